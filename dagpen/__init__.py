@@ -1,0 +1,43 @@
+"""Directed networks from ordered measurements, by the lasso and the adaptive lasso.
+
+The names in `__all__` are the public interface. Every other module may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dagpen import datasets
+from dagpen.api import estimate
+from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
+from dagpen.evaluation.scores import Score, score
+from dagpen.io.tables import read_table
+from dagpen.network import Network
+from dagpen.preparation import prepare
+from dagpen.table import Table
+from dagpen.version import __version__
+
+if TYPE_CHECKING:
+    from dagpen.sklearn_api import PenalizedDAG
+
+__all__ = [
+    "ConvergenceWarning",
+    "DagpenError",
+    "DataWarning",
+    "Network",
+    "PenalizedDAG",
+    "Score",
+    "Table",
+    "__version__",
+    "datasets",
+    "estimate",
+    "prepare",
+    "read_table",
+    "score",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Importing scikit-learn takes longer than everything else together.
+    if name == "PenalizedDAG":
+        return import_module("dagpen.sklearn_api").PenalizedDAG
+    raise AttributeError(f"module 'dagpen' has no attribute {name!r}")

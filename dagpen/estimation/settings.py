@@ -1,0 +1,37 @@
+"""The choice of method and its tuning."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from dagpen.errors import DagpenError
+
+METHODS = ("lasso", "adaptive", "adaptive-literal", "calibrated")
+LARGEST_GAMMA = 10
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "adaptive"
+    alpha: float = 0.1
+    gamma: float = 1.0
+    initial_alpha: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise DagpenError(f"There is no method {self.method!r}. Use {', '.join(METHODS)}.")
+        if not (_is_number(self.alpha) and 0 < self.alpha <= 1):
+            raise DagpenError(f"alpha must be above 0 and at most 1, not {self.alpha!r}.")
+        if not (_is_number(self.gamma) and 0 <= self.gamma <= LARGEST_GAMMA):
+            raise DagpenError(f"gamma must be from 0 to {LARGEST_GAMMA}, not {self.gamma!r}.")
+        if not (_is_number(self.first_alpha) and self.first_alpha > 0):
+            raise DagpenError(f"initial_alpha must be above 0, not {self.initial_alpha!r}.")
+
+    @property
+    def first_alpha(self) -> float:
+        """α₀, the error rate of the first stage."""
+        return 5 * self.alpha if self.initial_alpha is None else self.initial_alpha

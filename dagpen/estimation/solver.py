@@ -1,0 +1,90 @@
+"""The driver of the compiled solver: which products to keep, and the loop when none are kept."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from dagpen.estimation import kernels
+from dagpen.estimation.arrays import Entries, Floats, Singles
+from dagpen.estimation.ordering import Targets
+from dagpen.estimation.standardize import Standardized
+
+MAX_STEPS = 20_000
+SMALL_PRODUCTS = 600_000
+MOST_PRODUCTS = 36_000_000
+
+
+@dataclass(frozen=True)
+class Products:
+    """Standardised data and, where they fit, the correlations of each variable with each source."""
+
+    z: Floats
+    samples: int
+    exact: Floats
+    screen: Singles  # the correlations, or z itself when they are streamed
+    streamed: bool
+
+    @classmethod
+    def of(cls, data: Standardized, sources: int) -> Self:
+        """`sources` is how many of the first variables can be parents."""
+        z, entries = data.z, len(data.z) * sources
+        if entries > MOST_PRODUCTS:
+            return cls(z, data.samples, np.empty((0, 0)), z.astype(np.float32), True)
+        # With many samples, a product on demand costs too much; with few, single precision wins.
+        if entries <= SMALL_PRODUCTS or z.shape[1] > sources:
+            exact = _with_sources(z, sources)
+            return cls(z, data.samples, exact, exact.astype(np.float32), False)
+        screen = _with_sources(z.astype(np.float32), sources)
+        return cls(z, data.samples, np.empty((0, 0)), screen, False)
+
+
+def _with_sources(z: np.ndarray, sources: int) -> np.ndarray:
+    return z @ (z if sources >= len(z) - 1 else z[:sources]).T
+
+
+class Solver:
+    """Weighted lasso and least squares for one block of targets."""
+
+    def __init__(self, products: Products, targets: Targets) -> None:
+        self.products = products
+        self.targets = targets
+        self.violation = 0.0
+
+    def lasso(self, level: Floats, special: Entries, start: Entries) -> Entries:
+        """Minimise ‖x − Xθ‖²/n + 2 Σ level·|θ| for each target, beginning at `start`.
+
+        `special` overrides `level` for single pairs. A target whose level is NaN keeps `start`.
+        """
+        products, targets = self.products, self.targets
+        screen = products.screen
+        screen_row = np.full(len(targets), -1) if products.streamed else targets.position
+        while True:
+            row, source, value, violation, unsettled = kernels.solve_targets(
+                products.z, products.exact, screen, screen_row, products.streamed,
+                targets.position, targets.reach, level,
+                (special.row, special.source, special.value),
+                (start.row, start.source, start.value), MAX_STEPS,
+            )  # fmt: skip
+            start = Entries(row, source, value)
+            self.violation = max(self.violation, violation.max())
+            if not unsettled.any():
+                return start
+            level = np.where(unsettled, level, np.nan)
+            screen, screen_row = self._gradients(start, unsettled), np.cumsum(unsettled) - 1
+
+    def _gradients(self, theta: Entries, wanted: np.ndarray) -> Singles:
+        z, rows = self.products.z, np.flatnonzero(wanted)
+        theta = theta.of_rows(rows)
+        weights = sparse.csr_array((theta.value, (theta.row, theta.source)), (len(rows), len(z)))
+        residuals = z[self.targets.position[rows]] - weights @ z
+        sources = self.products.screen[: self.targets.reach[rows].max()]
+        return residuals.astype(np.float32) @ sources.T
+
+    def refit(self, support: Entries) -> tuple[Floats, Floats]:
+        """Least-squares coefficients on `support`, and each target's unexplained variance."""
+        products = self.products
+        return kernels.least_squares(
+            products.z, products.exact, self.targets.position, support.row, support.source
+        )

@@ -1,0 +1,75 @@
+"""Centring and scaling."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.compiled import kernel
+from dagpen.estimation.threads import in_threads
+
+CELLS_PER_TASK = 1 << 19
+# What is left of a column that is constant within each group is rounding error of about this size.
+ROUNDING = 1e-12
+
+
+class Standardized(NamedTuple):
+    z: Floats  # one variable per row, with mean 0 and length 1; all zero if it is constant
+    scale: Floats  # the standard deviation; 0 if constant, NaN if a value is not finite
+    samples: int  # n, less the degrees of freedom that centring within groups costs
+
+
+@kernel
+def _standardize_rows(z: Floats, scale: Floats) -> None:
+    samples = z.shape[1]
+    for variable in range(len(z)):
+        values = z[variable]
+        first, spread = values[0], 0.0
+        for sample in range(samples):
+            spread += abs(values[sample] - first)
+        if not 0 < spread < np.inf:
+            scale[variable] = 0.0 if spread == 0 else np.nan
+            values[:] = 0.0
+            continue
+        # Shifting and shrinking first keeps the squares exact for any offset and any unit.
+        shrink, total = 1.0 / max(spread, 1e-300), 0.0
+        for sample in range(samples):
+            values[sample] = (values[sample] - first) * shrink
+            total += values[sample]
+        mean, squares = total / samples, 0.0
+        for sample in range(samples):
+            squares += (values[sample] - mean) ** 2
+        stretch = 1.0 / np.sqrt(squares)
+        for sample in range(samples):
+            values[sample] = (values[sample] - mean) * stretch
+        scale[variable] = np.sqrt(squares / samples) / shrink
+
+
+def centre_within(values: Floats, groups: Ints) -> Floats:
+    """Subtract each group's mean from its rows. `groups` numbers the groups from 0 without gaps."""
+    members = sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+    with np.errstate(invalid="ignore"):
+        centred = values - (members @ values / np.bincount(groups)[:, None])[groups]
+    centred[:, np.abs(centred).max(axis=0) < ROUNDING * np.abs(values).max(axis=0)] = 0.0
+    return centred
+
+
+def standardize(
+    values: Floats, columns: Ints, groups: Ints | None = None, threads: int | None = None
+) -> Standardized:
+    """Standardise the chosen columns of `values` (samples in rows), within `groups` if given."""
+    samples = len(values)
+    z, scale = np.empty((len(columns), samples)), np.empty(len(columns))
+    if groups is not None:
+        groups = np.unique(groups, return_inverse=True)[1]
+    width = max(8, CELLS_PER_TASK // samples)
+
+    def fill(start: int) -> None:
+        part = slice(start, start + width)
+        chosen = values[:, columns[part]]
+        z[part] = (chosen if groups is None else centre_within(chosen, groups)).T
+        _standardize_rows(z[part], scale[part])
+
+    list(in_threads(fill, range(0, len(columns), width), threads))
+    return Standardized(z, scale, samples - (0 if groups is None else int(groups.max())))

@@ -1,0 +1,1 @@
+"""Scores, simulations and the methods that ours are compared with."""

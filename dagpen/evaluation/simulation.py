@@ -1,0 +1,110 @@
+"""Random networks and data from them, as in the paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+
+GRAPHS = ("random", "hub")
+NOISES = ("normal", "t4", "mixture")
+MOST_NEIGHBOURS = 5
+VARIABLES_PER_HUB = 10
+
+
+@dataclass(frozen=True)
+class Scenario:
+    variables: int = 50
+    samples: int = 100
+    edges: int = 100
+    coefficient: float = 0.8
+    negative_share: float = 0.0
+    graph: str = "random"
+    noise: str = "normal"
+    shuffled_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.graph not in GRAPHS or self.noise not in NOISES:
+            raise DagpenError(f"The graph must be one of {GRAPHS} and the noise one of {NOISES}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    data: pd.DataFrame  # columns in the true order
+    known: pd.DataFrame
+    order: list[str]  # as the methods are told it
+
+
+def _random_edges(scenario: Scenario, rng: np.random.Generator) -> list[tuple[int, int]]:
+    neighbours = [0] * scenario.variables
+    open_nodes = list(range(scenario.variables))
+    edges: dict[tuple[int, int], None] = {}
+    failures = 0
+    # So many failures in a row mean that the nodes with room left are all joined already.
+    while len(edges) < scenario.edges and len(open_nodes) > 1 and failures < 200:
+        a, b = sorted(open_nodes[int(u * len(open_nodes))] for u in rng.random(2))
+        if a == b or (a, b) in edges:
+            failures += 1
+            continue
+        edges[a, b], failures = None, 0
+        for node in (a, b):
+            neighbours[node] += 1
+            if neighbours[node] == MOST_NEIGHBOURS:
+                open_nodes.remove(node)
+    return list(edges)
+
+
+def _hub_edges(scenario: Scenario, rng: np.random.Generator) -> list[tuple[int, int]]:
+    hubs = max(1, scenario.variables // VARIABLES_PER_HUB)
+    pairs = hubs * (scenario.variables - hubs)
+    chosen = rng.choice(pairs, min(scenario.edges, pairs), replace=False).tolist()
+    return [(pair % hubs, hubs + pair // hubs) for pair in chosen]
+
+
+def draw_graph(scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
+    """Edges by position, sorted by target, with their coefficients."""
+    edges = (_random_edges if scenario.graph == "random" else _hub_edges)(scenario, rng)
+    ends = np.array(sorted(edges, key=lambda edge: edge[::-1]), np.int64).reshape(-1, 2)
+    sign = np.where(rng.random(len(ends)) < scenario.negative_share, -1, 1)
+    return pd.DataFrame(
+        {"source": ends[:, 0], "target": ends[:, 1], "weight": sign * scenario.coefficient}
+    )
+
+
+def draw_noise(kind: str, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+    if kind == "t4":
+        return rng.standard_t(4, shape)
+    normal = rng.standard_normal(shape)
+    if kind == "mixture":
+        return np.where(rng.random(shape) < 0.5, normal, rng.standard_t(3, shape))
+    return normal
+
+
+def partly_shuffled(items: list, share: float, rng: np.random.Generator) -> list:
+    """Shuffle a random `share` of the items among their own places."""
+    order = np.arange(len(items))
+    moved = rng.choice(len(items), round(share * len(items)), replace=False)
+    order[moved] = rng.permutation(moved)
+    return [items[index] for index in order]
+
+
+def simulate(
+    scenario: Scenario, seed: int | tuple[int, ...] = 0, graph: pd.DataFrame | None = None
+) -> Simulated:
+    """One data set, from `graph` or else from a new graph."""
+    rng = np.random.default_rng(seed)
+    graph = draw_graph(scenario, rng) if graph is None else graph
+    values = draw_noise(scenario.noise, (scenario.variables, scenario.samples), rng)
+    for source, target, weight in zip(graph.source, graph.target, graph.weight, strict=True):
+        values[target] += weight * values[source]
+    names = pd.Index([f"X{number}" for number in range(1, scenario.variables + 1)])
+    known = pd.DataFrame(
+        {
+            "source": names.take(graph.source),
+            "target": names.take(graph.target),
+            "sign": np.sign(graph.weight.to_numpy()).astype(np.int64),
+        }
+    )
+    order = partly_shuffled(names.tolist(), scenario.shuffled_share, rng)
+    return Simulated(pd.DataFrame(values.T, columns=names), known, order)

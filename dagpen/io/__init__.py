@@ -1,0 +1,1 @@
+"""Readers, example data sets and exports."""

@@ -1,0 +1,137 @@
+"""What is known before the data: the ordering, and forbidden and required edges, by name."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Entries, Ints, Mask
+from dagpen.estimation.ordering import Targets
+from dagpen.text import listing, listing_with_near_matches
+
+Pair = tuple[Hashable, Hashable]
+Tiers = tuple[tuple[Hashable, ...], ...]
+Order = Iterable[Any]
+Pairs = Iterable[Any]  # (source, target) pairs, a table with those columns, or a directed graph
+
+
+def as_tiers(order: Order) -> Tiers:
+    if isinstance(order, str | set | frozenset) or not isinstance(order, Iterable):
+        raise DagpenError("The ordering must be a list of names or of lists of names.")
+    tiers = (
+        (item,) if isinstance(item, str) or not isinstance(item, Iterable) else tuple(item)
+        for item in order
+    )
+    return tuple(tier for tier in tiers if tier)
+
+
+def as_pairs(edges: Pairs, what: str) -> tuple[Pair, ...]:
+    """Distinct (source, target) pairs from a list of pairs, an edge table or a directed graph."""
+    if isinstance(edges, pd.DataFrame):
+        if not {"source", "target"} <= set(edges.columns):
+            raise DagpenError(f"A table of {what} needs the columns source and target.")
+        return tuple(dict.fromkeys(zip(edges.source.tolist(), edges.target.tolist(), strict=True)))
+    pairs = list(getattr(edges, "edges", edges))
+    for pair in pairs:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise DagpenError(f"Give {what} as a list of (source, target) pairs, not {pair!r}.")
+    return tuple(dict.fromkeys((source, target) for source, target in pairs))
+
+
+@dataclass(frozen=True)
+class Prior:
+    tiers: Tiers
+    forbidden: tuple[Pair, ...] = ()
+    required: tuple[Pair, ...] = ()
+
+    @classmethod
+    def for_columns(
+        cls, columns: pd.Index, order: Order | None, forbidden: Pairs = (), required: Pairs = ()
+    ) -> Self:
+        """Validate the arguments of `estimate` against the data's columns."""
+        names = columns.tolist()
+        prior = cls(
+            tuple(zip(names)) if order is None else as_tiers(order),
+            as_pairs(forbidden, "forbidden edges"),
+            as_pairs(required, "required edges"),
+        )
+        if order is not None:
+            prior._check_covers(names)
+        prior._check_edges()
+        return prior
+
+    def _check_covers(self, columns: list[Hashable]) -> None:
+        try:
+            ordered, measured = set(self.variables), set(columns)
+        except TypeError:
+            raise DagpenError("A tier must be a flat list of names.") from None
+        if len(ordered) < len(self.variables):
+            repeated = [name for name, times in Counter(self.variables).items() if times > 1]
+            raise DagpenError(f"The ordering repeats {listing(repeated)}. List each name once.")
+        if unknown := [name for name in self.variables if name not in measured]:
+            raise DagpenError(
+                "The ordering names variables that are not columns of the data: "
+                f"{listing_with_near_matches(unknown, columns)}. Correct or remove them."
+            )
+        if omitted := [name for name in columns if name not in ordered]:
+            raise DagpenError(
+                f"The ordering omits {listing(omitted)}. Place them, or drop those columns."
+            )
+
+    def _check_edges(self) -> None:
+        if not (self.forbidden or self.required):
+            return
+        named = dict.fromkeys(chain(*self.forbidden, *self.required))
+        if unknown := [name for name in named if name not in self.position]:
+            raise DagpenError(
+                "Forbidden or required edges name variables that are not in the data: "
+                f"{listing_with_near_matches(unknown, self.variables)}. Correct or remove them."
+            )
+        forbidden = set(self.forbidden)
+        for source, target in self.required:
+            if (source, target) in forbidden:
+                raise DagpenError(f"{source} → {target} is both required and forbidden. Keep one.")
+            if self.position[source] >= self._reach[self.position[target]]:
+                raise DagpenError(
+                    f"The required edge {source} → {target} breaks the ordering. Put {source} "
+                    f"before {target}, or stop requiring the edge."
+                )
+
+    @cached_property
+    def variables(self) -> tuple[Hashable, ...]:
+        return tuple(chain.from_iterable(self.tiers))
+
+    @cached_property
+    def position(self) -> dict[Hashable, int]:
+        return {name: position for position, name in enumerate(self.variables)}
+
+    @cached_property
+    def _reach(self) -> Ints:
+        return Targets.of_tiers(list(map(len, self.tiers))).reach
+
+    def positions(self, pairs: Sequence[Pair]) -> tuple[Ints, Ints]:
+        found = np.array([self.position[name] for name in chain(*pairs)], np.int64)
+        return found[0::2].copy(), found[1::2].copy()
+
+    @cached_property
+    def targets(self) -> Targets:
+        source, target = self.positions(self.forbidden + self.required)
+        level = np.repeat([np.inf, 0.0], [len(self.forbidden), len(self.required)])
+        fixed = Entries(target, source, level).where(source < self._reach[target])
+        return Targets(np.arange(len(self._reach)), self._reach, Entries.merged([fixed]))
+
+    def allows(self, pairs: Sequence[Pair]) -> Mask:
+        source, target = self.positions(pairs)
+        forbidden = set(self.forbidden)
+        free = np.array([pair not in forbidden for pair in pairs], bool)
+        return (source < self._reach[target]) & free
+
+    @property
+    def allowed_pairs(self) -> int:
+        return int(self.targets.candidates.sum()) + len(self.required)

@@ -1,0 +1,145 @@
+"""Checked data and prior knowledge, ready to be fitted under any settings."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.estimation import estimators
+from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.solver import Products
+from dagpen.estimation.standardize import Standardized, standardize
+from dagpen.network import Network
+from dagpen.prior import Order, Pairs, Prior
+from dagpen.text import count, listing
+
+FEWEST_SAMPLES = 3
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """A DataFrame with distinct column names, from a DataFrame, an array or a read table."""
+    if not isinstance(data, pd.DataFrame):
+        data = inner if isinstance(inner := getattr(data, "data", None), pd.DataFrame) else data
+        try:
+            data = pd.DataFrame(data, copy=False)
+        except (ValueError, TypeError):
+            raise DagpenError(
+                "The data must be a table with samples in rows. To read a file, use read_table."
+            ) from None
+    if not data.columns.is_unique:
+        repeated = data.columns[data.columns.duplicated()].unique()
+        raise DagpenError(f"Several columns are named {listing(repeated)}. Rename or drop them.")
+    return data
+
+
+def as_values(data: pd.DataFrame) -> Floats:
+    if any(dtype.kind not in "fiub" for dtype in set(data.dtypes.to_numpy())):
+        other = data.select_dtypes(exclude=["number", "bool"], include=None).infer_objects()
+        wrong = [name for name, dtype in other.dtypes.items() if dtype.kind not in "fiub"]
+        wrong += data.select_dtypes(["complex", "timedelta"]).columns.tolist()
+        if wrong:
+            raise DagpenError(
+                f"These columns are not numeric: {listing(wrong)}. Drop or convert them."
+            )
+    return data.to_numpy(np.float64)
+
+
+def _group_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
+    if isinstance(conditions, str):
+        raise DagpenError("Give conditions as one label per row, not as a column's name.")
+    groups = pd.factorize(pd.Series(conditions))[0]
+    if len(groups) != samples:
+        raise DagpenError(
+            f"There are {count(len(groups), 'condition label')} for {count(samples, 'row')}. "
+            "Give one per row."
+        )
+    if (groups < 0).any():
+        raise DagpenError("Some rows have no condition label. Label them or drop them.")
+    return groups
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """It keeps the products of the data, so a second fit costs only the solver."""
+
+    names: pd.Index
+    values: Floats
+    prior: Prior
+    groups: Ints | None
+    columns: Ints  # the column of `values` at each position of the ordering
+    standardized: Standardized
+    # Stands for this problem in caches, without keeping its arrays alive.
+    identity: object = field(default_factory=object)
+
+    @classmethod
+    def of(
+        cls,
+        data: Any,
+        order: Order | None = None,
+        forbidden: Pairs = (),
+        required: Pairs = (),
+        conditions: Iterable[Hashable] | None = None,
+    ) -> Self:
+        frame = as_frame(data)
+        values, names = as_values(frame), frame.columns
+        if len(names) < 2:
+            raise DagpenError(f"A network needs at least 2 variables; the data have {len(names)}.")
+        groups = None if conditions is None else _group_numbers(conditions, len(frame))
+        spent = 0 if groups is None else int(groups.max(initial=0))
+        if len(frame) - spent < FEWEST_SAMPLES:
+            cost = f", of which adjusting for {spent + 1} conditions costs {spent}" * (spent > 0)
+            raise DagpenError(
+                f"Too few samples: the data have {len(frame)}{cost}, and at least "
+                f"{FEWEST_SAMPLES} must be left. Samples belong in rows and variables in columns."
+            )
+        prior = Prior.for_columns(names, order, forbidden, required)
+        columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
+        standardized = standardize(values, columns, groups)
+        if (broken := np.isnan(standardized.scale)).any():
+            raise DagpenError(
+                f"These columns have missing or infinite values: {listing(names[columns[broken]])}."
+                " Drop or fill them first; dagpen.prepare does either."
+            )
+        if (constant := standardized.scale == 0).any():
+            within = "" if groups is None else " within each condition"
+            raise DagpenError(
+                f"These columns are constant{within}: {listing(names[columns[constant]])}. "
+                "Drop them."
+            )
+        return cls(names, values, prior, groups, columns, standardized)
+
+    @cached_property
+    def products(self) -> Products:
+        return Products.of(self.standardized, int(self.prior.targets.reach.max()))
+
+    def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
+        """A table of named pairs from positions."""
+        ends = {"source": source, "target": target}
+        named = {end: self.names.take(self.columns[positions]) for end, positions in ends.items()}
+        return pd.DataFrame(named | columns, copy=False)
+
+    def network(self, found: estimators.Fit) -> Network:
+        scale = self.standardized.scale
+        effect = found.refit * scale[found.target] / scale[found.source]
+        edges = self.pairs_table(
+            found.source, found.target, weight=found.weight, refit=found.refit, effect=effect
+        )
+        return Network(edges, tuple(self.names.tolist()), self.prior, found.violation)
+
+    def fit(self, settings: Settings) -> Network:
+        return self.network(estimators.fit(self.products, self.prior.targets, settings))
+
+    def evidence(self, net: Network, source: Hashable, target: Hashable) -> tuple[Floats, Floats]:
+        """An edge's two variables as measured, and with the target's other parents removed."""
+        position, (z, scale, _) = self.prior.position, self.standardized
+        ends = [position[source], position[target]]
+        parents = [position[name] for name in net.edges.source[net.edges.target == target]]
+        pair, others = z[ends].T, z[[parent for parent in parents if parent != ends[0]]].T
+        if others.size:
+            pair = pair - others @ np.linalg.lstsq(others, pair)[0]
+        return self.values[:, self.columns[ends]], pair * scale[ends] * np.sqrt(len(pair))
