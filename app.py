@@ -1,0 +1,11 @@
+"""The first screen: the estimated network beside the known one."""
+
+from dagpen.ui import edge_panel, network_panel
+from dagpen.ui.page import page
+
+with page("Network") as bench:
+    network_panel.summary(bench)
+    network_panel.estimate(bench)
+    network_panel.scores(bench)
+    network_panel.graphs(bench)
+    edge_panel.show(bench)

@@ -1,0 +1,5 @@
+import sys
+
+from dagpen.cli import main
+
+sys.exit(main())

@@ -1,0 +1,38 @@
+"""The `dagpen` command."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from dagpen.commands import results
+from dagpen.commands.arguments import build_parser
+from dagpen.errors import ConvergenceWarning, DagpenError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        flags = build_parser().parse_args(arguments)
+        if flags.command == "app":
+            from dagpen.ui.server import serve
+
+            serve(flags.port, open_browser=not flags.no_browser)
+        else:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", ConvergenceWarning)  # it is among the notes
+                getattr(results, flags.command)(flags)
+            sys.stdout.flush()
+    except DagpenError as error:
+        print(f"dagpen: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("dagpen: Out of memory. Keep fewer variables (--most-variable).", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0

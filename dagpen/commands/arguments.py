@@ -1,0 +1,106 @@
+"""The command line's flags."""
+
+import argparse
+from typing import NoReturn
+
+from dagpen import datasets
+from dagpen.errors import DagpenError
+from dagpen.estimation.settings import METHODS
+from dagpen.preparation import MISSING_TREATMENTS, TRANSFORMS
+from dagpen.version import __version__
+
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DagpenError(f"{message}. See {self.prog} --help.")
+
+
+def _port(text: str) -> int:
+    if not (text.isdigit() and 0 < int(text) < 65536):
+        raise argparse.ArgumentTypeError("a port is a number from 1 to 65535")
+    return int(text)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading (each is guessed unless given)").add_argument
+    add("--transpose", action=argparse.BooleanOptionalAction, help="each row is a variable")
+    add("--sheet", metavar="NAME", help="the Excel sheet")
+    add("--encoding", metavar="NAME", help="the text encoding, such as utf-8")
+    add("--separator", metavar="CHAR", type=lambda text: _SEPARATOR_WORDS.get(text, text),
+        help="one character, or tab, space, comma or semicolon")  # fmt: skip
+    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    add("--header-line", type=int, metavar="N", help="the line of column names; 0 for none")
+    add("--names-column", type=int, metavar="N", help="the column of row names; 0 for none")
+    add("--download", action="store_true", help="fetch the ecoli-kao example if it is absent")
+
+
+def _add_preparing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("preparing").add_argument
+    add("--variables", metavar="FILE", help="keep only the variables listed there")
+    add("--most-variable", type=int, metavar="N", help="keep the N with the largest variance")
+    add("--transform", choices=TRANSFORMS, help="default: none")
+    add("--cofactor", type=float, metavar="C", help="the divisor inside arcsinh (default: 5)")
+    add("--missing", choices=MISSING_TREATMENTS, help="what to do with missing cells (auto)")
+    add("--keep-rows", action="append", metavar="COLUMN=VALUE", help="filter rows; may repeat")
+    add("--adjust-for", dest="condition", metavar="COLUMN", help="centre within this label")
+
+
+def _add_knowledge(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("prior knowledge")
+    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    either("--order", metavar="FILE", help="causes first; one variable or one tier per line")
+    either("--regulators", metavar="FILE", help="edges run only from these to the rest")
+    add("--unlisted-last", action="store_true", help="put variables that --order omits last")
+    add("--forbidden", metavar="FILE", help="edges that must not appear")
+    add("--required", metavar="FILE", help="edges that must appear")
+    add("--known", metavar="FILE", help="a network to score against: edge list, SIF or matrix")
+    add("--matrix-sources", choices=("rows", "columns"), default="rows",
+        help="where an adjacency matrix has its sources (default: rows)")  # fmt: skip
+    add("--skeleton", action="store_true", help="ignore direction when scoring")
+
+
+def _add_analysis(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA",
+        help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
+    )  # fmt: skip
+    add = parser.add_argument_group("method").add_argument
+    add("--method", choices=METHODS, help="default: adaptive")
+    add("--alpha", type=float, metavar="A", help="the error rate that sets the penalty (0.1)")
+    add("--gamma", type=float, metavar="G", help="the power of the adaptive weights (1)")
+    add("--initial-alpha", type=float, metavar="A", help="the first stage's rate (5 × alpha)")
+    _add_knowledge(parser)
+    _add_reading(parser)
+    _add_preparing(parser)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would break whenever a later release adds a similar one.
+    parser = _Parser(
+        prog="dagpen", allow_abbrev=False,
+        description="Directed networks from ordered measurements. Alone, it opens the dashboard.",
+    )  # fmt: skip
+    parser.add_argument("--version", action="version", version=f"dagpen {__version__}")
+    parser.set_defaults(command="app", port=None, no_browser=False)
+    commands = parser.add_subparsers(metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        added.set_defaults(command=name)
+        return added
+
+    app = command("app", "open the dashboard")
+    app.add_argument("--port", type=_port, help="default: the first free one from 8501")
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    fit = command("fit", "estimate a network and print its edges as CSV")
+    fit.add_argument(
+        "--output", metavar="FILE", action="append",
+        help="write here instead; the ending .graphml .sif .dot .svg .png .html .dagpen or .tsv "
+        "picks that format; may repeat",
+    )  # fmt: skip
+    fit.add_argument("--adjacency", metavar="FILE", help="also write the adjacency matrix as CSV")
+    _add_analysis(fit)
+    return parser

@@ -1,0 +1,83 @@
+"""An analysis from the command line's flags."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from dagpen import datasets, loading
+from dagpen.analysis import Analysis
+from dagpen.errors import DagpenError
+from dagpen.estimation.settings import Settings
+from dagpen.io.knowledge import Sheet, read_names
+from dagpen.io.source import Source
+from dagpen.table import Reading
+from dagpen.workbench import example_analysis
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(note, file=sys.stderr)
+
+
+def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(flags, name)) is not None}
+
+
+def input_paths(flags: Namespace) -> list[str]:
+    return [*flags.data, *_given(flags, [*loading.KINDS, "variables"]).values()]
+
+
+def _split_pairs(texts: Iterable[str], flag: str, form: str) -> list[tuple[str, str]]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise DagpenError(f"{flag} takes {form}, not {wrong[0]}.")
+    return [text.partition("=")[::2] for text in texts]
+
+
+def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
+    reading = _given(flags, (part.name for part in fields(Reading)))
+    first = flags.data[0]
+    if len(flags.data) == 1 and not Path(first).is_file():
+        if first in datasets.NAMES:
+            if reading:
+                raise DagpenError("The reading flags apply to files, not to the examples.")
+            if flags.download:
+                datasets.load(first, download=True)
+            return example_analysis(first)
+        if not Path(first).exists():
+            raise DagpenError(
+                f"There is no file {first}, and the examples are {', '.join(datasets.NAMES)}."
+            )
+    return loading.from_sources([*map(Source.of, flags.data)], Reading(**reading), hints)[0]
+
+
+def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
+    """Flags that are given override what an example or a saved analysis brings."""
+    tuning = _given(flags, (part.name for part in fields(Settings)))
+    Settings(**tuning)  # refuse a bad setting before a long read
+    paths = _given(flags, [*loading.KINDS, "variables"])
+    sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
+    hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
+    analysis = _base_analysis(flags, hints).tuned(**tuning)
+    notes: list[str] = []
+
+    how = _given(flags, ["most_variable", "transform", "cofactor", "missing", "condition"])
+    if "variables" in sheets:
+        how["variables"], notes = read_names(sheets.pop("variables"), analysis.table)
+    if flags.keep_rows:
+        pairs = _split_pairs(flags.keep_rows, "--keep-rows", "COLUMN=VALUE")
+        how["keep_rows"] = tuple(
+            (column, tuple(value for name, value in pairs if name == column))
+            for column in dict(pairs)
+        )
+    analysis = analysis.preparing(**how)
+    for kind, sheet in sheets.items():
+        analysis, more = loading.with_knowledge(
+            analysis, kind, sheet, flags.matrix_sources == "rows"
+        )
+        notes += more
+    if flags.unlisted_last:
+        analysis = analysis.knowing(unlisted_last=True)
+    return replace(analysis, skeleton=flags.skeleton or analysis.skeleton), notes

@@ -1,0 +1,85 @@
+"""Running a command and writing what it found."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from dagpen import explain
+from dagpen.commands.inputs import analysis_from, input_paths, tell
+from dagpen.errors import DagpenError
+from dagpen.io import exports
+from dagpen.text import count
+from dagpen.workbench import Workbench
+
+_RICH_FORMATS = ("graphml", "sif", "dot", "svg", "png", "html", "dagpen")
+
+
+def _check_outputs(flags: Namespace, outputs: Iterable[str]) -> None:
+    inputs = {Path(path).resolve() for path in input_paths(flags) if Path(path).is_file()}
+    for path in map(Path, outputs):
+        if path.resolve() in inputs:
+            raise DagpenError(f"{path} is one of the inputs. Write to another file.")
+        if not path.parent.is_dir():
+            raise DagpenError(f"Cannot write {path}: there is no folder {path.parent}.")
+        if path.suffix.lower() in (".xlsx", ".xls", ".pdf", ".jpg", ".gz"):
+            endings = ", ".join(("csv", "tsv", *_RICH_FORMATS))
+            raise DagpenError(f"dagpen does not write {path.suffix} files. Use one of {endings}.")
+
+
+def _write(path: str, content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise DagpenError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _write_table(table: pd.DataFrame, path: str | None) -> None:
+    if any(map(exports.looks_like_formula, {*table.source, *table.target})):
+        tell(["Names that begin with = + - or @ get a leading ' so that spreadsheets show them."])
+    if path is None:
+        sys.stdout.write(exports.as_csv(table))
+    else:
+        _write(path, exports.for_spreadsheet(table, "\t" if path.endswith(".tsv") else ","))
+
+
+def _open_bench(flags: Namespace, outputs: Iterable[str]) -> Workbench:
+    """Notes are held back until the fit has worked, so that bad input gives one message."""
+    _check_outputs(flags, outputs)
+    analysis, notes = analysis_from(flags)
+    bench = Workbench(analysis)
+    tell([*bench.data_notes, *notes, *bench.cautions])
+    return bench
+
+
+def _summary(bench: Workbench) -> list[str]:
+    edges = bench.network.edges
+    lines = [
+        f"{explain.settings_text(bench.analysis.settings)}: {count(len(edges), 'edge')} among "
+        f"{count(len(bench.variables), 'variable')}, from "
+        f"{count(len(bench.prepared.data), 'sample')}."
+    ]
+    if edges.empty:
+        lines.append(explain.why_empty(bench))
+    if bench.score:
+        figures = explain.score_figures(bench.score)
+        lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
+        lines += explain.score_remarks(bench.score)
+    return lines
+
+
+def fit(flags: Namespace) -> None:
+    bench = _open_bench(flags, filter(None, [*(flags.output or []), flags.adjacency]))
+    for path in flags.output or [None]:
+        ending = Path(path or "").suffix[1:].lower()
+        if ending in _RICH_FORMATS:
+            from dagpen import outputs  # the figure libraries are slow to import
+
+            _write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
+        else:
+            _write_table(bench.estimated_edges, path)
+    if flags.adjacency:
+        _write(flags.adjacency, exports.adjacency_csv(bench.network))
+    tell(_summary(bench))

@@ -1,0 +1,48 @@
+"""What the plotly figures share, and the scatter plot behind an edge."""
+
+import html
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from dagpen.figures.scene import BLUE, ORANGE
+
+MOST_POINTS = 2000
+
+
+def plain(text: object) -> str:
+    """Plotly reads tags and entities in every label."""
+    return html.escape(str(text), quote=False)
+
+
+def framed(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
+    legend = {"orientation": "h", "yanchor": "top", "y": -0.22, "x": 0}
+    margin = {"l": 10, "r": 10, "t": 36, "b": 10}
+    return figure.update_layout(height=height, margin=margin, legend=legend).update_layout(**layout)
+
+
+def edge_scatter(
+    source: Hashable, target: Hashable, measured: np.ndarray, adjusted: np.ndarray
+) -> go.Figure:
+    """Each array has the source and the target as its two columns."""
+    figure = make_subplots(
+        cols=2, subplot_titles=["As measured", "With the other parents' share removed"]
+    )
+    chosen = np.random.default_rng(0).permutation(len(measured))[:MOST_POINTS]
+    for column, points in enumerate((measured, adjusted), start=1):
+        x, y = points.T
+        marker = {"color": BLUE, "opacity": 0.35 if len(x) > 300 else 0.8, "size": 5}
+        figure.add_scatter(
+            x=x[chosen], y=y[chosen], mode="markers", marker=marker, name="", row=1, col=column
+        )
+        if (spread := np.var(x)) > 0:
+            ends = np.array([x[chosen].min(), x[chosen].max()])
+            fitted = y.mean() + np.cov(x, y, bias=True)[0, 1] / spread * (ends - x.mean())
+            figure.add_scatter(
+                x=ends, y=fitted, mode="lines", line_color=ORANGE, name="", row=1, col=column
+            )
+    figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
+    return framed(figure, showlegend=False)

@@ -1,0 +1,176 @@
+"""What a network figure shows, whether it is drawn in the browser or for a paper."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, RULED_OUT
+from dagpen.figures.placement import Places, place
+from dagpen.prior import Tiers
+from dagpen.tiers import restricted
+
+READABLE_NODES = 26
+BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (
+    "#2b7bd6", "#e0483e", "#9aa3ad", "#d9822b", "#9b59d0", "#6f7f92"
+)  # fmt: skip
+
+
+class Style(NamedTuple):
+    legend: str
+    colour: str
+    dashes: tuple[int, ...] = ()
+    opacity: float = 1.0
+
+
+STYLES = {
+    FOUND: Style("found (true positive)", BLUE),
+    EXTRA: Style("extra (false positive)", RED, (7, 4)),
+    MISSED: Style("missed", GREY, (2, 4), 0.8),
+    RULED_OUT: Style(RULED_OUT, GREY, (9, 4, 2, 4), 0.8),
+    "known": Style("known", SLATE),
+    "positive": Style("positive weight", BLUE),
+    "negative": Style("negative weight", ORANGE),
+}
+HEADS = {"activation": "activation", "inhibition": "inhibition", "unsigned": "sign not known"}
+
+
+class Line(NamedTuple):
+    source: Hashable
+    target: Hashable
+    style: str
+    head: str
+    width: float
+    tooltip: str
+
+
+class Panel(NamedTuple):
+    title: str
+    lines: list[Line]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The variables on show, and their places."""
+
+    places: Places
+    regulators: frozenset[Hashable] | None  # None in a full ordering, where the edges decide
+    description: str = ""  # empty if every variable is on show
+
+    def within(self, edges: pd.DataFrame) -> pd.DataFrame:
+        shown = list(self.places)
+        return edges[edges.source.isin(shown) & edges.target.isin(shown)]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    view: View
+    panels: list[Panel]
+
+    @property
+    def lines(self) -> list[Line]:
+        return [line for panel in self.panels for line in panel.lines]
+
+    @property
+    def regulators(self) -> frozenset[Hashable]:
+        if self.view.regulators is not None:
+            return self.view.regulators
+        return frozenset(line.source for line in self.panels[-1].lines)
+
+    @property
+    def styles(self) -> list[Style]:
+        used = {line.style for line in self.lines}
+        return [style for name, style in STYLES.items() if name in used]
+
+    @property
+    def heads(self) -> list[str]:
+        used = {line.head for line in self.lines}
+        return [head for head in HEADS if head in used]
+
+
+def strongest_first(edges: pd.DataFrame) -> pd.DataFrame:
+    return edges.sort_values("weight", key=abs, ascending=False, kind="stable")
+
+
+def _first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Hashable]:
+    names: set[Hashable] = set()
+    for pair in pairs:
+        if len(names.union(pair)) > most:
+            break
+        names.update(pair)
+    return names
+
+
+def choose_view(
+    tiers: Tiers, edges: pd.DataFrame, around: Hashable | None = None, most: int = READABLE_NODES
+) -> View:
+    """All variables if they are few; else those on the strongest edges, or `around` one."""
+    names = [name for tier in tiers for name in tier]
+    edges, description = strongest_first(edges), ""
+    if len(names) <= most and around is None:
+        shown = set(names)
+    else:
+        if around is not None:
+            edges = edges[(edges.source == around) | (edges.target == around)]
+        pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+        shown = _first_names(pairs, most) or set(names[:most] if around is None else [around])
+        if around is not None:
+            neighbours = len({around, *edges.source, *edges.target}) - 1
+            description = f"{around} and {len(shown) - 1:,} of its {neighbours:,} neighbours"
+        else:
+            which = "on the strongest edges" if len(edges) else "first in the ordering"
+            description = f"{len(shown)} of {len(names):,} variables, those {which}"
+    in_tiers = 1 < len(tiers) < len(names)
+    regulators = frozenset(shown.difference(tiers[-1])) if in_tiers else None
+    return View(place(restricted(tiers, shown), edges), regulators, description)
+
+
+def head_of(sign: float) -> str:
+    return "activation" if sign > 0 else "inhibition" if sign < 0 else "unsigned"
+
+
+def estimate_line(edge: dict[Any, Any], style: str | None = None) -> Line:
+    source, target, weight = edge["source"], edge["target"], edge["weight"]
+    style = style or edge.get("status") or ("negative" if weight < 0 else "positive")
+    lines = [f"{source} → {target}"]
+    if pd.isna(weight):
+        tooltip = f"{lines[0]}\nKnown, but {STYLES[style].legend}"
+        return Line(source, target, style, "unsigned", 1.3, tooltip)
+    head = head_of(weight)
+    lines.append(f"Weight {weight:+.3f} ({HEADS[head]})")
+    if style not in ("positive", "negative"):
+        lines.append(STYLES[style].legend.capitalize())
+    return Line(source, target, style, head, 1 + 4 * min(abs(weight), 1), "\n".join(lines))
+
+
+def estimate_panel(title: str, edges: pd.DataFrame, view: View, missed: bool = True) -> Panel:
+    shown = view.within(edges if missed else edges[edges.weight.notna()])
+    # Strong edges are drawn last, on top.
+    return Panel(title, [*map(estimate_line, strongest_first(shown).to_dict("records")[::-1])])
+
+
+def known_panel(known: pd.DataFrame, view: View) -> Panel:
+    lines = [
+        Line(a, b, "known", head_of(sign), 1.8, f"{a} → {b}\nKnown edge ({HEADS[head_of(sign)]})")
+        for a, b, sign in view.within(known).itertuples(index=False)
+        if a != b
+    ]
+    return Panel("Known network", lines)
+
+
+def result_scene(
+    edges: pd.DataFrame, known: pd.DataFrame | None, view: View, missed: bool = True
+) -> Scene:
+    estimate = estimate_panel("Estimated network", edges, view, missed)
+    return Scene(view, [estimate] if known is None else [estimate, known_panel(known, view)])
+
+
+def coverage(view: View, edges: pd.DataFrame) -> str:
+    """What part of the network a view shows; empty if it shows all."""
+    if not view.description:
+        return ""
+    return (
+        f"Showing {view.description}, with {len(view.within(edges)):,} of {len(edges):,} estimated "
+        "edges. Scores and tables cover everything."
+    )

@@ -1,0 +1,77 @@
+"""The estimate in detail: table, heatmap and the data behind one edge."""
+
+import pandas as pd
+import streamlit as st
+
+from dagpen.figures import charts, heatmaps
+from dagpen.figures.heatmaps import Window
+from dagpen.figures.scene import strongest_first
+from dagpen.io import exports
+from dagpen.ui.network_panel import edge_table
+from dagpen.ui.widgets import chart, kept, open_tab, remark
+from dagpen.workbench import Workbench
+
+
+def _table(bench: Workbench) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        remark(
+            "Weight is the penalised coefficient and refit its unshrunk value, both in standard "
+            "deviations; effect is the refit in the data's units. Click a heading to sort."
+        )
+        edges = bench.estimated_edges
+        st.download_button(
+            "Download CSV", lambda: exports.for_spreadsheet(edges), "edges.csv", "text/csv",
+            on_click="ignore", help="The estimated edges, for a spreadsheet.",
+        )  # fmt: skip
+    edge_table(strongest_first(bench.edges))
+
+
+def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:
+    """The part of a large matrix to show; a small one is shown whole."""
+    pages = heatmaps.pages(pairs, value, bench.variables)
+    label = next(iter(pages))
+    if len(pages) > 1:
+        label = kept(
+            st.selectbox, "Part of the matrix", key=key, options=list(pages), width=420,
+            help="Targets are grouped under their strongest source and shown a page at a time.",
+        )  # fmt: skip
+    return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known)
+
+
+def _heatmap(bench: Workbench) -> None:
+    edges = bench.network.edges
+    window = choose_window(edges, "weight", bench, "heatmap_page")
+    text = f"Each cell is the weight of the edge from its row to its column. {window.description}"
+    chart(heatmaps.adjacency(edges, window), text)
+
+
+def _scatter(bench: Workbench) -> None:
+    edges = strongest_first(bench.network.edges)
+    left, right = st.columns(2)
+    target = kept(
+        left.selectbox, "Target", key="scatter_target", options=edges.target.unique().tolist(),
+        help="The variable at the head of the arrow. The strongest edges come first.",
+    )  # fmt: skip
+    source = kept(
+        right.selectbox, "Source", key="scatter_source",
+        options=edges.source[edges.target == target].unique().tolist(),
+        help="One of that variable's estimated parents.",
+    )  # fmt: skip
+    measured, adjusted = bench.problem.evidence(bench.network, source, target)
+    text = (
+        "Each point is a sample. On the right, what the target's other parents (and any conditions)"
+        " explain is taken out of both variables; the slope that is left is the edge's effect."
+    )
+    if len(measured) > charts.MOST_POINTS:
+        text += f" {charts.MOST_POINTS:,} random samples are drawn; the lines use all."
+    chart(charts.edge_scatter(source, target, measured, adjusted), text)
+
+
+def show(bench: Workbench) -> None:
+    views = {"Edge table": _table, "Heatmap": _heatmap, "The data behind an edge": _scatter}
+    name, tab = open_tab(list(views), "edge_tab")
+    with tab:
+        if bench.network.edges.empty and views[name] is not _table:
+            remark("There are no edges to show.")
+        else:
+            views[name](bench)

@@ -1,0 +1,67 @@
+"""The frame of every page. A deep link skips app.py, so each page sets itself up through this."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+
+from dagpen.errors import DagpenError
+from dagpen.ui import sidebar, state
+from dagpen.ui.widgets import notice
+from dagpen.workbench import Workbench
+
+PAGES = {
+    "Network": "app.py",
+    "Data": "pages/data.py",
+    "Prior knowledge": "pages/prior_knowledge.py",
+    "Export": "pages/export.py",
+}
+_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(PAGES[name], label=label, icon=":material/arrow_forward:")
+
+
+@contextmanager
+def guard(remedies: bool = True) -> Iterator[None]:
+    """Show an error in place of the rest of the block."""
+    try:
+        yield
+    except DagpenError as error:
+        notice(str(error), "error")
+        if remedies:
+            link("Data", "Change the data or their preparation")
+            link("Prior knowledge", "Change the ordering or the other prior knowledge")
+    except MemoryError:
+        notice("This computer ran out of memory. Keep fewer variables on the Data page.", "error")
+    except Exception:
+        logging.getLogger("dagpen").exception("Unexpected error")
+        notice(
+            "Something went wrong inside dagpen. Your data and settings are kept; the details are "
+            "in the terminal that started it.",
+            "error",
+        )
+
+
+@contextmanager
+def page(name: str, question: str = "", method_controls: bool = True) -> Iterator[Workbench]:
+    st.set_page_config(f"{name} · dagpen", layout="wide")
+    st.html(f"<style>{_STYLE}</style>")
+    with st.container(key="menu", horizontal=True, gap="xxsmall"):
+        for label, script in PAGES.items():
+            st.page_link(script, label=label)
+    with guard():
+        with st.sidebar:
+            sidebar.show(method_controls)
+        # One container whatever it holds, so that what follows keeps its place and its state.
+        with st.container():
+            if question:
+                st.html(f'<h1 class="question">{question}</h1>')
+            messages = state.visit().messages
+            while messages:
+                kind, text = messages.pop(0)
+                notice(text, kind)
+        yield state.bench()

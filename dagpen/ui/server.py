@@ -1,0 +1,22 @@
+"""Starting the dashboard."""
+
+import threading
+
+from dagpen.resources import ROOT
+from dagpen.workbench import Workbench, example_analysis
+
+
+def _warm_up() -> None:
+    """Compile or load the kernels while the server and the browser start."""
+    bench = Workbench(example_analysis("sachs"))
+    bench.fit(bench.analysis.settings)
+
+
+def serve(port: int | None, open_browser: bool) -> None:
+    from streamlit.web import cli
+
+    threading.Thread(target=_warm_up, daemon=True).start()
+    options = ["--server.address=127.0.0.1", f"--server.headless={not open_browser}"]
+    if port is not None:
+        options.append(f"--server.port={port}")
+    cli.main(["run", str(ROOT / "app.py"), *options], prog_name="streamlit")

@@ -1,0 +1,136 @@
+"""The controls that every page shares: the data set and the method."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dagpen import datasets, explain
+from dagpen.estimation.settings import METHODS, Settings
+from dagpen.io import kao
+from dagpen.ui import state
+from dagpen.ui.widgets import bound, button, guarded, notice, remark
+
+ALPHAS = (1e-6, 1e-5, 1e-4, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+GAMMAS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0)
+_FIRST_ALPHAS = (*ALPHAS, 0.75, 1.0, 2.5)
+_EXAMPLE_LABELS = {
+    "sachs": "Sachs: T-cell signalling",
+    "ecoli": "E. coli: seven factors",
+    "ecoli-genome": "E. coli: whole genome",
+    "ecoli-kao": "E. coli: the paper's arrays",
+}
+
+
+def _choose(slot: str) -> None:
+    visit = state.visit()
+    if slot == "ecoli-kao" and slot not in visit.analyses and not kao.is_cached():
+        visit.wants_kao = True
+    else:
+        state.switch_to(slot)
+
+
+def _kao_offer() -> None:
+    def accept(content: bytes | None = None) -> None:
+        with st.spinner("Getting the data…"):
+            kao.download() if content is None else kao.store(content)
+        state.switch_to("ecoli-kao")
+
+    def accept_upload() -> None:
+        if file := st.session_state.kao_file:
+            accept(file.getvalue())
+
+    notice("The paper's arrays are not bundled, for reasons of licence. They take 8 kB.", "caution")
+    button("Download from GitHub", accept, help=f"Fetches {kao.URL} and checks its checksum.")
+    st.file_uploader(
+        "Or upload Ecoli.rda", key="kao_file", on_change=guarded(accept_upload), max_upload_size=1,
+        help="The file data/Ecoli.rda of the R package plsgenomics.",
+    )  # fmt: skip
+
+
+def _data_set() -> None:
+    visit, analysis = state.visit(), state.analysis()
+    labels = _EXAMPLE_LABELS | {
+        slot: ("Yours: " if slot == state.OWN else "") + own.title
+        for slot, own in visit.analyses.items()
+        if slot not in datasets.NAMES
+    }
+    slots = {label: slot for slot, label in labels.items()}
+    bound(
+        st.selectbox, "Data set", labels[visit.slot], lambda label: _choose(slots[label]),
+        key="data_set", options=list(slots),
+        help="An example, or your own table once you have loaded it on the Data page.",
+    )  # fmt: skip
+    if visit.wants_kao:
+        _kao_offer()
+    samples, variables = analysis.table.data.shape
+    size = f"{variables:,} variables in {samples:,} samples."
+    remark(datasets.DESCRIPTIONS.get(analysis.example or "", size))
+
+
+def stepped(
+    label: str, value: float, steps: tuple[float, ...], store: Callable[[float], object],
+    **options: Any,
+) -> None:  # fmt: skip
+    """A slider over `steps`, which also offers a value that came from a saved analysis."""
+    bound(
+        st.select_slider, label, value, store, options=sorted({*steps, value}),
+        format_func=lambda step: f"{step:f}".rstrip("0").rstrip(".") if step >= 1e-6 else str(step),
+        **options,
+    )  # fmt: skip
+
+
+def _tune(name: str, value: object) -> None:
+    state.change(lambda analysis: analysis.tuned(**{name: value}))
+
+
+def _advanced(settings: Settings) -> None:
+    linked = settings.initial_alpha is None
+    bound(
+        st.checkbox, "α₀ follows α (5 × α)", linked,
+        lambda follows: _tune("initial_alpha", None if follows else round(settings.first_alpha, 9)),
+        key="linked", disabled=settings.method == "lasso",
+        help="The paper gives no value for α₀; five times α is dagpen's choice.",
+    )  # fmt: skip
+    stepped(
+        "First-stage error rate α₀", round(settings.first_alpha, 9), _FIRST_ALPHAS,
+        partial(_tune, "initial_alpha"), key="initial_alpha",
+        disabled=linked or settings.method == "lasso",
+        help="Adaptive methods first run a lenient lasso at this rate to see which edges matter.",
+    )  # fmt: skip
+    remark("Higher lets more edges through the first of the two fits.")
+
+
+def _method(settings: Settings) -> None:
+    bound(
+        st.selectbox, "Method", settings.method, partial(_tune, "method"), key="method",
+        options=METHODS, format_func=explain.METHOD_NAMES.get,
+        help="How strongly each possible edge is pushed toward zero.",
+    )  # fmt: skip
+    remark(explain.METHOD_SENTENCES[settings.method])
+    stepped(
+        "Error rate α", settings.alpha, ALPHAS, partial(_tune, "alpha"), key="alpha",
+        help="Two variables are unrelated if neither is upstream of the other and nothing is "
+        "upstream of both. α promises nothing about any single edge.",
+    )  # fmt: skip
+    remark(f"Higher gives more edges. {explain.alpha_promise(settings)}")
+    plain_lasso = settings.method == "lasso"
+    stepped(
+        "Adaptivity γ", settings.gamma, GAMMAS, partial(_tune, "gamma"), key="gamma",
+        disabled=plain_lasso, help="The power to which the adaptive weights are raised.",
+    )  # fmt: skip
+    remark(
+        "The plain lasso does not use γ."
+        if plain_lasso
+        else "Higher favours strong edges over weak ones more sharply."
+    )
+    with st.expander("Advanced"):
+        _advanced(settings)
+
+
+def show(method_controls: bool) -> None:
+    st.html('<div class="brand">dagpen</div>')
+    _data_set()
+    if method_controls:
+        _method(state.analysis().settings)

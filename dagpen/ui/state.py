@@ -1,0 +1,71 @@
+"""Everything that a visit remembers. Nothing here is shared between visitors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import streamlit as st
+
+from dagpen.analysis import Analysis
+from dagpen.io.source import Source
+from dagpen.io.spreadsheet import Read
+from dagpen.memo import Memo
+from dagpen.table import Reading
+from dagpen.workbench import Workbench, example_analysis
+
+OWN = "own"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The files last given, kept so that they can be read again in another way."""
+
+    sources: tuple[Source, ...]
+    asked: Reading
+    read: Read | None = None
+    failure: str | None = None
+
+
+@dataclass
+class Visit:
+    # One analysis per data set, so that a look at an example loses nothing.
+    analyses: dict[str, Analysis] = field(default_factory=dict)
+    slot: str = "sachs"
+    upload: Upload | None = None
+    memo: Memo = field(default_factory=Memo)
+    messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
+    wants_kao: bool = False
+    submissions: int = 0  # part of each uploader's key, which empties it once it has been read
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state.visit = Visit({"sachs": example_analysis("sachs")})
+    return st.session_state.visit
+
+
+def analysis() -> Analysis:
+    return visit().analyses[visit().slot]
+
+
+def bench() -> Workbench:
+    return Workbench(analysis(), visit().memo)
+
+
+def adopt(new: Analysis, slot: str | None = None) -> None:
+    current = visit()
+    current.slot = slot or current.slot
+    current.analyses[current.slot] = new
+    current.wants_kao = False
+
+
+def change(edit: Callable[[Analysis], Analysis]) -> None:
+    adopt(edit(analysis()))
+
+
+def switch_to(slot: str) -> None:
+    chosen = visit().analyses.get(slot) or example_analysis(slot)
+    adopt(replace(chosen, settings=analysis().settings), slot)
+
+
+def say(text: str, kind: str = "note") -> None:
+    visit().messages.append((kind, text))

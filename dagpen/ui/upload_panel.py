@@ -1,0 +1,149 @@
+"""Loading a table, and changing how it is read."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dagpen import loading
+from dagpen.analysis import Analysis
+from dagpen.errors import DagpenError
+from dagpen.io.records import SEPARATORS
+from dagpen.io.source import PASTED, Source
+from dagpen.table import Reading
+from dagpen.ui import state
+from dagpen.ui.widgets import bound, notice, notices, remark
+from dagpen.workbench import Workbench
+
+_ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
+PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
+
+
+def _carried_over(new: Analysis) -> Analysis:
+    """Keep the settings, and the prior knowledge given for an earlier version of the table."""
+    new = replace(new, settings=state.analysis().settings)
+    earlier = state.visit().analyses.get(state.OWN)
+    names = new.table.data.columns
+    if earlier is None or names.isin(earlier.table.data.columns).mean() <= 0.5:
+        return new
+    if earlier.knowledge != new.knowledge:
+        state.say("The variables are mostly the same as before, so your prior knowledge was kept.")
+    return replace(new, knowledge=earlier.knowledge)
+
+
+def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -> None:
+    """Read and adopt. If that fails the analysis stays, and the files wait for other options."""
+    visit, read = state.visit(), None
+    try:
+        with st.spinner("Reading…", show_time=True):
+            new, read = loading.from_sources(sources, asked, hints)
+            if read is not None:
+                new = _carried_over(new)
+                Workbench(new, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
+    except DagpenError as error:
+        visit.upload = state.Upload(tuple(sources), asked, read, str(error))
+        return
+    visit.upload = None if read is None else state.Upload(tuple(sources), asked, read)
+    state.adopt(new, state.OWN)
+
+
+def given_sources(label: str, key: str, help: str, example: str, several: bool) -> list[Source]:
+    """What was just uploaded or pasted. Both controls are then emptied for the next use."""
+    visit = state.visit()
+    key = f"{key}_{visit.submissions}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        files: Any = st.file_uploader(label, key=key, help=help, accept_multiple_files=several)
+        popover = st.popover("Or paste", help="Paste text, such as cells from a spreadsheet.",
+                             key=f"{key}_paste")  # fmt: skip
+        with popover, st.form(f"{key}_form", border=False, width=420):
+            text = st.text_area(
+                label, key=f"{key}_text", placeholder=example, help=help, height=200
+            )
+            pasted = st.form_submit_button("Read", help="Read the pasted text.")
+    if not (files or pasted):
+        return []
+    visit.submissions += 1
+    try:
+        if pasted:
+            return [Source.unpacked(PASTED, text.encode())]
+        return [
+            Source.unpacked(file.name, file.getvalue()) for file in (files if several else [files])
+        ]
+    except DagpenError as error:
+        state.say(f"{error} Nothing was changed.", "error")
+        st.rerun()
+
+
+def upload() -> None:
+    sources = given_sources(
+        "Your table, or a saved analysis", "table", several=True,
+        help="CSV, TSV or TXT (also gzipped), Excel, FCS, h5ad or a .dagpen file. Several files "
+        "are stacked, each as one condition. They stay on this computer.",
+        example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
+    )  # fmt: skip
+    if sources:
+        load(sources, Reading())
+        st.rerun()
+
+
+def _reading_controls(upload: state.Upload) -> None:
+    used = upload.read.reading if upload.read else upload.asked
+
+    def control(widget: Any, label: str, name: str, help: str, **options: Any) -> None:
+        def store(value: Any) -> None:
+            load(upload.sources, replace(upload.asked, **{name: value}))
+
+        bound(widget, label, getattr(used, name), store, key=f"read_{name}", help=help, **options)
+
+    def choice(label: str, name: str, words: dict[Any, str], help: str) -> None:
+        control(st.selectbox, label, name, help, options=list(words), format_func=words.get,
+                placeholder="Guess")  # fmt: skip
+
+    with st.container(horizontal=True):
+        choice("Each row is", "transpose", {False: "a sample", True: "a variable"},
+               "Choose “a variable” if your genes are in rows.")  # fmt: skip
+        if upload.read and upload.read.sheets:
+            sheets = {sheet: sheet for sheet in upload.read.sheets}
+            choice("Sheet", "sheet", sheets, "The sheet that holds the measurements.")
+        else:
+            choice("Separator", "separator", SEPARATORS | _own(used.separator, SEPARATORS),
+                   "What stands between two cells.")  # fmt: skip
+            encodings = {name: name for name in _ENCODINGS}
+            choice("Encoding", "encoding", encodings | _own(used.encoding, encodings),
+                   "Change this if letters such as κ or µ look wrong.")  # fmt: skip
+        choice("Decimal mark", "decimal", {".": "point: 1.5", ",": "comma: 1,5"},
+               "How the file writes one and a half.")  # fmt: skip
+        control(st.number_input, "Header line", "header_line", min_value=0, placeholder="Guess",
+                help="The line with the columns' names; 0 if there is none.")  # fmt: skip
+        control(st.number_input, "Names column", "names_column", min_value=0, placeholder="Guess",
+                help="The column with the rows' names; 0 if there is none.")  # fmt: skip
+
+
+def _own(value: str | None, offered: dict[str, str]) -> dict[str, str]:
+    return {} if value is None or value in offered else {value: value}
+
+
+def how_it_was_read() -> None:
+    visit, table = state.visit(), state.analysis().table
+    upload = visit.upload
+    if upload and upload.failure:
+        notice(f"{upload.failure} The current analysis is unchanged.", "error")
+    # FCS and h5ad files leave nothing to guess.
+    guessed = upload and (upload.read is None or upload.read.reading != Reading())
+    if upload and guessed and (upload.failure or visit.slot == state.OWN):
+        _reading_controls(upload)
+    notices(table.notes)
+
+
+def preview() -> None:
+    analysis = state.analysis()
+    samples, variables = analysis.table.data.shape
+    corner = analysis.table.data.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    labels = analysis.table.labels.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    remark(
+        f"{analysis.title}: {samples:,} samples (rows) and {variables:,} variables (columns). "
+        f"These are the first {len(corner)} and {corner.shape[1]}, before any preparation."
+    )
+    shown = labels.reset_index(drop=True).join(corner.reset_index(drop=True))
+    st.dataframe(shown.set_axis(corner.index), height=210, placeholder="missing")

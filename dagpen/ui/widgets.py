@@ -1,0 +1,77 @@
+"""Small building blocks. Users' text goes through `notice` or `remark`, never through Markdown."""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from dagpen.errors import DagpenError
+from dagpen.ui import state
+
+_ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
+
+
+def notice(text: str, kind: str = "note") -> None:
+    role = "status" if kind == "note" else "alert"
+    st.html(
+        f'<div class="notice {kind}" role="{role}"><b>{_ICONS[kind]}</b>'
+        f"<span>{html.escape(text)}</span></div>"
+    )
+
+
+def notices(texts: Iterable[str], kind: str = "note") -> None:
+    for text in texts:
+        notice(text, kind)
+
+
+def remark(text: str) -> None:
+    if text:
+        st.html(f'<p class="remark">{html.escape(text)}</p>')
+
+
+def guarded(action: Callable[[], object]) -> Callable[[], None]:
+    """A callback whose bad-input error becomes a message on the page."""
+
+    def run() -> None:
+        try:
+            action()
+        except DagpenError as error:
+            state.say(str(error), "error")
+
+    return run
+
+
+def bound(
+    widget: Callable[..., Any], label: str, value: Any, store: Callable[[Any], object], *,
+    key: str, help: str, **options: Any,
+) -> None:  # fmt: skip
+    """A control that shows `value`, which lives in the analysis, and hands changes to `store`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    on_change = guarded(lambda: store(st.session_state[key]))
+    widget(label, key=key, help=help, on_change=on_change, persist_state="session", **options)
+
+
+def kept(widget: Callable[..., Any], label: str, *, key: str, help: str, **options: Any) -> Any:
+    """A control that is not part of the analysis but keeps its value across pages."""
+    return widget(label, key=key, help=help, persist_state="session", **options)
+
+
+def button(label: str, action: Callable[[], object], *, help: str, **options: Any) -> None:
+    st.button(label, help=help, on_click=guarded(action), **options)
+
+
+def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:
+    remark(explanation)
+    # Plotly's "share" button would send the data to its cloud.
+    config = {"displaylogo": False, "showSendToCloud": False}
+    st.plotly_chart(figure, config=config, key=key)
+
+
+def open_tab(labels: list[str], key: str) -> tuple[str, Any]:
+    """Tabs of which only the open one is computed: its label and its container."""
+    tabs = st.tabs(labels, key=key, on_change="rerun")
+    opened = (pair for pair in zip(labels, tabs, strict=True) if pair[1].open)
+    return next(opened, (labels[0], tabs[0]))

@@ -1,0 +1,171 @@
+"""From an analysis to its results. The dashboard and the command line both go through here."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from dagpen import datasets, preparation
+from dagpen.analysis import Analysis, known_edges
+from dagpen.errors import DagpenError
+from dagpen.estimation.estimators import convergence_note
+from dagpen.estimation.settings import Settings
+from dagpen.evaluation.scores import Score, judged_edges, score
+from dagpen.memo import Memo
+from dagpen.network import Network
+from dagpen.prior import Pair, Prior, Tiers, as_tiers
+from dagpen.problem import Problem
+from dagpen.table import Table
+from dagpen.text import count, listing
+from dagpen.tiers import restricted
+
+Value = TypeVar("Value")
+
+COLUMN_ORDER_NOTE = (
+    "No ordering was given, so the order of the table's variables is used: each may only affect "
+    "those after it. Every arrow's direction comes from that order, not from the data."
+)
+
+
+@cache
+def example_analysis(name: str) -> Analysis:
+    dataset = datasets.load(name)
+    analysis = Analysis(name, dataset, example=name).ordered(as_tiers(dataset.order))
+    return analysis.knowing(known=known_edges(dataset.known))
+
+
+class Workbench:
+    """Each stage is computed when first needed, and `memo` keeps it until its own inputs change."""
+
+    def __init__(self, analysis: Analysis, memo: Memo | None = None) -> None:
+        self.analysis = analysis
+        self.memo = memo or Memo()
+
+    @cached_property
+    def prepared(self) -> Table:
+        key = self.analysis.table, self.analysis.preparation
+        return self.memo.get("prepared", key, lambda: preparation.apply(*key))
+
+    @cached_property
+    def omitted(self) -> list[str]:
+        """The variables that the given ordering does not mention."""
+        if self.analysis.knowledge.tiers is None:
+            return []
+        listed = {name for tier in self.analysis.knowledge.tiers for name in tier}
+        return [name for name in self.prepared.data.columns.tolist() if name not in listed]
+
+    @cached_property
+    def tiers(self) -> Tiers:
+        knowledge, names = self.analysis.knowledge, self.prepared.data.columns.tolist()
+        if knowledge.tiers is None:
+            return tuple(zip(names))
+        last = (tuple(self.omitted),) if knowledge.unlisted_last and self.omitted else ()
+        return restricted(knowledge.tiers, set(names)) + last
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        """Those in the fit, in the order of the ordering."""
+        return [name for tier in self.tiers for name in tier]
+
+    def applicable(self, pairs: tuple[Pair, ...]) -> tuple[Pair, ...]:
+        present = set(self.variables)
+        return tuple(pair for pair in pairs if present.issuperset(pair))
+
+    @cached_property
+    def conditions(self) -> pd.Series | None:
+        name = self.analysis.preparation.condition
+        return None if name is None else self.prepared.labels[name]
+
+    @cached_property
+    def _fixed_edges(self) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
+        knowledge = self.analysis.knowledge
+        return self.applicable(knowledge.forbidden), self.applicable(knowledge.required)
+
+    @cached_property
+    def problem(self) -> Problem:
+        forbidden, required = self._fixed_edges
+
+        def build() -> Problem:
+            if len(self.variables) < 2:
+                raise DagpenError(
+                    "The ordering names fewer than 2 of the variables in use. Give another "
+                    "ordering, or put the unlisted variables last."
+                )
+            data = self.prepared.data
+            if len(self.variables) < data.shape[1]:
+                data = data.drop(columns=self.omitted)
+            return Problem.of(data, self.tiers, forbidden, required, self.conditions)
+
+        return self.memo.get("problem", (self.prepared, self.tiers, forbidden, required), build)
+
+    def remembered(
+        self, stage: str, key: Any, compute: Callable[[], Value], keep: int = 1
+    ) -> Value:
+        """A result that depends on the problem and on `key`."""
+        return self.memo.get(stage, (self.problem.identity, key), compute, keep)
+
+    def fit(self, settings: Settings) -> Network:
+        return self.remembered("network", settings, lambda: self.problem.fit(settings), keep=6)
+
+    @property
+    def network(self) -> Network:
+        return self.fit(self.analysis.settings)
+
+    @cached_property
+    def known(self) -> pd.DataFrame | None:
+        edges = self.analysis.knowledge.known
+        return pd.DataFrame(edges, columns=["source", "target", "sign"]) if edges else None
+
+    def score_of(self, network: Network) -> Score | None:
+        known = self.known
+        return None if known is None else score(network, known, skeleton=self.analysis.skeleton)
+
+    def edges_of(self, network: Network) -> pd.DataFrame:
+        """The edges; with a known network, also the missed ones and a `status`."""
+        if self.known is None:
+            return network.edges
+        return judged_edges(network, self.known, self.analysis.skeleton)
+
+    @cached_property
+    def score(self) -> Score | None:
+        return self.score_of(self.network)
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        return self.edges_of(self.network)
+
+    @property
+    def estimated_edges(self) -> pd.DataFrame:
+        return self.edges.iloc[: len(self.network.edges)]
+
+    @property
+    def knowledge_cautions(self) -> list[str]:
+        knowledge, notes = self.analysis.knowledge, []
+        if knowledge.tiers is None:
+            notes.append(COLUMN_ORDER_NOTE)
+        if self.omitted:
+            fate = "put in a last tier" if knowledge.unlisted_last else "left out"
+            notes.append(
+                f"The ordering omits {count(len(self.omitted), 'variable')}, which "
+                f"{'is' if len(self.omitted) == 1 else 'are'} {fate}: {listing(self.omitted)}."
+            )
+        for kind, pairs in (("forbidden", knowledge.forbidden), ("required", knowledge.required)):
+            if idle := sorted(set(pairs) - set(self.applicable(pairs)), key=str):
+                edges = listing(f"{source} → {target}" for source, target in idle)
+                notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
+        return notes
+
+    @property
+    def cautions(self) -> list[str]:
+        """What must be read before the result is believed."""
+        unconverged = convergence_note(self.network._violation)
+        return self.knowledge_cautions + ([unconverged] if unconverged else [])
+
+    def check_knowledge(self) -> None:
+        """Raise if the prior knowledge contradicts itself, without fitting anything."""
+        Prior.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
+
+    @property
+    def data_notes(self) -> list[str]:
+        return [*self.analysis.table.notes, *self.prepared.notes]

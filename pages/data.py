@@ -1,0 +1,17 @@
+"""Load a table, check how it was read, and prepare it."""
+
+import streamlit as st
+
+from dagpen.ui import preparation_panel, upload_panel
+from dagpen.ui.page import guard, link, page
+
+with page("Data", "What did you measure?") as bench:
+    upload_panel.upload()
+    upload_panel.how_it_was_read()
+    upload_panel.preview()
+
+    st.subheader("Prepare")
+    preparation_panel.controls()
+    with guard(remedies=False):
+        preparation_panel.outcome(bench)
+        link("Prior knowledge", "Next: say what you know about the order of the variables")

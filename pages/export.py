@@ -1,0 +1,10 @@
+"""Files, a methods paragraph and the Python lines for the current result."""
+
+from dagpen.ui import export_panel, network_panel
+from dagpen.ui.page import page
+
+with page("Export", "Take the result with you") as bench:
+    network_panel.estimate(bench)
+    export_panel.downloads(bench)
+    export_panel.methods(bench)
+    export_panel.python(bench)

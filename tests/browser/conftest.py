@@ -1,0 +1,43 @@
+import os
+
+import pytest
+from driver import CHROMIUM, QUIET, Visit, dashboard
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if CHROMIUM is None:
+        give_up = pytest.fail if os.environ.get("DAGPEN_REQUIRE_BROWSER") else pytest.skip
+        give_up("Chromium is not on PATH, and DAGPEN_CHROMIUM is not set")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture(scope="session")
+def address(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server")
+    with dashboard(folder, DAGPEN_DATA_DIR=str(folder)) as (address, _):
+        yield address
+    assert "Traceback" not in (folder / "server.log").read_text()
+
+
+@pytest.fixture
+def new_visit(browser, address):
+    """Every visit ends with a check for script errors and for requests that leave loopback."""
+    visits = []
+
+    def start(path=""):
+        visits.append(Visit(browser, address))
+        return visits[-1].open(path)
+
+    yield start
+    for visit in visits:
+        visit.context.close()
+        assert (visit.outside, visit.errors) == ([], [])
+
+
+@pytest.fixture
+def visit(new_visit):
+    return new_visit()

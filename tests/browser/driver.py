@@ -1,0 +1,162 @@
+"""A dashboard server and a Chromium visit, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = os.environ.get("DAGPEN_CHROMIUM") or next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+PATIENCE_MS = 30_000
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(folder, command=(sys.executable, "-m", "dagpen"), **environment):
+    """Run the dashboard from `folder`; yield its address and its process."""
+    port = free_port()
+    address = f"http://127.0.0.1:{port}"
+    with open(Path(folder) / "server.log", "w") as log:
+        process = subprocess.Popen(
+            [*command, "app", "--port", str(port), "--no-browser"],
+            cwd=folder, stdout=log, stderr=log,
+            env={**os.environ, "PYTHONPATH": str(ROOT), **environment},
+        )  # fmt: skip
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(600):
+            try:
+                direct.open(f"{address}/_stcore/health", timeout=5).close()
+                break
+            except OSError:
+                assert process.poll() is None, (Path(folder) / "server.log").read_text()
+                time.sleep(0.1)
+        yield address, process
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+class Visit:
+    """One visitor. Requests to other hosts are recorded and never sent."""
+
+    def __init__(self, browser, address, scheme="light", height=768):
+        self.address, self.outside, self.errors = address, [], []
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": height}, color_scheme=scheme
+        )
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.context.route(
+            lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._stop
+        )
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("websocket", self._note_socket)
+
+    def _stop(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _note_socket(self, web_socket):
+        if urlsplit(web_socket.url).hostname != "127.0.0.1":
+            self.outside.append(web_socket.url)
+
+    def settle(self):
+        """Wait until the page has been at rest for a moment."""
+        self.page.wait_for_function(
+            """() => {
+                const resting = document.querySelector('[data-test-script-state="notRunning"]')
+                    && document.querySelector(".st-key-menu")
+                    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+                window.restingSince = resting ? window.restingSince ?? performance.now() : null;
+                if (!resting || performance.now() - window.restingSince < 350) return false;
+                window.restingSince = null;
+                return true;
+            }"""
+        )
+        return self
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        return self.settle()
+
+    def go(self, name):
+        self.page.locator(".st-key-menu").get_by_text(name, exact=True).click()
+        self.page.wait_for_function("name => document.title.startsWith(name)", arg=name)
+        return self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=role != "button").first.click()
+        return self.settle()
+
+    def toggle(self, label):
+        self.page.get_by_text(label, exact=True).click()
+        return self.settle()
+
+    def choose(self, key, option):
+        box = self.page.locator(f".st-key-{key} input")
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        box.blur()
+        return self.settle()
+
+    def enter(self, key, text):
+        box = self.page.locator(f".st-key-{key} input")
+        box.fill(str(text))
+        box.press("Enter")
+        return self.settle()
+
+    def slider(self, key):
+        return self.page.locator(f".st-key-{key}").get_by_role("slider")
+
+    def slide(self, key, steps):
+        for _ in range(abs(steps)):
+            self.slider(key).press("ArrowRight" if steps > 0 else "ArrowLeft")
+            self.settle()
+        return self
+
+    def upload(self, key, *paths):
+        box = self.page.locator(f'[class*="st-key-{key}_"] input[type=file]').element_handle()
+        box.set_input_files([str(path) for path in paths])
+        self.page.wait_for_function("box => !box.isConnected", arg=box)
+        return self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        path = Path(folder) / started.value.suggested_filename
+        started.value.save_as(path)
+        return path
+
+    def text(self):
+        return self.page.locator(".stApp").inner_text()
+
+    def problems(self):
+        return self.page.locator('.notice.error, [data-testid="stException"]').all_inner_texts()
+
+    def scores(self):
+        tiles = self.page.locator('[data-testid="stMetric"]').all_inner_texts()
+        return {tile.split("\n")[0]: tile.split("\n")[-1] for tile in map(str.strip, tiles)}
+
+    def graph(self):
+        """The frame of the first graph, once it is drawn."""
+        self.page.frame_locator("iframe").first.locator(".graph[data-drawn]").first.wait_for()
+        return self.page.locator("iframe").first.element_handle().content_frame()
+
+    def drawn_edges(self):
+        return self.graph().evaluate("boxes.map((box) => Number(box.dataset.drawn))")

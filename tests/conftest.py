@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import pytest
+
+import dagpen
+from dagpen import cli
+
+KAO_FILE = Path(__file__).parents[2] / "shared/data/Ecoli.rda"
+
+
+@pytest.fixture(scope="session")
+def sachs():
+    return dagpen.datasets.load("sachs")
+
+
+@pytest.fixture(scope="session")
+def kao_file():
+    if not KAO_FILE.is_file():
+        pytest.skip(
+            "Ecoli.rda is not in ../shared/data, and its licence keeps it out of the project"
+        )
+    return KAO_FILE
+
+
+@pytest.fixture(autouse=True)
+def empty_data_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path / "data-cache"))
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run the command line in a scratch folder; return its exit code, output and notes."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = cli.main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return run
