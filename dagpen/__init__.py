@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dagpen import datasets
-from dagpen.api import estimate
+from dagpen.api import edge_inclusion, estimate, rank_edges
 from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
 from dagpen.evaluation.scores import Score, score
 from dagpen.io.tables import read_table
@@ -29,8 +29,10 @@ __all__ = [
     "Table",
     "__version__",
     "datasets",
+    "edge_inclusion",
     "estimate",
     "prepare",
+    "rank_edges",
     "read_table",
     "score",
 ]

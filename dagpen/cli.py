@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 from dagpen.commands import results
 from dagpen.commands.arguments import build_parser
-from dagpen.errors import ConvergenceWarning, DagpenError
+from dagpen.errors import DagpenError
+from dagpen.estimation.cluster import connected
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,9 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             serve(flags.port, open_browser=not flags.no_browser)
         else:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ConvergenceWarning)  # it is among the notes
-                getattr(results, flags.command)(flags)
+            with warnings.catch_warnings(), connected(flags.scheduler) as client:
+                warnings.showwarning = lambda message, *_: print(message, file=sys.stderr)
+                getattr(results, flags.command)(flags, client)
             sys.stdout.flush()
     except DagpenError as error:
         print(f"dagpen: {error}", file=sys.stderr)

@@ -4,6 +4,8 @@ import numpy as np
 
 from dagpen.estimation import tuning
 from dagpen.estimation.settings import Settings
+from dagpen.evaluation.baselines import Choice
+from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
 from dagpen.text import count
 from dagpen.version import __version__
@@ -18,13 +20,23 @@ METHOD_NAMES = {
     "adaptive": "Adaptive lasso",
     "adaptive-literal": "Adaptive lasso, literal",
     "calibrated": "Calibrated adaptive lasso",
+    "pc": "PC algorithm",
+    "glasso": "Graphical lasso",
 }
 METHOD_SENTENCES = {
     "lasso": "Penalises every possible edge equally.",
     "adaptive": "Fits twice, and goes easy on edges that looked strong the first time.",
     "adaptive-literal": "The weights as the paper prints them; very cautious, often nearly empty.",
     "calibrated": "Our variant: it adapts the penalty to each variable's noise.",
+    "pc": f"Tests each pair at level α, given up to {DEPTH_LIMIT} others; the ordering gives the "
+    "arrows.",
+    "glasso": "Finds undirected links without the ordering, which then gives the arrows.",
 }
+INCLUSION_MEANING = (
+    "Inclusion says how often an edge comes back when the samples are redrawn. It is not the "
+    "probability that the edge is real: a wrong ordering, a hidden common cause or pooled "
+    "conditions give false edges that come back every time."
+)
 SCORE_SENTENCES = {
     "TP": "True positives: estimated edges that are in the known network.",
     "FP": "False positives: estimated edges that are not in it. Some may be real but unrecorded.",
@@ -45,9 +57,9 @@ def alpha_promise(settings: Settings) -> str:
     return f"{chance} at most {settings.alpha * 100:g}%."
 
 
-def settings_text(settings: Settings) -> str:
+def settings_text(settings: Choice) -> str:
     text = f"{METHOD_NAMES[settings.method]}, α = {settings.alpha:g}"
-    if settings.method != "lasso":
+    if isinstance(settings, Settings) and settings.method != "lasso":
         text += f", γ = {settings.gamma:g}, α₀ = {settings.first_alpha:g}"
     return text
 

@@ -1,6 +1,6 @@
 """Checked data and prior knowledge, ready to be fitted under any settings."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
@@ -11,14 +11,14 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation import estimators
 from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.products import Products
+from dagpen.estimation.resampling import FEWEST_SAMPLES, Sample
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.solver import Products
 from dagpen.estimation.standardize import Standardized, standardize
+from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.network import Network
 from dagpen.prior import Order, Pairs, Prior
 from dagpen.text import count, listing
-
-FEWEST_SAMPLES = 3
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -115,7 +115,7 @@ class Problem:
 
     @cached_property
     def products(self) -> Products:
-        return Products.of(self.standardized, int(self.prior.targets.reach.max()))
+        return Products.of(self.standardized, self.prior.targets.sources)
 
     def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
         """A table of named pairs from positions."""
@@ -131,8 +131,23 @@ class Problem:
         )
         return Network(edges, tuple(self.names.tolist()), self.prior, found.violation)
 
-    def fit(self, settings: Settings) -> Network:
-        return self.network(estimators.fit(self.products, self.prior.targets, settings))
+    @property
+    def sample(self) -> Sample:
+        return Sample(self.values, self.columns, self.groups, self.prior.targets)
+
+    def fit_each(
+        self, settings: Sequence[Settings], workers: Workers = ALL_THREADS
+    ) -> list[estimators.Fit]:
+        return estimators.fit_each(self.products, self.prior.targets, settings, workers)
+
+    def fit(self, settings: Settings, workers: Workers = ALL_THREADS) -> Network:
+        return self.network(self.fit_each([settings], workers)[0])
+
+    def path(self, target: Hashable, settings: Settings) -> pd.DataFrame:
+        """The weights of `target`'s sources (columns) by multiple of the penalty (rows)."""
+        row = self.prior.targets.subset(np.array([self.prior.position[target]]))
+        factors, sources, weights = estimators.coefficient_path(self.products, row, settings)
+        return pd.DataFrame(weights, factors, self.names.take(self.columns[sources]))
 
     def evidence(self, net: Network, source: Hashable, target: Hashable) -> tuple[Floats, Floats]:
         """An edge's two variables as measured, and with the target's other parents removed."""

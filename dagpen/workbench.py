@@ -10,7 +10,8 @@ from dagpen import datasets, preparation
 from dagpen.analysis import Analysis, known_edges
 from dagpen.errors import DagpenError
 from dagpen.estimation.estimators import convergence_note
-from dagpen.estimation.settings import Settings
+from dagpen.estimation.workers import ALL_THREADS
+from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import Score, judged_edges, score
 from dagpen.memo import Memo
 from dagpen.network import Network
@@ -41,6 +42,7 @@ class Workbench:
     def __init__(self, analysis: Analysis, memo: Memo | None = None) -> None:
         self.analysis = analysis
         self.memo = memo or Memo()
+        self.workers = ALL_THREADS
 
     @cached_property
     def prepared(self) -> Table:
@@ -105,8 +107,11 @@ class Workbench:
         """A result that depends on the problem and on `key`."""
         return self.memo.get(stage, (self.problem.identity, key), compute, keep)
 
-    def fit(self, settings: Settings) -> Network:
-        return self.remembered("network", settings, lambda: self.problem.fit(settings), keep=6)
+    def fit(self, choice: Choice) -> Network:
+        def compute() -> Network:
+            return self.problem.network(fit_choices(self.problem, [choice], self.workers)[0])
+
+        return self.remembered("network", choice, compute, keep=6)
 
     @property
     def network(self) -> Network:

@@ -11,6 +11,7 @@ LAYERS = [
     {"errors", "text", "version", "resources", "memo"},
     {"estimation"},
     {"table", "prior", "tiers", "network", "problem", "preparation", "analysis"},
+    {"stability", "jobs"},
     {"api", "sklearn_api"},
     {"evaluation"},
     {"io", "datasets"},

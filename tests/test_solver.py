@@ -6,7 +6,7 @@ import pytest
 from support import correlated
 
 import dagpen
-from dagpen.estimation import estimators, solver
+from dagpen.estimation import estimators, products, solver
 from dagpen.estimation.arrays import Entries
 from dagpen.estimation.settings import METHODS, Settings
 from dagpen.problem import Problem
@@ -20,7 +20,8 @@ REGIMES = {
 
 def use(regime, monkeypatch):
     for name, value in REGIMES[regime].items():
-        monkeypatch.setattr(solver, name, value)
+        monkeypatch.setattr(products, name, value)
+    monkeypatch.setattr(products, "ROWS_PER_TASK", 23)
     monkeypatch.setattr(estimators, "TARGETS_PER_BLOCK", 17)
 
 

@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from dagpen import datasets
 from dagpen.errors import DagpenError
+from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
 from dagpen.preparation import MISSING_TREATMENTS, TRANSFORMS
 from dagpen.version import __version__
@@ -61,16 +62,20 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add("--skeleton", action="store_true", help="ignore direction when scoring")
 
 
-def _add_analysis(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "data", nargs="+", metavar="DATA",
-        help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
-    )  # fmt: skip
+def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
     add("--method", choices=METHODS, help="default: adaptive")
     add("--alpha", type=float, metavar="A", help="the error rate that sets the penalty (0.1)")
     add("--gamma", type=float, metavar="G", help="the power of the adaptive weights (1)")
     add("--initial-alpha", type=float, metavar="A", help="the first stage's rate (5 × alpha)")
+
+
+def _add_analysis(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA",
+        help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
+    )  # fmt: skip
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_knowledge(parser)
     _add_reading(parser)
     _add_preparing(parser)
@@ -102,5 +107,20 @@ def build_parser() -> argparse.ArgumentParser:
         "picks that format; may repeat",
     )  # fmt: skip
     fit.add_argument("--adjacency", metavar="FILE", help="also write the adjacency matrix as CSV")
+    _add_method(fit)
     _add_analysis(fit)
+
+    inclusion = command("inclusion", "print how often each edge appears in resampled data")
+    inclusion.add_argument(
+        "--scheme", choices=SCHEMES, default="bootstrap", help="how rows are drawn"
+    )
+    _add_method(inclusion)
+    rank = command("rank", "print every allowed edge with a stability score, best first")
+    for resampling in (inclusion, rank):
+        add = resampling.add_argument
+        add("--resamples", type=int, default=200, metavar="N", help="default: 200")
+        add("--seed", type=int, default=0, metavar="N", help="default: 0")
+        add("--threads", type=int, metavar="N", help="default: every core")
+        add("--output", metavar="FILE", help="write the table here instead")
+        _add_analysis(resampling)
     return parser

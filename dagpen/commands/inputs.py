@@ -23,7 +23,7 @@ def tell(notes: Iterable[str]) -> None:
 
 
 def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(flags, name)) is not None}
+    return {name: value for name in names if (value := getattr(flags, name, None)) is not None}
 
 
 def input_paths(flags: Namespace) -> list[str]:

@@ -4,12 +4,16 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from dagpen import explain
+from dagpen import explain, stability
 from dagpen.commands.inputs import analysis_from, input_paths, tell
 from dagpen.errors import DagpenError
+from dagpen.estimation.resampling import Plan
+from dagpen.estimation.workers import Workers
+from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io import exports
 from dagpen.text import count
 from dagpen.workbench import Workbench
@@ -46,11 +50,12 @@ def _write_table(table: pd.DataFrame, path: str | None) -> None:
 
 
 def _open_bench(flags: Namespace, outputs: Iterable[str]) -> Workbench:
-    """Notes are held back until the fit has worked, so that bad input gives one message."""
+    """Notes are held back until all input is checked, so that bad input gives one message."""
     _check_outputs(flags, outputs)
     analysis, notes = analysis_from(flags)
     bench = Workbench(analysis)
-    tell([*bench.data_notes, *notes, *bench.cautions])
+    bench.problem  # noqa: B018 (raises on bad input)
+    tell([*bench.data_notes, *notes, *bench.knowledge_cautions])
     return bench
 
 
@@ -70,8 +75,9 @@ def _summary(bench: Workbench) -> list[str]:
     return lines
 
 
-def fit(flags: Namespace) -> None:
+def fit(flags: Namespace, client: Any) -> None:
     bench = _open_bench(flags, filter(None, [*(flags.output or []), flags.adjacency]))
+    bench.workers = Workers(progress=_show_progress, client=client)
     for path in flags.output or [None]:
         ending = Path(path or "").suffix[1:].lower()
         if ending in _RICH_FORMATS:
@@ -83,3 +89,32 @@ def fit(flags: Namespace) -> None:
     if flags.adjacency:
         _write(flags.adjacency, exports.adjacency_csv(bench.network))
     tell(_summary(bench))
+
+
+def _show_progress(share: float) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{share:4.0%}" if share < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
+
+
+def inclusion(flags: Namespace, client: Any) -> None:
+    plan = Plan(flags.resamples, flags.scheme, flags.seed)
+    workers = Workers(flags.threads, _show_progress, client)
+    bench = _open_bench(flags, filter(None, [flags.output]))
+    table = stability.inclusion(bench.problem, [bench.analysis.settings], plan, workers)[0]
+    _write_table(table, flags.output)
+    tell([explain.INCLUSION_MEANING])
+
+
+def rank(flags: Namespace, client: Any) -> None:
+    plan, workers = (
+        Plan(flags.resamples, seed=flags.seed),
+        Workers(flags.threads, _show_progress, client),
+    )
+    bench = _open_bench(flags, filter(None, [flags.output]))
+    ranked = stability.ranks(bench.problem, plan.resamples, plan.seed, workers)
+    _write_table(ranked, flags.output)
+    if bench.known is None:
+        return
+    if curves := ranking_curves(ranked, bench.problem.prior, bench.known, bench.analysis.skeleton):
+        precision = f"{curves.average_precision:.3f} (chance {curves.chance:.3f})"
+        tell([f"Average precision {precision}; area under the ROC curve {curves.roc_area:.3f}."])

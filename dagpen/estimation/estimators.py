@@ -1,8 +1,7 @@
 """The four methods. docs/method.md gives the mathematics."""
 
 import warnings
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,10 @@ from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Entries, Floats, Ints
 from dagpen.estimation.kernels import TOLERANCE
 from dagpen.estimation.ordering import Targets
+from dagpen.estimation.products import Products
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.solver import Products, Solver
-from dagpen.estimation.threads import in_threads
+from dagpen.estimation.solver import Solver
+from dagpen.estimation.workers import Workers
 
 EDGE_THRESHOLD = 1e-4
 WEIGHT_FLOOR = 1e-4
@@ -52,12 +52,12 @@ def _level(solver: Solver, alpha: float) -> Floats:
 def _first_stage(solver: Solver, settings: Settings) -> tuple[Entries, Entries]:
     """The lasso at α₀: all its coefficients, and those that are not required."""
     fixed = solver.targets.fixed
-    first = solver.lasso(_level(solver, settings.first_alpha), fixed, Entries.empty())
+    first = solver.warm = solver.lasso(_level(solver, settings.first_alpha), fixed, solver.warm)
     return first, first.without(fixed)
 
 
 def _lasso(solver: Solver, settings: Settings) -> Penalty:
-    return Penalty(_level(solver, settings.alpha), solver.targets.fixed, Entries.empty())
+    return Penalty(_level(solver, settings.alpha), solver.targets.fixed, solver.warm)
 
 
 def _adaptive(solver: Solver, settings: Settings) -> Penalty:
@@ -97,7 +97,7 @@ def _calibrated(solver: Solver, settings: Settings) -> Penalty:
     level = np.minimum(
         tuning.normal_level(first_tail, samples), tuning.critical_correlation(first_tail, samples)
     )
-    support = solver.lasso(level, targets.fixed, Entries.empty())
+    support = solver.warm = solver.lasso(level, targets.fixed, solver.warm)
     falling = support.sizes(rows) > 0
     for _ in range(CALIBRATION_PASSES - 1):
         lower = noise_level(support, first_tail, falling)[1]
@@ -127,9 +127,11 @@ PENALTIES: dict[str, Callable[[Solver, Settings], Penalty]] = {
 }
 
 
-def fit_block(products: Products, targets: Targets, settings: Settings) -> Fit:
-    solver = Solver(products, targets)
+def _fit(solver: Solver, settings: Settings) -> Fit:
+    targets, solver.violation = solver.targets, 0.0
     theta = solver.lasso(*PENALTIES[settings.method](solver, settings))
+    if settings.method == "lasso":
+        solver.warm = theta
     present = np.abs(theta.value) > EDGE_THRESHOLD
     if len(targets.fixed.row):
         present |= np.isin(theta.pairs(), targets.required.pairs())
@@ -150,6 +152,8 @@ def blocks_of(targets: Targets) -> list[Targets]:
 def convergence_note(violation: float) -> str | None:
     if violation <= TOLERANCE:
         return None
+    if violation == np.inf:
+        return "The fit did not converge, so some of its edges may be wrong."
     return (
         f"The solver stopped {violation:.1e} short of the optimality conditions, so some weights "
         "may be inexact. Nearly identical variables or a very large α can cause this."
@@ -164,8 +168,40 @@ def join_blocks(fits: list[Fit]) -> Fit:
     return Fit(source, target, weight, refit, max(violations))
 
 
-def fit(
-    products: Products, targets: Targets, settings: Settings, threads: int | None = None
-) -> Fit:
-    work = partial(fit_block, products, settings=settings)
-    return join_blocks(list(in_threads(work, blocks_of(targets), threads)))
+def fit_block(products: Products, task: tuple[Targets, Sequence[Settings]]) -> list[Fit]:
+    solver = Solver(products, task[0])
+    return [_fit(solver, settings) for settings in task[1]]
+
+
+def fit_each(
+    products: Products, targets: Targets, settings: Sequence[Settings], workers: Workers
+) -> list[Fit]:
+    """One fit for each of the settings, each started from the one before."""
+    blocks = workers.map(fit_block, products, [(block, settings) for block in blocks_of(targets)])
+    return [join_blocks(list(fits)) for fits in zip(*blocks, strict=True)]
+
+
+def coefficient_path(
+    products: Products, target: Targets, settings: Settings
+) -> tuple[Floats, Ints, Floats]:
+    """One target's weights as its penalties are multiplied by a falling factor.
+
+    Returns the factors, the sources that ever enter, and a factors × sources array of weights.
+    """
+    solver = Solver(products, target)
+    level, special, _ = PENALTIES[settings.method](solver, settings)
+    theta = Entries.empty()
+
+    def scaled(factor: float) -> Entries:
+        return solver.lasso(level * factor, special.with_values(special.value * factor), theta)
+
+    top = 4.0
+    while top < 1e9 and len(scaled(top).without(target.fixed).row):
+        top *= 2
+    factors = np.union1d(np.geomspace(0.1, top, 80), [1.0])[::-1]
+    weights = np.zeros((len(factors), target.sources))
+    for step, factor in enumerate(factors):
+        theta = scaled(factor)
+        weights[step, theta.source] = theta.value
+    sources = np.flatnonzero(weights.any(axis=0))
+    return factors, sources, weights[:, sources]

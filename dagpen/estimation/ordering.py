@@ -34,6 +34,11 @@ class Targets:
         return Targets(self.position[rows], self.reach[rows], self.fixed.of_rows(rows))
 
     @property
+    def sources(self) -> int:
+        """How many of the first variables can be a parent at all."""
+        return int(self.reach.max())
+
+    @property
     def candidates(self) -> Ints:
         """k: the number of parents that the data get to decide on, for each target."""
         return self.reach - self.fixed.sizes(len(self))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 
 from dagpen.errors import DagpenError
 
@@ -12,6 +12,11 @@ LARGEST_GAMMA = 10
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def check_count(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise DagpenError(f"{name} must be a whole number from {least}, not {value!r}.")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,4 @@
-"""The driver of the compiled solver: which products to keep, and the loop when none are kept."""
-
-from dataclasses import dataclass
-from typing import Self
+"""The driver of the compiled solver."""
 
 import numpy as np
 from scipy import sparse
@@ -9,39 +6,9 @@ from scipy import sparse
 from dagpen.estimation import kernels
 from dagpen.estimation.arrays import Entries, Floats, Singles
 from dagpen.estimation.ordering import Targets
-from dagpen.estimation.standardize import Standardized
+from dagpen.estimation.products import Products
 
 MAX_STEPS = 20_000
-SMALL_PRODUCTS = 600_000
-MOST_PRODUCTS = 36_000_000
-
-
-@dataclass(frozen=True)
-class Products:
-    """Standardised data and, where they fit, the correlations of each variable with each source."""
-
-    z: Floats
-    samples: int
-    exact: Floats
-    screen: Singles  # the correlations, or z itself when they are streamed
-    streamed: bool
-
-    @classmethod
-    def of(cls, data: Standardized, sources: int) -> Self:
-        """`sources` is how many of the first variables can be parents."""
-        z, entries = data.z, len(data.z) * sources
-        if entries > MOST_PRODUCTS:
-            return cls(z, data.samples, np.empty((0, 0)), z.astype(np.float32), True)
-        # With many samples, a product on demand costs too much; with few, single precision wins.
-        if entries <= SMALL_PRODUCTS or z.shape[1] > sources:
-            exact = _with_sources(z, sources)
-            return cls(z, data.samples, exact, exact.astype(np.float32), False)
-        screen = _with_sources(z.astype(np.float32), sources)
-        return cls(z, data.samples, np.empty((0, 0)), screen, False)
-
-
-def _with_sources(z: np.ndarray, sources: int) -> np.ndarray:
-    return z @ (z if sources >= len(z) - 1 else z[:sources]).T
 
 
 class Solver:
@@ -51,6 +18,7 @@ class Solver:
         self.products = products
         self.targets = targets
         self.violation = 0.0
+        self.warm = Entries.empty()  # the last plain lasso, from which the next one starts
 
     def lasso(self, level: Floats, special: Entries, start: Entries) -> Entries:
         """Minimise ‖x − Xθ‖²/n + 2 Σ level·|θ| for each target, beginning at `start`.

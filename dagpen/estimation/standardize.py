@@ -9,7 +9,7 @@ from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.compiled import kernel
 from dagpen.estimation.threads import in_threads
 
-CELLS_PER_TASK = 1 << 19
+CELLS_PER_TASK = 1 << 17
 # What is left of a column that is constant within each group is rounding error of about this size.
 ROUNDING = 1e-12
 
@@ -18,6 +18,18 @@ class Standardized(NamedTuple):
     z: Floats  # one variable per row, with mean 0 and length 1; all zero if it is constant
     scale: Floats  # the standard deviation; 0 if constant, NaN if a value is not finite
     samples: int  # n, less the degrees of freedom that centring within groups costs
+
+
+@kernel
+def _gather(values: Floats, columns: Ints, z: Floats) -> None:
+    """Copy columns into rows, in tiles so that either memory layout stays in the cache."""
+    tile = len(values) if values.strides[0] < values.strides[1] else 64
+    for start in range(0, len(values), tile):
+        for variable in range(len(columns)):
+            column = values[start : start + tile, columns[variable]]
+            row = z[variable, start : start + tile]
+            for sample in range(len(column)):
+                row[sample] = column[sample]
 
 
 @kernel
@@ -67,8 +79,10 @@ def standardize(
 
     def fill(start: int) -> None:
         part = slice(start, start + width)
-        chosen = values[:, columns[part]]
-        z[part] = (chosen if groups is None else centre_within(chosen, groups)).T
+        if groups is None:
+            _gather(values, columns[part], z[part])
+        else:
+            z[part] = centre_within(values[:, columns[part]], groups).T
         _standardize_rows(z[part], scale[part])
 
     list(in_threads(fill, range(0, len(columns), width), threads))

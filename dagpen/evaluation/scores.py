@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dagpen.network import Network
-from dagpen.prior import Pair, Pairs, as_pairs
+from dagpen.prior import Pair, Pairs, Prior, as_pairs
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
 
@@ -53,9 +53,9 @@ class Score:
         return _share(tp * tn - fp * fn, math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)))
 
 
-def _scored_pairs(net: Network, known: Pairs, skeleton: bool) -> tuple[list[Pair], int]:
+def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair], int]:
     """The known edges that count, and how many are set aside."""
-    position = net._prior.position
+    position = prior.position
     given = as_pairs(known, "known edges")
     pairs = [(a, b) for a, b in given if a != b and a in position and b in position]
     aside = len(given) - len(pairs)
@@ -71,7 +71,7 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
 
     With `skeleton`, direction is ignored.
     """
-    pairs, aside = _scored_pairs(net, known, skeleton)
+    pairs, aside = scored_pairs(net._prior, known, skeleton)
     estimated = set(as_pairs(net.edges, "edges"))
     tp = len(estimated.intersection(pairs))
     allowed = int(net._prior.allows(pairs).sum())
@@ -82,7 +82,7 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
 
 def judged_edges(net: Network, known: Pairs, skeleton: bool = False) -> pd.DataFrame:
     """The estimated edges followed by the missed ones, each with a `status`."""
-    pairs, _ = _scored_pairs(net, known, skeleton)
+    pairs, _ = scored_pairs(net._prior, known, skeleton)
     estimated = list(zip(net.edges.source.tolist(), net.edges.target.tolist(), strict=True))
     true, present = set(pairs), set(estimated)
     judged = net.edges.assign(status=[FOUND if pair in true else EXTRA for pair in estimated])

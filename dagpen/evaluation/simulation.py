@@ -1,6 +1,6 @@
 """Random networks and data from them, as in the paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -89,16 +89,10 @@ def partly_shuffled(items: list, share: float, rng: np.random.Generator) -> list
     return [items[index] for index in order]
 
 
-def simulate(
-    scenario: Scenario, seed: int | tuple[int, ...] = 0, graph: pd.DataFrame | None = None
-) -> Simulated:
-    """One data set, from `graph` or else from a new graph."""
-    rng = np.random.default_rng(seed)
-    graph = draw_graph(scenario, rng) if graph is None else graph
-    values = draw_noise(scenario.noise, (scenario.variables, scenario.samples), rng)
+def from_edges(graph: pd.DataFrame, values: np.ndarray, names: pd.Index) -> Simulated:
+    """Pass the noise in `values` (variables in rows) through `graph`, which is sorted by target."""
     for source, target, weight in zip(graph.source, graph.target, graph.weight, strict=True):
         values[target] += weight * values[source]
-    names = pd.Index([f"X{number}" for number in range(1, scenario.variables + 1)])
     known = pd.DataFrame(
         {
             "source": names.take(graph.source),
@@ -106,5 +100,16 @@ def simulate(
             "sign": np.sign(graph.weight.to_numpy()).astype(np.int64),
         }
     )
+    return Simulated(pd.DataFrame(values.T, columns=names), known, names.tolist())
+
+
+def simulate(
+    scenario: Scenario, seed: int | tuple[int, ...] = 0, graph: pd.DataFrame | None = None
+) -> Simulated:
+    """One data set, from `graph` or else from a new graph."""
+    rng = np.random.default_rng(seed)
+    graph = draw_graph(scenario, rng) if graph is None else graph
+    noise = draw_noise(scenario.noise, (scenario.variables, scenario.samples), rng)
+    names = pd.Index([f"X{number}" for number in range(1, scenario.variables + 1)])
     order = partly_shuffled(names.tolist(), scenario.shuffled_share, rng)
-    return Simulated(pd.DataFrame(values.T, columns=names), known, order)
+    return replace(from_edges(graph, noise, names), order=order)

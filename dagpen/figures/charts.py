@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
@@ -46,3 +47,12 @@ def edge_scatter(
             )
     figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
     return framed(figure, showlegend=False)
+
+
+def grouped_scatter(data: pd.DataFrame, groups: np.ndarray) -> go.Figure:
+    """The two columns of `data`, with a marker for each of two groups."""
+    figure, (x, y) = go.Figure(), data.columns
+    markers = {"color": BLUE, "symbol": "circle-open"}, {"color": ORANGE, "symbol": "x"}
+    for (name, part), marker in zip(data.groupby(groups), markers, strict=True):
+        figure.add_scatter(x=part[x], y=part[y], mode="markers", name=plain(name), marker=marker)
+    return framed(figure, 320, xaxis_title=plain(x), yaxis_title=plain(y))

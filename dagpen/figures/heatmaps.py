@@ -90,7 +90,7 @@ def _side_by_side(
     rows, columns = len(shown.rows), len(shown.columns)
     x, y = [*map(plain, shown.columns)], [*map(plain, shown.rows)]
     figure = make_subplots(
-        cols=len(tables), shared_yaxes=True, subplot_titles=list(tables), horizontal_spacing=0.02
+        cols=len(tables), shared_yaxes=True, subplot_titles=list(tables), horizontal_spacing=0.03
     )
     gap = int(max(rows, columns) <= 40)
     for panel, pairs in enumerate(tables.values(), start=1):
@@ -116,7 +116,7 @@ def _side_by_side(
     figure.update_yaxes(**common, range=[rows - 0.5, -0.5])
     if columns <= PAGE_COLUMNS:
         figure.update_xaxes(dtick=1, tickfont_size=11).update_yaxes(dtick=1, tickfont_size=11)
-    return framed(figure, height, yaxis_title="source")
+    return framed(figure, height, yaxis_title="source", margin_pad=0)
 
 
 def adjacency(edges: pd.DataFrame, shown: Window) -> go.Figure:
@@ -125,3 +125,10 @@ def adjacency(edges: pd.DataFrame, shown: Window) -> go.Figure:
         figure.update_traces(texttemplate="%{z:.2f}", selector={"type": "heatmap"})
     colours = {"colorscale": SIGNED_SCALE, "cmid": 0, "colorbar_title": "weight"}
     return figure.update_layout(coloraxis=colours)
+
+
+def shares(tables: dict[str, pd.DataFrame], value: str, shown: Window) -> go.Figure:
+    """One grey-scale heatmap for each table: white is never and black is always."""
+    figure = _side_by_side(tables, value, shown, 0.0, 470 if len(tables) <= 2 else 360)
+    colours = {"colorscale": GREY_SCALE, "cmin": 0, "cmax": 1, "colorbar_title": value}
+    return figure.update_layout(coloraxis=colours, plot_bgcolor="#d8dbe0")

@@ -27,7 +27,8 @@ def _down_an_oval(names: list[Hashable]) -> Places:
 def _in_rows(tiers: Tiers) -> Places:
     places = {}
     for level, tier in enumerate(tiers):
-        stagger = 0.18 * (-1) ** level * (len(tiers) > 2)
+        # A node in the middle of a row would hide the edges that pass it.
+        stagger = 0.18 * (-1) ** level * (0 < level < len(tiers) - 1) * (len(tier) % 2)
         for index, name in enumerate(tier):
             x = 1.9 * ((index + 0.5) / len(tier) - 0.5) + stagger / len(tier) * 2
             places[name] = x, 1.8 * (level / (len(tiers) - 1) - 0.5)

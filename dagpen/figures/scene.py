@@ -32,8 +32,17 @@ STYLES = {
     "known": Style("known", SLATE),
     "positive": Style("positive weight", BLUE),
     "negative": Style("negative weight", ORANGE),
+    "stable": Style("estimated", BLUE),
+    "both": Style("in both", SLATE, opacity=0.6),
+    "left": Style("only in the first", PURPLE, (7, 4)),
+    "right": Style("only in the second", ORANGE, (1, 3)),
 }
-HEADS = {"activation": "activation", "inhibition": "inhibition", "unsigned": "sign not known"}
+HEADS = {
+    "activation": "activation",
+    "inhibition": "inhibition",
+    "unsigned": "sign not known",
+    "none": "direction not known",
+}
 
 
 class Line(NamedTuple):
@@ -166,11 +175,27 @@ def result_scene(
     return Scene(view, [estimate] if known is None else [estimate, known_panel(known, view)])
 
 
-def coverage(view: View, edges: pd.DataFrame) -> str:
+def coverage(view: View, edges: pd.DataFrame | None) -> str:
     """What part of the network a view shows; empty if it shows all."""
     if not view.description:
         return ""
-    return (
-        f"Showing {view.description}, with {len(view.within(edges)):,} of {len(edges):,} estimated "
-        "edges. Scores and tables cover everything."
-    )
+    share = "" if edges is None else f" ({len(view.within(edges)):,} of {len(edges):,} edges)"
+    return f"Showing {view.description}{share}. Scores and tables cover everything."
+
+
+def difference(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
+    """The edges of either estimate, with a `status` of both, left or right."""
+    ends = ["source", "target"]
+    every = pd.concat([left.assign(status="left"), right.assign(status="right")], ignore_index=True)
+    every.loc[every.duplicated(ends, keep=False), "status"] = "both"
+    return every.drop_duplicates(ends)
+
+
+def share_panel(title: str, pairs: pd.DataFrame, column: str, view: View, head: str) -> Panel:
+    """Edges whose width is the share in `column`."""
+    lines = []
+    for edge in view.within(pairs).to_dict("records"):
+        source, target, share = edge["source"], edge["target"], edge[column]
+        tooltip = f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the fits"
+        lines.append(Line(source, target, edge.get("status", "stable"), head, 0.5 + 2 * share, tooltip))
+    return Panel(title, lines)

@@ -6,9 +6,8 @@ import streamlit as st
 from dagpen.figures import charts, heatmaps
 from dagpen.figures.heatmaps import Window
 from dagpen.figures.scene import strongest_first
-from dagpen.io import exports
 from dagpen.ui.network_panel import edge_table
-from dagpen.ui.widgets import chart, kept, open_tab, remark
+from dagpen.ui.widgets import chart, csv_button, kept, open_tab, remark
 from dagpen.workbench import Workbench
 
 
@@ -18,11 +17,7 @@ def _table(bench: Workbench) -> None:
             "Weight is the penalised coefficient and refit its unshrunk value, both in standard "
             "deviations; effect is the refit in the data's units. Click a heading to sort."
         )
-        edges = bench.estimated_edges
-        st.download_button(
-            "Download CSV", lambda: exports.for_spreadsheet(edges), "edges.csv", "text/csv",
-            on_click="ignore", help="The estimated edges, for a spreadsheet.",
-        )  # fmt: skip
+        csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
     edge_table(strongest_first(bench.edges))
 
 

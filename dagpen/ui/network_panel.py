@@ -70,7 +70,8 @@ def current_view(bench: Workbench, around: str | None, most: int = READABLE_NODE
     )
 
 
-def view_controls(bench: Workbench, most: int = READABLE_NODES) -> View:
+def view_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = True) -> View:
+    """`counted` says that the graph is the current estimate, whose edges can then be counted."""
     if len(bench.variables) <= most:
         return current_view(bench, None, most)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -80,7 +81,7 @@ def view_controls(bench: Workbench, most: int = READABLE_NODES) -> View:
             help="Show one variable with its neighbours instead of the strongest edges.",
         )  # fmt: skip
         view = current_view(bench, around, most)
-        remark(coverage(view, bench.network.edges))
+        remark(coverage(view, bench.network.edges if counted else None))
         button(
             "Choose again", lambda: bench.memo.forget("view"),
             help="The variables on show stay put while you move a slider. This chooses them again "

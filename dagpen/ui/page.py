@@ -16,7 +16,11 @@ PAGES = {
     "Network": "app.py",
     "Data": "pages/data.py",
     "Prior knowledge": "pages/prior_knowledge.py",
+    "Compare": "pages/compare.py",
+    "Confidence": "pages/confidence.py",
     "Export": "pages/export.py",
+    "Simulation lab": "pages/simulation_lab.py",
+    "Learn": "pages/learn.py",
 }
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 
@@ -47,15 +51,16 @@ def guard(remedies: bool = True) -> Iterator[None]:
 
 
 @contextmanager
-def page(name: str, question: str = "", method_controls: bool = True) -> Iterator[Workbench]:
+def page(name: str, question: str = "", controls: str = "data, method") -> Iterator[Workbench]:
+    """`controls` names the shared controls that this page needs in its sidebar."""
     st.set_page_config(f"{name} · dagpen", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="menu", horizontal=True, gap="xxsmall"):
         for label, script in PAGES.items():
             st.page_link(script, label=label)
-    with guard():
+    with guard(remedies="data" in controls):
         with st.sidebar:
-            sidebar.show(method_controls)
+            sidebar.show("data" in controls, "method" in controls)
         # One container whatever it holds, so that what follows keeps its place and its state.
         with st.container():
             if question:

@@ -4,16 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from dagpen import datasets, explain
 from dagpen.estimation.settings import METHODS, Settings
+from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, guarded, notice, remark
 
-ALPHAS = (1e-6, 1e-5, 1e-4, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-GAMMAS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0)
+ALPHAS, GAMMAS = SWEEPS["alpha"], SWEEPS["gamma"]
 _FIRST_ALPHAS = (*ALPHAS, 0.75, 1.0, 2.5)
 _EXAMPLE_LABELS = {
     "sachs": "Sachs: T-cell signalling",
@@ -69,6 +70,10 @@ def _data_set() -> None:
     remark(datasets.DESCRIPTIONS.get(analysis.example or "", size))
 
 
+def step_text(step: float) -> str:
+    return np.format_float_positional(step, trim="-")
+
+
 def stepped(
     label: str, value: float, steps: tuple[float, ...], store: Callable[[float], object],
     **options: Any,
@@ -76,8 +81,7 @@ def stepped(
     """A slider over `steps`, which also offers a value that came from a saved analysis."""
     bound(
         st.select_slider, label, value, store, options=sorted({*steps, value}),
-        format_func=lambda step: f"{step:f}".rstrip("0").rstrip(".") if step >= 1e-6 else str(step),
-        **options,
+        format_func=step_text, **options,
     )  # fmt: skip
 
 
@@ -129,8 +133,9 @@ def _method(settings: Settings) -> None:
         _advanced(settings)
 
 
-def show(method_controls: bool) -> None:
+def show(data: bool, method: bool) -> None:
     st.html('<div class="brand">dagpen</div>')
-    _data_set()
-    if method_controls:
+    if data:
+        _data_set()
+    if method:
         _method(state.analysis().settings)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 
 from dagpen.analysis import Analysis
+from dagpen.evaluation.experiments import Experiment
 from dagpen.io.source import Source
 from dagpen.io.spreadsheet import Read
+from dagpen.jobs import Job
 from dagpen.memo import Memo
 from dagpen.table import Reading
 from dagpen.workbench import Workbench, example_analysis
@@ -33,6 +35,9 @@ class Visit:
     upload: Upload | None = None
     memo: Memo = field(default_factory=Memo)
     messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
+    jobs: dict[str, Job] = field(default_factory=dict)
+    tabs: dict[str, str] = field(default_factory=dict)
+    experiment: Experiment = field(default_factory=Experiment)
     wants_kao: bool = False
     submissions: int = 0  # part of each uploader's key, which empties it once it has been read
 

@@ -1,13 +1,15 @@
 """Small building blocks. Users' text goes through `notice` or `remark`, never through Markdown."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from dagpen.errors import DagpenError
+from dagpen.io.exports import for_spreadsheet
 from dagpen.ui import state
 
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
@@ -72,6 +74,30 @@ def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:
 
 def open_tab(labels: list[str], key: str) -> tuple[str, Any]:
     """Tabs of which only the open one is computed: its label and its container."""
+    # Tabs forget their state on a page switch, which would hide a run that is still going.
+    remembered = state.visit().tabs
+    if key not in st.session_state and remembered.get(key) in labels:
+        st.session_state[key] = remembered[key]
     tabs = st.tabs(labels, key=key, on_change="rerun")
     opened = (pair for pair in zip(labels, tabs, strict=True) if pair[1].open)
-    return next(opened, (labels[0], tabs[0]))
+    remembered[key], tab = next(opened, (labels[0], tabs[0]))
+    return remembered[key], tab
+
+
+def show_tabs(tabs: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:
+    label, tab = open_tab(list(tabs), key)
+    with tab:
+        tabs[label](*arguments)
+
+
+def csv_button(label: str, table: pd.DataFrame, file_name: str, help: str) -> None:
+    st.download_button(
+        label, lambda: for_spreadsheet(table), file_name, "text/csv", help=help, on_click="ignore"
+    )
+
+
+def seed_input(key: str) -> int:
+    return kept(
+        st.number_input, "Seed", key=key, min_value=0, width=130,
+        help="The same seed gives the same result.",
+    )  # fmt: skip

@@ -90,6 +90,11 @@ class Visit:
         )
         return self
 
+    def finish(self):
+        """Wait for a long run to end."""
+        self.page.locator('[data-testid="stProgress"]').wait_for(state="detached")
+        return self.settle()
+
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")
         return self.settle()

@@ -1,0 +1,67 @@
+"""Running on Dask distributed, an optional extra."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.threads import serial_blas
+
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 60
+TASKS_AHEAD = 2000
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Any]:
+    """A client of the scheduler at `address`, or None without an address."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise DagpenError("A cluster needs Dask: pip install distributed") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise DagpenError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address, which looks "
+            "like tcp://HOST:8786, and that the scheduler is running."
+        ) from None
+    with client:
+        yield client
+
+
+def _task(work: Callable[[Any, Any], Any], shared: Any, item: Any) -> Any:
+    with serial_blas:
+        return work(shared, item)
+
+
+def on_cluster(
+    client: Any, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+) -> Iterator[Any]:
+    """Yield `work(shared, item)` in order. `shared` goes to each worker once."""
+    from distributed import KilledWorker
+
+    ahead: deque[Any] = deque()
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        # Every worker holds a copy, so any that survives can finish the work.
+        [copy] = client.scatter([shared], broadcast=True, hash=False)
+        for item in items:
+            ahead.append(client.submit(_task, work, copy, item, pure=False))
+            if len(ahead) > TASKS_AHEAD:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+    except (KilledWorker, CancelledError, OSError) as error:
+        raise DagpenError(
+            f"The cluster could not finish the work ({error}). Check that it has workers, and that "
+            "they have enough memory and the same version of dagpen."
+        ) from None
+    finally:
+        for future in ahead:
+            future.release()

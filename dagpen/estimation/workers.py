@@ -1,0 +1,47 @@
+"""Who does the work: local threads or a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.cluster import on_cluster
+from dagpen.estimation.settings import check_count
+from dagpen.estimation.threads import in_threads
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+Progress = Callable[[float], None]
+"""Told the share of the work that is done. It may raise to stop the work."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    threads: int | None = None
+    progress: Progress | None = None
+    client: Any = None  # a distributed.Client
+
+    def __post_init__(self) -> None:
+        if self.threads is not None:
+            check_count("threads", self.threads, 1)
+        if self.client is not None and not hasattr(self.client, "scatter"):
+            raise DagpenError("client must be a distributed.Client, such as Client(address).")
+
+    def map(
+        self, work: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """Yield `work(shared, item)` in the order of `items`."""
+        if self.client is None:
+            results = in_threads(partial(work, shared), items, self.threads)
+        else:
+            results = on_cluster(self.client, work, shared, items)
+        for done, result in enumerate(results, start=1):
+            if self.progress is not None:
+                self.progress(done / len(items))
+            yield result
+
+
+ALL_THREADS, ONE_THREAD = Workers(), Workers(1)

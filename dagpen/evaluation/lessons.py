@@ -1,0 +1,36 @@
+"""The small systems behind the Learn page."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from dagpen.evaluation.simulation import Simulated, from_edges
+
+CASCADE = (("Receptor", "Kinase"), ("Kinase", "Factor"), ("Factor", "Gene"), ("Receptor", "Gene"))
+COLLIDER = (("Factor A", "Gene"), ("Factor B", "Gene"))
+ROUTES = ("A", "B", "C", "D")
+FAN = (*(("Signal", route) for route in ROUTES), *((route, "Gene") for route in ROUTES))
+FORK = (("Stress", "Gene A"), ("Stress", "Gene B"))
+
+
+def system(edges: tuple[tuple[str, str], ...], strength: float, samples: int) -> Simulated:
+    """Data from `edges`. The ordering is that in which they first name each variable."""
+    sources_first = [*(source for source, _ in edges), *(target for _, target in edges)]
+    names = pd.Index(dict.fromkeys(sources_first))
+    source, target = (names.get_indexer(ends) for ends in zip(*edges, strict=True))
+    graph = pd.DataFrame({"source": source, "target": target, "weight": strength})
+    noise = np.random.default_rng(1).standard_normal((len(names), samples))
+    return from_edges(graph.sort_values("target"), noise, names)
+
+
+def hiding(simulated: Simulated, name: str) -> Simulated:
+    order = [other for other in simulated.order if other != name]
+    return replace(simulated, data=simulated.data[order], order=order)
+
+
+def pooled(shift: float, samples: int = 200) -> tuple[pd.DataFrame, np.ndarray]:
+    """Two unrelated genes that a treatment raises by `shift`, and who was treated."""
+    treated = np.arange(samples) % 2
+    values = np.random.default_rng(1).standard_normal((samples, 2)) + shift * treated[:, None]
+    return pd.DataFrame(values, columns=["Gene A", "Gene B"]), treated

@@ -1,0 +1,158 @@
+"""Two methods side by side."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dagpen import explain
+from dagpen.estimation.estimators import convergence_note
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.workers import Progress
+from dagpen.evaluation import comparison
+from dagpen.evaluation.baselines import BASELINES, Choice, choice
+from dagpen.figures import curves
+from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_panel
+from dagpen.ui import network_panel, sidebar
+from dagpen.ui.long_runs import is_quick, long_run
+from dagpen.ui.widgets import chart, kept, notice, notices, remark
+from dagpen.workbench import Workbench
+
+READABLE_IN_A_THIRD = 18
+
+
+def _side(name: str, default: str) -> Choice:
+    methods = list(explain.METHOD_NAMES)
+    method = kept(
+        st.selectbox, f"{name.capitalize()} method", key=f"{name}_method", options=methods,
+        index=methods.index(default), format_func=explain.METHOD_NAMES.get,
+        help=" ".join(f"{explain.METHOD_NAMES[m]}: {explain.METHOD_SENTENCES[m]}" for m in methods),
+    )  # fmt: skip
+    if method in BASELINES:
+        remark(explain.METHOD_SENTENCES[method])
+    alpha = kept(
+        st.select_slider, "Error rate α", key=f"{name}_alpha", options=sidebar.ALPHAS, value=0.1,
+        format_func=sidebar.step_text, help="Higher gives more edges.",
+    )  # fmt: skip
+    if not comparison.uses_gamma(choice(method)):
+        return choice(method, alpha)
+    gamma = kept(
+        st.select_slider, "Adaptivity γ", key=f"{name}_gamma", options=sidebar.GAMMAS, value=1.0,
+        format_func=sidebar.step_text, help="Higher favours strong edges more sharply.",
+    )  # fmt: skip
+    return choice(method, alpha, gamma)
+
+
+def choose() -> dict[str, Choice]:
+    """The two choices, by the label that the page shows."""
+    with st.sidebar:
+        pair = _side("first", "lasso"), _side("second", "adaptive")
+    return {f"{n}. {explain.METHOD_NAMES[one.method]}": one for n, one in enumerate(pair, start=1)}
+
+
+def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
+    with st.container():
+        with st.spinner("Estimating both networks…", show_time=True):
+            networks = [bench.fit(one) for one in choices.values()]
+        unconverged = filter(None, (convergence_note(net._violation) for net in networks))
+        notices([*bench.knowledge_cautions, *unconverged], "caution")
+    rows = []
+    for number, (one, network) in enumerate(zip(choices.values(), networks, strict=True), start=1):
+        score = bench.score_of(network)
+        row = {
+            "Method": f"{number}. {explain.settings_text(one)}",
+            "Edges": f"{len(network.edges):,}",
+        }
+        rows.append(row | (explain.score_figures(score) if score else {}))
+    columns: Any = {
+        name: st.column_config.TextColumn(help=text, alignment="right")
+        for name, text in ({"Edges": "Estimated edges."} | explain.SCORE_SENTENCES).items()
+    }
+    st.dataframe(pd.DataFrame(rows), hide_index=True, column_config=columns, row_height=28)
+
+
+def _view(bench: Workbench) -> View:
+    return network_panel.view_controls(bench, READABLE_IN_A_THIRD, counted=False)
+
+
+def networks(bench: Workbench, choices: dict[str, Choice]) -> None:
+    view = _view(bench)
+    panels = [
+        estimate_panel(label, bench.edges_of(bench.fit(one)), view, missed=False)
+        for label, one in choices.items()
+    ]
+    known = [] if bench.known is None else [known_panel(bench.known, view)]
+    network_panel.draw(Scene(view, panels + known), 430)
+
+
+def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
+    left, right = (bench.fit(one).edges for one in choices.values())
+    edges = difference(left, right)
+    counts = edges.status.value_counts()
+    remark(
+        f"{counts.get('both', 0):,} edges are in both estimates, {counts.get('left', 0):,} only in "
+        f"the first and {counts.get('right', 0):,} only in the second."
+    )
+    view = _view(bench)
+    network_panel.draw(Scene(view, [estimate_panel("Where they differ", edges, view)]), 420)
+    apart = edges[edges.status != "both"]
+    words = {"left": "only in the first", "right": "only in the second"}
+    network_panel.edge_table(apart.assign(status=apart.status.map(words)))
+
+
+def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
+    problem, known, skeleton = bench.problem, bench.known, bench.analysis.skeleton
+    steps = [(parameter, label) for parameter in comparison.SWEEPS for label in choices]
+
+    def work(progress: Progress) -> dict[tuple[str, str], pd.DataFrame]:
+        return {
+            (parameter, label): comparison.sweep(
+                problem, choices[label], parameter, known, skeleton,
+                lambda share, done=done: progress((done + share) / len(steps)),  # type: ignore[misc]
+            )
+            for done, (parameter, label) in enumerate(steps)
+        }  # fmt: skip
+
+    key = problem.identity, choices, bench.analysis.knowledge.known, skeleton
+    tables = long_run("sweeps", key, work, "Sweeping", is_quick(bench, 50))
+    if tables is None:
+        return
+    if known is not None:
+        notice(
+            "Picking α or γ for the best agreement with the known network flatters the score: "
+            "on new data it will be lower. Choose them beforehand.",
+            "caution",
+        )
+    by_alpha = {label: (tables["alpha", label], one.alpha) for label, one in choices.items()}
+    chart(curves.sweeps(by_alpha, "alpha"), "What happens as α changes and the rest stays put.")
+    if any(map(comparison.uses_gamma, choices.values())):
+        by_gamma = {
+            label: (tables["gamma", label], getattr(one, "gamma", None))
+            for label, one in choices.items()
+        }
+        chart(curves.sweeps(by_gamma, "gamma"), "The same for γ. A method without γ is flat.")
+
+
+def paths(bench: Workbench, choices: dict[str, Choice]) -> None:
+    ours = {label: one for label, one in choices.items() if isinstance(one, Settings)}
+    reach = bench.problem.prior.targets.reach
+    targets = [name for name, k in zip(bench.problem.prior.variables, reach, strict=True) if k]
+    if not (ours and targets):
+        remark("Paths need one of the lasso methods, and a variable with something before it.")
+        return
+    edges = difference(*(bench.fit(one).edges for one in choices.values()))
+    disputed = edges.target[edges.status != "both"].tolist()
+    target = kept(
+        st.selectbox, "Target", key="path_target", options=targets, width=300,
+        index=targets.index(disputed[0]) if disputed else len(targets) - 1,
+        help="The variable whose parents are being chosen. It opens on one where the two differ.",
+    )  # fmt: skip
+    with st.spinner("Following the paths…"):
+        tables = {label: bench.problem.path(target, one) for label, one in ours.items()}
+    known = set() if bench.known is None else set(bench.known.source[bench.known.target == target])
+    chart(
+        curves.paths(tables, known),
+        "Each line is one possible parent. As the penalty grows, weights shrink to zero; those "
+        "still off zero at the grey line are the edges. Adaptive weights let a strong parent last "
+        "longer and push weak ones out sooner.",
+    )

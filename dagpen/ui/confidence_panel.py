@@ -1,0 +1,133 @@
+"""Edge inclusion, the consensus graph and the ranking."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from dagpen import explain, stability
+from dagpen.estimation.resampling import Plan
+from dagpen.estimation.workers import Progress, Workers
+from dagpen.evaluation.comparison import ranking_curves
+from dagpen.evaluation.scores import EXTRA, FOUND, scored_pairs
+from dagpen.figures import curves, heatmaps
+from dagpen.figures.scene import Scene, known_panel, share_panel
+from dagpen.text import count
+from dagpen.ui import network_panel
+from dagpen.ui.edge_panel import choose_window
+from dagpen.ui.long_runs import is_quick, long_run
+from dagpen.ui.widgets import chart, csv_button, kept, notice, remark, seed_input
+from dagpen.workbench import Workbench
+
+_SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
+RANKS_ON_SHOW = 1000
+
+
+def _plan(bench: Workbench, with_scheme: bool = True) -> Plan:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        resamples = kept(
+            st.selectbox, "Resamples", key="resamples", options=[50, 100, 200, 500, 1000, 5000],
+            index=2, width=130, help="More give steadier figures and take longer.",
+        )  # fmt: skip
+        scheme = "subsample"
+        if with_scheme:
+            scheme = kept(
+                st.selectbox, "Drawn as", key="scheme", options=list(_SCHEMES), width=180,
+                format_func=_SCHEMES.get,
+                help="The bootstrap draws as many rows as there are, with replacement, and tends "
+                "to add weak edges. Random halves are more cautious.",
+            )  # fmt: skip
+        seed = seed_input("resample_seed")
+        if bench.conditions is not None:
+            remark(f"Rows are drawn within each {bench.analysis.preparation.condition}.")
+    return Plan(resamples, scheme, seed)
+
+
+def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
+    """Inclusion by method: the lasso, and the current method or else the adaptive lasso."""
+    current, problem, plan = bench.analysis.settings, bench.problem, _plan(bench)
+    methods = "lasso", "adaptive" if current.method == "lasso" else current.method
+    settings = [replace(current, method=method) for method in methods]
+    tables = long_run(
+        "inclusion", (problem.identity, settings, plan),
+        lambda progress: stability.inclusion(problem, settings, plan, Workers(progress=progress)),
+        "Refitting", is_quick(bench, plan.resamples),
+    )  # fmt: skip
+    return None if tables is None else dict(zip(methods, tables, strict=True))
+
+
+def inclusion_heatmaps(bench: Workbench) -> None:
+    if (tables := _inclusion(bench)) is None:
+        return
+    both = pd.concat(table.assign(method=method) for method, table in tables.items())
+    window = choose_window(both, "inclusion", bench, "inclusion_page")
+    named = {explain.METHOD_NAMES[method]: table for method, table in tables.items()}
+    chart(
+        heatmaps.shares(named, "inclusion", window),
+        f"The darker a cell, the more resamples gave that edge. {window.description}",
+    )
+    notice(explain.INCLUSION_MEANING)
+    csv_button("Download inclusion rates", both, "inclusion.csv", "Both methods, in one table.")
+
+
+def shares_graph(
+    bench: Workbench, table: pd.DataFrame, column: str, title: str, directed: bool = True
+) -> None:
+    """The pairs whose share in `column` reaches a slider's value, beside the known network."""
+    least = kept(
+        st.slider, "Keep edges found in at least", key=f"least_{column}", min_value=5,
+        max_value=100, value=80, step=5, format="%d%%", width=420,
+        help="Higher keeps only the most stable edges.",
+    )  # fmt: skip
+    table = table[table[column] >= least / 100 - 1e-9]
+    text = f"{count(len(table), 'edge')} reach {least}%"
+    if bench.known is not None:
+        skeleton = bench.analysis.skeleton or not directed
+        known = set(scored_pairs(bench.problem.prior, bench.known, skeleton)[0])
+        found = [pair in known for pair in zip(table.source, table.target, strict=True)]
+        table = table.assign(status=[FOUND if is_known else EXTRA for is_known in found])
+        text += f", of which {sum(found):,} are known"
+    remark(f"{text}. The thicker a line, the more often it was found.")
+    view = network_panel.view_controls(bench, counted=False)
+    panels = [share_panel(title, table, column, view, "unsigned" if directed else "none")]
+    known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
+    network_panel.draw(Scene(view, panels + known_panels), 440)
+    network_panel.edge_table(table)
+
+
+def consensus(bench: Workbench) -> None:
+    if (tables := _inclusion(bench)) is not None:
+        method = bench.analysis.settings.method
+        shares_graph(
+            bench, tables[method], "inclusion", f"Consensus: {explain.METHOD_NAMES[method]}"
+        )
+        notice(explain.INCLUSION_MEANING)
+
+
+def ranking(bench: Workbench) -> None:
+    problem, plan = bench.problem, _plan(bench, with_scheme=False)
+    remark(
+        "Every allowed edge is scored by how early and how firmly it enters the lasso on random "
+        "halves of the samples, with randomised penalties. The method, α and γ play no part."
+    )
+
+    def work(progress: Progress) -> pd.DataFrame:
+        return stability.ranks(problem, plan.resamples, plan.seed, Workers(progress=progress))
+
+    quick = is_quick(bench, plan.resamples)
+    ranked = long_run("ranking", (problem.identity, plan), work, "Ranking", quick)
+    if ranked is None:
+        return
+    if bench.known is not None:
+        if scored := ranking_curves(ranked, problem.prior, bench.known, bench.analysis.skeleton):
+            chart(
+                curves.precision_and_roc(scored),
+                "Going down the ranking, how quickly do known edges turn up? Above the dashed line "
+                "is better than chance. Only edges that the ordering allows are counted.",
+            )
+        else:
+            remark("There are no curves, because all or none of the allowed edges are known.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        remark(f"The best {min(len(ranked), RANKS_ON_SHOW):,} of {len(ranked):,} allowed edges.")
+        csv_button("Download the ranking", ranked, "ranking.csv", "All allowed edges, best first.")
+    network_panel.edge_table(ranked.head(RANKS_ON_SHOW))

@@ -1,0 +1,114 @@
+"""The simulation lab's results."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dagpen import explain
+from dagpen.analysis import Analysis, known_edges
+from dagpen.evaluation.experiments import Experiment, Outcome, run_experiment
+from dagpen.evaluation.simulation import Simulated
+from dagpen.figures import lab
+from dagpen.prior import as_tiers
+from dagpen.table import Table
+from dagpen.text import listing
+from dagpen.ui import state
+from dagpen.ui.long_runs import long_run
+from dagpen.ui.widgets import button, chart, csv_button, kept, remark
+
+QUICK_WORK = 1e8
+_SHUFFLED = " Direction is ignored."
+
+
+def run(experiment: Experiment) -> Outcome | None:
+    scenario = experiment.scenario
+    remark(
+        f"{experiment.replicates} data sets of {scenario.samples} samples from a known network "
+        f"with up to {scenario.edges} edges, for {listing(experiment.sizes)} variables."
+        + _SHUFFLED
+        * (scenario.shuffled_share > 0)
+    )
+    work = sum(experiment.sizes) * scenario.samples * experiment.replicates
+    quick = work * len(experiment.choices()) < QUICK_WORK and "glasso" not in experiment.methods
+    return long_run("lab", experiment, partial(run_experiment, experiment), "Simulating", quick)
+
+
+def _size(experiment: Experiment, key: str, label: str = "Variables") -> int:
+    return kept(
+        st.selectbox, label, key=key, options=sorted(experiment.sizes), width=210,
+        help="Which of the simulated networks to use.",
+    )  # fmt: skip
+
+
+def _usual(experiment: Experiment) -> str:
+    alphas = {experiment.usual_alpha(method) for method in experiment.methods if method != "pc"}
+    parts = [f"α = {alpha:g}" for alpha in alphas]
+    if "pc" in experiment.methods:
+        parts.append(f"α = {experiment.usual_alpha('pc'):g} for PC")
+    return f"At {' and '.join(parts)}."
+
+
+def errors(outcome: Outcome) -> None:
+    chart(
+        lab.against_alpha(outcome, "shd", "wrong edges (SHD)"),
+        "The mean number of extra plus missed edges, as α changes. Lower is better.",
+    )
+
+
+def heatmaps(outcome: Outcome) -> None:
+    chart(
+        lab.inclusion(outcome, _size(outcome.experiment, "lab_size")),
+        "Each cell is a possible edge from its row to its column, and darker means found in more "
+        f"replicates. A perfect method would copy the first panel. {_usual(outcome.experiment)}",
+    )
+
+
+def rates(outcome: Outcome) -> None:
+    measures = {"mcc": "MCC", "fpr": "False-positive rate", "tpr": "True-positive rate"}
+    chart(
+        lab.against_size(outcome, measures),
+        "Points are medians, and bars cover the middle 80% of replicates. "
+        + _usual(outcome.experiment),
+    )
+
+
+def times(outcome: Outcome) -> None:
+    chart(
+        lab.against_size(outcome, {"seconds": "Seconds for one fit"}),
+        "Measured on this computer just now. This PC is compiled, and far faster than the one "
+        f"that the paper timed. {_usual(outcome.experiment)}",
+    )
+
+
+def promise(outcome: Outcome) -> None:
+    chart(
+        lab.promise(outcome),
+        "How often a method draws any edge between unrelated variables (neither is upstream of the "
+        "other, and nothing is upstream of both). The lasso promises to stay under the thick line;"
+        f" with {outcome.experiment.replicates} replicates, expect some scatter.",
+    )
+
+
+def send(simulated: Simulated, title: str) -> None:
+    """Make simulated data the current data of the other pages."""
+    table = Table(simulated.data, pd.DataFrame(index=simulated.data.index))
+    analysis = Analysis(title, table, settings=state.analysis().settings)
+    analysis = analysis.ordered(as_tiers(simulated.order))
+    state.adopt(analysis.knowing(known=known_edges(simulated.known)), "simulated")
+    state.say(f"“{title}” is now the data set on the other pages.")
+
+
+def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
+    if not experiment.sizes:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        size = _size(experiment, "send_size", "Take a data set of this size")
+        button(
+            "Use as the current data",
+            lambda: send(experiment.data_set(size, 0), f"Simulated, {size} variables"),
+            help="Sends the first replicate, with its true network, to the other pages.",
+        )
+        if outcome is not None:
+            runs = outcome.runs.assign(method=outcome.runs.method.map(explain.METHOD_NAMES))
+            csv_button("Download all runs", runs, "simulation.csv", "One row per fit.")

@@ -1,0 +1,177 @@
+"""The steps of the Learn page. Each runs the real estimator on a small made-up system."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dagpen.api import estimate
+from dagpen.estimation.settings import Settings
+from dagpen.evaluation import lessons
+from dagpen.evaluation.baselines import choice, fit_choices
+from dagpen.evaluation.scores import judged_edges, score
+from dagpen.evaluation.simulation import Scenario, Simulated, simulate
+from dagpen.figures import charts, curves
+from dagpen.figures.scene import Panel, Scene, View, choose_view, estimate_panel, known_panel
+from dagpen.network import Network
+from dagpen.prior import Order, as_tiers
+from dagpen.problem import Problem
+from dagpen.ui import sidebar
+from dagpen.ui.network_panel import draw
+from dagpen.ui.widgets import chart, kept, notice
+
+
+def _view(order: Order) -> View:
+    return choose_view(as_tiers(order), pd.DataFrame(columns=["source", "target", "weight"]))
+
+
+def _panel(title: str, network: Network, truth: Simulated, view: View) -> Panel:
+    return estimate_panel(title, judged_edges(network, truth.known), view)
+
+
+def _draw(truth: Simulated, view: View, panels: list[Panel], height: int = 330) -> None:
+    draw(Scene(view, [*panels, known_panel(truth.known, view)._replace(title="The truth")]), height)
+
+
+def _slider(label: str, key: str, steps: tuple[float, ...], value: float, help: str) -> float:
+    return kept(
+        st.select_slider, label, key=f"learn_{key}", options=steps, value=value, width=320,
+        format_func=sidebar.step_text, help=help,
+    )  # fmt: skip
+
+
+def _samples(key: str, value: int) -> int:
+    steps = (20, 50, 100, 200, 500, 2000)
+    return int(_slider("Samples", key, steps, value, "How many measurements are simulated."))
+
+
+def _switch(label: str, key: str, help: str) -> bool:
+    return kept(st.toggle, label, key=f"learn_{key}", help=help)
+
+
+def correlation() -> None:
+    st.markdown(
+        "Two genes rise and fall together. Does A drive B, or B drive A? Flip the truth and watch "
+        "what changes: both stories fit equally well either way."
+    )
+    flipped = _switch("In truth, B drives A", "flipped", "Reverses the simulated cause.")
+    truth = lessons.system((("B", "A"),) if flipped else (("A", "B"),), 0.8, 300)
+    view, orders = (
+        _view(["A", "B"]),
+        {"Told that A comes first": "AB", "Told that B comes first": "BA"},
+    )
+    networks = {title: estimate(truth.data, list(order)) for title, order in orders.items()}
+    _draw(truth, view, [_panel(title, net, truth, view) for title, net in networks.items()], 260)
+    forward, backward = (net.edges.weight.item() for net in networks.values())
+    notice(
+        f"A → B gets the weight {forward:.2f} and B → A gets {backward:.2f}. A correlation is the "
+        "same in both directions, so the arrow has to come from what you know."
+    )
+
+
+def regressions() -> None:
+    st.markdown(
+        "Once the order is known, a variable's causes can only be among those before it. Finding "
+        "the network becomes one small question per variable: *which earlier ones predict it?* "
+        "No answer can close a loop, so each is a separate regression."
+    )
+    truth = lessons.system(lessons.CASCADE, 0.8, _samples("cascade", 200))
+    network, view = estimate(truth.data, truth.order), _view(truth.order)
+    _draw(truth, view, [_panel("Estimate", network, truth, view)], 290)
+    rows = []
+    for place, name in enumerate(truth.order[1:], start=1):
+        parents = network.edges[network.edges.target == name]
+        terms = [f"{edge.effect:.2f} × {edge.source}" for edge in parents.itertuples()]
+        rows.append((name, ", ".join(truth.order[:place]), " + ".join([*terms, "noise"])))
+    columns = ["Variable", "Candidates", "The regression's answer (every true effect is 0.8)"]
+    st.dataframe(pd.DataFrame(rows, columns=columns), hide_index=True)
+
+
+def married_parents() -> None:
+    st.markdown(
+        "Two unrelated factors switch on one gene. Among cells with the *same* level of the gene, "
+        "more of A must mean less of B. The graphical lasso looks at each pair with everything "
+        "else held fixed, the gene included, so it links the two parents. An ordered method never "
+        "holds a later variable fixed."
+    )
+    truth = lessons.system(lessons.COLLIDER, 1.2, _samples("collider", 500))
+    problem, view = Problem.of(truth.data), _view([truth.order[:2], truth.order[2]])
+    glasso, lasso = map(problem.network, fit_choices(problem, [choice("glasso"), choice("lasso")]))
+    undirected = _panel("Graphical lasso", glasso, truth, view)
+    lines = [line._replace(head="none") for line in undirected.lines]
+    _draw(truth, view, [undirected._replace(lines=lines), _panel("Lasso", lasso, truth, view)])
+    notice("The false link does not fade with more samples. It gets easier to find.")
+
+
+def tuning() -> None:
+    st.markdown(
+        "**α** sets how strong the evidence for an edge must be: raise it and you find more true "
+        "edges, and more false ones. **γ** sets how much the adaptive lasso trusts its first look: "
+        "raise it and strong edges are shrunk less."
+    )
+    with st.container(horizontal=True):
+        alpha = _slider("Error rate α", "alpha", sidebar.ALPHAS, 0.1, "Higher gives more edges.")
+        gamma = _slider(
+            "Adaptivity γ", "gamma", (0.0, *sidebar.GAMMAS), 1.0, "0 is the plain lasso."
+        )
+    truth = simulate(Scenario(10, 60, 11, 0.45, 0.3), seed=3)
+    network, view = estimate(truth.data, alpha=alpha, gamma=gamma), _view(truth.order)
+    _draw(truth, view, [_panel("Adaptive lasso", network, truth, view)], 380)
+    found, edges = score(network, truth.known), network.edges
+    text = f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false."
+    if len(edges):
+        text += f" The penalty leaves {(edges.weight / edges.refit).mean():.0%} of an edge's size."
+    notice(text)
+
+
+def false_edge() -> None:
+    st.markdown(
+        "A signal reaches a gene by four routes. The signal predicts much of what the routes do "
+        "together, at the price of one weight instead of four, so the lasso keeps a "
+        "false shortcut. The adaptive lasso sees that the shortcut was weak and charges it more."
+    )
+    truth = lessons.system(lessons.FAN, 0.8, _samples("fan", 500))
+    tiers = ["Signal", lessons.ROUTES, "Gene"]
+    problem, view = Problem.of(truth.data, tiers), _view(tiers)
+    both = {"Lasso": Settings("lasso"), "Adaptive lasso": Settings()}
+    _draw(truth, view, [_panel(name, problem.fit(one), truth, view) for name, one in both.items()])
+    chart(
+        curves.paths(
+            {name: problem.path("Gene", one) for name, one in both.items()}, set(lessons.ROUTES)
+        ),
+        "The weights into Gene as the penalty grows. The grey line is the penalty in use.",
+    )
+
+
+def hidden_causes() -> None:
+    st.markdown(
+        "The method assumes that every common cause is measured. When one is not, the genes that "
+        "it drives get an edge, however many samples there are. Pooling treated with untreated "
+        "samples does the same, because the treatment is such a cause."
+    )
+    left, right = st.columns(2)
+    with left:
+        measured = _switch("Measure Stress too", "measured", "Adds the common cause to the data.")
+        truth = lessons.system(lessons.FORK, 1.0, 500)
+        seen, view = truth if measured else lessons.hiding(truth, "Stress"), _view(truth.order)
+        network = estimate(seen.data, method="calibrated")
+        draw(Scene(view, [_panel("In truth, Stress drives both genes", network, truth, view)]), 330)
+    with right:
+        adjusted = _switch("Adjust for treatment", "adjusted", "Centres the genes in each group.")
+        data, treated = lessons.pooled(3.0)
+        edges = estimate(data, method="calibrated", conditions=treated if adjusted else None).edges
+        shown = data - data.groupby(treated).transform("mean") if adjusted else data
+        verdict = f"A false edge of weight {edges.weight.item():.2f}." if len(edges) else "No edge."
+        groups = np.where(treated, "treated", "untreated")
+        chart(charts.grouped_scatter(shown, groups), f"Two unrelated genes. {verdict}")
+
+
+STEPS: dict[str, Callable[[], None]] = {
+    "Correlation has no arrow": correlation,
+    "An ordering makes it regression": regressions,
+    "The graphical lasso marries parents": married_parents,
+    "What α and γ do": tuning,
+    "A false edge that the lasso keeps": false_edge,
+    "Hidden causes and pooled conditions": hidden_causes,
+}

@@ -1,0 +1,65 @@
+"""Showing a job: start, progress, stop. Jobs live in the visit, so they outlast a page switch."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dagpen.estimation.workers import Progress
+from dagpen.jobs import Job
+from dagpen.ui import state
+from dagpen.ui.widgets import button, remark
+from dagpen.workbench import Workbench
+
+Value = TypeVar("Value")
+QUICK_WORK = 4e9
+
+
+def is_quick(bench: Workbench, fits: int) -> bool:
+    """Whether so many fits take only a second or two, so that they may start unasked."""
+    samples = len(bench.problem.values)
+    return bench.problem.prior.allowed_pairs * max(samples, 100) * fits < QUICK_WORK
+
+
+@st.fragment(run_every=0.4)
+def _progress(name: str, doing: str) -> None:
+    job = state.visit().jobs[name]
+    if job.stopped or job.wait():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(job.share, f"{doing}… {job.share:.0%}. You can visit other pages meanwhile.")
+        button("Stop", job.stop, help="Stop this run.", key=f"stop_{name}")
+
+
+def long_run(
+    name: str, key: Any, work: Callable[[Progress], Value], doing: str, unasked: bool
+) -> Value | None:
+    """The result for `key` once there is one; until then, the controls that lead to it."""
+    jobs = state.visit().jobs
+
+    def start() -> None:
+        if name in jobs:
+            jobs[name].stop()
+        jobs[name] = Job(key, work)
+
+    if unasked and (name not in jobs or jobs[name].key != key):
+        start()
+    job = jobs.get(name)
+    with st.container():
+        if job is not None and job.key == key and not job.stopped:
+            if job.wait(0.6):
+                return job.result()
+            _progress(name, doing)
+            return None
+        with st.container(horizontal=True, vertical_alignment="center"):
+            promise = "It shows its progress, can be stopped, and goes on if you leave the page."
+            button("Run", start, type="primary", key=f"run_{name}", help=promise)
+            if job is None:
+                remark("This may take a while, so it waits for you.")
+            elif job.key == key:
+                remark("Stopped.")
+            else:
+                remark("The settings have changed since the last run.")
+                if not (job.stopped or job.wait()):
+                    button("Stop the earlier run", job.stop, help="It is still going.")
+    return None

@@ -1,0 +1,14 @@
+"""How stable each edge is."""
+
+from dagpen.ui import confidence_panel, network_panel
+from dagpen.ui.page import page
+from dagpen.ui.widgets import show_tabs
+
+with page("Confidence", "How far can each edge be trusted?") as bench:
+    network_panel.estimate(bench)
+    tabs = {
+        "Inclusion heatmaps": confidence_panel.inclusion_heatmaps,
+        "Consensus graph": confidence_panel.consensus,
+        "Ranking": confidence_panel.ranking,
+    }
+    show_tabs(tabs, "confidence_tab", bench)

@@ -1,0 +1,24 @@
+"""A guided tour for a class."""
+
+import streamlit as st
+
+from dagpen.ui.lessons import STEPS
+from dagpen.ui.page import page
+from dagpen.ui.widgets import button, kept
+
+TITLES = list(STEPS)
+
+
+def go_on() -> None:
+    st.session_state.step = TITLES[TITLES.index(st.session_state.step) + 1]
+
+
+with page("Learn", controls=""):
+    title = kept(
+        st.sidebar.radio, "A tour in six steps", key="step", options=TITLES,
+        help="Each step runs the real method on a small made-up system.",
+    )  # fmt: skip
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header(f"{TITLES.index(title) + 1}. {title}")
+        button("Next step", go_on, help="Go on with the tour.", disabled=title == TITLES[-1])
+    STEPS[title]()

@@ -1,0 +1,68 @@
+import pandas as pd
+import pytest
+from support import correlated
+
+from dagpen.ui.lessons import STEPS
+
+
+def walk_tabs(visit):
+    """Open every tab, let its run finish, and see that it draws something."""
+    for label in visit.page.get_by_role("tab").all_inner_texts():
+        visit.click(label, "tab").finish()
+        visit.page.locator('.js-plotly-plot, iframe, [data-testid="stDataFrame"]').last.wait_for()
+        assert visit.problems() == [], label
+
+
+@pytest.mark.parametrize("data", ["Sachs", "seven factors", "upload"])
+def test_compare_and_confidence(new_visit, tmp_path, data):
+    visit = new_visit("data")
+    if data == "upload":
+        correlated(0, 100, 9).to_csv(tmp_path / "mine.csv", index=False)
+        visit.upload("table", tmp_path / "mine.csv")
+    else:
+        visit.choose("data_set", data)
+    assert len(visit.go("Compare").drawn_edges()) == (2 if data == "upload" else 3)
+    walk_tabs(visit)
+    walk_tabs(visit.go("Confidence"))
+    visit.click("Ranking", "tab").finish()
+    assert ("average precision" in visit.text()) == (data != "upload")
+    assert pd.read_csv(visit.download("Download the ranking", tmp_path)).score.is_monotonic_decreasing
+    for name in ("Simulation lab", "Learn"):
+        assert visit.go(name).problems() == []
+
+
+def test_the_papers_baselines_on_sachs(new_visit):
+    visit = new_visit("compare").choose("first_method", "PC").choose("second_method", "Graphical")
+    titles = visit.graph().locator("h2").all_inner_texts()
+    assert titles == ["1. PC algorithm", "2. Graphical lasso", "Known network"]
+    assert min(visit.drawn_edges()) >= 20
+
+
+def test_the_lab_and_its_data(new_visit):
+    visit = new_visit("simulation_lab").enter("lab_replicates", 3).finish()
+    walk_tabs(visit)
+    visit.click("Use as the current data").go("Network").choose("method", "Calibrated")
+    assert "of 50 variables" in visit.text() and float(visit.scores()["MCC"]) > 0.9
+
+
+def test_a_long_run_survives_a_page_switch_and_stops(new_visit):
+    visit = new_visit("simulation_lab").enter("lab_replicates", 2000)
+    visit.page.get_by_role("button", name="Run", exact=True).first.click()
+    visit.page.get_by_text("Simulating…").wait_for()
+    visit.page.locator(".st-key-menu").get_by_text("Learn").click()
+    visit.page.get_by_text("Two genes rise and fall").wait_for()
+    visit.page.locator(".st-key-menu").get_by_text("Simulation lab").click()
+    visit.page.locator(".st-key-stop_lab button").first.click()
+    visit.page.get_by_text("Stopped.").wait_for()
+    assert visit.page.get_by_role("progressbar").count() == 0
+
+
+def test_the_tour(new_visit):
+    visit = new_visit("learn")
+    for number, title in enumerate(STEPS, start=1):
+        if number > 1:
+            visit.click("Next step")
+        assert f"{number}. {title}" in visit.text() and visit.problems() == []
+        assert sum(visit.drawn_edges()) > 0
+    assert "A false edge" in visit.text()
+    assert "No edge." in visit.toggle("Adjust for treatment").text()
