@@ -94,7 +94,7 @@ def measure(contender: str, shape: str) -> tuple[float, float, Edges | None]:
     data, order, reach = load(shape)
     jobs = regressions(reach)
     if contender in METHODS:
-        seconds = median_seconds(lambda: dagpen.estimate(data, order, method=contender).edges)
+        seconds = median_seconds(lambda: dagpen.estimate(data, order, method=contender).edges, 1)
         edges = dagpen.estimate(data, order, method=contender).edges
         pairs = zip(
             *(data.columns.get_indexer(edges[end]).tolist() for end in ("source", "target")),
@@ -105,7 +105,7 @@ def measure(contender: str, shape: str) -> tuple[float, float, Edges | None]:
 
     Z = np.asfortranarray((data - data.mean()) / data.std(ddof=0))
     if contender == "product":
-        return median_seconds(lambda: bare_product(Z)), peak_megabytes(), None
+        return median_seconds(lambda: bare_product(Z), 1), peak_megabytes(), None
     jobs["level"] = norm.isf(0.1 / (2 * len(reach) * jobs.reach)) / np.sqrt(len(Z))
     scale = np.count_nonzero(reach) / len(jobs)
     if contender == "glmnet":
@@ -130,8 +130,14 @@ def main() -> None:
     flags = parser.parse_args()
     header("n × p", "Contender", "Seconds", "× product", "× lasso", "Peak MB", "Edges that differ")
     for shape in flags.shapes:
-        contenders = everyone[: 5 if flags.no_peers else None]
-        results = {name: in_new_process(measure, name, shape) for name in contenders}
+        # The quick contenders take turns, so that a busy spell on the machine hits them alike.
+        rounds = [[in_new_process(measure, name, shape) for name in everyone[:5]] for _ in range(3)]
+        results = {
+            name: sorted(runs, key=lambda run: run[0])[1]
+            for name, *runs in zip(everyone, *rounds, strict=False)
+        }
+        if not flags.no_peers:
+            results |= {name: in_new_process(measure, name, shape) for name in everyone[5:]}
         limit, (lasso, _, expected) = results["product"][0], results["lasso"]
         for name, (seconds, megabytes, edges) in results.items():
             differing = (

@@ -7,7 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dagpen import datasets
-from dagpen.api import edge_inclusion, estimate, rank_edges
+from dagpen.api import (
+    downstream_effects,
+    edge_inclusion,
+    estimate,
+    estimate_lagged,
+    learn_order,
+    order_sensitivity,
+    rank_edges,
+)
 from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
 from dagpen.evaluation.scores import Score, score
 from dagpen.io.tables import read_table
@@ -29,8 +37,12 @@ __all__ = [
     "Table",
     "__version__",
     "datasets",
+    "downstream_effects",
     "edge_inclusion",
     "estimate",
+    "estimate_lagged",
+    "learn_order",
+    "order_sensitivity",
     "prepare",
     "rank_edges",
     "read_table",

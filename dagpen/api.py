@@ -1,17 +1,20 @@
 """The public functions that estimate."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pandas as pd
 
-from dagpen import stability
+from dagpen import effects, learning, stability
+from dagpen.errors import DataWarning
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Workers
+from dagpen.estimation.workers import Progress, Workers
+from dagpen.lagged import lagged_problem
 from dagpen.network import Network
 from dagpen.prior import Order, Pairs
-from dagpen.problem import Problem
+from dagpen.problem import Intervened, Problem, as_frame
 
 
 def estimate(
@@ -25,6 +28,7 @@ def estimate(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
     client: Any = None,
 ) -> Network:
     """Estimate a directed acyclic graph whose edges follow an ordering.
@@ -41,13 +45,15 @@ def estimate(
         required: (source, target) pairs that are always edges, and are not penalised.
         conditions: One label per row. Each variable is centred within each condition, at the
             cost of one sample for each condition after the first.
+        intervened: For each variable that was set from outside, one True or False per row. The
+            True rows are left out of that variable's own regression.
         client: A `distributed.Client` to run on. None uses this computer's cores.
 
     Raises:
         DagpenError: If the data, the ordering or a setting cannot be used.
     """
     settings = Settings(method, alpha, gamma, initial_alpha)
-    return Problem.of(data, order, forbidden, required, conditions).fit(
+    return Problem.of(data, order, forbidden, required, conditions, intervened).fit(
         settings, Workers(client=client)
     )
 
@@ -66,6 +72,7 @@ def edge_inclusion(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
 ) -> pd.DataFrame:
@@ -84,7 +91,7 @@ def edge_inclusion(
     The other arguments are those of `estimate`.
     """
     settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, scheme, seed)
-    problem = Problem.of(data, order, forbidden, required, conditions)
+    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
     return stability.inclusion(problem, [settings], plan, Workers(threads, client=client))[0]
 
 
@@ -97,6 +104,7 @@ def rank_edges(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
 ) -> pd.DataFrame:
@@ -105,5 +113,131 @@ def rank_edges(
     Returns `source`, `target` and `score` (0 to 1), best first. No α is involved, and a required
     edge scores 1. The arguments are those of `edge_inclusion`.
     """
-    problem = Problem.of(data, order, forbidden, required, conditions)
+    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
     return stability.ranks(problem, resamples, seed, Workers(threads, client=client))
+
+
+def learn_order(
+    data: Any,
+    tiers: Order | None = None,
+    *,
+    seed: int = 0,
+    conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
+    progress: Progress | None = None,
+) -> list[Hashable]:
+    """Suggest an ordering under which a sparse network fits the standardised data best.
+
+    Many orderings fit equally well: `Network.oriented` tells which edges' directions hold. α
+    promises nothing under a learned ordering.
+
+    Args:
+        tiers: Groups of variables in a known order, covering all. Only their insides are ordered.
+        progress: Called now and then with the share of the search that is done.
+
+    The other arguments are those of `estimate`.
+    """
+    frame = as_frame(data)
+    tiers = [frame.columns.tolist()] if tiers is None else tiers
+    problem = Problem.of(frame, tiers, conditions=conditions, intervened=intervened)
+    sizes = [len(tier) for tier in problem.prior.tiers]
+    return learning.suggest_order(problem, sizes, seed, progress)
+
+
+def order_sensitivity(
+    data: Any,
+    order: Order | None = None,
+    *,
+    disturbed: float = 0.3,
+    seed: int = 0,
+    resamples: int = 200,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """Refit under `resamples` orderings in which a share `disturbed` of the variables is shuffled.
+
+    Returns `source`, `target` (as `order` has them) and `persistence`: the share of fits that link
+    the two in either direction. The other arguments are those of `edge_inclusion`.
+    """
+    settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, seed=seed)
+    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
+    return stability.persistence(
+        problem, settings, disturbed, plan, Workers(threads, client=client)
+    )
+
+
+def downstream_effects(
+    data: Any,
+    order: Order | None = None,
+    *,
+    source: Hashable,
+    seed: int = 0,
+    resamples: int = 200,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """Predict what happens downstream when `source` is raised by one standard deviation.
+
+    Returns `target`; `total`, `direct` and `indirect` in standard deviations; `change`, the total
+    in the data's units; and `low` and `high`, a 95% bootstrap interval of `total` in which the
+    edges are chosen afresh each time. The other arguments are those of `edge_inclusion`.
+    """
+    settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, seed=seed)
+    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
+    workers = Workers(threads, client=client)
+    table = effects.predicted(problem, problem.fit_each([settings], workers)[0], source)
+    return effects.with_intervals(table, problem, source, settings, plan, workers)
+
+
+def estimate_lagged(
+    series: Any,
+    max_lag: int,
+    *,
+    time_column: Hashable | None = None,
+    series_column: Hashable | None = None,
+    condition_column: Hashable | None = None,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    client: Any = None,
+) -> Network:
+    """Regress each variable on all variables 1 to `max_lag` steps earlier.
+
+    The edges gain a `lag`, and may form loops. Sorting, averaging of repeated times, gaps and
+    uneven spacing each give a `DataWarning`.
+
+    Args:
+        series: One table, or a list of them. Lags never cross from one to the next.
+        time_column: The column of times. None means that the rows are in order, evenly spaced.
+        series_column: The column that tells replicates or subjects apart within one table.
+        condition_column: The column of conditions to centre within.
+        forbidden: Pairs that are edges at no lag.
+        required: Pairs that are always edges at lag 1.
+
+    The other arguments are those of `estimate`.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    columns = time_column, series_column, condition_column
+    problem = lagged_problem(series, max_lag, columns, forbidden, required)
+    for note in problem.notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return problem.fit(settings, Workers(client=client))

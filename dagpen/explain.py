@@ -7,7 +7,7 @@ from dagpen.estimation.settings import Settings
 from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
-from dagpen.text import count
+from dagpen.text import count, listing
 from dagpen.version import __version__
 from dagpen.workbench import Workbench
 
@@ -89,13 +89,13 @@ def score_remarks(score: Score) -> list[str]:
 
 def why_empty(bench: Workbench) -> str:
     problem, settings = bench.problem, bench.analysis.settings
-    candidates = problem.prior.targets.candidates
+    candidates = problem.design.targets.candidates
     if not candidates.any():
         return (
             "No edges: the ordering and the forbidden pairs allow none. Edges only run from an "
             "earlier tier to a later one, so split the variables into at least two tiers."
         )
-    samples, variables = problem.standardized.samples, len(problem.columns)
+    samples, variables = problem.standardized.samples, problem.design.targets.variables
     alpha = settings.alpha if settings.method == "lasso" else settings.first_alpha
     tail = tuning.tail_probability(alpha, variables, candidates[candidates > 0])
     level = tuning.normal_level(tail, samples)
@@ -118,14 +118,21 @@ def why_empty(bench: Workbench) -> str:
 
 def methods_paragraph(bench: Workbench) -> str:
     analysis, problem = bench.analysis, bench.problem
-    how, prior = analysis.preparation, problem.prior
+    how, prior, protocol = analysis.preparation, problem.scope, analysis.protocol
     transform = {
         "none": "",
         "arcsinh": f"transformed by arcsinh(x/{how.cofactor:g}), ",
         "rank-normal": "replaced by normal scores of their ranks, ",
     }.get(how.transform, f"{how.transform}-transformed, ")
     within = "" if how.condition is None else f" within each level of {how.condition}"
-    if analysis.knowledge.tiers is None:
+    if bench.timed:
+        ordering = f"time, with lags of 1 to {protocol.max_lag} steps within each series"
+    elif bench.learned:
+        ordering = (
+            "an ordering learned from the same data by a search with a sparse Gaussian score; "
+            "edges that the data cannot orient are marked"
+        )
+    elif analysis.knowledge.tiers is None:
         ordering = "the order of the table's variables"
     elif len(prior.tiers) == len(prior.variables):
         ordering = "a given ordering of the variables"
@@ -136,7 +143,8 @@ def methods_paragraph(bench: Workbench) -> str:
         f"{count(len(bench.prepared.data), 'sample')} were {transform}centred{within} and scaled "
         "to unit variance.",
         *bench.prepared.notes,
-        f"A directed acyclic graph was estimated by penalised regression of each variable on those "
+        *problem.notes,
+        "A directed network was estimated by penalised regression of each variable on those "
         f"before it (Shojaie and Michailidis 2010), with dagpen {__version__} "
         f"({settings_text(analysis.settings)}).",
         {
@@ -149,5 +157,10 @@ def methods_paragraph(bench: Workbench) -> str:
     if prior.forbidden or prior.required:
         forbidden = count(len(prior.forbidden), "edge")
         sentences.append(f"Prior knowledge forbade {forbidden} and required {len(prior.required)}.")
+    if bench.intervened:
+        sentences.append(
+            "Samples in which a variable was set from outside were left out of its own regression "
+            f"({listing(bench.intervened)})."
+        )
     sentences.append(f"The estimate has {count(len(bench.network.edges), 'edge')}.")
     return " ".join(filter(None, sentences))

@@ -12,8 +12,9 @@ from scipy.special import ndtri
 
 from dagpen.errors import DagpenError, DataWarning
 from dagpen.estimation.arrays import Mask
+from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.estimation.standardize import standardize
-from dagpen.problem import FEWEST_SAMPLES, as_frame, as_values
+from dagpen.problem import as_frame, as_values
 from dagpen.table import Table
 from dagpen.text import count, listing, listing_with_near_matches
 
@@ -44,6 +45,16 @@ class Preparation:
             raise DagpenError("Keep at least the 2 most variable variables.")
 
 
+def as_table(data: Any) -> Table:
+    """A DataFrame's numeric columns become the variables, and the others labels."""
+    if isinstance(data, Table):
+        return data
+    frame = as_frame(data)
+    numeric = frame.select_dtypes(["number", "bool"], exclude="timedelta")
+    values = pd.DataFrame(as_values(numeric), frame.index, numeric.columns)
+    return Table(values, frame.drop(columns=numeric.columns))
+
+
 def label_column(table: Table, name: Hashable) -> pd.Series:
     """A label, or a numeric column read as one."""
     if name in table.labels.columns:
@@ -56,7 +67,8 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
 
 
 def _select(table: Table, how: Preparation, roles: Iterable[Hashable], notes: list[str]) -> Table:
-    used = {how.condition, *roles, *(name for name, _ in how.keep_rows)} - {None}
+    named = (how.condition, *roles, *(name for name, _ in how.keep_rows))
+    used = [name for name in dict.fromkeys(named) if name is not None]
     labels = table.labels.copy()
     for name in used:
         labels[name] = label_column(table, name)
@@ -224,6 +236,7 @@ def prepare(
     missing: str = "auto",
     keep_rows: Mapping[Hashable, Iterable[str]] | None = None,
     condition: Hashable | None = None,
+    labels: Iterable[Hashable] = (),
 ) -> Table:
     """Choose rows and variables, treat missing cells, transform, and drop constant variables.
 
@@ -239,19 +252,16 @@ def prepare(
         keep_rows: For each label column, the values whose rows are kept.
         condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
             a label, and variance is judged within its groups.
+        labels: Further numeric columns, such as the time, to keep as labels.
     """
-    if not isinstance(table, Table):
-        frame = as_frame(table)
-        numeric = frame.select_dtypes(["number", "bool"])
-        labels = frame.drop(columns=numeric.columns).astype(str)
-        table = Table(pd.DataFrame(as_values(numeric), frame.index, numeric.columns), labels)
+    table = as_table(table)
     filters = tuple(
         (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
         for name, values in (keep_rows or {}).items()
     )
     chosen = None if variables is None else tuple(variables)
     how = Preparation(chosen, most_variable, transform, cofactor, missing, filters, condition)
-    prepared = apply(table, how)
+    prepared = apply(table, how, labels)
     for note in prepared.notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return Table(prepared.data, prepared.labels, table.notes + prepared.notes)

@@ -113,7 +113,8 @@ class Prior:
 
     @cached_property
     def _reach(self) -> Ints:
-        return Targets.of_tiers(list(map(len, self.tiers))).reach
+        sizes = np.array([len(tier) for tier in self.tiers], np.int64)
+        return np.repeat(np.cumsum(sizes) - sizes, sizes)
 
     def positions(self, pairs: Sequence[Pair]) -> tuple[Ints, Ints]:
         found = np.array([self.position[name] for name in chain(*pairs)], np.int64)
@@ -124,7 +125,8 @@ class Prior:
         source, target = self.positions(self.forbidden + self.required)
         level = np.repeat([np.inf, 0.0], [len(self.forbidden), len(self.required)])
         fixed = Entries(target, source, level).where(source < self._reach[target])
-        return Targets(np.arange(len(self._reach)), self._reach, Entries.merged([fixed]))
+        size = len(self._reach)
+        return Targets(np.arange(size), self._reach, Entries.merged([fixed]), size)
 
     def allows(self, pairs: Sequence[Pair]) -> Mask:
         source, target = self.positions(pairs)
@@ -135,3 +137,17 @@ class Prior:
     @property
     def allowed_pairs(self) -> int:
         return int(self.targets.candidates.sum()) + len(self.required)
+
+
+class Unordered(Prior):
+    """The pairs of a time course, in which any variable may act on any other."""
+
+    @cached_property
+    def _reach(self) -> Ints:
+        return np.full(len(self.variables), len(self.variables))
+
+    @property
+    def allowed_pairs(self) -> int:
+        """Scores leave a variable's effect on its own future aside, as they do any self-loop."""
+        size = len(self.variables)
+        return size * (size - 1) - sum(source != target for source, target in self.forbidden)

@@ -1,6 +1,6 @@
 """Checked data and prior knowledge, ready to be fitted under any settings."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
@@ -10,15 +10,17 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import estimators
-from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.arrays import Floats, Ints, Mask
+from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.products import Products
-from dagpen.estimation.resampling import FEWEST_SAMPLES, Sample
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import Standardized, standardize
+from dagpen.estimation.standardize import Standardized
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.network import Network
 from dagpen.prior import Order, Pairs, Prior
-from dagpen.text import count, listing
+from dagpen.text import count, listing, listing_with_near_matches
+
+Intervened = Mapping[Any, Any]  # for each variable, True in the rows where it was set from outside
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -63,18 +65,35 @@ def _group_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
     return groups
 
 
+def _intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> dict[int, Mask]:
+    masks = {}
+    for name, rows in intervened.items():
+        if name not in prior.position:
+            near = listing_with_near_matches([name], prior.variables)
+            raise DagpenError(f"An intervention names {near}, which is not a variable.")
+        mask = np.asarray(rows)
+        if mask.dtype != bool or mask.shape != (samples,):
+            raise DagpenError(f"Mark the interventions on {name} with one True or False per row.")
+        if (~mask).sum() < FEWEST_SAMPLES and prior.targets.reach[prior.position[name]]:
+            raise DagpenError(
+                f"{name} is set from outside in all but {count((~mask).sum(), 'row')}, too few to "
+                "find its parents. Put it first in the ordering, or add other samples."
+            )
+        masks[prior.position[name]] = mask
+    return masks
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """It keeps the products of the data, so a second fit costs only the solver."""
 
     names: pd.Index
-    values: Floats
     prior: Prior
-    groups: Ints | None
-    columns: Ints  # the column of `values` at each position of the ordering
+    design: Design
     standardized: Standardized
     # Stands for this problem in caches, without keeping its arrays alive.
     identity: object = field(default_factory=object)
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -84,6 +103,7 @@ class Problem:
         forbidden: Pairs = (),
         required: Pairs = (),
         conditions: Iterable[Hashable] | None = None,
+        intervened: Intervened | None = None,
     ) -> Self:
         frame = as_frame(data)
         values, names = as_values(frame), frame.columns
@@ -99,7 +119,9 @@ class Problem:
             )
         prior = Prior.for_columns(names, order, forbidden, required)
         columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
-        standardized = standardize(values, columns, groups)
+        masks = _intervention_masks(intervened or {}, prior, len(frame))
+        design = Design(values, columns, groups, prior.targets, masks)
+        standardized = design.standardized(threads=None)
         if (broken := np.isnan(standardized.scale)).any():
             raise DagpenError(
                 f"These columns have missing or infinite values: {listing(names[columns[broken]])}."
@@ -111,7 +133,25 @@ class Problem:
                 f"These columns are constant{within}: {listing(names[columns[constant]])}. "
                 "Drop them."
             )
-        return cls(names, values, prior, groups, columns, standardized)
+        return cls(names, prior, design, standardized)
+
+    @property
+    def columns(self) -> Ints:
+        return self.design.columns
+
+    @property
+    def variables(self) -> tuple[Hashable, ...]:
+        """The network's nodes, in the data's column order."""
+        return tuple(self.names.tolist())
+
+    @property
+    def scope(self) -> Prior:
+        """Which pairs of nodes may be edges."""
+        return self.prior
+
+    def source_names(self, edges: pd.DataFrame) -> list[Hashable]:
+        """The regressors behind these edges."""
+        return edges.source.tolist()
 
     @cached_property
     def products(self) -> Products:
@@ -129,32 +169,39 @@ class Problem:
         edges = self.pairs_table(
             found.source, found.target, weight=found.weight, refit=found.refit, effect=effect
         )
-        return Network(edges, tuple(self.names.tolist()), self.prior, found.violation)
-
-    @property
-    def sample(self) -> Sample:
-        return Sample(self.values, self.columns, self.groups, self.prior.targets)
+        return Network(edges, self.variables, self.scope, found.violation)
 
     def fit_each(
         self, settings: Sequence[Settings], workers: Workers = ALL_THREADS
     ) -> list[estimators.Fit]:
-        return estimators.fit_each(self.products, self.prior.targets, settings, workers)
+        return self.design.fit(self.standardized, self.products, settings, workers)
 
     def fit(self, settings: Settings, workers: Workers = ALL_THREADS) -> Network:
         return self.network(self.fit_each([settings], workers)[0])
 
+    def _own_data(self, position: int) -> Standardized | None:
+        return self.design.own_data(position) if position in self.design.intervened else None
+
     def path(self, target: Hashable, settings: Settings) -> pd.DataFrame:
         """The weights of `target`'s sources (columns) by multiple of the penalty (rows)."""
-        row = self.prior.targets.subset(np.array([self.prior.position[target]]))
-        factors, sources, weights = estimators.coefficient_path(self.products, row, settings)
+        position = self.prior.position[target]
+        own, row = self._own_data(position), self.design.targets.subset(np.array([position]))
+        products = Products.on_demand(own) if own else self.products
+        factors, sources, weights = estimators.coefficient_path(products, row, settings)
         return pd.DataFrame(weights, factors, self.names.take(self.columns[sources]))
 
     def evidence(self, net: Network, source: Hashable, target: Hashable) -> tuple[Floats, Floats]:
         """An edge's two variables as measured, and with the target's other parents removed."""
-        position, (z, scale, _) = self.prior.position, self.standardized
+        position, design = self.prior.position, self.design
         ends = [position[source], position[target]]
-        parents = [position[name] for name in net.edges.source[net.edges.target == target]]
+        z, scale, _ = self._own_data(ends[1]) or self.standardized
+        parents = [
+            position[name] for name in self.source_names(net.edges[net.edges.target == target])
+        ]
         pair, others = z[ends].T, z[[parent for parent in parents if parent != ends[0]]].T
         if others.size:
             pair = pair - others @ np.linalg.lstsq(others, pair)[0]
-        return self.values[:, self.columns[ends]], pair * scale[ends] * np.sqrt(len(pair))
+        measured = design.values[:, self.columns[ends]]
+        if ends[1] in design.intervened:
+            measured = measured[~design.intervened[ends[1]]]
+        return measured, pair * scale[ends] * np.sqrt(len(pair))

@@ -9,8 +9,8 @@ from sklearn.utils.validation import validate_data
 
 from dagpen.api import estimate
 from dagpen.errors import DagpenError
+from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.prior import Order, Pairs
-from dagpen.problem import FEWEST_SAMPLES
 
 
 class PenalizedDAG(BaseEstimator):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import ranking
-from dagpen.estimation.resampling import Plan, fit_resample
+from dagpen.estimation.resampling import Plan, fit_disturbed, fit_resample
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.problem import Problem
@@ -49,7 +49,7 @@ def inclusion(
     """For each of the settings, the share of the same resamples in which each edge appears."""
     tallies = [Tally() for _ in settings]
     tasks = [(plan, number, settings) for number in range(plan.resamples)]
-    for fits in workers.map(fit_resample, problem.sample, tasks):
+    for fits in workers.map(fit_resample, problem.design, tasks):
         for tally, found in zip(tallies, fits, strict=True):
             tally.add(found.source, found.target)
     return [tally.table(problem, "inclusion", plan.resamples) for tally in tallies]
@@ -71,7 +71,7 @@ def ranks(
         )
     credit = np.zeros((len(targets), targets.sources))
     tasks = [(plan, number) for number in range(resamples)]
-    for sources, earned in workers.map(ranking.credit_resample, problem.sample, tasks):
+    for sources, earned in workers.map(ranking.credit_resample, problem.design, tasks):
         row, step = np.nonzero(sources >= 0)
         credit[row, sources[row, step]] += earned[row, step]
     # Edges that are never picked are put in order by their plain correlation.
@@ -83,3 +83,16 @@ def ranks(
     target, source = np.nonzero(allowed)
     order = np.argsort(-score[allowed], kind="stable")
     return problem.pairs_table(source[order], target[order], score=score[allowed][order])
+
+
+def persistence(
+    problem: Problem, settings: Settings, share: float, plan: Plan, workers: Workers = ALL_THREADS
+) -> pd.DataFrame:
+    """The share of disturbed orderings under which each pair is linked, either way round."""
+    if not 0 <= share <= 1:
+        raise DagpenError(f"The share of variables to move must be from 0 to 1, not {share}.")
+    tally = Tally()
+    tasks = [(plan, number, settings, share) for number in range(plan.resamples)]
+    for earlier, later in workers.map(fit_disturbed, problem.design, tasks):
+        tally.add(earlier, later)
+    return tally.table(problem, "persistence", plan.resamples)

@@ -1,6 +1,8 @@
 """From an analysis to its results. The dashboard and the command line both go through here."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
@@ -9,13 +11,15 @@ import pandas as pd
 from dagpen import datasets, preparation
 from dagpen.analysis import Analysis, known_edges
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import convergence_note
-from dagpen.estimation.workers import ALL_THREADS
+from dagpen.estimation.estimators import Fit, convergence_note
+from dagpen.estimation.workers import ALL_THREADS, Progress
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import Score, judged_edges, score
+from dagpen.lagged import lagged_problem
+from dagpen.learning import suggest_order
 from dagpen.memo import Memo
 from dagpen.network import Network
-from dagpen.prior import Pair, Prior, Tiers, as_tiers
+from dagpen.prior import Pair, Prior, Tiers, Unordered, as_tiers
 from dagpen.problem import Problem
 from dagpen.table import Table
 from dagpen.text import count, listing
@@ -26,6 +30,10 @@ Value = TypeVar("Value")
 COLUMN_ORDER_NOTE = (
     "No ordering was given, so the order of the table's variables is used: each may only affect "
     "those after it. Every arrow's direction comes from that order, not from the data."
+)
+LEARNED_NOTE = (
+    "The ordering was learned from these data, so α's promise does not cover it. Edges that are "
+    "not oriented (no arrowhead) fit equally well either way."
 )
 
 
@@ -46,13 +54,21 @@ class Workbench:
 
     @cached_property
     def prepared(self) -> Table:
-        key = self.analysis.table, self.analysis.preparation
+        key = self.analysis.table, self.analysis.preparation, self.analysis.protocol.columns
         return self.memo.get("prepared", key, lambda: preparation.apply(*key))
+
+    @property
+    def timed(self) -> bool:
+        return self.analysis.protocol.time_column is not None
+
+    @property
+    def learned(self) -> bool:
+        return self.analysis.knowledge.learned_within is not None and not self.timed
 
     @cached_property
     def omitted(self) -> list[str]:
         """The variables that the given ordering does not mention."""
-        if self.analysis.knowledge.tiers is None:
+        if self.analysis.knowledge.tiers is None or self.timed:
             return []
         listed = {name for tier in self.analysis.knowledge.tiers for name in tier}
         return [name for name in self.prepared.data.columns.tolist() if name not in listed]
@@ -60,7 +76,7 @@ class Workbench:
     @cached_property
     def tiers(self) -> Tiers:
         knowledge, names = self.analysis.knowledge, self.prepared.data.columns.tolist()
-        if knowledge.tiers is None:
+        if knowledge.tiers is None or self.timed:
             return tuple(zip(names))
         last = (tuple(self.omitted),) if knowledge.unlisted_last and self.omitted else ()
         return restricted(knowledge.tiers, set(names)) + last
@@ -85,21 +101,66 @@ class Workbench:
         return self.applicable(knowledge.forbidden), self.applicable(knowledge.required)
 
     @cached_property
+    def intervened(self) -> dict[str, list[str]]:
+        """For each variable in use that was set from outside, the labels of those rows."""
+        protocol, labels = self.analysis.protocol, defaultdict(list)
+        if protocol.intervention_column is not None and not self.timed:
+            for label, variable in protocol.interventions:
+                if variable in self.variables:
+                    labels[variable].append(label)
+        return dict(labels)
+
+    def _build_problem(self) -> Problem:
+        protocol, data = self.analysis.protocol, self.prepared.data
+        if self.timed:
+            roles = (
+                protocol.time_column,
+                protocol.series_column,
+                self.analysis.preparation.condition,
+            )
+            return lagged_problem(self.prepared, protocol.max_lag, roles, *self._fixed_edges)
+        if len(self.variables) < 2:
+            raise DagpenError(
+                "The ordering names fewer than 2 of the variables in use. Give another "
+                "ordering, or put the unlisted variables last."
+            )
+        if len(self.variables) < data.shape[1]:
+            data = data.drop(columns=self.omitted)
+        masks = {
+            variable: self.prepared.labels[protocol.intervention_column].isin(labels)
+            for variable, labels in self.intervened.items()
+        }
+        return Problem.of(data, self.tiers, *self._fixed_edges, self.conditions, masks)
+
+    @cached_property
     def problem(self) -> Problem:
-        forbidden, required = self._fixed_edges
+        key = self.prepared, self.tiers, self._fixed_edges, self.analysis.protocol
+        return self.memo.get("problem", key, self._build_problem)
 
-        def build() -> Problem:
-            if len(self.variables) < 2:
-                raise DagpenError(
-                    "The ordering names fewer than 2 of the variables in use. Give another "
-                    "ordering, or put the unlisted variables last."
-                )
-            data = self.prepared.data
-            if len(self.variables) < data.shape[1]:
-                data = data.drop(columns=self.omitted)
-            return Problem.of(data, self.tiers, forbidden, required, self.conditions)
+    def needs_ordering(self, what: str) -> None:
+        if self.timed:
+            raise DagpenError(
+                f"{what} does not apply to a time course, where time gives the order."
+            )
 
-        return self.memo.get("problem", (self.prepared, self.tiers, forbidden, required), build)
+    def order_search(self, seed: int) -> Callable[[Progress | None], Analysis]:
+        """The search, to be run later. It keeps tiers, but replaces a full ordering."""
+        self.needs_ordering("The search for an ordering")
+        problem, analysis, tiers = self.problem, self.analysis, self.tiers
+        within = tiers if len(tiers) < len(self.variables) else (tuple(self.variables),)
+        if earlier := analysis.knowledge.learned_within:
+            kept = restricted(earlier, set(self.variables))
+            ranks = [at for name in self.variables for at, tier in enumerate(kept) if name in tier]
+            within = (
+                kept if len(ranks) == len(self.variables) and ranks == sorted(ranks) else within
+            )
+
+        def search(progress: Progress | None) -> Analysis:
+            sizes = [len(tier) for tier in within]
+            order = suggest_order(problem, sizes, seed, progress, problem.prior.required)
+            return analysis.with_learned(order, within)
+
+        return search
 
     def remembered(
         self, stage: str, key: Any, compute: Callable[[], Value], keep: int = 1
@@ -107,11 +168,22 @@ class Workbench:
         """A result that depends on the problem and on `key`."""
         return self.memo.get(stage, (self.problem.identity, key), compute, keep)
 
-    def fit(self, choice: Choice) -> Network:
-        def compute() -> Network:
-            return self.problem.network(fit_choices(self.problem, [choice], self.workers)[0])
+    def solution(self, choice: Choice) -> Fit:
+        def compute() -> Fit:
+            return fit_choices(self.problem, [choice], self.workers)[0]
 
-        return self.remembered("network", choice, compute, keep=6)
+        return self.remembered("solution", choice, compute, keep=6)
+
+    def fit(self, choice: Choice) -> Network:
+        within = self.analysis.knowledge.learned_within if self.learned else None
+
+        def name() -> Network:
+            network = self.problem.network(self.solution(choice))
+            if within is None:
+                return network
+            return replace(network, edges=network.edges.assign(oriented=network.oriented(within)))
+
+        return self.remembered("network", (choice, within), name, keep=3)
 
     @property
     def network(self) -> Network:
@@ -147,8 +219,10 @@ class Workbench:
     @property
     def knowledge_cautions(self) -> list[str]:
         knowledge, notes = self.analysis.knowledge, []
-        if knowledge.tiers is None:
+        if knowledge.tiers is None and not self.timed:
             notes.append(COLUMN_ORDER_NOTE)
+        if self.learned:
+            notes.append(LEARNED_NOTE)
         if self.omitted:
             fate = "put in a last tier" if knowledge.unlisted_last else "left out"
             notes.append(
@@ -159,17 +233,24 @@ class Workbench:
             if idle := sorted(set(pairs) - set(self.applicable(pairs)), key=str):
                 edges = listing(f"{source} → {target}" for source, target in idle)
                 notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
+        declared = dict.fromkeys(variable for _, variable in self.analysis.protocol.interventions)
+        if ignored := [variable for variable in declared if variable not in self.intervened]:
+            reason = "this is a time course" if self.timed else "those variables are not in use"
+            notes.append(f"Interventions on {listing(ignored)} are ignored, because {reason}.")
         return notes
 
     @property
     def cautions(self) -> list[str]:
         """What must be read before the result is believed."""
         unconverged = convergence_note(self.network._violation)
-        return self.knowledge_cautions + ([unconverged] if unconverged else [])
+        return [*self.knowledge_cautions, *self.problem.notes] + (
+            [unconverged] if unconverged else []
+        )
 
     def check_knowledge(self) -> None:
         """Raise if the prior knowledge contradicts itself, without fitting anything."""
-        Prior.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
+        kind = Unordered if self.timed else Prior
+        kind.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
 
     @property
     def data_notes(self) -> list[str]:

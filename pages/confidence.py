@@ -10,5 +10,6 @@ with page("Confidence", "How far can each edge be trusted?") as bench:
         "Inclusion heatmaps": confidence_panel.inclusion_heatmaps,
         "Consensus graph": confidence_panel.consensus,
         "Ranking": confidence_panel.ranking,
+        "Does the ordering matter?": confidence_panel.ordering_sensitivity,
     }
     show_tabs(tabs, "confidence_tab", bench)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dagpen.ui import preparation_panel, upload_panel
+from dagpen.ui import preparation_panel, protocol_panel, upload_panel
 from dagpen.ui.page import guard, link, page
 
 with page("Data", "What did you measure?") as bench:
@@ -12,6 +12,7 @@ with page("Data", "What did you measure?") as bench:
 
     st.subheader("Prepare")
     preparation_panel.controls()
+    protocol_panel.show()
     with guard(remedies=False):
         preparation_panel.outcome(bench)
         link("Prior knowledge", "Next: say what you know about the order of the variables")

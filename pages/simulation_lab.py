@@ -17,3 +17,4 @@ with page("Simulation lab", "How well does each method do when the truth is know
         }
         show_tabs(tabs, "lab_tab", outcome)
     lab_panel.take_away(experiment, outcome)
+    lab_panel.time_course(experiment.seed)

@@ -11,7 +11,7 @@ LAYERS = [
     {"errors", "text", "version", "resources", "memo"},
     {"estimation"},
     {"table", "prior", "tiers", "network", "problem", "preparation", "analysis"},
-    {"stability", "jobs"},
+    {"stability", "jobs", "learning", "effects", "timeline", "lagged"},
     {"api", "sklearn_api"},
     {"evaluation"},
     {"io", "datasets"},

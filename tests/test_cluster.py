@@ -20,8 +20,9 @@ DATA = correlated(0, 80, 120)
 
 @pytest.fixture(scope="module")
 def client():
-    local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
-                         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})  # fmt: skip
+    local = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
     with local, Client(local, set_as_default=False) as client:
         yield client
 
@@ -40,7 +41,9 @@ def test_blocks_of_targets(client, monkeypatch, most_products):
 @pytest.mark.parametrize("function", [dagpen.edge_inclusion, dagpen.rank_edges])
 def test_resampling_sends_the_data_once(client, function, monkeypatch):
     sent, scatter = [], client.scatter
-    monkeypatch.setattr(client, "scatter", lambda data, **how: sent.append(data) or scatter(data, **how))
+    monkeypatch.setattr(
+        client, "scatter", lambda data, **how: sent.append(data) or scatter(data, **how)
+    )
     same(function(DATA, resamples=30, client=client), function(DATA, resamples=30))
     assert len(sent) == 1
 

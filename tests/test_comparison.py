@@ -28,7 +28,8 @@ def edges_by(method, data, order=None, **prior):
 
 
 @pytest.mark.parametrize(
-    ("variables", "samples", "alpha"), [(15, 100, 0.01), (12, 1000, 0.1), (20, 60, 0.2), (35, 25, 0.05)]
+    ("variables", "samples", "alpha"),
+    [(15, 100, 0.01), (12, 1000, 0.1), (20, 60, 0.2), (35, 25, 0.05)],
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_pc_matches_causal_learn(variables, samples, alpha, seed):
@@ -39,7 +40,9 @@ def test_pc_matches_causal_learn(variables, samples, alpha, seed):
 
 
 def test_pc_stops_at_its_depth_limit_and_survives_copies():
-    data = lessons.system((("Signal", "a"), ("Signal", "b"), ("a", "c"), ("b", "c")), 1.0, 2000).data
+    data = lessons.system(
+        (("Signal", "a"), ("Signal", "b"), ("a", "c"), ("b", "c")), 1.0, 2000
+    ).data
     assert pc_skeleton(data.corr().to_numpy(), 2000, 0.01, depth_limit=1)[0, 3]
     assert not pc_skeleton(data.corr().to_numpy(), 2000, 0.01, depth_limit=2)[0, 3]
     assert ("Signal", "copy") in edges_by("pc", data.assign(copy=data.Signal))
@@ -71,7 +74,9 @@ def test_coefficient_paths(sachs):
     X, y = stats.zscore(sachs.data[sources].to_numpy()), stats.zscore(sachs.data.Akt.to_numpy())
     level = stats.norm.isf(0.1 / (2 * 11 * 8)) / np.sqrt(len(y))
     for factor in path.index[::16]:
-        np.testing.assert_allclose(path.loc[factor], weighted_lasso(X, y, np.full(8, level * factor)), atol=1e-7)
+        np.testing.assert_allclose(
+            path.loc[factor], weighted_lasso(X, y, np.full(8, level * factor)), atol=1e-7
+        )
     adaptive = problem.path("Akt", Settings())
     expected = problem.fit(Settings()).adjacency.Akt[adaptive.columns]
     np.testing.assert_allclose(adaptive.loc[1.0], expected, atol=1e-9)
@@ -79,9 +84,13 @@ def test_coefficient_paths(sachs):
 
 
 def test_the_difference_of_two_estimates(sachs):
-    left, right = (dagpen.estimate(sachs, sachs.order, method=m).edges for m in ("lasso", "calibrated"))
+    left, right = (
+        dagpen.estimate(sachs, sachs.order, method=m).edges for m in ("lasso", "calibrated")
+    )
     parts = {status: pairs(part) for status, part in difference(left, right).groupby("status")}
-    assert parts["both"] == pairs(left) & pairs(right) and parts["right"] == pairs(right) - pairs(left)
+    assert parts["both"] == pairs(left) & pairs(right) and parts["right"] == pairs(right) - pairs(
+        left
+    )
 
 
 def test_simulated_graphs_and_data():
@@ -97,7 +106,8 @@ def test_simulated_graphs_and_data():
 
 
 @pytest.mark.parametrize(
-    ("noise", "tail"), [("t4", stats.t.sf(3, 4)), ("mixture", (stats.t.sf(3, 3) + stats.norm.sf(3)) / 2)]
+    ("noise", "tail"),
+    [("t4", stats.t.sf(3, 4)), ("mixture", (stats.t.sf(3, 3) + stats.norm.sf(3)) / 2)],
 )
 def test_noise_has_the_stated_tails(noise, tail):
     values = simulate(Scenario(10, 20_000, 0, noise=noise)).data.to_numpy()

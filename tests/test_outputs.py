@@ -15,8 +15,12 @@ from PIL import Image
 from support import HOSTILE_NAMES, correlated, pairs
 
 from dagpen import DagpenError, explain, loading, outputs
+from dagpen.analysis import Analysis, Knowledge, Protocol, Questions
+from dagpen.estimation.settings import Settings
+from dagpen.evaluation.time_courses import simulate_time_course
 from dagpen.io import knowledge, saved
 from dagpen.io.source import Source
+from dagpen.preparation import Preparation
 from dagpen.recipe import python_lines
 from dagpen.table import Reading
 from dagpen.workbench import Workbench, example_analysis
@@ -99,10 +103,19 @@ def elaborate(tmp_path):
     )
 
 
-@pytest.mark.parametrize("origin", ["example", "file", "pasted"])
+@pytest.mark.parametrize("origin", ["example", "file", "pasted", "learned", "time course"])
 def test_the_python_lines_reproduce_the_result(origin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analysis = example_analysis("ecoli") if origin == "example" else elaborate(tmp_path)
+    if origin == "learned":
+        analysis = analysis.following(intervention_column="batch", interventions=(("a", "g3"),))
+        analysis = Workbench(analysis).order_search(0)(None)
+    if origin == "time course":
+        table, _ = simulate_time_course(5, 3, 30)
+        table.data.join(table.labels).to_csv("course.csv", index=False)
+        analysis = loading.from_sources([Source.of("course.csv")], Reading())[0]
+        analysis = analysis.following(time_column="time", series_column="series", max_lag=2)
+        analysis = analysis.preparing(transform="arcsinh", condition="series")
     if origin == "pasted":
         analysis = replace(analysis, files=())
         Path("analysis.dagpen").write_bytes(saved.save_analysis(analysis))
@@ -118,6 +131,26 @@ def test_a_saved_analysis_opens_whole(tmp_path):
     pd.testing.assert_frame_equal(after.table.data, before.table.data, check_exact=True)
     pd.testing.assert_frame_equal(after.table.labels, before.table.labels)
     assert after.table.notes == before.table.notes
+
+
+def test_a_version_1_file_opens_whole():
+    """The fixture is never regenerated: users' files of this version must open for good."""
+    opened = saved.open_analysis(Source.of(Path(__file__).parent / "fixtures/version-1.dagpen"))
+    tiers = (("PIP3", "Plcg"), ("PKA", "Raf", "Mek"))
+    assert replace(opened, table=None) == Analysis(
+        "cells.csv", None, None, ("cells.csv",), Reading(None, "utf-8", ";", ",", 1, 0, False),
+        Preparation(("Raf", "Mek", "Plcg", "PIP3", "PKA"), 5, "arcsinh", 150, "impute",
+                    (("condition", ("PMA", "β2cAMP")),), "condition"),
+        Knowledge((("PIP3",), ("Plcg",), ("PKA",), ("Raf",), ("Mek",)), tiers, True,
+                  (("PIP3", "Mek"),), (("PKA", "Raf"),), (("Raf", "Mek", 1),), tiers),
+        Protocol(None, "condition", 2, "condition", (("β2cAMP", "PKA"),)),
+        Settings("calibrated", 0.05, 2, 0.2), Questions(50, "subsample", 7, 0.5, "Raf"), True,
+    )  # fmt: skip
+    assert opened.table.data.shape == (162, 11) and opened.table.data.isna().sum().sum() == 1
+    assert opened.table.labels.condition.iloc[-1] == "β2cAMP" and opened.table.notes == ("A note.",)
+    assert Workbench(opened).network.edges.weight.tolist() == pytest.approx(
+        [0.6932729, -0.0271072, 0.5662385], abs=1e-6
+    )
 
 
 def rewritten(content, **changes):

@@ -1,8 +1,14 @@
+import os
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import threadpoolctl
 from support import correlated
 
 import dagpen
@@ -93,3 +99,23 @@ def test_concurrent_fits_do_not_disturb_each_other(monkeypatch):
     with ThreadPoolExecutor(8) as pool:
         for table, net in zip(tables, pool.map(dagpen.estimate, tables), strict=True):
             pd.testing.assert_frame_equal(net.edges, dagpen.estimate(table).edges)
+
+
+def test_kernels_are_cached_when_the_install_folder_cannot_be_written(tmp_path):
+    shutil.copytree(
+        Path(dagpen.__file__).parent,
+        tmp_path / "dagpen",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    (tmp_path / "dagpen/estimation/__pycache__").touch()  # a file there stops even root
+    home = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")}
+    code = "import numpy, dagpen.estimation.kernels as k; k.extend_factor(numpy.eye(2), 1)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | home, check=True)
+    assert list((tmp_path / "home").rglob("*extend_factor*.nbi"))
+
+
+def test_the_users_blas_threads_are_restored(sachs):
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        before = threadpoolctl.threadpool_info()
+        dagpen.edge_inclusion(sachs, resamples=4)
+        assert threadpoolctl.threadpool_info() == before

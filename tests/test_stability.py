@@ -9,7 +9,7 @@ from support import correlated, pairs, reference_weights
 
 import dagpen
 from dagpen.estimation import ranking
-from dagpen.estimation.resampling import SCHEMES, Plan
+from dagpen.estimation.resampling import SCHEMES, Plan, draw_rows
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.prior import Prior
@@ -20,20 +20,22 @@ DATA = correlated(0, 60, 8, strength=0.4)
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_inclusion_counts_scikit_learns_fits_of_the_same_rows(scheme):
-    plan, sample = Plan(40, scheme, seed=3), Problem.of(DATA).sample
-    draws = [sample.draw(scheme, plan.generator(number)) for number in range(40)]
+    plan, design = Plan(40, scheme, seed=3), Problem.of(DATA).design
+    draws = [draw_rows(design, scheme, plan.generator(number)) for number in range(40)]
     expected = np.mean([reference_weights(DATA.iloc[rows], "lasso") != 0 for rows in draws], axis=0)
     table = dagpen.edge_inclusion(DATA, seed=3, resamples=40, scheme=scheme, method="lasso")
     found = np.zeros((8, 8))
-    found[DATA.columns.get_indexer(table.source), DATA.columns.get_indexer(table.target)] = table.inclusion
+    found[DATA.columns.get_indexer(table.source), DATA.columns.get_indexer(table.target)] = (
+        table.inclusion
+    )
     np.testing.assert_allclose(found, expected)
     assert table.inclusion.is_monotonic_decreasing and table.inclusion.nunique() > 3
 
 
 def test_rows_are_drawn_within_conditions():
     groups = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [2, 17, 41]))
-    sample, rng = Problem.of(DATA, conditions=groups).sample, np.random.default_rng(0)
-    boot, half = sample.draw("bootstrap", rng), sample.draw("subsample", rng)
+    design, rng = Problem.of(DATA, conditions=groups).design, np.random.default_rng(0)
+    boot, half = draw_rows(design, "bootstrap", rng), draw_rows(design, "subsample", rng)
     assert sorted(np.bincount(groups[boot])) == [2, 17, 41] and len(set(boot)) < 60
     assert sorted(np.bincount(groups[half])) == [2, 9, 21] and len(set(half)) == len(half)
 
@@ -73,7 +75,9 @@ def test_the_ranking_lists_every_allowed_edge_and_puts_true_ones_first():
     truth = simulate(Scenario(30, edges=30))
     fixed = {"forbidden": [("X1", "X2")], "required": [("X1", "X3")]}
     ranked = dagpen.rank_edges(truth.data, **fixed)
-    assert len(pairs(ranked)) == len(ranked) == 30 * 29 // 2 - 1 and ("X1", "X2") not in pairs(ranked)
+    assert len(pairs(ranked)) == len(ranked) == 30 * 29 // 2 - 1 and ("X1", "X2") not in pairs(
+        ranked
+    )
     assert ranked.iloc[0].tolist() == ["X1", "X3", 1] and ranked.score.is_monotonic_decreasing
     assert len(pairs(ranked[:31]) & pairs(truth.known)) >= 27
 
@@ -82,7 +86,9 @@ def test_curves_match_scikit_learn(sachs):
     ranked = dagpen.rank_edges(sachs.data, sachs.order, resamples=10).round(1)
     true = [pair in pairs(sachs.known) for pair in zip(ranked.source, ranked.target, strict=True)]
     curves = ranking_curves(ranked, Prior.for_columns(sachs.data.columns, sachs.order), sachs.known)
-    assert curves.average_precision == pytest.approx(metrics.average_precision_score(true, ranked.score))
+    assert curves.average_precision == pytest.approx(
+        metrics.average_precision_score(true, ranked.score)
+    )
     assert curves.roc_area == pytest.approx(metrics.roc_auc_score(true, ranked.score))
     assert curves.chance == 20 / 55
 

@@ -53,6 +53,7 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
     either("--order", metavar="FILE", help="causes first; one variable or one tier per line")
     either("--regulators", metavar="FILE", help="edges run only from these to the rest")
+    add("--learn-order", action="store_true", help="learn the ordering, within any tiers given")
     add("--unlisted-last", action="store_true", help="put variables that --order omits last")
     add("--forbidden", metavar="FILE", help="edges that must not appear")
     add("--required", metavar="FILE", help="edges that must appear")
@@ -60,6 +61,16 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add("--matrix-sources", choices=("rows", "columns"), default="rows",
         help="where an adjacency matrix has its sources (default: rows)")  # fmt: skip
     add("--skeleton", action="store_true", help="ignore direction when scoring")
+
+
+def _add_protocol(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("time courses and interventions").add_argument
+    add("--time-column", metavar="COLUMN", help="treat the data as a time course")
+    add("--series-column", metavar="COLUMN", help="the replicate or subject; no lag crosses it")
+    add("--max-lag", type=int, metavar="L", help="look back 1 to L steps (default: 1)")
+    add("--intervention-column", metavar="COLUMN", help="the label that --intervene refers to")
+    add("--intervene", action="append", metavar="LABEL=VARIABLE",
+        help="rows with this label have this variable set from outside; may repeat")  # fmt: skip
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
@@ -75,8 +86,10 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         "data", nargs="+", metavar="DATA",
         help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
     )  # fmt: skip
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_knowledge(parser)
+    _add_protocol(parser)
     _add_reading(parser)
     _add_preparing(parser)
 
@@ -116,10 +129,17 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_method(inclusion)
     rank = command("rank", "print every allowed edge with a stability score, best first")
-    for resampling in (inclusion, rank):
+    sensitivity = command("sensitivity", "print how often each link survives a disturbed ordering")
+    sensitivity.add_argument(
+        "--disturbed", type=float, default=0.3, metavar="SHARE", help="of the variables (0.3)"
+    )
+    _add_method(sensitivity)
+    effects = command("effects", "print the predicted effects of raising one variable by 1 SD")
+    effects.add_argument("--source", required=True, metavar="VARIABLE", help="the one to raise")
+    _add_method(effects)
+    for resampling in (inclusion, rank, sensitivity, effects):
         add = resampling.add_argument
         add("--resamples", type=int, default=200, metavar="N", help="default: 200")
-        add("--seed", type=int, default=0, metavar="N", help="default: 0")
         add("--threads", type=int, metavar="N", help="default: every core")
         add("--output", metavar="FILE", help="write the table here instead")
         _add_analysis(resampling)

@@ -13,7 +13,9 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge import Sheet, read_names
 from dagpen.io.source import Source
+from dagpen.preparation import label_column
 from dagpen.table import Reading
+from dagpen.text import listing
 from dagpen.workbench import example_analysis
 
 
@@ -28,12 +30,6 @@ def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def input_paths(flags: Namespace) -> list[str]:
     return [*flags.data, *_given(flags, [*loading.KINDS, "variables"]).values()]
-
-
-def _split_pairs(texts: Iterable[str], flag: str, form: str) -> list[tuple[str, str]]:
-    if wrong := [text for text in texts if "=" not in text]:
-        raise DagpenError(f"{flag} takes {form}, not {wrong[0]}.")
-    return [text.partition("=")[::2] for text in texts]
 
 
 def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
@@ -53,6 +49,29 @@ def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
     return loading.from_sources([*map(Source.of, flags.data)], Reading(**reading), hints)[0]
 
 
+def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
+    named = ["time_column", "series_column", "max_lag", "intervention_column"]
+    analysis = analysis.following(**_given(flags, named))
+    if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
+        raise DagpenError("--series-column and --max-lag need --time-column.")
+    if analysis.protocol.time_column is not None and (flags.order or flags.regulators):
+        raise DagpenError("In a time course, time gives the order. Drop --order and --regulators.")
+    if not flags.intervene:
+        return analysis
+    column = analysis.protocol.intervention_column or analysis.preparation.condition
+    if column is None:
+        raise DagpenError("--intervene needs --intervention-column.")
+    labels = label_column(analysis.table, column).unique()
+    pairs = [text.rpartition("=")[::2] for text in flags.intervene]
+    for (label, variable), text in zip(pairs, flags.intervene, strict=True):
+        if label not in labels or variable not in analysis.table.data.columns:
+            raise DagpenError(
+                f"--intervene takes LABEL=VARIABLE, and {text} does not fit. The labels are "
+                f"{listing(labels, 12)}; the variables are {listing(analysis.table.data.columns)}."
+            )
+    return analysis.following(intervention_column=column, interventions=tuple(pairs))
+
+
 def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     """Flags that are given override what an example or a saved analysis brings."""
     tuning = _given(flags, (part.name for part in fields(Settings)))
@@ -67,12 +86,14 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     if "variables" in sheets:
         how["variables"], notes = read_names(sheets.pop("variables"), analysis.table)
     if flags.keep_rows:
-        pairs = _split_pairs(flags.keep_rows, "--keep-rows", "COLUMN=VALUE")
+        if wrong := [text for text in flags.keep_rows if "=" not in text]:
+            raise DagpenError(f"--keep-rows takes COLUMN=VALUE, not {wrong[0]}.")
+        pairs = [text.partition("=")[::2] for text in flags.keep_rows]
         how["keep_rows"] = tuple(
             (column, tuple(value for name, value in pairs if name == column))
             for column in dict(pairs)
         )
-    analysis = analysis.preparing(**how)
+    analysis = _with_protocol(analysis.preparing(**how), flags)
     for kind, sheet in sheets.items():
         analysis, more = loading.with_knowledge(
             analysis, kind, sheet, flags.matrix_sources == "rows"

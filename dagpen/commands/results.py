@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from dagpen import effects as predictions
 from dagpen import explain, stability
 from dagpen.commands.inputs import analysis_from, input_paths, tell
 from dagpen.errors import DagpenError
@@ -16,6 +17,7 @@ from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io import exports
 from dagpen.text import count
+from dagpen.tiers import described
 from dagpen.workbench import Workbench
 
 _RICH_FORMATS = ("graphml", "sif", "dot", "svg", "png", "html", "dagpen")
@@ -41,7 +43,7 @@ def _write(path: str, content: bytes) -> None:
 
 
 def _write_table(table: pd.DataFrame, path: str | None) -> None:
-    if any(map(exports.looks_like_formula, {*table.source, *table.target})):
+    if any(map(exports.looks_like_formula, {*table.get("source", ()), *table.target})):
         tell(["Names that begin with = + - or @ get a leading ' so that spreadsheets show them."])
     if path is None:
         sys.stdout.write(exports.as_csv(table))
@@ -54,8 +56,10 @@ def _open_bench(flags: Namespace, outputs: Iterable[str]) -> Workbench:
     _check_outputs(flags, outputs)
     analysis, notes = analysis_from(flags)
     bench = Workbench(analysis)
-    bench.problem  # noqa: B018 (raises on bad input)
-    tell([*bench.data_notes, *notes, *bench.knowledge_cautions])
+    if flags.learn_order:
+        bench = Workbench(bench.order_search(flags.seed)(_show_progress), bench.memo)
+        notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
+    tell([*bench.data_notes, *notes, *bench.knowledge_cautions, *bench.problem.notes])
     return bench
 
 
@@ -71,6 +75,7 @@ def _summary(bench: Workbench) -> list[str]:
     if bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
+        lines += ["These scores ignore direction."] * bench.analysis.skeleton
         lines += explain.score_remarks(bench.score)
     return lines
 
@@ -96,25 +101,43 @@ def _show_progress(share: float) -> None:
         print(f"\r{share:4.0%}" if share < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
 
 
-def inclusion(flags: Namespace, client: Any) -> None:
-    plan = Plan(flags.resamples, flags.scheme, flags.seed)
+def _resampling(flags: Namespace, client: Any) -> tuple[Workbench, Plan, Workers]:
+    plan = Plan(flags.resamples, getattr(flags, "scheme", "bootstrap"), flags.seed)
     workers = Workers(flags.threads, _show_progress, client)
-    bench = _open_bench(flags, filter(None, [flags.output]))
+    return _open_bench(flags, filter(None, [flags.output])), plan, workers
+
+
+def inclusion(flags: Namespace, client: Any) -> None:
+    bench, plan, workers = _resampling(flags, client)
     table = stability.inclusion(bench.problem, [bench.analysis.settings], plan, workers)[0]
     _write_table(table, flags.output)
     tell([explain.INCLUSION_MEANING])
 
 
 def rank(flags: Namespace, client: Any) -> None:
-    plan, workers = (
-        Plan(flags.resamples, seed=flags.seed),
-        Workers(flags.threads, _show_progress, client),
-    )
-    bench = _open_bench(flags, filter(None, [flags.output]))
+    bench, plan, workers = _resampling(flags, client)
     ranked = stability.ranks(bench.problem, plan.resamples, plan.seed, workers)
     _write_table(ranked, flags.output)
     if bench.known is None:
         return
-    if curves := ranking_curves(ranked, bench.problem.prior, bench.known, bench.analysis.skeleton):
+    if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.analysis.skeleton):
         precision = f"{curves.average_precision:.3f} (chance {curves.chance:.3f})"
         tell([f"Average precision {precision}; area under the ROC curve {curves.roc_area:.3f}."])
+
+
+def sensitivity(flags: Namespace, client: Any) -> None:
+    bench, plan, workers = _resampling(flags, client)
+    bench.needs_ordering("Disturbing the ordering")
+    settings = bench.analysis.settings
+    table = stability.persistence(bench.problem, settings, flags.disturbed, plan, workers)
+    _write_table(table, flags.output)
+
+
+def effects(flags: Namespace, client: Any) -> None:
+    bench, plan, workers = _resampling(flags, client)
+    bench.needs_ordering("Predicting downstream effects")
+    problem, settings = bench.problem, bench.analysis.settings
+    table = predictions.predicted(problem, bench.solution(settings), flags.source)
+    table = predictions.with_intervals(table, problem, flags.source, settings, plan, workers)
+    _write_table(table, flags.output)
+    tell([predictions.ASSUMPTIONS])

@@ -42,7 +42,7 @@ class Penalty(NamedTuple):
 
 
 def _tail(solver: Solver, alpha: float) -> Floats:
-    return tuning.tail_probability(alpha, len(solver.products.z), solver.targets.candidates)
+    return tuning.tail_probability(alpha, solver.targets.variables, solver.targets.candidates)
 
 
 def _level(solver: Solver, alpha: float) -> Floats:

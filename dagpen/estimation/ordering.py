@@ -1,9 +1,6 @@
 """Which variable may be a parent of which, by position."""
 
 from dataclasses import dataclass
-from typing import Self
-
-import numpy as np
 
 from dagpen.estimation.arrays import Entries, Floats, Ints
 
@@ -19,19 +16,15 @@ class Targets:
     position: Ints
     reach: Ints
     fixed: Entries
-
-    @classmethod
-    def of_tiers(cls, sizes: list[int], fixed: Entries | None = None) -> Self:
-        """Every variable as a target; the rows of `fixed` are positions."""
-        starts = np.cumsum([0, *sizes[:-1]], dtype=np.int64)
-        reach = np.repeat(starts, sizes)
-        return cls(np.arange(len(reach)), reach, Entries.empty() if fixed is None else fixed)
+    variables: int  # the p in λ
 
     def __len__(self) -> int:
         return len(self.position)
 
     def subset(self, rows: Ints) -> "Targets":
-        return Targets(self.position[rows], self.reach[rows], self.fixed.of_rows(rows))
+        return Targets(
+            self.position[rows], self.reach[rows], self.fixed.of_rows(rows), self.variables
+        )
 
     @property
     def sources(self) -> int:

@@ -30,13 +30,17 @@ class Products:
         """`sources` is how many of the first variables can be parents."""
         z, entries = data.z, len(data.z) * sources
         if entries > MOST_PRODUCTS:
-            return cls(z, data.samples, np.empty((0, 0)), z.astype(np.float32), True)
+            return cls.on_demand(data)
         # With many samples, a product on demand costs too much; with few, single precision wins.
         if entries <= SMALL_PRODUCTS or z.shape[1] > sources:
             exact = correlations(z, sources, threads)
             return cls(z, data.samples, exact, exact.astype(np.float32), False)
         screen = correlations(z.astype(np.float32), sources, threads)
         return cls(z, data.samples, np.empty((0, 0)), screen, False)
+
+    @classmethod
+    def on_demand(cls, data: Standardized) -> Self:
+        return cls(data.z, data.samples, np.empty((0, 0)), data.z.astype(np.float32), True)
 
 
 @kernel

@@ -4,8 +4,11 @@ import numpy as np
 
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.compiled import kernel
+from dagpen.estimation.design import Design
 from dagpen.estimation.kernels import SINGULAR, TIE, extend_factor, solve_factored
-from dagpen.estimation.resampling import Plan, Sample
+from dagpen.estimation.products import correlations
+from dagpen.estimation.resampling import Plan, draw_rows
+from dagpen.estimation.standardize import Standardized
 
 PATH_STEPS = 8
 WEAKEST_WEIGHT = 0.5
@@ -69,17 +72,26 @@ def path_tops(
     return entered, levels
 
 
-def credit_resample(sample: Sample, task: tuple[Plan, int]) -> tuple[Ints, Floats]:
+def credit_resample(design: Design, task: tuple[Plan, int]) -> tuple[Ints, Floats]:
     """The sources that each target picks on one half of the samples, and the credit of each.
 
     The credit is the level of entry. Crediting the place in the queue instead would give a target
     with no parents as much to hand out as one with strong parents.
     """
     plan, number = task
-    rng, targets = plan.generator(number), sample.targets
-    z = sample.standardized(sample.draw(plan.scheme, rng)).z
+    rng, targets = plan.generator(number), design.targets
+    half = design.of_rows(draw_rows(design, plan.scheme, rng))
     weight = rng.uniform(WEAKEST_WEIGHT, 1, targets.sources)
     barred = targets.fixed.where(targets.fixed.value > 0)
-    return path_tops(
-        z @ z[: targets.sources].T, weight, targets.reach, (barred.row, barred.source), PATH_STEPS
-    )
+
+    def tops(data: Standardized, reach: Ints) -> tuple[Ints, Floats]:
+        products = correlations(data.z, targets.sources, threads=1)
+        return path_tops(products, weight, reach, (barred.row, barred.source), PATH_STEPS)
+
+    entered, levels = tops(half.standardized(), targets.reach)
+    for position in half.intervened:
+        entered[position] = -1
+        if own := half.own_data(position):
+            alone = tops(own, targets.reach * (targets.position == position))
+            entered[position], levels[position] = alone[0][position], alone[1][position]
+    return entered, levels

@@ -69,7 +69,7 @@ def ranking_curves(
 ) -> Curves | None:
     """Precision–recall and ROC over the allowed edges; None if all or none of them are known."""
     ranked = ranked.sort_values("score", ascending=False, kind="stable")
-    ranked = ranked.drop_duplicates(["source", "target"])
+    ranked = ranked[ranked.source != ranked.target].drop_duplicates(["source", "target"])
     pairs = pd.MultiIndex.from_frame(ranked[["source", "target"]])
     true = pairs.isin(scored_pairs(prior, known, skeleton)[0])
     if true.all() or not true.any():

@@ -32,5 +32,5 @@ def hiding(simulated: Simulated, name: str) -> Simulated:
 def pooled(shift: float, samples: int = 200) -> tuple[pd.DataFrame, np.ndarray]:
     """Two unrelated genes that a treatment raises by `shift`, and who was treated."""
     treated = np.arange(samples) % 2
-    values = np.random.default_rng(1).standard_normal((samples, 2)) + shift * treated[:, None]
+    values = np.random.default_rng(0).standard_normal((samples, 2)) + shift * treated[:, None]
     return pd.DataFrame(values, columns=["Gene A", "Gene B"]), treated

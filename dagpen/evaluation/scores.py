@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from dagpen.network import Network
 from dagpen.prior import Pair, Pairs, Prior, as_pairs
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
+OWN_PAST = "own past (not scored)"
+_NULLABLE = {"lag": "Int64", "oriented": "boolean"}
 
 
 def _share(part: float, whole: float) -> float:
@@ -53,6 +56,10 @@ class Score:
         return _share(tp * tn - fp * fn, math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)))
 
 
+def _forward(prior: Prior, pair: Pair) -> Pair:
+    return pair if prior.position[pair[0]] < prior.position[pair[1]] else (pair[1], pair[0])
+
+
 def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair], int]:
     """The known edges that count, and how many are set aside."""
     position = prior.position
@@ -60,39 +67,64 @@ def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair]
     pairs = [(a, b) for a, b in given if a != b and a in position and b in position]
     aside = len(given) - len(pairs)
     if skeleton:
-        pairs = list(
-            dict.fromkeys((a, b) if position[a] < position[b] else (b, a) for a, b in pairs)
-        )
+        pairs = list(dict.fromkeys(_forward(prior, pair) for pair in pairs))
     return pairs, aside
+
+
+def _links(net: Network, skeleton: bool) -> list[Pair]:
+    """Each edge as the pair that is scored."""
+    pairs = zip(net.edges.source.tolist(), net.edges.target.tolist(), strict=True)
+    return [_forward(net._prior, pair) for pair in pairs] if skeleton else list(pairs)
+
+
+def _score_lags(net: Network, known: pd.DataFrame) -> Score:
+    """An edge only counts as found at the right lag."""
+    prior, columns = net._prior, ["source", "target", "lag"]
+    given, estimated = ({*table[columns].itertuples(index=False)} for table in (known, net.edges))
+    true = [e for e in given if e[0] != e[1] and e[0] in prior.position and e[1] in prior.position]
+    estimated = {edge for edge in estimated if edge[0] != edge[1]}
+    in_range = np.array([1 <= edge[2] <= net._lags for edge in true], bool)
+    allowed = int((prior.allows([edge[:2] for edge in true]) & in_range).sum())
+    tp = len(estimated.intersection(true))
+    fp = len(estimated) - tp
+    tn = prior.allowed_pairs * net._lags - allowed - fp
+    return Score(tp, fp, len(true) - tp, tn, len(true) - allowed, len(given) - len(true))
 
 
 def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
     """Compare `net` with `known`: (source, target) pairs, a table of them or a directed graph.
 
-    With `skeleton`, direction is ignored.
+    With `skeleton`, direction is ignored. In a time course, lags count if `known` is a table with
+    a `lag` column, and a variable's edges to itself never do.
     """
+    if net._lags and not skeleton and isinstance(known, pd.DataFrame) and "lag" in known:
+        return _score_lags(net, known)
     pairs, aside = scored_pairs(net._prior, known, skeleton)
-    estimated = set(as_pairs(net.edges, "edges"))
+    estimated = {pair for pair in _links(net, skeleton) if pair[0] != pair[1]}
     tp = len(estimated.intersection(pairs))
     allowed = int(net._prior.allows(pairs).sum())
     fp = len(estimated) - tp
-    tn = net._prior.allowed_pairs - allowed - fp
-    return Score(tp, fp, len(pairs) - tp, tn, len(pairs) - allowed, aside)
+    possible = net._prior.allowed_pairs // (2 if net._lags and skeleton else 1)
+    return Score(tp, fp, len(pairs) - tp, possible - allowed - fp, len(pairs) - allowed, aside)
+
+
+def status_of(pair: Pair, true: set[Pair]) -> str:
+    return OWN_PAST if pair[0] == pair[1] else FOUND if pair in true else EXTRA
 
 
 def judged_edges(net: Network, known: Pairs, skeleton: bool = False) -> pd.DataFrame:
     """The estimated edges followed by the missed ones, each with a `status`."""
     pairs, _ = scored_pairs(net._prior, known, skeleton)
-    estimated = list(zip(net.edges.source.tolist(), net.edges.target.tolist(), strict=True))
+    estimated = _links(net, skeleton)
     true, present = set(pairs), set(estimated)
-    judged = net.edges.assign(status=[FOUND if pair in true else EXTRA for pair in estimated])
+    judged = net.edges.assign(status=[status_of(pair, true) for pair in estimated])
     absent = [pair for pair in pairs if pair not in present]
     if not absent:
         return judged
     missed = pd.DataFrame(absent, columns=["source", "target"])
     missed["status"] = [MISSED if allowed else RULED_OUT for allowed in net._prior.allows(absent)]
-    return (
-        pd.concat([judged, missed], ignore_index=True)
-        if len(judged)
-        else missed.reindex(columns=judged.columns)
-    )
+    # Lags and flags keep their kind, although missed edges have none.
+    judged = judged.astype({name: _NULLABLE[name] for name in _NULLABLE if name in judged})
+    if judged.empty:
+        return missed.reindex(columns=judged.columns)
+    return pd.concat([judged, missed], ignore_index=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.estimation.resampling import partial_shuffle
 
 GRAPHS = ("random", "hub")
 NOISES = ("normal", "t4", "mixture")
@@ -81,14 +82,6 @@ def draw_noise(kind: str, shape: tuple[int, int], rng: np.random.Generator) -> n
     return normal
 
 
-def partly_shuffled(items: list, share: float, rng: np.random.Generator) -> list:
-    """Shuffle a random `share` of the items among their own places."""
-    order = np.arange(len(items))
-    moved = rng.choice(len(items), round(share * len(items)), replace=False)
-    order[moved] = rng.permutation(moved)
-    return [items[index] for index in order]
-
-
 def from_edges(graph: pd.DataFrame, values: np.ndarray, names: pd.Index) -> Simulated:
     """Pass the noise in `values` (variables in rows) through `graph`, which is sorted by target."""
     for source, target, weight in zip(graph.source, graph.target, graph.weight, strict=True):
@@ -111,5 +104,5 @@ def simulate(
     graph = draw_graph(scenario, rng) if graph is None else graph
     noise = draw_noise(scenario.noise, (scenario.variables, scenario.samples), rng)
     names = pd.Index([f"X{number}" for number in range(1, scenario.variables + 1)])
-    order = partly_shuffled(names.tolist(), scenario.shuffled_share, rng)
+    order = names[partial_shuffle(len(names), scenario.shuffled_share, rng)].tolist()
     return replace(from_edges(graph, noise, names), order=order)

@@ -56,3 +56,24 @@ def grouped_scatter(data: pd.DataFrame, groups: np.ndarray) -> go.Figure:
     for (name, part), marker in zip(data.groupby(groups), markers, strict=True):
         figure.add_scatter(x=part[x], y=part[y], mode="markers", name=plain(name), marker=marker)
     return framed(figure, 320, xaxis_title=plain(x), yaxis_title=plain(y))
+
+
+def effect_bars(effects: pd.DataFrame) -> go.Figure:
+    """Direct and indirect effects stacked, with the total and, if there is one, its interval."""
+    figure, names = go.Figure(), [*map(plain, effects.target)]
+    for part, colour, pattern in (("direct", BLUE, ""), ("indirect", ORANGE, "/")):
+        marker = {"color": colour, "pattern_shape": pattern, "opacity": 0.75}
+        figure.add_bar(x=effects[part], y=names, name=part, orientation="h", marker=marker)
+    # The interval is drawn apart from the total, which need not lie inside it.
+    if "low" in effects:
+        ends = np.c_[effects.low, effects.high, np.full(len(names), np.nan)].ravel()
+        figure.add_scatter(
+            x=ends, y=np.repeat(names, 3), name="95% interval", mode="lines",
+            line={"color": "#888", "width": 3},
+        )  # fmt: skip
+    marker = {"symbol": "diamond", "size": 10, "color": "white", "line_width": 2}
+    marker["line_color"] = "black"
+    figure.add_scatter(x=effects.total, y=names, name="total", mode="markers", marker=marker)
+    figure.update_yaxes(type="category", autorange="reversed", dtick=1)
+    figure.update_xaxes(title="change, in standard deviations", zeroline=True)
+    return framed(figure, 460, barmode="relative", legend_y=-0.16, margin_t=5)

@@ -6,12 +6,13 @@ import warnings
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from dagpen.figures.graph import shortened
+from dagpen.figures.graph import node_label
 from dagpen.figures.scene import HEADS, STYLES, Panel, Scene, Style
 
 _HEAD_STYLES = {
@@ -38,18 +39,27 @@ def _draw_panel(axes: Axes, scene: Scene, panel: Panel) -> None:
         large = name in regulators
         box = {"boxstyle": "round,pad=0.35", "fc": "#dbe7f6" if large else "#f6f7f9"}
         boxes[name] = axes.text(
-            x, y, shortened(name), ha="center", va="center", zorder=3,
+            x, y, node_label(scene, name), ha="center", va="center", zorder=3,
             size=(8 if len(places) > 15 else 10) + 1.5 * large, bbox=box | {"ec": "#7d8896"},
         ).get_bbox_patch()  # fmt: skip
-    for line in panel.lines:
+    for line, bend in scene.routed(panel):
         style = STYLES[line.style]
+        start, end = np.array(places[line.source]), np.array(places[line.target])
+        route: dict[str, Any] = {"patchA": boxes[line.source], "patchB": boxes[line.target]}
+        if line.source == line.target:
+            start, end, bend = start + (-0.04, -0.05), end + (0.04, -0.05), 12 * bend  # noqa: RUF005
+            route = {"shrinkA": 0}
         arrow = FancyArrowPatch(
-            places[line.source], places[line.target], arrowstyle=_HEAD_STYLES.get(line.head, "-"),
-            patchA=boxes[line.source], patchB=boxes[line.target], mutation_scale=12,
-            color=style.colour, alpha=style.opacity, linewidth=0.6 * line.width,
-            linestyle=_dashes(style), zorder=4, shrinkB=6 if line.head == "inhibition" else 2,
+            tuple(start), tuple(end), arrowstyle=_HEAD_STYLES.get(line.head, "-"), **route,
+            connectionstyle=f"arc3,rad={-bend}", mutation_scale=12, color=style.colour,
+            alpha=style.opacity, linewidth=0.6 * line.width, linestyle=_dashes(style), zorder=4,
+            shrinkB=6 if line.head == "inhibition" else 2,
         )  # fmt: skip
         axes.add_patch(arrow)
+        if line.label:
+            x, y = (start + end + bend * (end - start)[::-1] * (1, -1)) / 2
+            backing = {"fc": "white", "ec": "none", "pad": 0.6}
+            axes.text(x, y, line.label, ha="center", va="center", size=8, bbox=backing, zorder=5)
 
 
 def draw(scene: Scene, kind: str, caption: str = "") -> bytes:

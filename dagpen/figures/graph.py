@@ -1,6 +1,7 @@
 """A scene as one self-contained, interactive HTML page."""
 
 import hashlib
+from collections.abc import Hashable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -21,9 +22,10 @@ def _vis_script() -> str:
     return (files("pyvis") / "lib/vis-9.1.2/vis-network.min.js").read_text(encoding="utf-8")
 
 
-def shortened(name: object) -> str:
+def node_label(scene: Scene, name: Hashable) -> str:
     text = str(name)
-    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+    return f"{text}\n{scene.captions[name]}" if name in scene.captions else text
 
 
 def graph_html(scene: Scene) -> str:
@@ -32,11 +34,11 @@ def graph_html(scene: Scene) -> str:
     regulators = scene.regulators
     for name, (x, y) in scene.view.places.items():
         graph.add_node(
-            number[name], shortened(name), "box", title=str(name),
+            number[name], node_label(scene, name), "box", title=str(name),
             across=float(x), down=float(y), regulator=name in regulators,
         )  # fmt: skip
     for index, panel in enumerate(scene.panels):
-        for line in panel.lines:
+        for line, bend in scene.routed(panel):
             style = STYLES[line.style]
             # Round line ends eat into the gaps, so thick lines need wider ones.
             dashes = [dash + (at % 2) * float(line.width) for at, dash in enumerate(style.dashes)]
@@ -44,6 +46,7 @@ def graph_html(scene: Scene) -> str:
                 number[line.source], number[line.target], panel=index, title=line.tooltip,
                 width=float(line.width), dashes=dashes or False,
                 tint=style.colour, strength=style.opacity, head=line.head,
+                bend=float(bend), label=line.label,
             )  # fmt: skip
     # pyvis's own template loads Bootstrap from the internet and puts tooltips in innerHTML.
     graph.templateEnv, graph.path = TEMPLATES, "graph.html"
@@ -54,6 +57,7 @@ def graph_html(scene: Scene) -> str:
         "styles": scene.styles,
         "heads": {head: HEADS[head] for head in scene.heads},
         "regulators": bool(regulators),
+        "lags": any(line.label for line in scene.lines),
         "layout": hashlib.sha256(repr(scene.view.places).encode()).hexdigest()[:16],
     }
     return graph.generate_html()

@@ -1,15 +1,17 @@
-"""Where nodes go. Coordinates run from −1 to 1, with y downward."""
+"""Where nodes go, and how edges curve. Coordinates run from −1 to 1, with y downward."""
 
 import math
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from dagpen.prior import Tiers
+from dagpen.prior import Pair, Tiers
 
 Places = dict[Hashable, tuple[float, float]]
 LONGEST_ROW = 7
+CLEARANCE = 0.1
 
 
 def _down_an_oval(names: list[Hashable]) -> Places:
@@ -65,3 +67,29 @@ def place(tiers: Tiers, edges: pd.DataFrame) -> Places:
     if 1 < len(tiers) < min(len(names), 7) and max(map(len, tiers)) <= LONGEST_ROW:
         return _in_rows(tiers)
     return _down_an_oval(names)
+
+
+def _swerve(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> float:
+    """The bend that takes a line clear of a node that it would graze."""
+    along, length = end - start, float(np.hypot(*(end - start)))
+    share = (points - start) @ along / length**2
+    to_the_left = (points - start) @ (along[1], -along[0]) / length
+    in_the_way = to_the_left[(share > 0.15) & (share < 0.85) & (np.abs(to_the_left) < CLEARANCE)]
+    if len(in_the_way) == 0:
+        return 0.0
+    nearest = in_the_way[np.abs(in_the_way).argmin()]
+    return -math.copysign(min(2.5 * (1.3 * CLEARANCE - abs(nearest)) / length, 0.45), nearest)
+
+
+def bends(pairs: Sequence[Pair], places: Places) -> list[float]:
+    """How far each edge bows to its left, to clear other nodes and edges between the same two."""
+    shared, points = Counter(map(frozenset, pairs)), np.array(list(places.values()))
+    seen: Counter[Pair] = Counter()
+    found = []
+    for source, target in pairs:
+        seen[source, target] += 1
+        if source == target or shared[frozenset((source, target))] > 1:
+            found.append(0.12 * seen[source, target])
+        else:
+            found.append(_swerve(points, np.array(places[source]), np.array(places[target])))
+    return found

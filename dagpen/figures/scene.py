@@ -1,13 +1,13 @@
 """What a network figure shows, whether it is drawn in the browser or for a paper."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, RULED_OUT
-from dagpen.figures.placement import Places, place
+from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
+from dagpen.figures.placement import Places, bends, place
 from dagpen.prior import Tiers
 from dagpen.tiers import restricted
 
@@ -29,6 +29,7 @@ STYLES = {
     EXTRA: Style("extra (false positive)", RED, (7, 4)),
     MISSED: Style("missed", GREY, (2, 4), 0.8),
     RULED_OUT: Style(RULED_OUT, GREY, (9, 4, 2, 4), 0.8),
+    OWN_PAST: Style(OWN_PAST, SLATE),
     "known": Style("known", SLATE),
     "positive": Style("positive weight", BLUE),
     "negative": Style("negative weight", ORANGE),
@@ -52,6 +53,7 @@ class Line(NamedTuple):
     head: str
     width: float
     tooltip: str
+    label: str = ""
 
 
 class Panel(NamedTuple):
@@ -76,10 +78,16 @@ class View:
 class Scene:
     view: View
     panels: list[Panel]
+    captions: dict[Hashable, str] = field(default_factory=dict)  # a second line under a name
 
     @property
     def lines(self) -> list[Line]:
         return [line for panel in self.panels for line in panel.lines]
+
+    def routed(self, panel: Panel) -> list[tuple[Line, float]]:
+        """The panel's lines, each with its bend."""
+        pairs = [(line.source, line.target) for line in panel.lines]
+        return list(zip(panel.lines, bends(pairs, self.view.places), strict=True))
 
     @property
     def regulators(self) -> frozenset[Hashable]:
@@ -139,18 +147,24 @@ def head_of(sign: float) -> str:
     return "activation" if sign > 0 else "inhibition" if sign < 0 else "unsigned"
 
 
-def estimate_line(edge: dict[Any, Any], style: str | None = None) -> Line:
+def _lag_of(edge: dict[Any, Any]) -> str:
+    return str(edge["lag"]) if "lag" in edge else ""
+
+
+def estimate_line(edge: dict[Any, Any]) -> Line:
     source, target, weight = edge["source"], edge["target"], edge["weight"]
-    style = style or edge.get("status") or ("negative" if weight < 0 else "positive")
-    lines = [f"{source} → {target}"]
+    style = edge.get("status") or ("negative" if weight < 0 else "positive")
     if pd.isna(weight):
-        tooltip = f"{lines[0]}\nKnown, but {STYLES[style].legend}"
+        tooltip = f"{source} → {target}\nKnown, but {STYLES[style].legend}"
         return Line(source, target, style, "unsigned", 1.3, tooltip)
-    head = head_of(weight)
-    lines.append(f"Weight {weight:+.3f} ({HEADS[head]})")
+    head, lag = head_of(weight) if edge.get("oriented", True) else "none", _lag_of(edge)
+    lines = [
+        f"{source} {'–' if head == 'none' else '→'} {target}" + f", at lag {lag}" * bool(lag),
+        f"Weight {weight:+.3f} ({HEADS[head]})",
+    ]
     if style not in ("positive", "negative"):
         lines.append(STYLES[style].legend.capitalize())
-    return Line(source, target, style, head, 1 + 4 * min(abs(weight), 1), "\n".join(lines))
+    return Line(source, target, style, head, 1 + 4 * min(abs(weight), 1), "\n".join(lines), lag)
 
 
 def estimate_panel(title: str, edges: pd.DataFrame, view: View, missed: bool = True) -> Panel:
@@ -185,7 +199,7 @@ def coverage(view: View, edges: pd.DataFrame | None) -> str:
 
 def difference(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
     """The edges of either estimate, with a `status` of both, left or right."""
-    ends = ["source", "target"]
+    ends = [name for name in ("source", "target", "lag") if name in left]
     every = pd.concat([left.assign(status="left"), right.assign(status="right")], ignore_index=True)
     every.loc[every.duplicated(ends, keep=False), "status"] = "both"
     return every.drop_duplicates(ends)
@@ -197,5 +211,17 @@ def share_panel(title: str, pairs: pd.DataFrame, column: str, view: View, head: 
     for edge in view.within(pairs).to_dict("records"):
         source, target, share = edge["source"], edge["target"], edge[column]
         tooltip = f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the fits"
-        lines.append(Line(source, target, edge.get("status", "stable"), head, 0.5 + 2 * share, tooltip))
+        style = edge.get("status", "stable")
+        lines.append(Line(source, target, style, head, 0.5 + 2 * share, tooltip, _lag_of(edge)))
     return Panel(title, lines)
+
+
+def effects_scene(
+    tiers: Tiers, edges: pd.DataFrame, source: Hashable, effects: pd.DataFrame
+) -> Scene:
+    """`source` and what it changes most, each with its predicted change."""
+    top = effects.head(READABLE_NODES // 2 + 2)
+    changes = {source: 1.0} | dict(zip(top.target, top.total, strict=True))
+    view = choose_view(restricted(tiers, changes), edges)
+    panel = estimate_panel("Predicted change, in standard deviations", edges, view)
+    return Scene(view, [panel], {name: f"{change:+.2f}" for name, change in changes.items()})

@@ -3,6 +3,8 @@
 import io
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -43,12 +45,19 @@ def adjacency_csv(network: Network) -> bytes:
             f"A matrix of {len(network.variables):,} variables is too large to be useful. "
             "The edge table holds the same weights."
         )
+    if "oriented" in network.edges:  # an edge that is not oriented stands in both of its cells
+        open_edges = network.edges[~network.edges.oriented]
+        mirrored = open_edges.rename(columns={"source": "target", "target": "source"})
+        network = replace(network, edges=pd.concat([network.edges, mirrored]))
     matrix = network.adjacency.rename_axis(index="source \\ target", columns=None)
     return for_spreadsheet(matrix.reset_index())
 
 
-def _relation(weight: float) -> str:
-    return "inhibits" if weight < 0 else "activates"
+def _relation(edge: dict[Any, Any]) -> str:
+    if not edge.get("oriented", True):
+        return "linked"
+    lag = f"_lag{edge['lag']}" if "lag" in edge else ""
+    return ("inhibits" if edge["weight"] < 0 else "activates") + lag
 
 
 def as_sif(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
@@ -56,7 +65,7 @@ def as_sif(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
         return str(variable).replace("\t", " ")
 
     lines = [
-        f"{name(edge['source'])}\t{_relation(edge['weight'])}\t{name(edge['target'])}"
+        f"{name(edge['source'])}\t{_relation(edge)}\t{name(edge['target'])}"
         for edge in edges.to_dict("records")
     ]
     joined = {*edges.source.tolist(), *edges.target.tolist()}
@@ -74,7 +83,7 @@ def as_graphml(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
     graph.add_nodes_from((name(variable), {"name": name(variable)}) for variable in variables)
     for number, edge in enumerate(edges.to_dict("records")):
         ends = name(edge.pop("source")), name(edge.pop("target"))
-        graph.add_edge(*ends, f"e{number}", interaction=_relation(edge["weight"]), **edge)
+        graph.add_edge(*ends, f"e{number}", interaction=_relation(edge), **edge)
     file = io.BytesIO()
     networkx.write_graphml(graph, file, named_key_ids=True)
     return file.getvalue()
@@ -89,5 +98,7 @@ def as_dot(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
         # Graphviz reserves "weight" for its own layout and refuses negative values there.
         look = f'coefficient="{edge["weight"]:.6g}", penwidth={1 + 3 * abs(edge["weight"]):.2f}'
         look += ", arrowhead=tee" if edge["weight"] < 0 else ""
+        look += "" if edge.get("oriented", True) else ", dir=none"
+        look += f', label="lag {edge["lag"]}"' if "lag" in edge else ""
         lines.append(f"  {quoted(edge['source'])} -> {quoted(edge['target'])} [{look}];")
     return "\n".join([*lines, "}\n"]).encode()

@@ -55,7 +55,9 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
         with st.spinner("Estimating both networks…", show_time=True):
             networks = [bench.fit(one) for one in choices.values()]
         unconverged = filter(None, (convergence_note(net._violation) for net in networks))
-        notices([*bench.knowledge_cautions, *unconverged], "caution")
+        notices([*bench.knowledge_cautions, *bench.problem.notes, *unconverged], "caution")
+        if bench.intervened and any(one.method in BASELINES for one in choices.values()):
+            notice("PC and the graphical lasso ignore the declared interventions.", "caution")
     rows = []
     for number, (one, network) in enumerate(zip(choices.values(), networks, strict=True), start=1):
         score = bench.score_of(network)
@@ -68,6 +70,8 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
         name: st.column_config.TextColumn(help=text, alignment="right")
         for name, text in ({"Edges": "Estimated edges."} | explain.SCORE_SENTENCES).items()
     }
+    if bench.analysis.skeleton and bench.known is not None:
+        remark("These scores ignore direction.")
     st.dataframe(pd.DataFrame(rows), hide_index=True, column_config=columns, row_height=28)
 
 

@@ -1,6 +1,8 @@
 """Edge inclusion, the consensus graph and the ranking."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,43 +11,65 @@ from dagpen import explain, stability
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Progress, Workers
 from dagpen.evaluation.comparison import ranking_curves
-from dagpen.evaluation.scores import EXTRA, FOUND, scored_pairs
+from dagpen.evaluation.scores import FOUND, scored_pairs, status_of
 from dagpen.figures import curves, heatmaps
 from dagpen.figures.scene import Scene, known_panel, share_panel
 from dagpen.text import count
-from dagpen.ui import network_panel
+from dagpen.ui import network_panel, state
 from dagpen.ui.edge_panel import choose_window
 from dagpen.ui.long_runs import is_quick, long_run
-from dagpen.ui.widgets import chart, csv_button, kept, notice, remark, seed_input
+from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, remark
 from dagpen.workbench import Workbench
 
 _SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
 RANKS_ON_SHOW = 1000
 
 
-def _plan(bench: Workbench, with_scheme: bool = True) -> Plan:
+def _question(widget: Any, label: str, name: str, help: str, **options: Any) -> None:
+    def store(value: object) -> None:
+        state.change(lambda analysis: analysis.asking(**{name: value}))
+
+    value = getattr(state.analysis().questions, name)
+    if "options" in options:  # a saved analysis may hold a value that is not on offer
+        options["options"] = sorted({*options["options"], value})
+    bound(widget, label, value, store, key=name, help=help, **options)
+
+
+def _scheme() -> None:
+    _question(
+        st.selectbox, "Drawn as", "scheme", options=_SCHEMES, format_func=_SCHEMES.get, width=180,
+        help="The bootstrap draws as many rows as there are, with replacement, and tends to add "
+        "weak edges. Random halves are more cautious.",
+    )  # fmt: skip
+
+
+def _disturbance() -> None:
+    _question(
+        st.selectbox, "Variables put in a random place", "disturbed", width=260,
+        options=(0.1, 0.2, 0.3, 0.5, 0.75, 1.0), format_func="{:.0%}".format,
+        help="In each refit, this share of the variables swap places at random.",
+    )  # fmt: skip
+
+
+def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Plan:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        resamples = kept(
-            st.selectbox, "Resamples", key="resamples", options=[50, 100, 200, 500, 1000, 5000],
-            index=2, width=130, help="More give steadier figures and take longer.",
+        if own_control:
+            own_control()
+        _question(
+            st.selectbox, "Refits", "resamples", options=(50, 100, 200, 500, 1000, 5000), width=130,
+            help="More give steadier figures and take longer.",
         )  # fmt: skip
-        scheme = "subsample"
-        if with_scheme:
-            scheme = kept(
-                st.selectbox, "Drawn as", key="scheme", options=list(_SCHEMES), width=180,
-                format_func=_SCHEMES.get,
-                help="The bootstrap draws as many rows as there are, with replacement, and tends "
-                "to add weak edges. Random halves are more cautious.",
-            )  # fmt: skip
-        seed = seed_input("resample_seed")
-        if bench.conditions is not None:
+        _question(st.number_input, "Seed", "seed", "The same seed gives the same result.",
+                  min_value=0, width=130)  # fmt: skip
+        if bench.conditions is not None and own_control is not _disturbance:
             remark(f"Rows are drawn within each {bench.analysis.preparation.condition}.")
-    return Plan(resamples, scheme, seed)
+    asked = bench.analysis.questions
+    return Plan(asked.resamples, asked.scheme, asked.seed)
 
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
     """Inclusion by method: the lasso, and the current method or else the adaptive lasso."""
-    current, problem, plan = bench.analysis.settings, bench.problem, _plan(bench)
+    current, problem, plan = bench.analysis.settings, bench.problem, _plan(bench, _scheme)
     methods = "lasso", "adaptive" if current.method == "lasso" else current.method
     settings = [replace(current, method=method) for method in methods]
     tables = long_run(
@@ -83,13 +107,13 @@ def shares_graph(
     text = f"{count(len(table), 'edge')} reach {least}%"
     if bench.known is not None:
         skeleton = bench.analysis.skeleton or not directed
-        known = set(scored_pairs(bench.problem.prior, bench.known, skeleton)[0])
-        found = [pair in known for pair in zip(table.source, table.target, strict=True)]
-        table = table.assign(status=[FOUND if is_known else EXTRA for is_known in found])
-        text += f", of which {sum(found):,} are known"
+        known = set(scored_pairs(bench.problem.scope, bench.known, skeleton)[0])
+        pairs = zip(table.source, table.target, strict=True)
+        table = table.assign(status=[status_of(pair, known) for pair in pairs])
+        text += f", of which {(table.status == FOUND).sum():,} are known"
     remark(f"{text}. The thicker a line, the more often it was found.")
-    view = network_panel.view_controls(bench, counted=False)
-    panels = [share_panel(title, table, column, view, "unsigned" if directed else "none")]
+    view, arrows = network_panel.view_controls(bench, counted=False), directed and not bench.learned
+    panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
     network_panel.draw(Scene(view, panels + known_panels), 440)
     network_panel.edge_table(table)
@@ -105,7 +129,7 @@ def consensus(bench: Workbench) -> None:
 
 
 def ranking(bench: Workbench) -> None:
-    problem, plan = bench.problem, _plan(bench, with_scheme=False)
+    problem, plan = bench.problem, _plan(bench)
     remark(
         "Every allowed edge is scored by how early and how firmly it enters the lasso on random "
         "halves of the samples, with randomised penalties. The method, α and γ play no part."
@@ -119,7 +143,7 @@ def ranking(bench: Workbench) -> None:
     if ranked is None:
         return
     if bench.known is not None:
-        if scored := ranking_curves(ranked, problem.prior, bench.known, bench.analysis.skeleton):
+        if scored := ranking_curves(ranked, problem.scope, bench.known, bench.analysis.skeleton):
             chart(
                 curves.precision_and_roc(scored),
                 "Going down the ranking, how quickly do known edges turn up? Above the dashed line "
@@ -131,3 +155,20 @@ def ranking(bench: Workbench) -> None:
         remark(f"The best {min(len(ranked), RANKS_ON_SHOW):,} of {len(ranked):,} allowed edges.")
         csv_button("Download the ranking", ranked, "ranking.csv", "All allowed edges, best first.")
     network_panel.edge_table(ranked.head(RANKS_ON_SHOW))
+
+
+def ordering_sensitivity(bench: Workbench) -> None:
+    if bench.timed:
+        remark("In a time course, time gives the order, so there is nothing to disturb.")
+        return
+    problem, settings = bench.problem, bench.analysis.settings
+    plan, share = _plan(bench, _disturbance), bench.analysis.questions.disturbed
+
+    def work(progress: Progress) -> pd.DataFrame:
+        workers = Workers(progress=progress)
+        return stability.persistence(problem, settings, share, plan, workers)
+
+    key, quick = (problem.identity, settings, share, plan), is_quick(bench, plan.resamples)
+    if (table := long_run("sensitivity", key, work, "Refitting", quick)) is not None:
+        shares_graph(bench, table, "persistence", "Links that persist, either way round", False)
+        csv_button("Download persistence", table, "persistence.csv", "Every link that appeared.")

@@ -49,7 +49,7 @@ def _scatter(bench: Workbench) -> None:
     )  # fmt: skip
     source = kept(
         right.selectbox, "Source", key="scatter_source",
-        options=edges.source[edges.target == target].unique().tolist(),
+        options=bench.problem.source_names(edges[edges.target == target]),
         help="One of that variable's estimated parents.",
     )  # fmt: skip
     measured, adjusted = bench.problem.evidence(bench.network, source, target)

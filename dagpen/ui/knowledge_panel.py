@@ -32,7 +32,7 @@ def _turn_table_if_named(sheet: Sheet) -> None:
     """If the sheet names rows rather than variables, read the table again the other way round."""
     visit, names = state.visit(), sheet.mentioned()
     upload, before = visit.upload, state.analysis()
-    if upload is None or upload.failure or visit.slot != state.OWN:
+    if upload is None or visit.slot != state.OWN:
         return
     matcher = Matcher(before.table.data.columns)
     if upload.asked.transpose is False or any(name in matcher for name in names):

@@ -1,14 +1,15 @@
 """The simulation lab's results."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from dagpen import explain
-from dagpen.analysis import Analysis, known_edges
+from dagpen.analysis import Analysis, Protocol, known_edges
 from dagpen.evaluation.experiments import Experiment, Outcome, run_experiment
-from dagpen.evaluation.simulation import Simulated
+from dagpen.evaluation.time_courses import simulate_time_course
 from dagpen.figures import lab
 from dagpen.prior import as_tiers
 from dagpen.table import Table
@@ -90,13 +91,40 @@ def promise(outcome: Outcome) -> None:
     )
 
 
-def send(simulated: Simulated, title: str) -> None:
+def _send(analysis: Analysis, known: pd.DataFrame) -> None:
     """Make simulated data the current data of the other pages."""
+    analysis = replace(analysis, settings=state.analysis().settings)
+    state.adopt(analysis.knowing(known=known_edges(known)), "simulated")
+    state.say(f"“{analysis.title}” is now the data set on the other pages.")
+
+
+def _send_replicate(experiment: Experiment, size: int) -> None:
+    simulated = experiment.data_set(size, 0)
     table = Table(simulated.data, pd.DataFrame(index=simulated.data.index))
-    analysis = Analysis(title, table, settings=state.analysis().settings)
-    analysis = analysis.ordered(as_tiers(simulated.order))
-    state.adopt(analysis.knowing(known=known_edges(simulated.known)), "simulated")
-    state.say(f"“{title}” is now the data set on the other pages.")
+    analysis = Analysis(f"Simulated, {size} variables", table)
+    _send(analysis.ordered(as_tiers(simulated.order)), simulated.known)
+
+
+def time_course(seed: int) -> None:
+    def number(label: str, value: int, least: int, most: int, help: str) -> int:
+        return kept(st.number_input, label, key=f"course_{label}", value=value, min_value=least,
+                    max_value=most, help=help, width=150)  # fmt: skip
+
+    with st.expander("Simulate a time course instead"):
+        remark("Edges act at lag 1 or 2, and X1 → X2 → X3 → X1 is a feedback loop.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            sizes = (
+                number("Variables", 20, 4, 200, "The size of the system."),
+                number("Series", 10, 1, 200, "Independent replicates of the experiment."),
+                number("Points", 50, 5, 500, "Time points in each series."),
+            )
+
+            def send() -> None:
+                table, known = simulate_time_course(*sizes, seed=seed)
+                protocol = Protocol("time", "series", max_lag=2)
+                _send(Analysis("Simulated time course", table, protocol=protocol), known)
+
+            button("Use this time course", send, help="Sends it to the other pages.")
 
 
 def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
@@ -106,7 +134,7 @@ def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
         size = _size(experiment, "send_size", "Take a data set of this size")
         button(
             "Use as the current data",
-            lambda: send(experiment.data_set(size, 0), f"Simulated, {size} variables"),
+            partial(_send_replicate, experiment, size),
             help="Sends the first replicate, with its true network, to the other pages.",
         )
         if outcome is not None:

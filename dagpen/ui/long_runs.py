@@ -1,6 +1,7 @@
 """Showing a job: start, progress, stop. Jobs live in the visit, so they outlast a page switch."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -17,31 +18,38 @@ QUICK_WORK = 4e9
 
 def is_quick(bench: Workbench, fits: int) -> bool:
     """Whether so many fits take only a second or two, so that they may start unasked."""
-    samples = len(bench.problem.values)
+    samples = len(bench.problem.design.values)
     return bench.problem.prior.allowed_pairs * max(samples, 100) * fits < QUICK_WORK
 
 
 @st.fragment(run_every=0.4)
-def _progress(name: str, doing: str) -> None:
-    job = state.visit().jobs[name]
-    if job.stopped or job.wait():
+def show_progress(name: str, doing: str) -> None:
+    job = state.visit().jobs.get(name)
+    if job is None or job.stopped or job.wait():
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.share, f"{doing}… {job.share:.0%}. You can visit other pages meanwhile.")
         button("Stop", job.stop, help="Stop this run.", key=f"stop_{name}")
 
 
+def start_job(name: str, key: Any, work: Callable[[Progress], Any]) -> None:
+    jobs = state.visit().jobs
+    if name in jobs:
+        jobs[name].stop()
+    jobs[name] = Job(key, work)
+
+
 def long_run(
-    name: str, key: Any, work: Callable[[Progress], Value], doing: str, unasked: bool
+    name: str,
+    key: Any,
+    work: Callable[[Progress], Value],
+    doing: str,
+    unasked: bool,
+    label: str = "Run",
 ) -> Value | None:
     """The result for `key` once there is one; until then, the controls that lead to it."""
     jobs = state.visit().jobs
-
-    def start() -> None:
-        if name in jobs:
-            jobs[name].stop()
-        jobs[name] = Job(key, work)
-
+    start = partial(start_job, name, key, work)
     if unasked and (name not in jobs or jobs[name].key != key):
         start()
     job = jobs.get(name)
@@ -49,11 +57,11 @@ def long_run(
         if job is not None and job.key == key and not job.stopped:
             if job.wait(0.6):
                 return job.result()
-            _progress(name, doing)
+            show_progress(name, doing)
             return None
         with st.container(horizontal=True, vertical_alignment="center"):
             promise = "It shows its progress, can be stopped, and goes on if you leave the page."
-            button("Run", start, type="primary", key=f"run_{name}", help=promise)
+            button(label, start, type="primary", key=f"run_{name}", help=promise)
             if job is None:
                 remark("This may take a while, so it waits for you.")
             elif job.key == key:

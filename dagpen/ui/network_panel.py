@@ -30,7 +30,8 @@ def summary(bench: Workbench) -> None:
             st.toggle, "Edit ordering", key="editing",
             help="Edges can only run from earlier to later variables.",
         )  # fmt: skip
-        remark(described(bench.tiers))
+        lags = f"Time gives the order; lags 1 to {bench.analysis.protocol.max_lag}."
+        remark(lags if bench.timed else described(bench.tiers))
         if notes := bench.data_notes:
             with st.popover(
                 f"Notes on the data ({len(notes)})", help="What was guessed or changed."
@@ -41,9 +42,13 @@ def summary(bench: Workbench) -> None:
             ordering_editor.show(bench)
 
 
-def score_tiles(score: Score, edges: int) -> None:
+def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
     st.metric("Edges", f"{edges:,}", help="The number of estimated edges.", width="content")
-    words = {"TP": "Found (TP)", "FP": "Extra (FP)", "FN": "Missed (FN)"}
+    words = {
+        "TP": "Found, either way (TP)" if skeleton else "Found (TP)",
+        "FP": "Extra (FP)",
+        "FN": "Missed (FN)",
+    }
     for name, figure in explain.score_figures(score).items():
         st.metric(
             words.get(name, name), figure, help=explain.SCORE_SENTENCES[name], width="content"
@@ -57,7 +62,7 @@ def scores(bench: Workbench) -> None:
             remark(f"{edges:,} edges. Add a known network under Prior knowledge to score them.")
         else:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
-                score_tiles(bench.score, edges)
+                score_tiles(bench.score, edges, bench.analysis.skeleton)
         if edges == 0:
             notice(explain.why_empty(bench), "caution")
 
@@ -98,7 +103,9 @@ def graphs(bench: Workbench) -> None:
     with st.container():
         view = view_controls(bench)
     missed = st.session_state.get("missed", True)
-    draw(result_scene(bench.edges, bench.known, view, missed), 475 if view.description else 520)
+    # Both graphs should fit a laptop's screen under whatever stands above them.
+    height = 520 - 45 * bool(view.description) - 40 * bool(bench.cautions)
+    draw(result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
             kept(

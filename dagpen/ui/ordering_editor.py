@@ -1,14 +1,17 @@
 """Editing the ordering by pointing."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import streamlit as st
 
 from dagpen import tiers as edits
+from dagpen.errors import DagpenError
 from dagpen.prior import Tiers
 from dagpen.ui import state
-from dagpen.ui.widgets import bound, button, guarded
+from dagpen.ui.long_runs import show_progress, start_job
+from dagpen.ui.widgets import bound, button, guarded, remark
 from dagpen.workbench import Workbench
 
 _ASSETS = {
@@ -21,7 +24,7 @@ _ASSETS = {
 
 
 def _set(tiers: Tiers | None) -> None:
-    state.change(lambda analysis: analysis.knowing(tiers=tiers))
+    state.change(lambda analysis: analysis.reordered(tiers))
 
 
 def _apply_move() -> None:
@@ -29,7 +32,9 @@ def _apply_move() -> None:
     # A move made on a board that has since changed may no longer fit.
     if move and set(move["names"]) <= set(bench.variables) and move["index"] <= len(bench.tiers):
         join = move["join"] and move["index"] < len(bench.tiers)
-        _set(edits.moved(bench.tiers, move["names"], move["index"], join))
+        # One move does not make a learned ordering the user's own, so its caution stays.
+        tiers = edits.moved(bench.tiers, move["names"], move["index"], join)
+        state.adopt(bench.analysis.knowing(tiers=tiers))
 
 
 def _regulator_picker(bench: Workbench) -> None:
@@ -46,7 +51,33 @@ def _regulator_picker(bench: Workbench) -> None:
     )  # fmt: skip
 
 
+def _suggest(bench: Workbench) -> None:
+    start_job("order", bench.analysis, bench.order_search(seed=0))
+
+
+def collect_suggestion() -> None:
+    """Adopt a suggested ordering once it is ready, on whichever page the visitor then is."""
+    jobs = state.visit().jobs
+    job = jobs.get("order")
+    if job is None or not (job.stopped or job.wait(0.6)):
+        return
+    del jobs["order"]
+    try:
+        learned = None if job.stopped else job.result()
+    except DagpenError as error:
+        state.say(str(error), "error")
+        return
+    current = state.analysis()
+    if learned and replace(job.key, settings=current.settings) == current:
+        state.adopt(replace(learned, settings=current.settings))
+    elif learned:
+        state.say("The analysis changed during the search, so its ordering was not used.")
+
+
 def show(bench: Workbench) -> None:
+    if bench.timed:
+        remark("This is a time course, so time gives the order. You can change that on Data.")
+        return
     tiers, knowledge = bench.tiers, bench.analysis.knowledge
     st.components.v2.component("ordering_board", **_ASSETS)(  # type: ignore[arg-type]
         key="ordering_board",
@@ -56,6 +87,11 @@ def show(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Pick regulators", help="For transcription factors before genes."):
             _regulator_picker(bench)
+        button(
+            "Suggest an ordering", lambda: _suggest(bench),
+            help="Searches for the ordering that explains the data with the fewest edges. Tiers "
+            "are kept and only ordered inside; a full ordering is replaced.",
+        )  # fmt: skip
         button("Reverse", lambda: _set(tiers[::-1]), help="See what a backward ordering does.")
         button(
             "Shuffle", lambda: _set(edits.shuffled(tiers, np.random.default_rng())),
@@ -69,3 +105,5 @@ def show(bench: Workbench) -> None:
                 key="unlisted_last",
                 help="Variables that the ordering omits form a last tier, not left out.",
             )  # fmt: skip
+    if "order" in state.visit().jobs:
+        show_progress("order", "Searching")

@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.ui import sidebar, state
+from dagpen.ui import ordering_editor, sidebar, state
 from dagpen.ui.widgets import notice
 from dagpen.workbench import Workbench
 
@@ -18,6 +18,7 @@ PAGES = {
     "Prior knowledge": "pages/prior_knowledge.py",
     "Compare": "pages/compare.py",
     "Confidence": "pages/confidence.py",
+    "Effects": "pages/effects.py",
     "Export": "pages/export.py",
     "Simulation lab": "pages/simulation_lab.py",
     "Learn": "pages/learn.py",
@@ -59,6 +60,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
         for label, script in PAGES.items():
             st.page_link(script, label=label)
     with guard(remedies="data" in controls):
+        ordering_editor.collect_suggestion()
         with st.sidebar:
             sidebar.show("data" in controls, "method" in controls)
         # One container whatever it holds, so that what follows keeps its place and its state.

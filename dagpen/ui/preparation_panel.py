@@ -137,7 +137,7 @@ def controls() -> None:
 def outcome(bench: Workbench) -> None:
     with st.spinner("Preparing…"):
         prepared = bench.prepared
-    notices(prepared.notes, "caution")
+    notices([*prepared.notes, *(bench.problem.notes if bench.timed else ())], "caution")
     text = f"Ready: {len(prepared.data):,} samples and {prepared.data.shape[1]:,} variables."
     if bench.conditions is not None:
         groups = bench.conditions.nunique()

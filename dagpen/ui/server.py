@@ -2,6 +2,8 @@
 
 import threading
 
+from dagpen import stability
+from dagpen.evaluation.baselines import Baseline
 from dagpen.resources import ROOT
 from dagpen.workbench import Workbench, example_analysis
 
@@ -9,7 +11,10 @@ from dagpen.workbench import Workbench, example_analysis
 def _warm_up() -> None:
     """Compile or load the kernels while the server and the browser start."""
     bench = Workbench(example_analysis("sachs"))
-    bench.fit(bench.analysis.settings)
+    bench.fit(bench.analysis.settings)  # first, since the first screen waits for it
+    stability.ranks(bench.problem, resamples=1, seed=0)
+    bench.fit(Baseline("pc"))
+    bench.order_search(seed=0)(None)
 
 
 def serve(port: int | None, open_browser: bool) -> None:

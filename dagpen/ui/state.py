@@ -32,7 +32,8 @@ class Visit:
     # One analysis per data set, so that a look at an example loses nothing.
     analyses: dict[str, Analysis] = field(default_factory=dict)
     slot: str = "sachs"
-    upload: Upload | None = None
+    upload: Upload | None = None  # behind the analysis in the slot OWN
+    failed: Upload | None = None
     memo: Memo = field(default_factory=Memo)
     messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
     jobs: dict[str, Job] = field(default_factory=dict)

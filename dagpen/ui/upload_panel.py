@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from dagpen import loading
@@ -13,20 +14,22 @@ from dagpen.io.records import SEPARATORS
 from dagpen.io.source import PASTED, Source
 from dagpen.table import Reading
 from dagpen.ui import state
-from dagpen.ui.widgets import bound, notice, notices, remark
+from dagpen.ui.widgets import bound, button, notice, notices, remark
 from dagpen.workbench import Workbench
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
 PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
 
 
-def _carried_over(new: Analysis) -> Analysis:
-    """Keep the settings, and the prior knowledge given for an earlier version of the table."""
+def _carried_over(new: Analysis, again: bool) -> Analysis:
+    """Keep the settings, and what was said of an earlier version or reading of the table."""
     new = replace(new, settings=state.analysis().settings)
     earlier = state.visit().analyses.get(state.OWN)
     names = new.table.data.columns
     if earlier is None or names.isin(earlier.table.data.columns).mean() <= 0.5:
         return new
+    if again and earlier.table.labels.columns.equals(new.table.labels.columns):
+        new = replace(new, preparation=earlier.preparation, protocol=earlier.protocol)
     if earlier.knowledge != new.knowledge:
         state.say("The variables are mostly the same as before, so your prior knowledge was kept.")
     return replace(new, knowledge=earlier.knowledge)
@@ -39,11 +42,14 @@ def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -
         with st.spinner("Reading…", show_time=True):
             new, read = loading.from_sources(sources, asked, hints)
             if read is not None:
-                new = _carried_over(new)
+                new = _carried_over(
+                    new, again=bool(visit.upload and visit.upload.sources == sources)
+                )
                 Workbench(new, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
     except DagpenError as error:
-        visit.upload = state.Upload(tuple(sources), asked, read, str(error))
+        visit.failed = state.Upload(tuple(sources), asked, read, str(error))
         return
+    visit.failed = None
     visit.upload = None if read is None else state.Upload(tuple(sources), asked, read)
     state.adopt(new, state.OWN)
 
@@ -124,16 +130,22 @@ def _own(value: str | None, offered: dict[str, str]) -> dict[str, str]:
     return {} if value is None or value in offered else {value: value}
 
 
+def _forget_failure() -> None:
+    state.visit().failed = None
+
+
 def how_it_was_read() -> None:
-    visit, table = state.visit(), state.analysis().table
-    upload = visit.upload
-    if upload and upload.failure:
-        notice(f"{upload.failure} The current analysis is unchanged.", "error")
+    visit = state.visit()
+    upload = visit.failed or (visit.upload if visit.slot == state.OWN else None)
+    if visit.failed:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            notice(f"{visit.failed.failure} The current analysis is unchanged.", "error")
+            button("Dismiss", _forget_failure, help="Give up on that file.")
     # FCS and h5ad files leave nothing to guess.
-    guessed = upload and (upload.read is None or upload.read.reading != Reading())
-    if upload and guessed and (upload.failure or visit.slot == state.OWN):
+    if upload and (upload.read is None or upload.read.reading != Reading()):
         _reading_controls(upload)
-    notices(table.notes)
+    if not visit.failed:
+        notices(state.analysis().table.notes)
 
 
 def preview() -> None:
@@ -146,4 +158,7 @@ def preview() -> None:
         f"These are the first {len(corner)} and {corner.shape[1]}, before any preparation."
     )
     shown = labels.reset_index(drop=True).join(corner.reset_index(drop=True))
-    st.dataframe(shown.set_axis(corner.index), height=210, placeholder="missing")
+    numbered = isinstance(corner.index, pd.RangeIndex)
+    st.dataframe(
+        shown.set_axis(corner.index), height=210, placeholder="missing", hide_index=numbered
+    )

@@ -94,10 +94,3 @@ def csv_button(label: str, table: pd.DataFrame, file_name: str, help: str) -> No
     st.download_button(
         label, lambda: for_spreadsheet(table), file_name, "text/csv", help=help, on_click="ignore"
     )
-
-
-def seed_input(key: str) -> int:
-    return kept(
-        st.number_input, "Seed", key=key, min_value=0, width=130,
-        help="The same seed gives the same result.",
-    )  # fmt: skip

@@ -26,8 +26,10 @@ def test_compare_and_confidence(new_visit, tmp_path, data):
     walk_tabs(visit.go("Confidence"))
     visit.click("Ranking", "tab").finish()
     assert ("average precision" in visit.text()) == (data != "upload")
-    assert pd.read_csv(visit.download("Download the ranking", tmp_path)).score.is_monotonic_decreasing
-    for name in ("Simulation lab", "Learn"):
+    assert pd.read_csv(
+        visit.download("Download the ranking", tmp_path)
+    ).score.is_monotonic_decreasing
+    for name in ("Effects", "Learn", "Simulation lab"):
         assert visit.go(name).problems() == []
 
 

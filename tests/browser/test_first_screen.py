@@ -65,7 +65,7 @@ def test_editing_the_ordering(visit):
     assert "Jnk → [PIP3, Plcg] → PIP2" in visit.settle().text()
     visit.click("Reset").click("Reverse")
     assert visit.scores()["Found (TP)"] == "0" and "rules them out: 20" in visit.text()
-    assert int(visit.toggle("Ignore direction").scores()["Found (TP)"]) > 10
+    assert int(visit.toggle("Ignore direction").scores()["Found, either way (TP)"]) > 10
     visit.click("Reset").click("Shuffle")
     assert "PIP3 → Plcg → PIP2 → PKC → PKA → Raf" not in visit.text()
     visit.click("Pick regulators").choose("regulators", "PKA")

@@ -31,9 +31,9 @@ const panels = boxes.map((box, index) => {
 });
 
 function reach() {
-  const longest = Math.max(...nodes.map((node) => node.label.length));
+  const longest = Math.max(...nodes.map((node) => node.label.split("\n")[0].length));
   const margin = Math.min(18 + 4.2 * longest, boxes[0].clientWidth / 4);
-  const y = boxes[0].clientHeight / 2 - 22;
+  const y = boxes[0].clientHeight / 2 - (edges.some((edge) => edge.from === edge.to) ? 36 : nodes[0].label.includes("\n") ? 30 : 22);
   return { x: Math.min(boxes[0].clientWidth / 2 - margin, 2 * y), y };
 }
 
@@ -98,7 +98,10 @@ function paint() {
     data.edges.update(links.map((link) => ({
       ...link,
       color: { color: link.tint, hover: link.tint, highlight: link.tint, opacity: opacity(link) },
-      arrows: { to: link.from === link.to },
+      font: { size: 13, color: ink, strokeColor: paper, strokeWidth: 4 },
+      smooth: link.bend ? { type: link.bend > 0 ? "curvedCW" : "curvedCCW", roundness: Math.abs(link.bend) } : false,
+      selfReference: { size: 6 + 50 * link.bend },
+      arrows: { to: { enabled: link.from === link.to, type: link.head === "inhibition" ? "bar" : "arrow", scaleFactor: 0.4 } },
     })));
   }
   aim();

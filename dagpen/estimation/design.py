@@ -1,0 +1,94 @@
+"""The data and the regressions as arrays: all that a worker needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dagpen.estimation import estimators
+from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
+from dagpen.estimation.estimators import Fit
+from dagpen.estimation.ordering import Targets
+from dagpen.estimation.products import Products
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.standardize import Standardized, standardize
+from dagpen.estimation.workers import ONE_THREAD, Workers
+
+FEWEST_SAMPLES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    values: Floats  # samples in rows
+    columns: Ints  # the column at each position of the ordering
+    groups: Ints | None
+    targets: Targets
+    # By position, the rows in which a variable was set from outside.
+    intervened: Mapping[int, Mask] = field(default_factory=dict)
+
+    def standardized(self, threads: int | None = 1) -> Standardized:
+        return standardize(self.values, self.columns, self.groups, threads)
+
+    def of_rows(self, rows: Ints) -> "Design":
+        groups = None if self.groups is None else self.groups[rows]
+        intervened = {position: mask[rows] for position, mask in self.intervened.items()}
+        return replace(self, values=self.values[rows], groups=groups, intervened=intervened)
+
+    def reordered(self, order: Ints) -> "Design":
+        """The same tier sizes, with position i taken by the variable now at `order[i]`.
+
+        A forbidden or required pair is kept whichever way round it comes to lie.
+        """
+        place, targets = np.argsort(order), self.targets
+        source, target = np.sort(place[[targets.fixed.source, targets.fixed.row]], axis=0)
+        fixed = Entries(target, source, targets.fixed.value).where(source < targets.reach[target])
+        return replace(
+            self,
+            columns=self.columns[order],
+            targets=replace(targets, fixed=Entries.merged([fixed])),
+            intervened={int(place[position]): mask for position, mask in self.intervened.items()},
+        )
+
+    def own_data(self, position: int) -> Standardized | None:
+        """The rows in which a variable was left to itself; None if they are too few."""
+        rows = np.flatnonzero(~self.intervened[position])
+        data = self.of_rows(rows).standardized() if len(rows) else None
+        return data if data and data.samples >= FEWEST_SAMPLES else None
+
+    def fit(
+        self, data: Standardized, products: Products, settings: Sequence[Settings], workers: Workers
+    ) -> list[Fit]:
+        """One fit for each of the settings. `data` and `products` are those of all rows."""
+        if not self.intervened:
+            return estimators.fit_each(products, self.targets, settings, workers)
+        reach = self.targets.reach.copy()
+        reach[list(self.intervened)] = 0
+        fixed = self.targets.fixed.where(reach[self.targets.fixed.row] > 0)
+        others = replace(self.targets, reach=reach, fixed=fixed)
+        parts = [estimators.fit_each(products, others, settings, workers)]
+        for position in self.intervened:
+            if own := self.own_data(position):
+                target = self.targets.subset(np.array([position]))
+                fits = estimators.fit_each(Products.on_demand(own), target, settings, ONE_THREAD)
+                parts.append([_in_units_of(data.scale, own.scale, found) for found in fits])
+        return [_joined(fits) for fits in zip(*parts, strict=True)]
+
+    def fit_afresh(self, settings: Sequence[Settings]) -> tuple[list[Fit], Floats]:
+        """The fits and the standard deviations, on one thread, keeping nothing."""
+        data = self.standardized()
+        products = Products.of(data, self.targets.sources, threads=1)
+        return self.fit(data, products, settings, ONE_THREAD), data.scale
+
+
+def _in_units_of(scale: Floats, own_scale: Floats, found: Fit) -> Fit:
+    """Express weights in the standard deviations of all rows, as every other weight is."""
+    ratio = np.divide(own_scale, scale, out=np.ones(len(scale)), where=own_scale > 0)
+    factor = ratio[found.target] / ratio[found.source]
+    return found._replace(weight=found.weight * factor, refit=found.refit * factor)
+
+
+def _joined(fits: Sequence[Fit]) -> Fit:
+    *edges, violations = zip(*fits, strict=True)
+    source, target, weight, refit = map(np.concatenate, edges)
+    order = np.argsort(target, kind="stable")
+    return Fit(source[order], target[order], weight[order], refit[order], max(violations))

@@ -1,0 +1,58 @@
+"""Predicted downstream effects."""
+
+import pandas as pd
+import streamlit as st
+
+from dagpen import effects
+from dagpen.estimation.resampling import Plan
+from dagpen.estimation.workers import Progress, Workers
+from dagpen.figures import charts
+from dagpen.figures.scene import effects_scene
+from dagpen.ui import network_panel, state
+from dagpen.ui.long_runs import is_quick, long_run
+from dagpen.ui.widgets import bound, chart, csv_button, notice, remark
+from dagpen.workbench import Workbench
+
+MOST_BARS = 15
+
+
+def choose_source(bench: Workbench) -> str:
+    """The saved choice, or else the variable with the most children."""
+    sources, chosen = bench.network.edges.source, bench.analysis.questions.source
+    if chosen not in bench.variables:
+        chosen = sources.mode()[0] if len(sources) else bench.variables[0]
+    bound(
+        st.selectbox, "Raise by one standard deviation", chosen,
+        lambda name: state.change(lambda analysis: analysis.asking(source=name)),
+        key="effect_source", options=bench.variables, width=300,
+        help="The variable that you would change. Lowering it predicts the opposite.",
+    )  # fmt: skip
+    return str(chosen)
+
+
+def show(bench: Workbench, source: str) -> None:
+    problem, settings = bench.problem, bench.analysis.settings
+    predicted = effects.predicted(problem, bench.solution(settings), source)
+    notice(effects.ASSUMPTIONS)
+    if predicted.empty:
+        remark(f"Nothing is downstream of {source} in the estimate. Choose an earlier variable.")
+        return
+    plan = Plan(seed=bench.analysis.questions.seed)
+
+    def work(progress: Progress) -> pd.DataFrame:
+        workers = Workers(progress=progress)
+        return effects.with_intervals(predicted, problem, source, settings, plan, workers)
+
+    key, quick = (problem.identity, settings, source, plan), is_quick(bench, plan.resamples)
+    bounded = long_run("effects", key, work, "Bootstrapping the intervals", quick, "Add intervals")
+    table = predicted if bounded is None else bounded
+    left, right = st.columns(2)
+    with left:
+        network_panel.draw(effects_scene(bench.tiers, bench.network.edges, source, table), 490)
+    with right:
+        text = "Direct is the edge itself; indirect passes through other variables."
+        if len(table) > MOST_BARS:
+            text += f" These are the largest {MOST_BARS} of {len(table):,}."
+        chart(charts.effect_bars(table.head(MOST_BARS)), text)
+    csv_button("Download effects", table, "effects.csv", "Every variable downstream.")
+    network_panel.edge_table(table)

@@ -1,0 +1,67 @@
+"""Each feature is used, saved, and found again in a new visit."""
+
+import pandas as pd
+import pytest
+
+import dagpen
+from dagpen.evaluation.lessons import system
+
+
+def reopened(visit, new_visit, folder):
+    saved = visit.go("Export").download("Save analysis", folder)
+    return new_visit("data").upload("table", saved)
+
+
+def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
+    data = system((("a", "b"), ("c", "e"), ("d", "e")), 0.8, 1000).data.iloc[:, ::-1]
+    data.to_csv(tmp_path / "data.csv", index=False)
+    visit = new_visit("data").upload("table", tmp_path / "data.csv").choose("method", "Calibrated")
+    visit.go("Network").toggle("Edit ordering").click("Suggest an ordering")
+    visit.page.get_by_text("α's promise does not cover it").wait_for()
+    heads = visit.settle().graph().evaluate("edges.map((edge) => edge.head)")
+    assert sorted(heads) == ["activation", "activation", "none"]
+    visit.go("Confidence").click("Does the ordering matter?", "tab").finish()
+    visit.choose("disturbed", "100%").finish()
+    persistence = visit.download("Download persistence", tmp_path).read_text()
+
+    later = reopened(visit, new_visit, tmp_path).go("Network")
+    assert later.graph().evaluate("edges.map((edge) => edge.head)") == heads
+    later.go("Confidence").click("Does the ordering matter?", "tab").finish()
+    assert later.download("Download persistence", tmp_path).read_text() == persistence
+    table = pd.read_csv(tmp_path / "persistence.csv")
+    assert table.persistence[:3].tolist() == [1, 1, 1] and table.persistence[3] < 0.8
+
+
+def test_a_time_course(new_visit, tmp_path):
+    visit = new_visit("simulation_lab").finish().toggle("Simulate a time course instead")
+    visit.click("Use this time course").go("Data").enter("max_lag", 1)
+    one_lag = float(visit.go("Network").scores()["MCC"])
+    visit.go("Data").enter("max_lag", 2)
+
+    later = reopened(visit, new_visit, tmp_path).go("Network")
+    assert float(later.scores()["MCC"]) >= 0.9 > one_lag
+    lags = later.graph().evaluate("edges.filter((edge) => edge.label).map((edge) => edge.label)")
+    assert set(lags) == {"1", "2"} and later.graph().evaluate("nodes.length") == 20
+    later.click("The data behind an edge", "tab").page.locator(".xtitle").get_by_text(
+        "(t−"
+    ).wait_for()
+    for name in ("Prior knowledge", "Compare", "Confidence", "Effects"):
+        assert later.go(name).finish().problems() == []
+
+
+def test_interventions_and_downstream_effects(new_visit, tmp_path, sachs):
+    visit = new_visit("data").choose("intervention_column", "condition")
+    visit.choose("intervention_label", "U0126").choose("intervention_variable", "Mek").click(
+        "Declare"
+    )
+    visit.go("Effects").finish().choose("effect_source", "Raf").finish()
+
+    later = reopened(visit, new_visit, tmp_path)
+    assert "CD3/CD28 + U0126 sets Mek." in later.text()
+    later.go("Effects").finish().page.get_by_text("95% interval").wait_for()
+    assert "Raf\n+1.00" in later.graph().evaluate("nodes.map((node) => node.label)")
+    found = pd.read_csv(later.download("Download effects", tmp_path))
+    set_rows = {"Mek": sachs.labels.condition.str.contains("U0126")}
+    expected = dagpen.downstream_effects(sachs, sachs.order, source="Raf", intervened=set_rows)
+    assert found.total.tolist() == pytest.approx(expected.total.tolist())
+    assert found.low.tolist() == pytest.approx(expected.low.tolist())
