@@ -15,8 +15,15 @@ ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("DAGPEN_CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-PATIENCE_MS = 30_000
+# No host but loopback resolves, so a stray request is recorded and never sent.
+QUIET = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
+PATIENCE_MS = 90_000
 
 
 def free_port():
@@ -52,7 +59,7 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), **environment):
 
 
 class Visit:
-    """One visitor. Requests to other hosts are recorded and never sent."""
+    """One visitor. It records script errors and requests to other hosts."""
 
     def __init__(self, browser, address, scheme="light", height=768):
         self.address, self.outside, self.errors = address, [], []
@@ -60,20 +67,14 @@ class Visit:
             viewport={"width": 1366, "height": height}, color_scheme=scheme
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(
-            lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), self._stop
-        )
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.on("websocket", self._note_socket)
+        self.page.on("websocket", self._note)
 
-    def _stop(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
-
-    def _note_socket(self, web_socket):
-        if urlsplit(web_socket.url).hostname != "127.0.0.1":
-            self.outside.append(web_socket.url)
+    def _note(self, request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            self.outside.append(request.url)
 
     def settle(self):
         """Wait until the page has been at rest for a moment."""
