@@ -106,7 +106,7 @@ def ranking(genes: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--genes", type=int, default=400, help="random targets of ecoli-genome")
+    parser.add_argument("--genes", type=int, default=300, help="random targets of ecoli-genome")
     flags = parser.parse_args()
     speed()
     ranking(flags.genes)

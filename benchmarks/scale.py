@@ -7,12 +7,14 @@ others get standardised data for free.
 import argparse
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import header, in_new_process, median_seconds, peak_megabytes, row
+from common import header, in_new_process, median_seconds, peak_megabytes, row, timed
 from scipy.stats import norm
 
 import dagpen
@@ -72,6 +74,7 @@ def scikit_learn(Z: np.ndarray, jobs: pd.DataFrame, gram: bool) -> Edges:
 def skglm(Z: np.ndarray, jobs: pd.DataFrame) -> Edges:
     from skglm import Lasso
 
+    warnings.filterwarnings("ignore", "'@' is faster")
     edges = set()
     for target, k, level in jobs.itertuples(index=False):
         model = Lasso(level, fit_intercept=False, tol=1e-6)
@@ -122,6 +125,27 @@ def measure(contender: str, shape: str) -> tuple[float, float, Edges | None]:
     return min(times) * scale, peak_megabytes(), edges
 
 
+def growth() -> None:
+    """Ten times the samples, and the figures behind the manual's estimate for a cluster."""
+    print()
+    for few, many in (("500x2000", "5000x2000"), ("50000x40", "500000x40")):
+        tables = [load(shape)[0] for shape in (few, many)]
+        ratios = []
+        for _ in range(5):
+            less, more = (
+                median_seconds(partial(dagpen.estimate, t, method="lasso"), 0.5) for t in tables
+            )
+            ratios.append(more / less)
+        print(f"{many} takes {np.median(ratios):.1f}× the time of {few}")
+    data = load("10000x8000")[0]
+    for name, order in (
+        ("a full ordering", None),
+        ("450 regulators", np.split(data.columns.to_numpy(), [450])),
+    ):
+        seconds = timed(partial(dagpen.edge_inclusion, data, order, resamples=2, threads=1))[0] / 2
+        print(f"One resample of 10000x8000 on one core, with {name}: {seconds:.1f} s")
+
+
 def main() -> None:
     everyone = ["product", *METHODS, "scikit-learn", "glmnet", "skglm"]
     parser = argparse.ArgumentParser(description=__doc__)
@@ -146,6 +170,8 @@ def main() -> None:
             ratios = f"{seconds / limit:.2f}", f"{seconds / lasso:.1f}"
             row(shape, name, f"{seconds:.3g}", *ratios, f"{megabytes:,.0f}", differing)
             assert name not in everyone[5:] or len(edges ^ expected) <= 0.005 * len(expected)
+    if flags.shapes == SHAPES:
+        growth()
 
 
 if __name__ == "__main__":

@@ -51,7 +51,11 @@ SCORE_SENTENCES = {
 def alpha_promise(settings: Settings) -> str:
     chance = "The chance of any edge between unrelated variables is"
     if settings.method == "adaptive":
-        return f"{chance} held only to about α₀ = {min(settings.first_alpha, 1):.0%}, not to α."
+        if settings.first_alpha >= 1:
+            return (
+                f"{chance} not limited: this method holds it only to about α₀, which is too high."
+            )
+        return f"{chance} held only to about α₀ = {settings.first_alpha * 100:g}%, not to α."
     if settings.method == "calibrated":
         return f"{chance} about {settings.alpha * 100:g}% (measured, not proved)."
     return f"{chance} at most {settings.alpha * 100:g}%."

@@ -78,6 +78,13 @@ def test_single_precision_screening_changes_nothing(regime, method, monkeypatch)
     pd.testing.assert_frame_equal(dagpen.estimate(data, method=method).edges, expected, atol=1e-9)
 
 
+def test_streaming_many_samples_changes_nothing(monkeypatch):
+    data = correlated(0, 7000, 30, strength=0.06)
+    expected = dagpen.estimate(data).edges
+    use("streamed", monkeypatch)
+    pd.testing.assert_frame_equal(dagpen.estimate(data).edges, expected, atol=1e-9)
+
+
 @pytest.mark.parametrize("method", ["lasso", "adaptive", "calibrated"])
 def test_of_two_copies_the_earlier_gets_the_edges(method):
     data = correlated(0, 200, 10)

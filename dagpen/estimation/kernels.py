@@ -16,6 +16,9 @@ SINGULAR = 1e-11
 # Of two variables this close in merit the earlier wins, so rounding never picks among copies.
 TIE = 1e-12
 NOMINATIONS = 16
+# Streamed products are summed this many samples at a time. In one long sum, the bound on the
+# rounding error would outgrow the penalty and nominate every variable.
+CHUNK = 2048
 
 
 @kernel
@@ -196,7 +199,8 @@ def solve_targets(
     violation, unsettled = np.zeros(len(position)), np.zeros(len(position), np.bool_)
     out_row, out_source, out_value = [0][:0], [0][:0], [0.0][:0]
     # The worst rounding error of a single-precision product of two unit vectors.
-    rounding = 1.2e-7 * (8 if exact.shape[0] else z.shape[1] + 8)
+    terms = min(z.shape[1], CHUNK) + z.shape[1] // CHUNK if streamed else z.shape[1]
+    rounding = 1.2e-7 * (8 if exact.shape[0] else terms + 8)
     next_special = next_start = 0
 
     for row in range(len(position)):

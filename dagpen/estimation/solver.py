@@ -1,5 +1,7 @@
 """The driver of the compiled solver."""
 
+from functools import reduce
+
 import numpy as np
 from scipy import sparse
 
@@ -46,9 +48,10 @@ class Solver:
         z, rows = self.products.z, np.flatnonzero(wanted)
         theta = theta.of_rows(rows)
         weights = sparse.csr_array((theta.value, (theta.row, theta.source)), (len(rows), len(z)))
-        residuals = z[self.targets.position[rows]] - weights @ z
+        residuals = (z[self.targets.position[rows]] - weights @ z).astype(np.float32)
         sources = self.products.screen[: self.targets.reach[rows].max()]
-        return residuals.astype(np.float32) @ sources.T
+        chunks = (slice(at, at + kernels.CHUNK) for at in range(0, z.shape[1], kernels.CHUNK))
+        return reduce(np.add, (residuals[:, chunk] @ sources[:, chunk].T for chunk in chunks))
 
     def refit(self, support: Entries) -> tuple[Floats, Floats]:
         """Least-squares coefficients on `support`, and each target's unexplained variance."""
