@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 from common import header, row
 
 import dagpen
+from dagpen.estimation.settings import METHODS
 from dagpen.evaluation.baselines import choice
 from dagpen.evaluation.experiments import PRESETS, run_experiment
+from dagpen.evaluation.simulation import Scenario, simulate
+from dagpen.evaluation.time_courses import simulate_time_course
 from dagpen.io import kao
 from dagpen.workbench import Workbench, example_analysis
 
@@ -43,6 +47,30 @@ def ecoli_arrays() -> None:
     show("7. The E. coli arrays", pd.DataFrame(scores, ["TP", "FP", "% missed"]).T)
 
 
+def accuracy() -> None:
+    """Our four methods at the defaults."""
+    shd = {}
+    for size in (50, 100, 200):
+        sets = [simulate(Scenario(size), seed) for seed in range(300)]
+        shd[size] = {
+            method: np.mean(
+                [dagpen.score(dagpen.estimate(s.data, method=method), s.known).shd for s in sets]
+            )
+            for method in METHODS
+        }
+    show("Mean SHD over 300 graphs", pd.DataFrame(shd))
+    courses = [simulate_time_course(seed=seed) for seed in range(50)]
+    columns = {"time_column": "time", "series_column": "series"}
+    mcc = {
+        method: [
+            dagpen.score(dagpen.estimate_lagged(t, 2, method=method, **columns), k).mcc
+            for t, k in courses
+        ]
+        for method in METHODS
+    }
+    show("MCC, lags included, on 50 time courses", pd.DataFrame(mcc).agg(["mean", "min"]), 2)
+
+
 def main() -> None:
     main_runs = runs_of("Penalties against PC")
     show("1 and 2. Mean SHD by α", main_runs.pivot_table("shd", ["variables", "method"], "alpha"))
@@ -58,6 +86,7 @@ def main() -> None:
     show("5. Mean skeleton SHD with a shuffled ordering", usual(runs, "shd"))
     show("6. Median milliseconds", 1e3 * usual(runs_of("Running time"), "seconds", "median"))
     ecoli_arrays()
+    accuracy()
     null = run_experiment(replace(PRESETS["No true edges: what α promises"], replicates=2000)).runs
     shares = null.pivot_table("joins_unrelated", "method", "alpha")
     show("Share of data sets with any edge among 50 independent variables", shares, 3)

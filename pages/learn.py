@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dagpen.ui import state
 from dagpen.ui.lessons import STEPS
 from dagpen.ui.page import page
 from dagpen.ui.widgets import button, kept
@@ -10,7 +11,7 @@ TITLES = list(STEPS)
 
 
 def go_on() -> None:
-    st.session_state.step = TITLES[TITLES.index(st.session_state.step) + 1]
+    state.visit().choices["step"] = TITLES[TITLES.index(title) + 1]
 
 
 with page("Learn", controls=""):

@@ -62,7 +62,7 @@ def test_no_page_fails(case):
     ):
         app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
         visit = app.session_state.visit = Visit({"own": CASES[case]}, "own")
-        app.session_state.editing = True
+        visit.choices["editing"] = True
         app.switch_page(PAGES[name]).run()
         for label in [tab.label for tab in app.tabs] or [None]:
             for _ in range(2):  # once to start any job, and once to show its result

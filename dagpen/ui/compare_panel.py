@@ -25,7 +25,7 @@ def _side(name: str, default: str) -> Choice:
     methods = list(explain.METHOD_NAMES)
     method = kept(
         st.selectbox, f"{name.capitalize()} method", key=f"{name}_method", options=methods,
-        index=methods.index(default), format_func=explain.METHOD_NAMES.get,
+        value=default, format_func=explain.METHOD_NAMES.get,
         help=" ".join(f"{explain.METHOD_NAMES[m]}: {explain.METHOD_SENTENCES[m]}" for m in methods),
     )  # fmt: skip
     if method in BASELINES:
@@ -148,7 +148,7 @@ def paths(bench: Workbench, choices: dict[str, Choice]) -> None:
     disputed = edges.target[edges.status != "both"].tolist()
     target = kept(
         st.selectbox, "Target", key="path_target", options=targets, width=300,
-        index=targets.index(disputed[0]) if disputed else len(targets) - 1,
+        value=disputed[0] if disputed else targets[-1],
         help="The variable whose parents are being chosen. It opens on one where the two differ.",
     )  # fmt: skip
     with st.spinner("Following the paths…"):

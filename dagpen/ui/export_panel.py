@@ -8,6 +8,7 @@ from dagpen import explain
 from dagpen.io.exports import MOST_MATRIX_CELLS
 from dagpen.outputs import OUTPUTS
 from dagpen.recipe import python_lines
+from dagpen.ui import state
 from dagpen.ui.network_panel import current_view
 from dagpen.ui.widgets import remark
 from dagpen.workbench import Workbench
@@ -21,7 +22,7 @@ _GROUPS = {
 
 
 def downloads(bench: Workbench) -> None:
-    around = st.session_state.get("around")
+    around = state.visit().choices.get("around")
     view = current_view(bench, around if around in bench.variables else None)
     too_wide = len(bench.variables) ** 2 > MOST_MATRIX_CELLS
     for column, (title, kinds) in zip(st.columns(len(_GROUPS)), _GROUPS.items(), strict=True):

@@ -47,7 +47,7 @@ def _samples(key: str, value: int) -> int:
 
 
 def _switch(label: str, key: str, help: str) -> bool:
-    return kept(st.toggle, label, key=f"learn_{key}", help=help)
+    return kept(st.toggle, label, key=f"learn_{key}", value=False, help=help)
 
 
 def correlation() -> None:

@@ -27,7 +27,7 @@ def summary(bench: Workbench) -> None:
     """A line on the ordering, with the editor and the notes on the data behind it."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         editing = kept(
-            st.toggle, "Edit ordering", key="editing",
+            st.toggle, "Edit ordering", key="editing", value=False,
             help="Edges can only run from earlier to later variables.",
         )  # fmt: skip
         lags = f"Time gives the order; lags 1 to {bench.analysis.protocol.max_lag}."
@@ -102,7 +102,7 @@ def draw(scene: Scene, height: int = 500) -> None:
 def graphs(bench: Workbench) -> None:
     with st.container():
         view = view_controls(bench)
-    missed = st.session_state.get("missed", True)
+    missed = state.visit().choices.get("missed", True)
     # Both graphs should fit a laptop's screen under whatever stands above them.
     height = 520 - 45 * bool(view.description) - 40 * bool(bench.cautions)
     draw(result_scene(bench.edges, bench.known, view, missed), height)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
@@ -37,7 +38,8 @@ class Visit:
     memo: Memo = field(default_factory=Memo)
     messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
     jobs: dict[str, Job] = field(default_factory=dict)
-    tabs: dict[str, str] = field(default_factory=dict)
+    choices: dict[str, Any] = field(default_factory=dict)  # of controls outside the analysis
+    just_changed: str | None = None
     experiment: Experiment = field(default_factory=Experiment)
     wants_kao: bool = False
     submissions: int = 0  # part of each uploader's key, which empties it once it has been read

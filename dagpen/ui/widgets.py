@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -45,20 +46,49 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
     return run
 
 
+def _control(
+    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], object],
+    options: dict[str, Any],
+) -> Any:  # fmt: skip
+    """Streamlit sends a value to the browser once, and a rerun right after a page switch loses it.
+
+    The control would then show its default, so the value is sent on every run. The exception is the
+    run that the control itself began, so as not to pull at a slider that is still moving.
+    """
+    visit = state.visit()
+    if visit.just_changed != key or st.session_state.get(key) != value:
+        st.session_state[key] = value
+    if visit.just_changed == key:
+        visit.just_changed = None
+
+    def changed() -> None:
+        visit.just_changed = key
+        store(st.session_state[key])
+
+    return widget(label, key=key, on_change=guarded(changed), **options)
+
+
 def bound(
     widget: Callable[..., Any], label: str, value: Any, store: Callable[[Any], object], *,
     key: str, help: str, **options: Any,
 ) -> None:  # fmt: skip
     """A control that shows `value`, which lives in the analysis, and hands changes to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    on_change = guarded(lambda: store(st.session_state[key]))
-    widget(label, key=key, help=help, on_change=on_change, persist_state="session", **options)
+    _control(widget, label, key, value, store, options | {"help": help})
 
 
 def kept(widget: Callable[..., Any], label: str, *, key: str, help: str, **options: Any) -> Any:
-    """A control that is not part of the analysis but keeps its value across pages."""
-    return widget(label, key=key, help=help, persist_state="session", **options)
+    """A control that is not part of the analysis but keeps its value across pages.
+
+    It starts at `value`, or else at the first of its options; with `index=None` it starts empty.
+    """
+    offered, choices = options.get("options"), state.visit().choices
+    first = None if offered is None or "index" in options else offered[0]
+    default = options.pop("value", first)
+    value = choices.get(key, default)
+    if offered is not None and value not in offered:
+        value = default
+    store = partial(choices.__setitem__, key)
+    return _control(widget, label, key, value, store, options | {"help": help})
 
 
 def button(label: str, action: Callable[[], object], *, help: str, **options: Any) -> None:
@@ -75,7 +105,7 @@ def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:
 def open_tab(labels: list[str], key: str) -> tuple[str, Any]:
     """Tabs of which only the open one is computed: its label and its container."""
     # Tabs forget their state on a page switch, which would hide a run that is still going.
-    remembered = state.visit().tabs
+    remembered = state.visit().choices
     if key not in st.session_state and remembered.get(key) in labels:
         st.session_state[key] = remembered[key]
     tabs = st.tabs(labels, key=key, on_change="rerun")

@@ -68,3 +68,12 @@ def test_the_tour(new_visit):
         assert sum(visit.drawn_edges()) > 0
     assert "A false edge" in visit.text()
     assert "No edge." in visit.toggle("Adjust for treatment").text()
+
+
+def test_controls_show_their_values_after_a_run_that_follows_a_page_switch(new_visit):
+    visit = new_visit().choose("data_set", "seven factors").slide("alpha", -1)
+    for name in ("Confidence", "Effects", "Network"):
+        visit.go(name).finish()
+        assert visit.page.locator(".st-key-method input").input_value() == "Adaptive lasso"
+        assert "0.05" in visit.page.locator(".st-key-alpha").inner_text()
+        assert "α₀ = 25%" in visit.text()
