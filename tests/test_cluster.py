@@ -74,3 +74,12 @@ def test_an_unreachable_scheduler(run, monkeypatch):
         code, _, message = run("fit", "sachs", "--scheduler", address)
     assert code == 2 and f"No Dask scheduler answers at {address}" in message
     assert run("fit", "sachs", "--scheduler", "nonsense://127.0.0.1")[0] == 2
+
+
+def lacks_dagpen(shared, item):
+    raise ModuleNotFoundError("No module named 'dagpen'")
+
+
+def test_a_cluster_without_dagpen_says_so(client):
+    with pytest.raises(dagpen.DagpenError, match="No module named.*this version of dagpen"):
+        list(Workers(client=client).map(lacks_dagpen, "data", [1]))

@@ -57,10 +57,11 @@ def on_cluster(
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()
-    except (KilledWorker, CancelledError, OSError) as error:
+    except (KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
         raise DagpenError(
-            f"The cluster could not finish the work ({error}). Check that it has workers, and that "
-            "they have enough memory and the same version of dagpen."
+            f"The cluster could not finish the work ({' '.join(str(error).split())}). Check that "
+            "it has workers with enough memory, and that they and the scheduler have this version "
+            "of dagpen."
         ) from None
     finally:
         for future in ahead:
