@@ -34,13 +34,13 @@ def _draw_panel(axes: Axes, scene: Scene, panel: Panel) -> None:
     places, regulators = scene.view.places, scene.regulators
     axes.set(xlim=(-1.25, 1.25), ylim=(1.12, -1.12), title=panel.title)
     axes.set_axis_off()
-    boxes = {}
+    boxes, font_size = {}, min(8, 260 / len(places)) if len(places) > 15 else 10
     for name, (x, y) in places.items():
         large = name in regulators
         box = {"boxstyle": "round,pad=0.35", "fc": "#dbe7f6" if large else "#f6f7f9"}
         boxes[name] = axes.text(
             x, y, node_label(scene, name), ha="center", va="center", zorder=3,
-            size=(8 if len(places) > 15 else 10) + 1.5 * large, bbox=box | {"ec": "#7d8896"},
+            size=font_size + 1.5 * large, bbox=box | {"ec": "#7d8896"},
         ).get_bbox_patch()  # fmt: skip
     for line, bend in scene.routed(panel):
         style = STYLES[line.style]

@@ -14,6 +14,8 @@ from dagpen.ui import ordering_editor, state
 from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
 from dagpen.workbench import Workbench
 
+ALL_UP_TO = 150
+
 
 def estimate(bench: Workbench) -> None:
     """Fit, and say what must be known before the result is read."""
@@ -69,6 +71,8 @@ def scores(bench: Workbench) -> None:
 
 def current_view(bench: Workbench, around: str | None, most: int = READABLE_NODES) -> View:
     """The variables on show are chosen once, so that nodes stay put while the settings move."""
+    if state.visit().choices.get("show_all") and len(bench.variables) <= ALL_UP_TO:
+        most = ALL_UP_TO
     key = around, most, bench.network.edges.empty and len(bench.variables) > most
     return bench.remembered(
         "view", key, lambda: choose_view(bench.tiers, bench.edges, around, most), keep=4
@@ -85,6 +89,9 @@ def view_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
             placeholder="Search for a variable", width=230, label_visibility="collapsed",
             help="Show one variable with its neighbours instead of the strongest edges.",
         )  # fmt: skip
+        if len(bench.variables) <= ALL_UP_TO:
+            kept(st.toggle, "Show all", key="show_all", value=False,
+                 help="Draw every variable, however crowded. Zoom in to read it.")  # fmt: skip
         view = current_view(bench, around, most)
         remark(coverage(view, bench.network.edges if counted else None))
         button(

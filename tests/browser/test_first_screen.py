@@ -102,3 +102,4 @@ def test_the_papers_arrays_can_be_uploaded(visit, kao_file):
     visit.page.locator(".st-key-kao_file input").set_input_files(kao_file)
     visit.page.get_by_text("Kao et al. 2004").wait_for()
     assert visit.settle().scores()["Missed (FN)"] == "26"
+    assert visit.toggle("Show all").drawn_edges() == [35 + 26, 41]

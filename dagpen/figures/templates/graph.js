@@ -30,11 +30,14 @@ const panels = boxes.map((box, index) => {
   return { box, links, data, network };
 });
 
+// Many nodes are spread out and seen from further away, so that zooming in separates them.
+const spread = () => Math.max(1, nodes.length / (boxes[0].clientWidth < 380 ? 24 : 32));
+
 function reach() {
   const longest = Math.max(...nodes.map((node) => node.label.split("\n")[0].length));
   const margin = Math.min(18 + 4.2 * longest, boxes[0].clientWidth / 4);
   const y = boxes[0].clientHeight / 2 - (edges.some((edge) => edge.from === edge.to) ? 36 : nodes[0].label.includes("\n") ? 30 : 22);
-  return { x: Math.min(boxes[0].clientWidth / 2 - margin, 2 * y), y };
+  return { x: Math.min(boxes[0].clientWidth / 2 - margin, 2 * y) * spread(), y: y * spread() };
 }
 
 const touches = (link) => kept.selected === null || [link.from, link.to].includes(kept.selected);
@@ -99,7 +102,7 @@ function paint() {
       ...link,
       color: { color: link.tint, hover: link.tint, highlight: link.tint, opacity: opacity(link) },
       font: { size: 13, color: ink, strokeColor: paper, strokeWidth: 4 },
-      smooth: link.bend ? { type: link.bend > 0 ? "curvedCW" : "curvedCCW", roundness: Math.abs(link.bend) } : false,
+      smooth: link.bend ? { enabled: true, type: link.bend > 0 ? "curvedCW" : "curvedCCW", roundness: Math.abs(link.bend) } : false,
       selfReference: { size: 6 + 50 * link.bend },
       arrows: { to: { enabled: link.from === link.to, type: link.head === "inhibition" ? "bar" : "arrow", scaleFactor: 0.4 } },
     })));
@@ -108,7 +111,7 @@ function paint() {
 }
 
 function aim() {
-  for (const { network } of panels) network.moveTo(kept.camera ?? { position: { x: 0, y: 0 }, scale: 1 });
+  for (const { network } of panels) network.moveTo(kept.camera ?? { position: { x: 0, y: 0 }, scale: 1 / spread() });
 }
 
 function follow(network, zoom = 1) {
