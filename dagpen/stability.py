@@ -7,6 +7,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import ranking
+from dagpen.estimation.products import correlations
 from dagpen.estimation.resampling import Plan, fit_disturbed, fit_resample
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import ALL_THREADS, Workers
@@ -59,11 +60,7 @@ def ranks(
     problem: Problem, resamples: int, seed: int, workers: Workers = ALL_THREADS
 ) -> pd.DataFrame:
     """Every allowed edge with a score from 0 to 1, best first."""
-    targets, z, plan = (
-        problem.prior.targets,
-        problem.standardized.z,
-        Plan(resamples, "subsample", seed),
-    )
+    targets, plan = problem.prior.targets, Plan(resamples, "subsample", seed)
     if problem.prior.allowed_pairs > MOST_RANKED_PAIRS:
         raise DagpenError(
             f"Ranking lists every allowed edge, and {problem.prior.allowed_pairs:,} is more than "
@@ -75,7 +72,7 @@ def ranks(
         row, step = np.nonzero(sources >= 0)
         credit[row, sources[row, step]] += earned[row, step]
     # Edges that are never picked are put in order by their plain correlation.
-    plain = np.abs(z @ z[: targets.sources].T).round(6)
+    plain = np.abs(correlations(problem.standardized.z, targets.sources)).round(6)
     score = (1 - TIE_BREAK) * credit / resamples + TIE_BREAK * plain
     allowed = np.arange(targets.sources) < targets.reach[:, None]
     fixed = targets.fixed.row, targets.fixed.source

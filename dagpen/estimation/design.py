@@ -71,7 +71,7 @@ class Design:
                 target = self.targets.subset(np.array([position]))
                 fits = estimators.fit_each(Products.on_demand(own), target, settings, ONE_THREAD)
                 parts.append([_in_units_of(data.scale, own.scale, found) for found in fits])
-        return [_joined(fits) for fits in zip(*parts, strict=True)]
+        return [estimators.joined(fits) for fits in zip(*parts, strict=True)]
 
     def fit_afresh(self, settings: Sequence[Settings]) -> tuple[list[Fit], Floats]:
         """The fits and the standard deviations, on one thread, keeping nothing."""
@@ -85,10 +85,3 @@ def _in_units_of(scale: Floats, own_scale: Floats, found: Fit) -> Fit:
     ratio = np.divide(own_scale, scale, out=np.ones(len(scale)), where=own_scale > 0)
     factor = ratio[found.target] / ratio[found.source]
     return found._replace(weight=found.weight * factor, refit=found.refit * factor)
-
-
-def _joined(fits: Sequence[Fit]) -> Fit:
-    *edges, violations = zip(*fits, strict=True)
-    source, target, weight, refit = map(np.concatenate, edges)
-    order = np.argsort(target, kind="stable")
-    return Fit(source[order], target[order], weight[order], refit[order], max(violations))

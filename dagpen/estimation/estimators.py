@@ -160,12 +160,12 @@ def convergence_note(violation: float) -> str | None:
     )
 
 
-def join_blocks(fits: list[Fit]) -> Fit:
+def joined(fits: Sequence[Fit]) -> Fit:
+    """One fit from those of separate targets."""
     *edges, violations = zip(*fits, strict=True)
-    if note := convergence_note(max(violations)):
-        warnings.warn(note, ConvergenceWarning, stacklevel=2)
     source, target, weight, refit = map(np.concatenate, edges)
-    return Fit(source, target, weight, refit, max(violations))
+    order = np.argsort(target, kind="stable")
+    return Fit(source[order], target[order], weight[order], refit[order], max(violations))
 
 
 def fit_block(products: Products, task: tuple[Targets, Sequence[Settings]]) -> list[Fit]:
@@ -178,7 +178,10 @@ def fit_each(
 ) -> list[Fit]:
     """One fit for each of the settings, each started from the one before."""
     blocks = workers.map(fit_block, products, [(block, settings) for block in blocks_of(targets)])
-    return [join_blocks(list(fits)) for fits in zip(*blocks, strict=True)]
+    found = [joined(fits) for fits in zip(*blocks, strict=True)]
+    for note in filter(None, (convergence_note(fit.violation) for fit in found)):
+        warnings.warn(note, ConvergenceWarning, stacklevel=2)
+    return found
 
 
 def coefficient_path(
