@@ -19,7 +19,7 @@ from dagpen.evaluation.experiments import Experiment, run_experiment
 from dagpen.evaluation.pc import pc_skeleton
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.io import kao
-from dagpen.prior import Prior
+from dagpen.model.prior import Prior
 
 
 def speed() -> None:

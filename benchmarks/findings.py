@@ -10,10 +10,10 @@ import dagpen
 from dagpen.estimation.settings import METHODS
 from dagpen.evaluation.baselines import choice
 from dagpen.evaluation.experiments import PRESETS, run_experiment
+from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.evaluation.simulation import Scenario, simulate
-from dagpen.evaluation.time_courses import simulate_time_course
 from dagpen.io import kao
-from dagpen.workbench import Workbench, example_analysis
+from dagpen.workbench.bench import Workbench, example_analysis
 
 GRAPHS, REPLICATES = 10, 10
 

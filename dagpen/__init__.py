@@ -18,10 +18,10 @@ from dagpen.api import (
 )
 from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
 from dagpen.evaluation.scores import Score, score
-from dagpen.io.tables import read_table
-from dagpen.network import Network
-from dagpen.preparation import prepare
-from dagpen.table import Table
+from dagpen.io.tables.reader import read_table
+from dagpen.model.network import Network
+from dagpen.tables.preparation import prepare
+from dagpen.tables.table import Table
 from dagpen.version import __version__
 
 if TYPE_CHECKING:

@@ -1,5 +1,5 @@
 import sys
 
-from dagpen.cli import main
+from dagpen.commands.main import main
 
 sys.exit(main())

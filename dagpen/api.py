@@ -6,15 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from dagpen import effects, learning, stability
 from dagpen.errors import DataWarning
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import Progress, Workers
-from dagpen.lagged import lagged_problem
-from dagpen.network import Network
-from dagpen.prior import Order, Pairs
-from dagpen.problem import Intervened, Problem, as_frame
+from dagpen.model.network import Network
+from dagpen.model.prior import Order, Pairs
+from dagpen.model.problem import Intervened, Problem
+from dagpen.questions import effects, stability, unknown_order
+from dagpen.questions.time_course import lagged_problem
+from dagpen.tables.frames import as_frame
 
 
 def estimate(
@@ -141,7 +142,7 @@ def learn_order(
     tiers = [frame.columns.tolist()] if tiers is None else tiers
     problem = Problem.of(frame, tiers, conditions=conditions, intervened=intervened)
     sizes = [len(tier) for tier in problem.prior.tiers]
-    return learning.suggest_order(problem, sizes, seed, progress)
+    return unknown_order.suggest_order(problem, sizes, seed, progress)
 
 
 def order_sensitivity(

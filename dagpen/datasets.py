@@ -8,7 +8,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.io import kao
 from dagpen.resources import ROOT
-from dagpen.table import Table
+from dagpen.tables.table import Table
 
 __all__ = ["NAMES", "Dataset", "load"]
 

@@ -10,7 +10,7 @@ from sklearn.utils.validation import validate_data
 from dagpen.api import estimate
 from dagpen.errors import DagpenError
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.prior import Order, Pairs
+from dagpen.model.prior import Order, Pairs
 
 
 class PenalizedDAG(BaseEstimator):

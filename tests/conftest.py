@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import dagpen
-from dagpen import cli
+from dagpen.commands.main import main
 
 KAO_FILE = Path(__file__).parents[2] / "shared/data/Ecoli.rda"
 
@@ -33,7 +33,7 @@ def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        code = cli.main([str(argument) for argument in arguments])
+        code = main([str(argument) for argument in arguments])
         return code, *capsys.readouterr()
 
     return run

@@ -8,18 +8,19 @@ import dagpen
 PACKAGE = Path(dagpen.__file__).parent
 # A module may import from its own layer and from those above it in this list.
 LAYERS = [
-    {"errors", "text", "version", "resources", "memo"},
+    {"errors", "text", "version", "resources"},
     {"estimation"},
-    {"table", "prior", "tiers", "network", "problem", "preparation", "analysis"},
-    {"stability", "jobs", "learning", "effects", "timeline", "lagged"},
-    {"api", "sklearn_api"},
+    {"tables"},
+    {"model"},
+    {"questions"},
     {"evaluation"},
-    {"io", "datasets"},
-    {"loading", "workbench", "explain", "recipe"},
+    {"io"},
+    {"api", "sklearn_api", "datasets"},
+    {"workbench"},
     {"figures"},
-    {"outputs"},
-    {"ui", "commands"},
-    {"cli", "__main__", "__init__"},
+    {"ui"},
+    {"commands"},
+    {"__main__", "__init__"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 
@@ -46,3 +47,7 @@ def test_importing_dagpen_loads_no_heavy_extras():
     code = "import sys, dagpen; print(*{'streamlit', 'plotly', 'sklearn', 'dask'} & {*sys.modules})"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=PACKAGE.parent, text=True)
     assert loaded.strip() == ""
+
+
+def test_few_modules_lie_outside_a_folder():
+    assert len(list(PACKAGE.glob("*.py"))) <= 10

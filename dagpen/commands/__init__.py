@@ -1,1 +1,1 @@
-"""What the command line does once its arguments are parsed."""
+"""The command line."""

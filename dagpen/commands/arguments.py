@@ -7,7 +7,7 @@ from dagpen import datasets
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
-from dagpen.preparation import MISSING_TREATMENTS, TRANSFORMS
+from dagpen.tables.preparation import MISSING_TREATMENTS, TRANSFORMS
 from dagpen.version import __version__
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

@@ -7,16 +7,17 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from dagpen import datasets, loading
-from dagpen.analysis import Analysis
+from dagpen import datasets
 from dagpen.errors import DagpenError
 from dagpen.estimation.settings import Settings
-from dagpen.io.knowledge import Sheet, read_names
+from dagpen.io.knowledge.orderings import read_names
+from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
-from dagpen.preparation import label_column
-from dagpen.table import Reading
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Reading, label_column
 from dagpen.text import listing
-from dagpen.workbench import example_analysis
+from dagpen.workbench import from_files
+from dagpen.workbench.bench import example_analysis
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -29,7 +30,7 @@ def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def input_paths(flags: Namespace) -> list[str]:
-    return [*flags.data, *_given(flags, [*loading.KINDS, "variables"]).values()]
+    return [*flags.data, *_given(flags, [*from_files.KINDS, "variables"]).values()]
 
 
 def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
@@ -46,7 +47,7 @@ def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
             raise DagpenError(
                 f"There is no file {first}, and the examples are {', '.join(datasets.NAMES)}."
             )
-    return loading.from_sources([*map(Source.of, flags.data)], Reading(**reading), hints)[0]
+    return from_files.from_sources([*map(Source.of, flags.data)], Reading(**reading), hints)[0]
 
 
 def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
@@ -76,7 +77,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     """Flags that are given override what an example or a saved analysis brings."""
     tuning = _given(flags, (part.name for part in fields(Settings)))
     Settings(**tuning)  # refuse a bad setting before a long read
-    paths = _given(flags, [*loading.KINDS, "variables"])
+    paths = _given(flags, [*from_files.KINDS, "variables"])
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
     analysis = _base_analysis(flags, hints).tuned(**tuning)
@@ -95,7 +96,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
         )
     analysis = _with_protocol(analysis.preparing(**how), flags)
     for kind, sheet in sheets.items():
-        analysis, more = loading.with_knowledge(
+        analysis, more = from_files.with_knowledge(
             analysis, kind, sheet, flags.matrix_sources == "rows"
         )
         notes += more

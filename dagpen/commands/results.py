@@ -8,17 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from dagpen import effects as predictions
-from dagpen import explain, stability
 from dagpen.commands.inputs import analysis_from, input_paths, tell
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
-from dagpen.io import exports
+from dagpen.io.results import exports
+from dagpen.model.tier_edits import described
+from dagpen.questions import effects as predictions
+from dagpen.questions import stability
 from dagpen.text import count
-from dagpen.tiers import described
-from dagpen.workbench import Workbench
+from dagpen.workbench import explain
+from dagpen.workbench.bench import Workbench
 
 _RICH_FORMATS = ("graphml", "sif", "dot", "svg", "png", "html", "dagpen")
 
@@ -86,7 +87,7 @@ def fit(flags: Namespace, client: Any) -> None:
     for path in flags.output or [None]:
         ending = Path(path or "").suffix[1:].lower()
         if ending in _RICH_FORMATS:
-            from dagpen import outputs  # the figure libraries are slow to import
+            from dagpen.figures import outputs
 
             _write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
         else:

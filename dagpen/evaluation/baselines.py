@@ -14,7 +14,7 @@ from dagpen.estimation.solver import Solver
 from dagpen.estimation.threads import serial_blas
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.pc import pc_skeleton
-from dagpen.problem import Problem
+from dagpen.model.problem import Problem
 
 MOST_VARIABLES = {"pc": 500, "glasso": 200}
 BASELINES = tuple(MOST_VARIABLES)

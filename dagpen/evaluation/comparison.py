@@ -10,8 +10,8 @@ from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import Progress
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import score, scored_pairs
-from dagpen.prior import Prior
-from dagpen.problem import Problem
+from dagpen.model.prior import Prior
+from dagpen.model.problem import Problem
 
 SWEEPS = {
     "alpha": (1e-6, 1e-5, 1e-4, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5),

@@ -13,7 +13,7 @@ from dagpen.estimation.workers import Progress
 from dagpen.evaluation.baselines import BASELINES, Choice, choice, fit_choices
 from dagpen.evaluation.scores import Score
 from dagpen.evaluation.simulation import Scenario, Simulated, draw_graph, simulate
-from dagpen.problem import Problem
+from dagpen.model.problem import Problem
 
 USUAL_ALPHA, USUAL_PC_ALPHA = 0.1, 0.01
 PAPER_METHODS = ("lasso", "adaptive", "pc")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dagpen.network import Network
-from dagpen.prior import Pair, Pairs, Prior, as_pairs
+from dagpen.model.network import Network
+from dagpen.model.prior import Pair, Pairs, Prior, as_pairs
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
 OWN_PAST = "own past (not scored)"

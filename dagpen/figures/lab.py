@@ -9,11 +9,11 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.evaluation.experiments import Outcome
-from dagpen.explain import METHOD_NAMES
 from dagpen.figures.charts import framed
 from dagpen.figures.curves import log_axis, look
 from dagpen.figures.heatmaps import GREY_SCALE
 from dagpen.figures.scene import GREY
+from dagpen.workbench.explain import METHOD_NAMES
 
 
 def _series(runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from dagpen.prior import Pair, Tiers
+from dagpen.model.prior import Pair, Tiers
 
 Places = dict[Hashable, tuple[float, float]]
 LONGEST_ROW = 7

@@ -8,8 +8,8 @@ import pandas as pd
 
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
 from dagpen.figures.placement import Places, bends, place
-from dagpen.prior import Tiers
-from dagpen.tiers import restricted
+from dagpen.model.prior import Tiers
+from dagpen.model.tier_edits import restricted
 
 READABLE_NODES = 26
 BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (

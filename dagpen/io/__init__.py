@@ -1,1 +1,1 @@
-"""Readers, example data sets and exports."""
+"""Files. The modules here serve every reader."""

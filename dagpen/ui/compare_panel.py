@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dagpen import explain
 from dagpen.estimation.estimators import convergence_note
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import Progress
@@ -16,7 +15,8 @@ from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_
 from dagpen.ui import network_panel, sidebar
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import chart, kept, notice, notices, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import explain
+from dagpen.workbench.bench import Workbench
 
 READABLE_IN_A_THIRD = 18
 

@@ -7,19 +7,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dagpen import explain, stability
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Progress, Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.scores import FOUND, scored_pairs, status_of
 from dagpen.figures import curves, heatmaps
 from dagpen.figures.scene import Scene, known_panel, share_panel
+from dagpen.questions import stability
 from dagpen.text import count
 from dagpen.ui import network_panel, state
 from dagpen.ui.edge_panel import choose_window
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import explain
+from dagpen.workbench.bench import Workbench
 
 _SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
 RANKS_ON_SHOW = 1000

@@ -8,7 +8,7 @@ from dagpen.figures.heatmaps import Window
 from dagpen.figures.scene import strongest_first
 from dagpen.ui.network_panel import edge_table
 from dagpen.ui.widgets import chart, csv_button, kept, open_tab, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 
 def _table(bench: Workbench) -> None:

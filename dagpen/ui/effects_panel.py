@@ -3,15 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from dagpen import effects
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Progress, Workers
 from dagpen.figures import charts
 from dagpen.figures.scene import effects_scene
+from dagpen.questions import effects
 from dagpen.ui import network_panel, state
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, csv_button, notice, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 MOST_BARS = 15
 

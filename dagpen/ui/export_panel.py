@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from dagpen import explain
-from dagpen.io.exports import MOST_MATRIX_CELLS
-from dagpen.outputs import OUTPUTS
-from dagpen.recipe import python_lines
+from dagpen.figures.outputs import OUTPUTS
+from dagpen.io.results.exports import MOST_MATRIX_CELLS
 from dagpen.ui import state
 from dagpen.ui.network_panel import current_view
 from dagpen.ui.widgets import remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import explain
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.recipe import python_lines
 
 _GROUPS = {
     "To keep or share": ("dagpen", "html"),

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dagpen import loading
 from dagpen.errors import DagpenError
-from dagpen.io.knowledge import Sheet
+from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.names import Matcher
 from dagpen.io.source import Source
 from dagpen.text import count
 from dagpen.ui import state, upload_panel
 from dagpen.ui.widgets import button, kept, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import from_files
+from dagpen.workbench.bench import Workbench
 
 _EDGE_FORMATS = (
     "An edge list (source, target and perhaps a sign or 0/1), a SIF file or a labelled adjacency "
@@ -37,7 +37,7 @@ def _turn_table_if_named(sheet: Sheet) -> None:
     matcher = Matcher(before.table.data.columns)
     if upload.asked.transpose is False or any(name in matcher for name in names):
         return
-    if loading.from_sources(upload.sources, upload.asked, names)[0].reading != before.reading:
+    if from_files.from_sources(upload.sources, upload.asked, names)[0].reading != before.reading:
         upload_panel.load(upload.sources, upload.asked, names)
         state.say("These names showed how the table is laid out, so it was read again. See Data.")
 
@@ -47,7 +47,7 @@ def _read(kind: str, source: Source, sources_in_rows: bool) -> None:
         with st.spinner("Reading…"):
             sheet = Sheet.of(source)
             _turn_table_if_named(sheet)
-            new, notes = loading.with_knowledge(state.analysis(), kind, sheet, sources_in_rows)
+            new, notes = from_files.with_knowledge(state.analysis(), kind, sheet, sources_in_rows)
     except DagpenError as error:
         state.say(f"{error} The prior knowledge is unchanged.", "error")
         return

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from dagpen import explain
 from dagpen.evaluation.experiments import PRESETS, Experiment
 from dagpen.ui import state
 from dagpen.ui.widgets import bound
+from dagpen.workbench import explain
 
 _OWN = "Your own settings"
 _GRAPHS = {"random": "Random, at most 5 neighbours", "hub": "Hubs: a tenth regulate the rest"}

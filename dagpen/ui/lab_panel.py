@@ -6,17 +6,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dagpen import explain
-from dagpen.analysis import Analysis, Protocol, known_edges
 from dagpen.evaluation.experiments import Experiment, Outcome, run_experiment
-from dagpen.evaluation.time_courses import simulate_time_course
+from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.figures import lab
-from dagpen.prior import as_tiers
-from dagpen.table import Table
+from dagpen.model.analysis import Analysis, Protocol, known_edges
+from dagpen.model.prior import as_tiers
+from dagpen.tables.table import Table
 from dagpen.text import listing
 from dagpen.ui import state
 from dagpen.ui.long_runs import long_run
 from dagpen.ui.widgets import button, chart, csv_button, kept, remark
+from dagpen.workbench import explain
 
 QUICK_WORK = 1e8
 _SHUFFLED = " Direction is ignored."

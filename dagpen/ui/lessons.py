@@ -8,15 +8,15 @@ import streamlit as st
 
 from dagpen.api import estimate
 from dagpen.estimation.settings import Settings
-from dagpen.evaluation import lessons
+from dagpen.evaluation import toy_systems
 from dagpen.evaluation.baselines import choice, fit_choices
 from dagpen.evaluation.scores import judged_edges, score
 from dagpen.evaluation.simulation import Scenario, Simulated, simulate
 from dagpen.figures import charts, curves
 from dagpen.figures.scene import Panel, Scene, View, choose_view, estimate_panel, known_panel
-from dagpen.network import Network
-from dagpen.prior import Order, as_tiers
-from dagpen.problem import Problem
+from dagpen.model.network import Network
+from dagpen.model.prior import Order, as_tiers
+from dagpen.model.problem import Problem
 from dagpen.ui import sidebar
 from dagpen.ui.network_panel import draw
 from dagpen.ui.widgets import chart, kept, notice
@@ -56,7 +56,7 @@ def correlation() -> None:
         "what changes: both stories fit equally well either way."
     )
     flipped = _switch("In truth, B drives A", "flipped", "Reverses the simulated cause.")
-    truth = lessons.system((("B", "A"),) if flipped else (("A", "B"),), 0.8, 300)
+    truth = toy_systems.system((("B", "A"),) if flipped else (("A", "B"),), 0.8, 300)
     view, orders = (
         _view(["A", "B"]),
         {"Told that A comes first": "AB", "Told that B comes first": "BA"},
@@ -76,7 +76,7 @@ def regressions() -> None:
         "the network becomes one small question per variable: *which earlier ones predict it?* "
         "No answer can close a loop, so each is a separate regression."
     )
-    truth = lessons.system(lessons.CASCADE, 0.8, _samples("cascade", 200))
+    truth = toy_systems.system(toy_systems.CASCADE, 0.8, _samples("cascade", 200))
     network, view = estimate(truth.data, truth.order), _view(truth.order)
     _draw(truth, view, [_panel("Estimate", network, truth, view)], 290)
     rows = []
@@ -95,7 +95,7 @@ def married_parents() -> None:
         "else held fixed, the gene included, so it links the two parents. An ordered method never "
         "holds a later variable fixed."
     )
-    truth = lessons.system(lessons.COLLIDER, 1.2, _samples("collider", 500))
+    truth = toy_systems.system(toy_systems.COLLIDER, 1.2, _samples("collider", 500))
     problem, view = Problem.of(truth.data), _view([truth.order[:2], truth.order[2]])
     glasso, lasso = map(problem.network, fit_choices(problem, [choice("glasso"), choice("lasso")]))
     undirected = _panel("Graphical lasso", glasso, truth, view)
@@ -131,14 +131,14 @@ def false_edge() -> None:
         "together, at the price of one weight instead of four, so the lasso keeps a "
         "false shortcut. The adaptive lasso sees that the shortcut was weak and charges it more."
     )
-    truth = lessons.system(lessons.FAN, 0.8, _samples("fan", 500))
-    tiers = ["Signal", lessons.ROUTES, "Gene"]
+    truth = toy_systems.system(toy_systems.FAN, 0.8, _samples("fan", 500))
+    tiers = ["Signal", toy_systems.ROUTES, "Gene"]
     problem, view = Problem.of(truth.data, tiers), _view(tiers)
     both = {"Lasso": Settings("lasso"), "Adaptive lasso": Settings()}
     _draw(truth, view, [_panel(name, problem.fit(one), truth, view) for name, one in both.items()])
     chart(
         curves.paths(
-            {name: problem.path("Gene", one) for name, one in both.items()}, set(lessons.ROUTES)
+            {name: problem.path("Gene", one) for name, one in both.items()}, set(toy_systems.ROUTES)
         ),
         "The weights into Gene as the penalty grows. The grey line is the penalty in use.",
     )
@@ -153,13 +153,13 @@ def hidden_causes() -> None:
     left, right = st.columns(2)
     with left:
         measured = _switch("Measure Stress too", "measured", "Adds the common cause to the data.")
-        truth = lessons.system(lessons.FORK, 1.0, 500)
-        seen, view = truth if measured else lessons.hiding(truth, "Stress"), _view(truth.order)
+        truth = toy_systems.system(toy_systems.FORK, 1.0, 500)
+        seen, view = truth if measured else toy_systems.hiding(truth, "Stress"), _view(truth.order)
         network = estimate(seen.data, method="calibrated")
         draw(Scene(view, [_panel("In truth, Stress drives both genes", network, truth, view)]), 330)
     with right:
         adjusted = _switch("Adjust for treatment", "adjusted", "Centres the genes in each group.")
-        data, treated = lessons.pooled(3.0)
+        data, treated = toy_systems.pooled(3.0)
         edges = estimate(data, method="calibrated", conditions=treated if adjusted else None).edges
         shown = data - data.groupby(treated).transform("mean") if adjusted else data
         verdict = f"A false edge of weight {edges.weight.item():.2f}." if len(edges) else "No edge."

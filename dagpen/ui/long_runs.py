@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dagpen.estimation.workers import Progress
-from dagpen.jobs import Job
 from dagpen.ui import state
+from dagpen.ui.jobs import Job
 from dagpen.ui.widgets import button, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 Value = TypeVar("Value")
 QUICK_WORK = 4e9

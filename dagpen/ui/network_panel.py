@@ -5,14 +5,14 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dagpen import explain
 from dagpen.evaluation.scores import Score
 from dagpen.figures.graph import graph_html
 from dagpen.figures.scene import READABLE_NODES, Scene, View, choose_view, coverage, result_scene
-from dagpen.tiers import described
+from dagpen.model.tier_edits import described
 from dagpen.ui import ordering_editor, state
 from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import explain
+from dagpen.workbench.bench import Workbench
 
 ALL_UP_TO = 150
 

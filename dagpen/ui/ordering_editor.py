@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import streamlit as st
 
-from dagpen import tiers as edits
 from dagpen.errors import DagpenError
-from dagpen.prior import Tiers
+from dagpen.model import tier_edits
+from dagpen.model.prior import Tiers
 from dagpen.ui import state
 from dagpen.ui.long_runs import show_progress, start_job
 from dagpen.ui.widgets import bound, button, guarded, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 _ASSETS = {
     "html": '<input type="search" placeholder="Find a variable" aria-label="Find a variable" '
@@ -33,7 +33,7 @@ def _apply_move() -> None:
     if move and set(move["names"]) <= set(bench.variables) and move["index"] <= len(bench.tiers):
         join = move["join"] and move["index"] < len(bench.tiers)
         # One move does not make a learned ordering the user's own, so its caution stays.
-        tiers = edits.moved(bench.tiers, move["names"], move["index"], join)
+        tiers = tier_edits.moved(bench.tiers, move["names"], move["index"], join)
         state.adopt(bench.analysis.knowing(tiers=tiers))
 
 
@@ -42,7 +42,7 @@ def _regulator_picker(bench: Workbench) -> None:
 
     def pick(regulators: list[str]) -> None:
         given = bench.analysis.knowledge.given_tiers
-        _set(edits.regulators_first(regulators, names) if regulators else given)
+        _set(tier_edits.regulators_first(regulators, names) if regulators else given)
 
     bound(
         st.multiselect, "Regulators", list(bench.tiers[0]) if len(bench.tiers) == 2 else [], pick,
@@ -94,7 +94,7 @@ def show(bench: Workbench) -> None:
         )  # fmt: skip
         button("Reverse", lambda: _set(tiers[::-1]), help="See what a backward ordering does.")
         button(
-            "Shuffle", lambda: _set(edits.shuffled(tiers, np.random.default_rng())),
+            "Shuffle", lambda: _set(tier_edits.shuffled(tiers, np.random.default_rng())),
             help="See what a random ordering does.",
         )  # fmt: skip
         button("Reset", lambda: _set(knowledge.given_tiers), help="Back to the ordering as given.")

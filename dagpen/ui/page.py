@@ -10,7 +10,7 @@ import streamlit as st
 from dagpen.errors import DagpenError
 from dagpen.ui import ordering_editor, sidebar, state
 from dagpen.ui.widgets import notice
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 PAGES = {
     "Network": "app.py",

@@ -6,12 +6,12 @@ from functools import partial
 
 import streamlit as st
 
-from dagpen.analysis import Analysis
-from dagpen.preparation import Preparation, label_column
-from dagpen.table import Table
+from dagpen.model.analysis import Analysis
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.table import Table, label_column
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, notices, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench.bench import Workbench
 
 _TRANSFORMS = {
     "none": "None",

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from dagpen.analysis import Analysis
-from dagpen.preparation import label_column
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import label_column
 from dagpen.ui import state
 from dagpen.ui.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.widgets import bound, button, kept, remark

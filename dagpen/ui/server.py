@@ -2,10 +2,10 @@
 
 import threading
 
-from dagpen import stability
 from dagpen.evaluation.baselines import Baseline
+from dagpen.questions import stability
 from dagpen.resources import ROOT
-from dagpen.workbench import Workbench, example_analysis
+from dagpen.workbench.bench import Workbench, example_analysis
 
 
 def _warm_up() -> None:

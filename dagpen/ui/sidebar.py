@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from dagpen import datasets, explain
+from dagpen import datasets
 from dagpen.estimation.settings import METHODS, Settings
 from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, guarded, notice, remark
+from dagpen.workbench import explain
 
 ALPHAS, GAMMAS = SWEEPS["alpha"], SWEEPS["gamma"]
 _FIRST_ALPHAS = (*ALPHAS, 0.75, 1.0, 2.5)

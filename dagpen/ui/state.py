@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from dagpen.analysis import Analysis
 from dagpen.evaluation.experiments import Experiment
 from dagpen.io.source import Source
-from dagpen.io.spreadsheet import Read
-from dagpen.jobs import Job
-from dagpen.memo import Memo
-from dagpen.table import Reading
-from dagpen.workbench import Workbench, example_analysis
+from dagpen.io.tables.assembly import Read
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Reading
+from dagpen.ui.jobs import Job
+from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench.memo import Memo
 
 OWN = "own"
 

@@ -7,15 +7,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dagpen import loading
-from dagpen.analysis import Analysis
 from dagpen.errors import DagpenError
-from dagpen.io.records import SEPARATORS
+from dagpen.io.delimited import SEPARATORS
 from dagpen.io.source import PASTED, Source
-from dagpen.table import Reading
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Reading
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, notice, notices, remark
-from dagpen.workbench import Workbench
+from dagpen.workbench import from_files
+from dagpen.workbench.bench import Workbench
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
 PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
@@ -40,7 +40,7 @@ def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -
     visit, read = state.visit(), None
     try:
         with st.spinner("Reading…", show_time=True):
-            new, read = loading.from_sources(sources, asked, hints)
+            new, read = from_files.from_sources(sources, asked, hints)
             if read is not None:
                 new = _carried_over(
                     new, again=bool(visit.upload and visit.upload.sources == sources)

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.io.exports import for_spreadsheet
+from dagpen.io.results.exports import for_spreadsheet
 from dagpen.ui import state
 
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import dagpen
-from dagpen.evaluation.lessons import system
+from dagpen.evaluation.toy_systems import system
 
 
 def reopened(visit, new_visit, folder):

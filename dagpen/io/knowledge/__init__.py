@@ -1,0 +1,1 @@
+"""Prior knowledge in: orderings, regulator lists and networks."""

@@ -1,0 +1,105 @@
+"""A whole analysis as one file. docs/files.md describes the format."""
+
+import io
+import json
+import types
+import typing
+import zipfile
+import zlib
+from collections.abc import Hashable
+from dataclasses import asdict, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.io import limits
+from dagpen.io.source import Source
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Table
+from dagpen.version import __version__
+
+FORMAT_VERSION = 1
+_DESCRIPTION, _VALUES = "analysis.json", "values.f64"
+_PARTS = [part.name for part in fields(Analysis) if part.name != "table"]
+
+
+def save_analysis(analysis: Analysis) -> bytes:
+    table = analysis.table
+    numbered = isinstance(table.data.index, pd.RangeIndex)
+    parts = {name: getattr(analysis, name) for name in _PARTS}
+    description = {
+        "format": "dagpen analysis",
+        "version": FORMAT_VERSION,
+        "written_by": __version__,
+        **parts,
+        "table": {
+            "variables": table.data.columns.tolist(),
+            "samples": None if numbered else table.data.index.tolist(),
+            "labels": {name: column.tolist() for name, column in table.labels.items()},
+            "notes": table.notes,
+        },
+    }
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(_DESCRIPTION, json.dumps(description, default=asdict))
+        archive.writestr(_VALUES, table.data.to_numpy("<f8").tobytes())
+    return packed.getvalue()
+
+
+def is_analysis(source: Source) -> bool:
+    # A zip file begins with the name of its first member, so this holds for a cut-off file too.
+    first = source.content[30 : 30 + len(_DESCRIPTION)] == _DESCRIPTION.encode()
+    return source.content.startswith(b"PK") and (first or source.name.endswith(".dagpen"))
+
+
+def _typed(value: Any, kind: Any) -> Any:
+    """Rebuild a value of type `kind` from JSON. A field that is absent takes its default."""
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return None if value is None else _typed(value, arguments[0])
+    if isinstance(kind, type) and is_dataclass(kind):
+        kinds = typing.get_type_hints(kind)
+        return kind(**{name: _typed(item, kinds[name]) for name, item in value.items()})
+    if origin is tuple and isinstance(value, list):
+        each = [arguments[0]] * len(value) if arguments[-1] is ... else arguments
+        return tuple(_typed(item, kind) for item, kind in zip(value, each, strict=True))
+    if origin is None and isinstance(value, {Hashable: str, float: int | float}.get(kind, kind)):
+        return value
+    raise TypeError(f"unexpected value {value!r:.40}")
+
+
+def _table(stored: dict[str, Any], values: bytes) -> Table:
+    texts = tuple[str, ...]
+    variables = list(_typed(stored["variables"], texts))
+    limits.check_variables(len(variables))
+    matrix = np.frombuffer(values, "<f8").reshape(-1, len(variables))
+    data = pd.DataFrame(matrix, stored["samples"], variables, copy=True)
+    if not data.columns.is_unique:
+        raise ValueError("variables' names repeat")
+    labels = pd.DataFrame(stored["labels"], data.index, dtype=str)
+    return Table(data, labels, _typed(stored["notes"], texts))
+
+
+def open_analysis(source: Source) -> Analysis:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+            limits.check_cells(archive.getinfo(_VALUES).file_size // 8)
+            description = json.loads(archive.read(_DESCRIPTION))
+            if description["version"] > FORMAT_VERSION:
+                raise DagpenError(
+                    f"{source.name} was saved by a newer dagpen (format {description['version']})."
+                    " Upgrade dagpen to open it."
+                )
+            table = _table(description["table"], archive.read(_VALUES))
+        kinds = typing.get_type_hints(Analysis)
+        parts = {name: description[name] for name in _PARTS if name in description}
+        return Analysis(table=table, **{name: _typed(parts[name], kinds[name]) for name in parts})
+    except DagpenError:
+        raise
+    except (
+        zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError
+    ) as error:  # fmt: skip
+        raise DagpenError(f"{source.name} is not a whole dagpen analysis ({error}).") from None

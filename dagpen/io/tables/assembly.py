@@ -1,0 +1,35 @@
+"""What every reader returns, and its last step."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from dagpen.io import names
+from dagpen.tables.table import Reading, Table
+from dagpen.text import listing
+
+
+@dataclass(frozen=True, eq=False)
+class Read:
+    table: Table
+    reading: Reading = field(default_factory=Reading)  # with every guess filled in
+    sheets: tuple[str, ...] = ()
+
+
+def assemble(
+    values: np.ndarray,
+    variables: list[str],
+    samples: list[str] | None,
+    labels: list[tuple[str, list[str]]],
+    notes: list[str],
+) -> Table:
+    """The last step of every reader: distinct names, and notes on what is odd about them."""
+    every = names.distinct([*variables, *(name for name, _ in labels)], "variable", notes)
+    variables, label_names = every[: len(variables)], every[len(variables) :]
+    names.note_dates(variables, notes)
+    if label_names:
+        notes.append(f"Kept as labels, not as variables: {listing(label_names)}.")
+    data = pd.DataFrame(values, index=samples, columns=variables, copy=False)
+    texts = {name: column for name, (_, column) in zip(label_names, labels, strict=True)}
+    return Table(data, pd.DataFrame(texts, index=data.index, dtype=str), tuple(notes))

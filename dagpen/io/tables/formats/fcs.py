@@ -1,0 +1,36 @@
+"""Flow and mass cytometry files."""
+
+import io
+
+import flowio
+import numpy as np
+
+from dagpen.errors import DagpenError
+from dagpen.io import limits
+from dagpen.io.source import Source
+from dagpen.io.tables.assembly import assemble
+from dagpen.tables.table import Table
+
+
+def read_fcs(source: Source) -> Table:
+    try:
+        description = flowio.FlowData(io.BytesIO(source.content), only_text=True)
+        limits.check_cells(description.event_count * description.channel_count)
+        flow = flowio.FlowData(io.BytesIO(source.content))
+        values = flow.as_array(preprocess=True)
+    except DagpenError:
+        raise
+    except Exception as error:  # flowio lets all sorts through on a damaged file
+        raise DagpenError(f"{source.name} is not a readable FCS file ({error}).") from None
+    markers = zip(flow.pns_labels, flow.pnn_labels, strict=True)
+    channels = [marker.strip() or detector.strip() for marker, detector in markers]
+    notes = []
+    if flow.time_index is not None:
+        notes.append(f"The acquisition clock, {channels.pop(flow.time_index)}, was left out.")
+        values = np.delete(values, flow.time_index, axis=1)
+    if {"spill", "spillover"} & set(flow.text):
+        notes.append(
+            "The file holds a compensation matrix, which was not applied. Spillover between "
+            "channels shows up as edges, so export compensated values."
+        )
+    return assemble(np.asarray(values, np.float64), channels, None, [], notes)

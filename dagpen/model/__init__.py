@@ -1,0 +1,1 @@
+"""Data and prior knowledge by name, and the network that they give."""

@@ -1,0 +1,108 @@
+"""Everything that defines a result: the data, their preparation, prior knowledge and settings."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from dagpen.estimation.resampling import Plan
+from dagpen.estimation.settings import Settings
+from dagpen.model.prior import Pair, Tiers
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.table import Reading, Table
+
+KnownEdge = tuple[str, str, int]  # source, target and sign (0 if unknown)
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """Prior knowledge as given. It may name variables that the preparation leaves out."""
+
+    tiers: Tiers | None = None  # None means column order
+    given_tiers: Tiers | None = None  # what "reset" returns to
+    unlisted_last: bool = False  # variables that the ordering omits go last, not out
+    forbidden: tuple[Pair, ...] = ()
+    required: tuple[Pair, ...] = ()
+    known: tuple[KnownEdge, ...] = ()
+    learned_within: Tiers | None = None  # the tiers that were kept, if the ordering was learned
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """How the experiment was done. With a time column it is a time course."""
+
+    time_column: str | None = None
+    series_column: str | None = None
+    max_lag: int = 1
+    intervention_column: str | None = None
+    interventions: tuple[tuple[str, str], ...] = ()  # a label, and the variable that it sets
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that are labels here, even if they hold numbers."""
+        timed = (self.time_column, self.series_column) if self.time_column else ()
+        return tuple(filter(None, (*timed, self.intervention_column)))
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What was asked about the network. Being seeded, the answers need not be saved."""
+
+    resamples: int = 200
+    scheme: str = "bootstrap"
+    seed: int = 0
+    disturbed: float = 0.3  # the share of the ordering
+    source: str | None = None  # of the downstream effects
+
+    def __post_init__(self) -> None:
+        Plan(self.resamples, self.scheme, self.seed)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    title: str
+    table: Table
+    example: str | None = None
+    files: tuple[str, ...] = ()  # names only, for the Python lines that read them again
+    reading: Reading = field(default_factory=Reading)
+    preparation: Preparation = field(default_factory=Preparation)
+    knowledge: Knowledge = field(default_factory=Knowledge)
+    protocol: Protocol = field(default_factory=Protocol)
+    settings: Settings = field(default_factory=Settings)
+    questions: Questions = field(default_factory=Questions)
+    skeleton: bool = False  # scores ignore direction
+
+    def knowing(self, **changes: Any) -> Self:
+        return replace(self, knowledge=replace(self.knowledge, **changes))
+
+    def preparing(self, **changes: Any) -> Self:
+        return replace(self, preparation=replace(self.preparation, **changes))
+
+    def following(self, **changes: Any) -> Self:
+        return replace(self, protocol=replace(self.protocol, **changes))
+
+    def asking(self, **changes: Any) -> Self:
+        return replace(self, questions=replace(self.questions, **changes))
+
+    def tuned(self, **changes: Any) -> Self:
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def ordered(self, tiers: Tiers) -> Self:
+        """With a newly given ordering, to which "reset" returns."""
+        return self.reordered(tiers).knowing(given_tiers=tiers)
+
+    def reordered(self, tiers: Tiers | None) -> Self:
+        """With an ordering that was not learned."""
+        skeleton = self.skeleton and self.knowledge.learned_within is None
+        return replace(self, skeleton=skeleton).knowing(tiers=tiers, learned_within=None)
+
+    def with_learned(self, order: Iterable[Hashable], within: Tiers) -> Self:
+        """Many directions are arbitrary under a learned ordering, so scores then ignore them."""
+        return replace(self, skeleton=True).knowing(tiers=tuple(zip(order)), learned_within=within)
+
+
+def known_edges(known: pd.DataFrame) -> tuple[KnownEdge, ...]:
+    return tuple(
+        zip(known.source.tolist(), known.target.tolist(), known.sign.tolist(), strict=True)
+    )

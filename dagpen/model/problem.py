@@ -1,0 +1,180 @@
+"""Checked data and prior knowledge, ready to be fitted under any settings."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.estimation import estimators
+from dagpen.estimation.arrays import Floats, Ints, Mask
+from dagpen.estimation.design import FEWEST_SAMPLES, Design
+from dagpen.estimation.products import Products
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.standardize import Standardized
+from dagpen.estimation.workers import ALL_THREADS, Workers
+from dagpen.model.network import Network
+from dagpen.model.prior import Order, Pairs, Prior
+from dagpen.tables.frames import as_frame, as_values
+from dagpen.text import count, listing, listing_with_near_matches
+
+Intervened = Mapping[Any, Any]  # for each variable, True in the rows where it was set from outside
+
+
+def _group_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
+    if isinstance(conditions, str):
+        raise DagpenError("Give conditions as one label per row, not as a column's name.")
+    groups = pd.factorize(pd.Series(conditions))[0]
+    if len(groups) != samples:
+        raise DagpenError(
+            f"There are {count(len(groups), 'condition label')} for {count(samples, 'row')}. "
+            "Give one per row."
+        )
+    if (groups < 0).any():
+        raise DagpenError("Some rows have no condition label. Label them or drop them.")
+    return groups
+
+
+def _intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> dict[int, Mask]:
+    masks = {}
+    for name, rows in intervened.items():
+        if name not in prior.position:
+            near = listing_with_near_matches([name], prior.variables)
+            raise DagpenError(f"An intervention names {near}, which is not a variable.")
+        mask = np.asarray(rows)
+        if mask.dtype != bool or mask.shape != (samples,):
+            raise DagpenError(f"Mark the interventions on {name} with one True or False per row.")
+        if (~mask).sum() < FEWEST_SAMPLES and prior.targets.reach[prior.position[name]]:
+            raise DagpenError(
+                f"{name} is set from outside in all but {count((~mask).sum(), 'row')}, too few to "
+                "find its parents. Put it first in the ordering, or add other samples."
+            )
+        masks[prior.position[name]] = mask
+    return masks
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """It keeps the products of the data, so a second fit costs only the solver."""
+
+    names: pd.Index
+    prior: Prior
+    design: Design
+    standardized: Standardized
+    # Stands for this problem in caches, without keeping its arrays alive.
+    identity: object = field(default_factory=object)
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        data: Any,
+        order: Order | None = None,
+        forbidden: Pairs = (),
+        required: Pairs = (),
+        conditions: Iterable[Hashable] | None = None,
+        intervened: Intervened | None = None,
+    ) -> Self:
+        frame = as_frame(data)
+        values, names = as_values(frame), frame.columns
+        if len(names) < 2:
+            raise DagpenError(f"A network needs at least 2 variables; the data have {len(names)}.")
+        groups = None if conditions is None else _group_numbers(conditions, len(frame))
+        spent = 0 if groups is None else int(groups.max(initial=0))
+        if len(frame) - spent < FEWEST_SAMPLES:
+            cost = f", of which adjusting for {spent + 1} conditions costs {spent}" * (spent > 0)
+            raise DagpenError(
+                f"Too few samples: the data have {len(frame)}{cost}, and at least "
+                f"{FEWEST_SAMPLES} must be left. Samples belong in rows and variables in columns."
+            )
+        prior = Prior.for_columns(names, order, forbidden, required)
+        columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
+        masks = _intervention_masks(intervened or {}, prior, len(frame))
+        design = Design(values, columns, groups, prior.targets, masks)
+        standardized = design.standardized(threads=None)
+        if (broken := np.isnan(standardized.scale)).any():
+            raise DagpenError(
+                f"These columns have missing or infinite values: {listing(names[columns[broken]])}."
+                " Drop or fill them first; dagpen.prepare does either."
+            )
+        if (constant := standardized.scale == 0).any():
+            within = "" if groups is None else " within each condition"
+            raise DagpenError(
+                f"These columns are constant{within}: {listing(names[columns[constant]])}. "
+                "Drop them."
+            )
+        return cls(names, prior, design, standardized)
+
+    @property
+    def columns(self) -> Ints:
+        return self.design.columns
+
+    @property
+    def variables(self) -> tuple[Hashable, ...]:
+        """The network's nodes, in the data's column order."""
+        return tuple(self.names.tolist())
+
+    @property
+    def scope(self) -> Prior:
+        """Which pairs of nodes may be edges."""
+        return self.prior
+
+    def source_names(self, edges: pd.DataFrame) -> list[Hashable]:
+        """The regressors behind these edges."""
+        return edges.source.tolist()
+
+    @cached_property
+    def products(self) -> Products:
+        return Products.of(self.standardized, self.prior.targets.sources)
+
+    def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
+        """A table of named pairs from positions."""
+        ends = {"source": source, "target": target}
+        named = {end: self.names.take(self.columns[positions]) for end, positions in ends.items()}
+        return pd.DataFrame(named | columns, copy=False)
+
+    def network(self, found: estimators.Fit) -> Network:
+        scale = self.standardized.scale
+        effect = found.refit * scale[found.target] / scale[found.source]
+        edges = self.pairs_table(
+            found.source, found.target, weight=found.weight, refit=found.refit, effect=effect
+        )
+        return Network(edges, self.variables, self.scope, found.violation)
+
+    def fit_each(
+        self, settings: Sequence[Settings], workers: Workers = ALL_THREADS
+    ) -> list[estimators.Fit]:
+        return self.design.fit(self.standardized, self.products, settings, workers)
+
+    def fit(self, settings: Settings, workers: Workers = ALL_THREADS) -> Network:
+        return self.network(self.fit_each([settings], workers)[0])
+
+    def _own_data(self, position: int) -> Standardized | None:
+        return self.design.own_data(position) if position in self.design.intervened else None
+
+    def path(self, target: Hashable, settings: Settings) -> pd.DataFrame:
+        """The weights of `target`'s sources (columns) by multiple of the penalty (rows)."""
+        position = self.prior.position[target]
+        own, row = self._own_data(position), self.design.targets.subset(np.array([position]))
+        products = Products.on_demand(own) if own else self.products
+        factors, sources, weights = estimators.coefficient_path(products, row, settings)
+        return pd.DataFrame(weights, factors, self.names.take(self.columns[sources]))
+
+    def evidence(self, net: Network, source: Hashable, target: Hashable) -> tuple[Floats, Floats]:
+        """An edge's two variables as measured, and with the target's other parents removed."""
+        position, design = self.prior.position, self.design
+        ends = [position[source], position[target]]
+        z, scale, _ = self._own_data(ends[1]) or self.standardized
+        parents = [
+            position[name] for name in self.source_names(net.edges[net.edges.target == target])
+        ]
+        pair, others = z[ends].T, z[[parent for parent in parents if parent != ends[0]]].T
+        if others.size:
+            pair = pair - others @ np.linalg.lstsq(others, pair)[0]
+        measured = design.values[:, self.columns[ends]]
+        if ends[1] in design.intervened:
+            measured = measured[~design.intervened[ends[1]]]
+        return measured, pair * scale[ends] * np.sqrt(len(pair))

@@ -1,0 +1,38 @@
+"""Whatever a caller passes as data, as a DataFrame or as numbers."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Floats
+from dagpen.text import listing
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """A DataFrame with distinct column names, from a DataFrame, an array or a read table."""
+    if not isinstance(data, pd.DataFrame):
+        data = inner if isinstance(inner := getattr(data, "data", None), pd.DataFrame) else data
+        try:
+            data = pd.DataFrame(data, copy=False)
+        except (ValueError, TypeError):
+            raise DagpenError(
+                "The data must be a table with samples in rows. To read a file, use read_table."
+            ) from None
+    if not data.columns.is_unique:
+        repeated = data.columns[data.columns.duplicated()].unique()
+        raise DagpenError(f"Several columns are named {listing(repeated)}. Rename or drop them.")
+    return data
+
+
+def as_values(data: pd.DataFrame) -> Floats:
+    if any(dtype.kind not in "fiub" for dtype in set(data.dtypes.to_numpy())):
+        other = data.select_dtypes(exclude=["number", "bool"], include=None).infer_objects()
+        wrong = [name for name, dtype in other.dtypes.items() if dtype.kind not in "fiub"]
+        wrong += data.select_dtypes(["complex", "timedelta"]).columns.tolist()
+        if wrong:
+            raise DagpenError(
+                f"These columns are not numeric: {listing(wrong)}. Drop or convert them."
+            )
+    return data.to_numpy(np.float64)

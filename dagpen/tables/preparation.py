@@ -1,0 +1,245 @@
+"""From a table as read to a table that can be fitted, with a note on every change."""
+
+import math
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from dagpen.errors import DagpenError, DataWarning
+from dagpen.estimation.arrays import Mask
+from dagpen.estimation.design import FEWEST_SAMPLES
+from dagpen.estimation.standardize import standardize
+from dagpen.tables.table import Table, as_table, label_column
+from dagpen.text import count, listing, listing_with_near_matches
+
+TRANSFORMS = ("none", "log", "log1p", "arcsinh", "rank-normal")
+MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
+FEW_SAMPLES = 10
+_LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
+
+
+@dataclass(frozen=True)
+class Preparation:
+    variables: tuple[Hashable, ...] | None = None
+    most_variable: int | None = None
+    transform: str = "none"
+    cofactor: float = 5.0
+    missing: str = "auto"
+    keep_rows: tuple[tuple[Hashable, tuple[str, ...]], ...] = ()
+    condition: Hashable | None = None
+
+    def __post_init__(self) -> None:
+        if self.transform not in TRANSFORMS:
+            raise DagpenError(f"transform must be one of {listing(TRANSFORMS)}.")
+        if self.missing not in MISSING_TREATMENTS:
+            raise DagpenError(f"missing must be one of {listing(MISSING_TREATMENTS)}.")
+        if not 0 < self.cofactor < math.inf:
+            raise DagpenError(f"The cofactor must be above 0, not {self.cofactor}.")
+        if self.most_variable is not None and self.most_variable < 2:
+            raise DagpenError("Keep at least the 2 most variable variables.")
+
+
+def _select(table: Table, how: Preparation, roles: Iterable[Hashable], notes: list[str]) -> Table:
+    named = (how.condition, *roles, *(name for name, _ in how.keep_rows))
+    used = [name for name in dict.fromkeys(named) if name is not None]
+    labels = table.labels.copy()
+    for name in used:
+        labels[name] = label_column(table, name)
+    data = table.data.drop(columns=[name for name in used if name in table.data.columns])
+    if how.variables is not None:
+        if unknown := [name for name in how.variables if name not in table.data.columns]:
+            near = listing_with_near_matches(unknown, data.columns)
+            raise DagpenError(f"These chosen variables are not in the data: {near}.")
+        data = data.loc[:, data.columns.isin(how.variables)]
+    for name, wanted in how.keep_rows:
+        if not wanted:  # the column is chosen, but no values yet
+            continue
+        present = labels[name].astype(str)
+        if absent := sorted(set(wanted) - set(present)):
+            raise DagpenError(
+                f"No row has {name} = {listing(absent)}. There are {listing(present.unique())}."
+            )
+        keep = present.isin(wanted).to_numpy()
+        notes.append(f"Kept {keep.sum():,} of {len(keep):,} rows: {name} is {listing(wanted)}.")
+        data, labels = data[keep], labels[keep]
+    return Table(data, labels)
+
+
+def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
+    """The rows and variables to drop. What is left is filled in."""
+    rows: Any = np.zeros(len(gaps), bool)
+    variables: Any = gaps.all(axis=0)
+    if treatment == "drop-variables":
+        variables = gaps.any(axis=0)
+    elif treatment == "drop-rows":
+        rows = gaps[:, ~variables].any(axis=1)
+    elif treatment == "auto":
+        variables = gaps.mean(axis=0) > 0.5
+        share = gaps[:, ~variables].sum(axis=1) / max((~variables).sum(), 1)
+        rows = share > 0 if (share > 0).mean() <= 0.1 else share > 0.5
+        variables |= gaps[~rows].all(axis=0)
+    return rows, variables
+
+
+def _treat_gaps(table: Table, treatment: str, notes: list[str]) -> Table:
+    data, labels = table.data, table.labels
+    values = data.to_numpy()
+    gaps = ~np.isfinite(values)
+    if not gaps.any():
+        return table
+    if (infinite := np.isinf(values)).any():
+        where = listing(data.columns[infinite.any(axis=0)])
+        notes.append(f"Counted {count(infinite.sum(), 'infinite value')} as missing, in {where}.")
+    rows, variables = _gaps_to_drop(gaps, treatment)
+    done = []
+    if variables.any():
+        done.append(f"dropped {count(variables.sum(), 'variable')}")
+        done[-1] += f" ({listing(data.columns[variables])})"
+    if rows.any():
+        done.append(f"dropped {rows.sum():,} of {len(rows):,} rows")
+    data = data.loc[~rows, ~variables]
+    if (left := gaps[~rows][:, ~variables]).any():
+        values = np.where(left, np.nan, data.to_numpy())
+        values = np.where(left, np.nanmedian(values, axis=0), values)
+        data = pd.DataFrame(values, data.index, data.columns, copy=False)
+        done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
+    notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
+    return Table(data, labels[~rows])
+
+
+def _transform(data: pd.DataFrame, how: Preparation) -> pd.DataFrame:
+    if how.transform == "none":
+        return data
+    values = data.to_numpy()
+    if how.transform == "rank-normal":
+        values = ndtri((data.rank().to_numpy() - 0.5) / len(data))
+    elif how.transform == "arcsinh":
+        values = np.arcsinh(values / how.cofactor)
+    else:
+        floor = 0 if how.transform == "log" else -1
+        if (outside := (values <= floor).any(axis=0)).any():
+            raise DagpenError(
+                f"{how.transform} needs values above {floor}, and these variables have others: "
+                f"{listing(data.columns[outside])}. Use log1p for zeros, or arcsinh for negative "
+                "values."
+            )
+        values = np.log(values) if how.transform == "log" else np.log1p(values)
+    return pd.DataFrame(values, data.index, data.columns, copy=False)
+
+
+def _copies(z: np.ndarray) -> list[tuple[int, int]]:
+    """Pairs of perfectly correlated rows, found without comparing all pairs."""
+    signature = np.abs(z @ np.random.default_rng(0).standard_normal(z.shape[1]))
+    order = np.argsort(signature, kind="stable")
+    pairs = []
+    for place in np.flatnonzero(np.diff(signature[order]) < 1e-4):
+        for other in order[place + 1 : place + 6]:
+            if abs(z[order[place]] @ z[other]) > 1 - 1e-10:
+                pairs.append((min(order[place], other), max(order[place], other)))
+                break
+    return sorted(pairs)
+
+
+def _screen_variables(table: Table, how: Preparation, notes: list[str]) -> pd.DataFrame:
+    data = table.data
+    groups = None
+    if how.condition is not None:
+        groups = pd.factorize(table.labels[how.condition], use_na_sentinel=False)[0]
+        if unlabelled := int((table.labels[how.condition] == "").sum()):
+            notes.append(f"{count(unlabelled, 'row')} with no {how.condition} form one group.")
+        if len(data) - groups.max() < FEWEST_SAMPLES:
+            raise DagpenError(
+                f"{how.condition} has {groups.max() + 1:,} different values in {len(data):,} rows, "
+                "so adjusting for it leaves too few samples. Choose a column that groups the rows."
+            )
+    z, scale, _ = standardize(data.to_numpy(), np.arange(data.shape[1]), groups)
+    keep = scale != 0
+    if not keep.all():
+        within = "" if groups is None else f" within each {how.condition}"
+        notes.append(f"Dropped because they are constant{within}: {listing(data.columns[~keep])}.")
+    if how.most_variable is not None and how.most_variable < keep.sum():
+        notes.append(f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables.")
+        keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
+    if not keep.all():
+        data, z = data.loc[:, keep], z[keep]
+    if copies := [f"{data.columns[a]} and {data.columns[b]}" for a, b in _copies(z)]:
+        notes.append(
+            f"These are copies or multiples of each other: {listing(copies)}. All were kept, but "
+            "the data cannot tell which of a pair an edge belongs to."
+        )
+    return data
+
+
+def apply(table: Table, how: Preparation, roles: Iterable[Hashable] = ()) -> Table:
+    """The prepared table, with only the new notes. `roles` are further columns used as labels."""
+    notes: list[str] = []
+    table = _select(table, how, roles, notes)
+    if len(table.data):
+        table = _treat_gaps(table, how.missing, notes)
+    if len(table.data) < FEWEST_SAMPLES:
+        raise DagpenError(
+            f"Too few samples: {len(table.data)} are left and at least {FEWEST_SAMPLES} are "
+            f"needed. {' '.join(notes)} Check whether the table needs transposing."
+        )
+    if table.data.shape[1] >= 2:
+        table = Table(_transform(table.data, how), table.labels)
+        table = Table(_screen_variables(table, how, notes), table.labels)
+    if table.data.shape[1] < 2:
+        raise DagpenError(
+            f"A network needs at least 2 variables, and {table.data.shape[1]} can be used. "
+            + (" ".join(notes) or "Check the separator and the choice of variables.")
+        )
+    if len(table.data) < FEW_SAMPLES:
+        notes.append(f"With only {len(table.data)} samples, few edges or none can be found.")
+    if suspects := [name for name in table.data.columns if str(name).lower() in _LABEL_NAMES]:
+        notes.append(
+            f"Used as variables because they hold numbers: {listing(suspects)}. If they are "
+            "labels, leave them out or adjust for them."
+        )
+    return Table(table.data, table.labels, tuple(notes))
+
+
+def prepare(
+    table: Any,
+    *,
+    variables: Iterable[Hashable] | None = None,
+    most_variable: int | None = None,
+    transform: str = "none",
+    cofactor: float = 5.0,
+    missing: str = "auto",
+    keep_rows: Mapping[Hashable, Iterable[str]] | None = None,
+    condition: Hashable | None = None,
+    labels: Iterable[Hashable] = (),
+) -> Table:
+    """Choose rows and variables, treat missing cells, transform, and drop constant variables.
+
+    Each new note is also a `DataWarning`.
+
+    Args:
+        table: The result of `read_table`, an example data set or a DataFrame.
+        variables: The variables to keep. None keeps all.
+        most_variable: Keep only this many, by variance after the transform.
+        transform: "none", "log", "log1p", "arcsinh" or "rank-normal".
+        cofactor: The divisor inside arcsinh.
+        missing: "auto", "drop-rows", "drop-variables" or "impute".
+        keep_rows: For each label column, the values whose rows are kept.
+        condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
+            a label, and variance is judged within its groups.
+        labels: Further numeric columns, such as the time, to keep as labels.
+    """
+    table = as_table(table)
+    filters = tuple(
+        (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
+        for name, values in (keep_rows or {}).items()
+    )
+    chosen = None if variables is None else tuple(variables)
+    how = Preparation(chosen, most_variable, transform, cofactor, missing, filters, condition)
+    prepared = apply(table, how, labels)
+    for note in prepared.notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return Table(prepared.data, prepared.labels, table.notes + prepared.notes)

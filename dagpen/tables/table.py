@@ -1,0 +1,66 @@
+"""A table of measurements, and how it is read from a file."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.tables.frames import as_frame, as_values
+from dagpen.text import listing, listing_with_near_matches
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The result of `read_table` and of `prepare`.
+
+    Attributes:
+        data: The numbers, with samples in rows. A missing cell is NaN.
+        labels: The text columns, such as condition or batch, for the same rows.
+        notes: A sentence on each thing that was guessed, left out, renamed or filled in.
+    """
+
+    data: pd.DataFrame = field(repr=False)
+    labels: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of `read_table`. None means "guess" in a request, and "no such thing" after."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    names_column: int | None = None
+    transpose: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise DagpenError("The separator must be one character, such as a comma or a tab.")
+        if self.decimal not in (None, ".", ","):
+            raise DagpenError("The decimal mark must be a point or a comma.")
+
+
+def as_table(data: Any) -> Table:
+    """A DataFrame's numeric columns become the variables, and the others labels."""
+    if isinstance(data, Table):
+        return data
+    frame = as_frame(data)
+    numeric = frame.select_dtypes(["number", "bool"], exclude="timedelta")
+    values = pd.DataFrame(as_values(numeric), frame.index, numeric.columns)
+    return Table(values, frame.drop(columns=numeric.columns))
+
+
+def label_column(table: Table, name: Hashable) -> pd.Series:
+    """A label, or a numeric column read as one."""
+    if name in table.labels.columns:
+        return table.labels[name]
+    if name in table.data.columns:
+        return table.data[name].map(lambda value: "" if pd.isna(value) else f"{value:.15g}")
+    columns = [*table.labels.columns, *table.data.columns]
+    known = f" The labels are {listing(table.labels.columns)}." * bool(table.labels.shape[1])
+    raise DagpenError(f"There is no column {listing_with_near_matches([name], columns)}.{known}")

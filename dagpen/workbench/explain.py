@@ -1,0 +1,170 @@
+"""Sentences about methods and results, shared by the dashboard, the command line and the report."""
+
+import numpy as np
+
+from dagpen.estimation import tuning
+from dagpen.estimation.settings import Settings
+from dagpen.evaluation.baselines import Choice
+from dagpen.evaluation.pc import DEPTH_LIMIT
+from dagpen.evaluation.scores import Score
+from dagpen.text import count, listing
+from dagpen.version import __version__
+from dagpen.workbench.bench import Workbench
+
+CITATION = (
+    "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
+    "high-dimensional directed acyclic graphs. Biometrika 97(3), 519–538."
+)
+METHOD_NAMES = {
+    "lasso": "Lasso",
+    "adaptive": "Adaptive lasso",
+    "adaptive-literal": "Adaptive lasso, literal",
+    "calibrated": "Calibrated adaptive lasso",
+    "pc": "PC algorithm",
+    "glasso": "Graphical lasso",
+}
+METHOD_SENTENCES = {
+    "lasso": "Penalises every possible edge equally.",
+    "adaptive": "Fits twice, and goes easy on edges that looked strong the first time.",
+    "adaptive-literal": "The weights as the paper prints them; very cautious, often nearly empty.",
+    "calibrated": "Our variant: it adapts the penalty to each variable's noise.",
+    "pc": f"Tests each pair at level α, given up to {DEPTH_LIMIT} others; the ordering gives the "
+    "arrows.",
+    "glasso": "Finds undirected links without the ordering, which then gives the arrows.",
+}
+INCLUSION_MEANING = (
+    "Inclusion says how often an edge comes back when the samples are redrawn. It is not the "
+    "probability that the edge is real: a wrong ordering, a hidden common cause or pooled "
+    "conditions give false edges that come back every time."
+)
+SCORE_SENTENCES = {
+    "TP": "True positives: estimated edges that are in the known network.",
+    "FP": "False positives: estimated edges that are not in it. Some may be real but unrecorded.",
+    "FN": "False negatives: known edges that the estimate misses.",
+    "Precision": "The share of estimated edges that are known.",
+    "Recall": "The share of known edges that are found.",
+    "SHD": "Structural Hamming distance: extra plus missed edges. Lower is better.",
+    "MCC": "Matthews correlation: 1 is perfect agreement, 0 is chance.",
+}
+
+
+def alpha_promise(settings: Settings) -> str:
+    chance = "The chance of any edge between unrelated variables is"
+    if settings.method == "adaptive":
+        if settings.first_alpha >= 1:
+            return (
+                f"{chance} not limited: this method holds it only to about α₀, which is too high."
+            )
+        return f"{chance} held only to about α₀ = {settings.first_alpha * 100:g}%, not to α."
+    if settings.method == "calibrated":
+        return f"{chance} about {settings.alpha * 100:g}% (measured, not proved)."
+    return f"{chance} at most {settings.alpha * 100:g}%."
+
+
+def settings_text(settings: Choice) -> str:
+    text = f"{METHOD_NAMES[settings.method]}, α = {settings.alpha:g}"
+    if isinstance(settings, Settings) and settings.method != "lasso":
+        text += f", γ = {settings.gamma:g}, α₀ = {settings.first_alpha:g}"
+    return text
+
+
+def score_figures(score: Score) -> dict[str, str]:
+    return {
+        "TP": f"{score.tp:,}",
+        "FP": f"{score.fp:,}",
+        "FN": f"{score.fn:,}",
+        "Precision": f"{score.precision:.2f}" if score.tp + score.fp else "–",
+        "Recall": f"{score.recall:.2f}" if score.tp + score.fn else "–",
+        "SHD": f"{score.shd:,}",
+        "MCC": f"{score.mcc:.2f}",
+    }
+
+
+def score_remarks(score: Score) -> list[str]:
+    remarks = []
+    if score.ruled_out:
+        remarks.append(f"Missed because the ordering rules them out: {score.ruled_out:,}.")
+    if score.set_aside:
+        remarks.append(
+            f"Known edges set aside (self-loops, or variables not in use): {score.set_aside:,}."
+        )
+    return remarks
+
+
+def why_empty(bench: Workbench) -> str:
+    problem, settings = bench.problem, bench.analysis.settings
+    candidates = problem.design.targets.candidates
+    if not candidates.any():
+        return (
+            "No edges: the ordering and the forbidden pairs allow none. Edges only run from an "
+            "earlier tier to a later one, so split the variables into at least two tiers."
+        )
+    samples, variables = problem.standardized.samples, problem.design.targets.variables
+    alpha = settings.alpha if settings.method == "lasso" else settings.first_alpha
+    tail = tuning.tail_probability(alpha, variables, candidates[candidates > 0])
+    level = tuning.normal_level(tail, samples)
+    if settings.method == "calibrated":
+        level = np.minimum(level, tuning.critical_correlation(tail, samples))
+    size = f"{count(samples, 'sample')} and {count(variables, 'variable')}"
+    if level.min() >= 1:
+        return (
+            f"No edge can pass with {size}, whatever the data: it would take a correlation above "
+            "1. Add samples, keep fewer variables, raise α or try the calibrated method."
+        )
+    remedy = "Raise α, keep fewer variables or add samples."
+    if settings.method == "adaptive-literal":
+        remedy = "The literal weights raise that bar much further; try the adaptive lasso."
+    return (
+        f"No edge is strong enough. With {size}, an edge needs a correlation of at least "
+        f"{level.min():.2f}. {remedy}"
+    )
+
+
+def methods_paragraph(bench: Workbench) -> str:
+    analysis, problem = bench.analysis, bench.problem
+    how, prior, protocol = analysis.preparation, problem.scope, analysis.protocol
+    transform = {
+        "none": "",
+        "arcsinh": f"transformed by arcsinh(x/{how.cofactor:g}), ",
+        "rank-normal": "replaced by normal scores of their ranks, ",
+    }.get(how.transform, f"{how.transform}-transformed, ")
+    within = "" if how.condition is None else f" within each level of {how.condition}"
+    if bench.timed:
+        ordering = f"time, with lags of 1 to {protocol.max_lag} steps within each series"
+    elif bench.learned:
+        ordering = (
+            "an ordering learned from the same data by a search with a sparse Gaussian score; "
+            "edges that the data cannot orient are marked"
+        )
+    elif analysis.knowledge.tiers is None:
+        ordering = "the order of the table's variables"
+    elif len(prior.tiers) == len(prior.variables):
+        ordering = "a given ordering of the variables"
+    else:
+        ordering = f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
+    sentences = [
+        f"Values of {count(len(prior.variables), 'variable')} in "
+        f"{count(len(bench.prepared.data), 'sample')} were {transform}centred{within} and scaled "
+        "to unit variance.",
+        *bench.prepared.notes,
+        *problem.notes,
+        "A directed network was estimated by penalised regression of each variable on those "
+        f"before it (Shojaie and Michailidis 2010), with dagpen {__version__} "
+        f"({settings_text(analysis.settings)}).",
+        {
+            "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
+            "calibrated": "This variant, which scales each penalty by the residual standard "
+            "deviation, is dagpen's own and not part of that paper.",
+        }.get(analysis.settings.method, ""),
+        f"Edge directions follow {ordering}.",
+    ]
+    if prior.forbidden or prior.required:
+        forbidden = count(len(prior.forbidden), "edge")
+        sentences.append(f"Prior knowledge forbade {forbidden} and required {len(prior.required)}.")
+    if bench.intervened:
+        sentences.append(
+            "Samples in which a variable was set from outside were left out of its own regression "
+            f"({listing(bench.intervened)})."
+        )
+    sentences.append(f"The estimate has {count(len(bench.network.edges), 'edge')}.")
+    return " ".join(filter(None, sentences))

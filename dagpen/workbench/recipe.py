@@ -1,0 +1,94 @@
+"""The Python lines that reproduce an analysis."""
+
+from dataclasses import asdict
+from pprint import pformat
+from typing import Any
+
+from dagpen.model.analysis import Analysis
+from dagpen.tables.preparation import Preparation
+from dagpen.workbench.bench import Workbench, example_analysis
+
+SAVED_NAME = "analysis.dagpen"
+
+
+def _literal(value: Any) -> str:
+    return pformat(value, width=96, compact=True, sort_dicts=False)
+
+
+def _call(function: str, *arguments: str, **options: Any) -> str:
+    written = [f"{name}={_literal(value)}" for name, value in options.items() if value is not None]
+    parts = [*arguments, *written]
+    line = f"{function}({', '.join(parts)})"
+    return line if len(line) < 80 else f"{function}(\n    " + ",\n    ".join(parts) + ",\n)"
+
+
+def _reading_line(bench: Workbench) -> str:
+    analysis = bench.analysis
+    if analysis.example:
+        return f"table = dagpen.datasets.load({analysis.example!r})"
+    if not analysis.files:
+        return f"table = dagpen.read_table({SAVED_NAME!r})  # the saved analysis holds the data"
+    files = analysis.files[0] if len(analysis.files) == 1 else list(analysis.files)
+    return "table = " + _call("dagpen.read_table", repr(files), **asdict(analysis.reading))
+
+
+def _preparing_line(analysis: Analysis) -> str:
+    how, usual = asdict(analysis.preparation), asdict(Preparation())
+    changes = {name: value for name, value in how.items() if value != usual[name]}
+    if "keep_rows" in changes:
+        changes["keep_rows"] = dict(changes["keep_rows"])
+    labels = list(analysis.protocol.columns) or None
+    return "prepared = " + _call("dagpen.prepare", "table", **changes, labels=labels)
+
+
+def _order_line(bench: Workbench) -> str:
+    example = bench.analysis.example
+    if example and example_analysis(example).knowledge.tiers == bench.tiers:
+        return "order = table.order"
+    if bench.analysis.knowledge.tiers is None:
+        return "order = None  # column order"
+    order = [tier[0] if len(tier) == 1 else list(tier) for tier in bench.tiers]
+    return f"order = {_literal(order)}" + "  # from dagpen.learn_order" * bench.learned
+
+
+def _estimating_lines(bench: Workbench) -> list[str]:
+    analysis, scope = bench.analysis, bench.problem.scope
+    protocol, condition = analysis.protocol, analysis.preparation.condition
+    options = asdict(analysis.settings)
+    options |= {
+        "forbidden": list(scope.forbidden) or None,
+        "required": list(scope.required) or None,
+    }
+    if bench.timed:
+        call = _call(
+            "dagpen.estimate_lagged", "prepared", str(protocol.max_lag),
+            time_column=protocol.time_column, series_column=protocol.series_column,
+            condition_column=condition, **options,
+        )  # fmt: skip
+        return [f"net = {call}"]
+
+    lines, arguments = [_order_line(bench)], ["prepared.data", "order"]
+    if bench.omitted and not analysis.knowledge.unlisted_last:
+        arguments[0] += f".drop(columns={_literal(bench.omitted)})"
+    if condition is not None:
+        arguments.append(f"conditions=prepared.labels[{condition!r}]")
+    if bench.intervened:
+        masks = (f"{name!r}: label.isin({labels!r})" for name, labels in bench.intervened.items())
+        lines.append(f"label = prepared.labels[{protocol.intervention_column!r}]")
+        arguments.append(f"intervened={{{', '.join(masks)}}}")
+    lines.append("net = " + _call("dagpen.estimate", *arguments, **options))
+    if within := analysis.knowledge.learned_within:
+        tiers = _literal([list(tier) for tier in within]) if len(within) > 1 else ""
+        lines.append(f"net.edges['oriented'] = net.oriented({tiers})")
+    return lines
+
+
+def python_lines(bench: Workbench) -> str:
+    analysis = bench.analysis
+    lines = ["import dagpen", "", _reading_line(bench), _preparing_line(analysis)]
+    lines += [*_estimating_lines(bench), "print(net.edges)"]
+    example = analysis.example
+    if example and example_analysis(example).knowledge.known == analysis.knowledge.known:
+        skeleton = ", skeleton=True" if analysis.skeleton else ""
+        lines.append(f"print(dagpen.score(net, table.known{skeleton}))")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,75 @@
+"""Every tab of every page on awkward analyses, without a browser."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+from support import correlated
+
+from dagpen.evaluation.lag_simulation import simulate_time_course
+from dagpen.model.analysis import Analysis, Protocol, Questions
+from dagpen.resources import ROOT
+from dagpen.tables.table import Table
+from dagpen.ui.page import PAGES
+from dagpen.ui.state import Visit
+
+TAB_KEYS = {
+    "Network": "edge_tab",
+    "Prior knowledge": "knowledge_tab",
+    "Compare": "compare_tab",
+    "Confidence": "confidence_tab",
+}
+
+
+def of(data):
+    table = Table(data, pd.DataFrame(index=data.index))
+    return Analysis("test", table, questions=Questions(resamples=5))
+
+
+def own_past():
+    table, _ = simulate_time_course(5, 3, 30)
+    smooth = replace(table, data=table.data.rolling(3, min_periods=1).mean())
+    analysis = replace(of(table.data), table=smooth, protocol=Protocol("time", "series", 2))
+    return analysis.knowing(known=(("X1", "X2", 1), ("X5", "X1", 0), ("X3", "X3", 1)))
+
+
+KNOWN = (("g0", "g1", 1), ("g3", "g2", -1), ("absent", "g1", 0))
+NOISE = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 40))).add_prefix("g")
+CASES = {
+    "two variables": of(correlated(0, 50, 2)),
+    "no edges": of(NOISE).knowing(known=KNOWN),
+    "one tier": of(NOISE).ordered((tuple(NOISE.columns),)).knowing(known=KNOWN),
+    "nothing known is measured": of(correlated(0, 50, 5)).knowing(known=KNOWN[2:]),
+    "learned": of(correlated(0, 200, 30))
+    .knowing(known=KNOWN)
+    .with_learned(NOISE.columns[:28], (tuple(NOISE.columns),)),
+    "own past": own_past(),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_page_fails(case):
+    for name in (
+        "Network",
+        "Data",
+        "Prior knowledge",
+        "Compare",
+        "Confidence",
+        "Effects",
+        "Export",
+    ):
+        app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+        visit = app.session_state.visit = Visit({"own": CASES[case]}, "own")
+        visit.choices["editing"] = True
+        app.switch_page(PAGES[name]).run()
+        for label in [tab.label for tab in app.tabs] or [None]:
+            for _ in range(2):  # once to start any job, and once to show its result
+                if label:
+                    app.session_state[TAB_KEYS[name]] = label
+                app.run()
+                assert all(job.wait(120) for job in visit.jobs.values())
+            notices = [element.proto.body for element in app.get("html")]
+            assert not app.exception
+            assert [text for text in notices if 'class="notice error"' in text] == [], (name, label)
