@@ -13,7 +13,8 @@ from dagpen.evaluation.experiments import PRESETS, run_experiment
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.io import kao
-from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 
 GRAPHS, REPLICATES = 10, 10
 

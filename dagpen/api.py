@@ -1,4 +1,8 @@
-"""The public functions that estimate."""
+"""The public functions that estimate.
+
+Each hands its arguments on by name: an option reaches whichever of `Settings`, `Plan`, `Workers`
+and `Problem.of` has a parameter of that name.
+"""
 
 import warnings
 from collections.abc import Hashable, Iterable
@@ -13,9 +17,15 @@ from dagpen.estimation.workers import Progress, Workers
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened, Problem
+from dagpen.options import call_with
 from dagpen.questions import effects, stability, unknown_order
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables.frames import as_frame
+
+
+def _parts(arguments: dict[str, Any]) -> tuple[Problem, Settings, Plan, Workers]:
+    settings, plan = call_with(Settings, arguments), call_with(Plan, arguments)
+    return call_with(Problem.of, arguments), settings, plan, call_with(Workers, arguments)
 
 
 def estimate(
@@ -53,10 +63,8 @@ def estimate(
     Raises:
         DagpenError: If the data, the ordering or a setting cannot be used.
     """
-    settings = Settings(method, alpha, gamma, initial_alpha)
-    return Problem.of(data, order, forbidden, required, conditions, intervened).fit(
-        settings, Workers(client=client)
-    )
+    problem, settings, _, workers = _parts(locals())
+    return problem.fit(settings, workers)
 
 
 def edge_inclusion(
@@ -91,9 +99,8 @@ def edge_inclusion(
 
     The other arguments are those of `estimate`.
     """
-    settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, scheme, seed)
-    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
-    return stability.inclusion(problem, [settings], plan, Workers(threads, client=client))[0]
+    problem, settings, plan, workers = _parts(locals())
+    return stability.inclusion(problem, [settings], plan, workers)[0]
 
 
 def rank_edges(
@@ -114,8 +121,8 @@ def rank_edges(
     Returns `source`, `target` and `score` (0 to 1), best first. No α is involved, and a required
     edge scores 1. The arguments are those of `edge_inclusion`.
     """
-    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
-    return stability.ranks(problem, resamples, seed, Workers(threads, client=client))
+    problem, _, plan, workers = _parts(locals())
+    return stability.ranks(problem, plan.resamples, plan.seed, workers)
 
 
 def learn_order(
@@ -138,9 +145,8 @@ def learn_order(
 
     The other arguments are those of `estimate`.
     """
-    frame = as_frame(data)
-    tiers = [frame.columns.tolist()] if tiers is None else tiers
-    problem = Problem.of(frame, tiers, conditions=conditions, intervened=intervened)
+    order = [as_frame(data).columns.tolist()] if tiers is None else tiers
+    problem = call_with(Problem.of, locals() | {"order": order})
     sizes = [len(tier) for tier in problem.prior.tiers]
     return unknown_order.suggest_order(problem, sizes, seed, progress)
 
@@ -168,11 +174,8 @@ def order_sensitivity(
     Returns `source`, `target` (as `order` has them) and `persistence`: the share of fits that link
     the two in either direction. The other arguments are those of `edge_inclusion`.
     """
-    settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, seed=seed)
-    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
-    return stability.persistence(
-        problem, settings, disturbed, plan, Workers(threads, client=client)
-    )
+    problem, settings, plan, workers = _parts(locals())
+    return stability.persistence(problem, settings, disturbed, plan, workers)
 
 
 def downstream_effects(
@@ -199,9 +202,7 @@ def downstream_effects(
     in the data's units; and `low` and `high`, a 95% bootstrap interval of `total` in which the
     edges are chosen afresh each time. The other arguments are those of `edge_inclusion`.
     """
-    settings, plan = Settings(method, alpha, gamma, initial_alpha), Plan(resamples, seed=seed)
-    problem = Problem.of(data, order, forbidden, required, conditions, intervened)
-    workers = Workers(threads, client=client)
+    problem, settings, plan, workers = _parts(locals())
     table = effects.predicted(problem, problem.fit_each([settings], workers)[0], source)
     return effects.with_intervals(table, problem, source, settings, plan, workers)
 
@@ -236,9 +237,7 @@ def estimate_lagged(
 
     The other arguments are those of `estimate`.
     """
-    settings = Settings(method, alpha, gamma, initial_alpha)
-    columns = time_column, series_column, condition_column
-    problem = lagged_problem(series, max_lag, columns, forbidden, required)
+    settings, problem = call_with(Settings, locals()), call_with(lagged_problem, locals())
     for note in problem.notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return problem.fit(settings, Workers(client=client))

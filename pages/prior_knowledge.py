@@ -3,6 +3,7 @@
 from dagpen.ui import knowledge_panel, ordering_editor
 from dagpen.ui.page import guard, link, page
 from dagpen.ui.widgets import notices, open_tab, remark
+from dagpen.workbench import cautions
 
 EDGE_TABS = {"Known network": "known", "Forbidden edges": "forbidden", "Required edges": "required"}
 
@@ -16,6 +17,6 @@ with page("Prior knowledge", "What do you already know?") as bench:
             ordering_editor.show(bench)
             knowledge_panel.ordering_files()
     with guard(remedies=False):
-        notices(bench.knowledge_cautions, "caution")
+        notices(cautions.on_knowledge(bench), "caution")
         bench.check_knowledge()
         link("Network", "See the network")

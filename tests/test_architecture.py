@@ -1,14 +1,19 @@
 import ast
+import inspect
 import subprocess
 import sys
 from pathlib import Path
 
 import dagpen
+from dagpen.estimation.settings import Settings
+from dagpen.model.problem import Problem
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.table import Reading
 
 PACKAGE = Path(dagpen.__file__).parent
 # A module may import from its own layer and from those above it in this list.
 LAYERS = [
-    {"errors", "text", "version", "resources"},
+    {"errors", "text", "version", "resources", "options"},
     {"estimation"},
     {"tables"},
     {"model"},
@@ -51,3 +56,16 @@ def test_importing_dagpen_loads_no_heavy_extras():
 
 def test_few_modules_lie_outside_a_folder():
     assert len(list(PACKAGE.glob("*.py"))) <= 10
+
+
+def test_every_option_of_a_problem_and_a_method_is_offered_wherever_it_applies():
+    def options(function):
+        return set(inspect.signature(function).parameters)
+
+    fitting = [dagpen.edge_inclusion, dagpen.order_sensitivity, dagpen.downstream_effects]
+    for function in (dagpen.estimate, dagpen.rank_edges, *fitting):
+        assert options(Problem.of) <= options(function)
+    for function in (dagpen.estimate, dagpen.estimate_lagged, dagpen.PenalizedDAG, *fitting):
+        assert options(Settings) <= options(function)
+    assert options(Preparation) <= options(dagpen.prepare)
+    assert options(Reading) <= options(dagpen.read_table)

@@ -13,11 +13,12 @@ from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
-from dagpen.model.analysis import Analysis
+from dagpen.model.analysis import Analysis, Protocol
+from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import Reading, label_column
 from dagpen.text import listing
 from dagpen.workbench import from_files
-from dagpen.workbench.bench import example_analysis
+from dagpen.workbench.examples import example_analysis
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -29,12 +30,17 @@ def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(flags, name, None)) is not None}
 
 
+def _given_for(flags: Namespace, kind: Any) -> dict[str, Any]:
+    """A flag sets the field of the same name."""
+    return _given(flags, (part.name for part in fields(kind)))
+
+
 def input_paths(flags: Namespace) -> list[str]:
     return [*flags.data, *_given(flags, [*from_files.KINDS, "variables"]).values()]
 
 
 def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
-    reading = _given(flags, (part.name for part in fields(Reading)))
+    reading = _given_for(flags, Reading)
     first = flags.data[0]
     if len(flags.data) == 1 and not Path(first).is_file():
         if first in datasets.NAMES:
@@ -51,8 +57,7 @@ def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
 
 
 def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
-    named = ["time_column", "series_column", "max_lag", "intervention_column"]
-    analysis = analysis.following(**_given(flags, named))
+    analysis = analysis.following(**_given_for(flags, Protocol))
     if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
         raise DagpenError("--series-column and --max-lag need --time-column.")
     if analysis.protocol.time_column is not None and (flags.order or flags.regulators):
@@ -75,7 +80,7 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
 
 def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     """Flags that are given override what an example or a saved analysis brings."""
-    tuning = _given(flags, (part.name for part in fields(Settings)))
+    tuning = _given_for(flags, Settings)
     Settings(**tuning)  # refuse a bad setting before a long read
     paths = _given(flags, [*from_files.KINDS, "variables"])
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
@@ -83,7 +88,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     analysis = _base_analysis(flags, hints).tuned(**tuning)
     notes: list[str] = []
 
-    how = _given(flags, ["most_variable", "transform", "cofactor", "missing", "condition"])
+    how = _given_for(flags, Preparation)
     if "variables" in sheets:
         how["variables"], notes = read_names(sheets.pop("variables"), analysis.table)
     if flags.keep_rows:

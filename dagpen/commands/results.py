@@ -18,7 +18,7 @@ from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions import stability
 from dagpen.text import count
-from dagpen.workbench import explain
+from dagpen.workbench import cautions, explain, reordering
 from dagpen.workbench.bench import Workbench
 
 _RICH_FORMATS = ("graphml", "sif", "dot", "svg", "png", "html", "dagpen")
@@ -58,9 +58,9 @@ def _open_bench(flags: Namespace, outputs: Iterable[str]) -> Workbench:
     analysis, notes = analysis_from(flags)
     bench = Workbench(analysis)
     if flags.learn_order:
-        bench = Workbench(bench.order_search(flags.seed)(_show_progress), bench.memo)
+        bench = Workbench(reordering.order_search(bench, flags.seed)(_show_progress), bench.memo)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
-    tell([*bench.data_notes, *notes, *bench.knowledge_cautions, *bench.problem.notes])
+    tell([*cautions.on_data(bench), *notes, *cautions.on_problem(bench)])
     return bench
 
 

@@ -8,7 +8,7 @@ from dagpen.figures.scene import View, choose_view, coverage, result_scene
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
-from dagpen.workbench import explain
+from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
@@ -24,7 +24,7 @@ def report(bench: Workbench, view: View) -> bytes:
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
         promise=explain.alpha_promise(analysis.settings),
-        cautions=bench.cautions + empty,
+        cautions=cautions.on_result(bench) + empty,
         graph=graph_html(result_scene(bench.edges, bench.known, view)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.score_figures(score),
@@ -34,7 +34,7 @@ def report(bench: Workbench, view: View) -> bytes:
         methods=explain.methods_paragraph(bench),
         citation=explain.CITATION,
         ordering=described(bench.tiers, 100),
-        notes=bench.data_notes,
+        notes=cautions.on_data(bench),
         python=python_lines(bench),
         edges=bench.edges.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format),
     )

@@ -1,6 +1,6 @@
 """A time course as an ordered problem: the past is the first tier and the present the second."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,12 +69,14 @@ def _stacked(series: Any) -> tuple[Table, np.ndarray]:
 def lagged_problem(
     series: Any,
     max_lag: int,
-    columns: Sequence[Hashable | None] = (None, None, None),
+    time_column: Hashable | None = None,
+    series_column: Hashable | None = None,
+    condition_column: Hashable | None = None,
     forbidden: Pairs = (),
     required: Pairs = (),
 ) -> LaggedProblem:
-    """`columns` name the time, the series and the condition."""
     check_count("max_lag", max_lag, 1)
+    columns = time_column, series_column, condition_column
     table, item = _stacked(series)
     own_labels = isinstance(series[0] if isinstance(series, list | tuple) else series, Table)
     time, subject, condition = (None if c is None else label_column(table, c) for c in columns)

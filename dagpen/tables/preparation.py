@@ -14,6 +14,7 @@ from dagpen.errors import DagpenError, DataWarning
 from dagpen.estimation.arrays import Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.estimation.standardize import standardize
+from dagpen.options import call_with
 from dagpen.tables.table import Table, as_table, label_column
 from dagpen.text import count, listing, listing_with_near_matches
 
@@ -238,7 +239,7 @@ def prepare(
         for name, values in (keep_rows or {}).items()
     )
     chosen = None if variables is None else tuple(variables)
-    how = Preparation(chosen, most_variable, transform, cofactor, missing, filters, condition)
+    how = call_with(Preparation, locals() | {"variables": chosen, "keep_rows": filters})
     prepared = apply(table, how, labels)
     for note in prepared.notes:
         warnings.warn(note, DataWarning, stacklevel=2)

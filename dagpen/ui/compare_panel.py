@@ -15,7 +15,7 @@ from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_
 from dagpen.ui import network_panel, sidebar
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import chart, kept, notice, notices, remark
-from dagpen.workbench import explain
+from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 
 READABLE_IN_A_THIRD = 18
@@ -55,7 +55,7 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
         with st.spinner("Estimating both networks…", show_time=True):
             networks = [bench.fit(one) for one in choices.values()]
         unconverged = filter(None, (convergence_note(net._violation) for net in networks))
-        notices([*bench.knowledge_cautions, *bench.problem.notes, *unconverged], "caution")
+        notices([*cautions.on_problem(bench), *unconverged], "caution")
         if bench.intervened and any(one.method in BASELINES for one in choices.values()):
             notice("PC and the graphical lasso ignore the declared interventions.", "caution")
     rows = []

@@ -11,7 +11,7 @@ from dagpen.figures.scene import READABLE_NODES, Scene, View, choose_view, cover
 from dagpen.model.tier_edits import described
 from dagpen.ui import ordering_editor, state
 from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
-from dagpen.workbench import explain
+from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 
 ALL_UP_TO = 150
@@ -21,8 +21,8 @@ def estimate(bench: Workbench) -> None:
     """Fit, and say what must be known before the result is read."""
     with st.container():
         with st.spinner("Estimating the network…", show_time=True):
-            cautions = bench.cautions
-        notices(cautions, "caution")
+            found = cautions.on_result(bench)
+        notices(found, "caution")
 
 
 def summary(bench: Workbench) -> None:
@@ -34,7 +34,7 @@ def summary(bench: Workbench) -> None:
         )  # fmt: skip
         lags = f"Time gives the order; lags 1 to {bench.analysis.protocol.max_lag}."
         remark(lags if bench.timed else described(bench.tiers))
-        if notes := bench.data_notes:
+        if notes := cautions.on_data(bench):
             with st.popover(
                 f"Notes on the data ({len(notes)})", help="What was guessed or changed."
             ):
@@ -111,7 +111,7 @@ def graphs(bench: Workbench) -> None:
         view = view_controls(bench)
     missed = state.visit().choices.get("missed", True)
     # Both graphs should fit a laptop's screen under whatever stands above them.
-    height = 520 - 45 * bool(view.description) - 40 * bool(bench.cautions)
+    height = 520 - 45 * bool(view.description) - 40 * bool(cautions.on_result(bench))
     draw(result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:

@@ -12,6 +12,7 @@ from dagpen.model.prior import Tiers
 from dagpen.ui import state
 from dagpen.ui.long_runs import show_progress, start_job
 from dagpen.ui.widgets import bound, button, guarded, remark
+from dagpen.workbench import reordering
 from dagpen.workbench.bench import Workbench
 
 _ASSETS = {
@@ -52,7 +53,7 @@ def _regulator_picker(bench: Workbench) -> None:
 
 
 def _suggest(bench: Workbench) -> None:
-    start_job("order", bench.analysis, bench.order_search(seed=0))
+    start_job("order", bench.analysis, reordering.order_search(bench, seed=0))
 
 
 def collect_suggestion() -> None:

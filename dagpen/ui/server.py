@@ -5,7 +5,9 @@ import threading
 from dagpen.evaluation.baselines import Baseline
 from dagpen.questions import stability
 from dagpen.resources import ROOT
-from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench import reordering
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 
 
 def _warm_up() -> None:
@@ -14,7 +16,7 @@ def _warm_up() -> None:
     bench.fit(bench.analysis.settings)  # first, since the first screen waits for it
     stability.ranks(bench.problem, resamples=1, seed=0)
     bench.fit(Baseline("pc"))
-    bench.order_search(seed=0)(None)
+    reordering.order_search(bench, seed=0)(None)
 
 
 def serve(port: int | None, open_browser: bool) -> None:

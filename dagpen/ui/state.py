@@ -12,7 +12,8 @@ from dagpen.io.tables.assembly import Read
 from dagpen.model.analysis import Analysis
 from dagpen.tables.table import Reading
 from dagpen.ui.jobs import Job
-from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.memo import Memo
 
 OWN = "own"

@@ -3,46 +3,27 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from dagpen import datasets
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import Fit, convergence_note
-from dagpen.estimation.workers import ALL_THREADS, Progress
+from dagpen.estimation.estimators import Fit
+from dagpen.estimation.workers import ALL_THREADS
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import Score, judged_edges, score
-from dagpen.model.analysis import Analysis, known_edges
+from dagpen.model.analysis import Analysis
 from dagpen.model.network import Network
-from dagpen.model.prior import Pair, Prior, Tiers, Unordered, as_tiers
+from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.time_course import lagged_problem
-from dagpen.questions.unknown_order import suggest_order
 from dagpen.tables import preparation
 from dagpen.tables.table import Table
-from dagpen.text import count, listing
 from dagpen.workbench.memo import Memo
 
 Value = TypeVar("Value")
-
-COLUMN_ORDER_NOTE = (
-    "No ordering was given, so the order of the table's variables is used: each may only affect "
-    "those after it. Every arrow's direction comes from that order, not from the data."
-)
-LEARNED_NOTE = (
-    "The ordering was learned from these data, so α's promise does not cover it. Edges that are "
-    "not oriented (no arrowhead) fit equally well either way."
-)
-
-
-@cache
-def example_analysis(name: str) -> Analysis:
-    dataset = datasets.load(name)
-    analysis = Analysis(name, dataset, example=name).ordered(as_tiers(dataset.order))
-    return analysis.knowing(known=known_edges(dataset.known))
 
 
 class Workbench:
@@ -119,7 +100,7 @@ class Workbench:
                 protocol.series_column,
                 self.analysis.preparation.condition,
             )
-            return lagged_problem(self.prepared, protocol.max_lag, roles, *self._fixed_edges)
+            return lagged_problem(self.prepared, protocol.max_lag, *roles, *self._fixed_edges)
         if len(self.variables) < 2:
             raise DagpenError(
                 "The ordering names fewer than 2 of the variables in use. Give another "
@@ -143,25 +124,6 @@ class Workbench:
             raise DagpenError(
                 f"{what} does not apply to a time course, where time gives the order."
             )
-
-    def order_search(self, seed: int) -> Callable[[Progress | None], Analysis]:
-        """The search, to be run later. It keeps tiers, but replaces a full ordering."""
-        self.needs_ordering("The search for an ordering")
-        problem, analysis, tiers = self.problem, self.analysis, self.tiers
-        within = tiers if len(tiers) < len(self.variables) else (tuple(self.variables),)
-        if earlier := analysis.knowledge.learned_within:
-            kept = restricted(earlier, set(self.variables))
-            ranks = [at for name in self.variables for at, tier in enumerate(kept) if name in tier]
-            within = (
-                kept if len(ranks) == len(self.variables) and ranks == sorted(ranks) else within
-            )
-
-        def search(progress: Progress | None) -> Analysis:
-            sizes = [len(tier) for tier in within]
-            order = suggest_order(problem, sizes, seed, progress, problem.prior.required)
-            return analysis.with_learned(order, within)
-
-        return search
 
     def remembered(
         self, stage: str, key: Any, compute: Callable[[], Value], keep: int = 1
@@ -217,42 +179,7 @@ class Workbench:
     def estimated_edges(self) -> pd.DataFrame:
         return self.edges.iloc[: len(self.network.edges)]
 
-    @property
-    def knowledge_cautions(self) -> list[str]:
-        knowledge, notes = self.analysis.knowledge, []
-        if knowledge.tiers is None and not self.timed:
-            notes.append(COLUMN_ORDER_NOTE)
-        if self.learned:
-            notes.append(LEARNED_NOTE)
-        if self.omitted:
-            fate = "put in a last tier" if knowledge.unlisted_last else "left out"
-            notes.append(
-                f"The ordering omits {count(len(self.omitted), 'variable')}, which "
-                f"{'is' if len(self.omitted) == 1 else 'are'} {fate}: {listing(self.omitted)}."
-            )
-        for kind, pairs in (("forbidden", knowledge.forbidden), ("required", knowledge.required)):
-            if idle := sorted(set(pairs) - set(self.applicable(pairs)), key=str):
-                edges = listing(f"{source} → {target}" for source, target in idle)
-                notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
-        declared = dict.fromkeys(variable for _, variable in self.analysis.protocol.interventions)
-        if ignored := [variable for variable in declared if variable not in self.intervened]:
-            reason = "this is a time course" if self.timed else "those variables are not in use"
-            notes.append(f"Interventions on {listing(ignored)} are ignored, because {reason}.")
-        return notes
-
-    @property
-    def cautions(self) -> list[str]:
-        """What must be read before the result is believed."""
-        unconverged = convergence_note(self.network._violation)
-        return [*self.knowledge_cautions, *self.problem.notes] + (
-            [unconverged] if unconverged else []
-        )
-
     def check_knowledge(self) -> None:
         """Raise if the prior knowledge contradicts itself, without fitting anything."""
         kind = Unordered if self.timed else Prior
         kind.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
-
-    @property
-    def data_notes(self) -> list[str]:
-        return [*self.analysis.table.notes, *self.prepared.notes]

@@ -6,7 +6,8 @@ from typing import Any
 
 from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import Preparation
-from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 
 SAVED_NAME = "analysis.dagpen"
 

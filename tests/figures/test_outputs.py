@@ -25,8 +25,9 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Knowledge, Protocol, Questions
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import Reading
-from dagpen.workbench import explain, from_files
-from dagpen.workbench.bench import Workbench, example_analysis
+from dagpen.workbench import explain, from_files, reordering
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.recipe import python_lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
@@ -113,7 +114,7 @@ def test_the_python_lines_reproduce_the_result(origin, tmp_path, monkeypatch):
     analysis = example_analysis("ecoli") if origin == "example" else elaborate(tmp_path)
     if origin == "learned":
         analysis = analysis.following(intervention_column="batch", interventions=(("a", "g3"),))
-        analysis = Workbench(analysis).order_search(0)(None)
+        analysis = reordering.order_search(Workbench(analysis), 0)(None)
     if origin == "time course":
         table, _ = simulate_time_course(5, 3, 30)
         table.data.join(table.labels).to_csv("course.csv", index=False)

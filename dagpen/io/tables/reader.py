@@ -12,26 +12,18 @@ import pandas as pd
 from dagpen.errors import DagpenError, DataWarning
 from dagpen.io import limits
 from dagpen.io.names import distinct, fold
-from dagpen.io.results import saved
 from dagpen.io.source import Location, Source
+from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
-from dagpen.io.tables.formats.fcs import read_fcs
-from dagpen.io.tables.formats.h5ad import read_h5ad
-from dagpen.io.tables.text_or_excel import read_spreadsheet
 from dagpen.model.prior import Order, as_tiers
+from dagpen.options import call_with
 from dagpen.tables.table import Reading, Table
 from dagpen.text import listing
 
 
 def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
-    if source.content.startswith((b"FCS2.0", b"FCS3.")):
-        return Read(read_fcs(source))
-    if source.content.startswith(b"\x89HDF"):
-        return Read(read_h5ad(source))
-    if saved.is_analysis(source):
-        return Read(saved.open_analysis(source).table)
     try:
-        return read_spreadsheet(source, asked, hints)
+        return (formats.recognising(source) or text_or_excel).read(source, asked, hints)
     except DagpenError as error:
         named = source.name in str(error)
         raise DagpenError(str(error) if named else f"{source.name}: {error}") from None
@@ -99,7 +91,7 @@ def read_table(
         names_column: The column of the row names, counted from 1; 0 if there is none.
     """
     locations: Any = source if isinstance(source, list | tuple) else [source]
-    asked = Reading(sheet, encoding, separator, decimal, header_line, names_column, transpose)
+    asked = call_with(Reading, locals())
     hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
     table = read_sources([Source.of(location) for location in locations], asked, hints).table
     for note in table.notes:

@@ -186,7 +186,7 @@ def _is_text(grid: Grid, column: int, rows: Ints) -> bool:
     return bool((grid.kinds[rows, column] == WORD).any())
 
 
-def read_spreadsheet(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     notes: list[str] = []
     sheets: list[str] = []
     if workbooks.is_workbook(source):

@@ -1,1 +1,18 @@
-"""One module for each format that a file can be recognised as."""
+"""One module for each format that has a signature. A new module here is found by itself.
+
+Each has `recognises(source) -> bool` and `read(source, asked, hints) -> Read`. A file that none
+recognises is read as delimited text or Excel.
+"""
+
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+
+from dagpen.io.source import Source
+
+
+def recognising(source: Source) -> ModuleType | None:
+    modules = (
+        import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)
+    )
+    return next((module for module in modules if module.recognises(source)), None)

@@ -1,6 +1,7 @@
 """Flow and mass cytometry files."""
 
 import io
+from collections.abc import Collection
 
 import flowio
 import numpy as np
@@ -8,11 +9,15 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
-from dagpen.io.tables.assembly import assemble
-from dagpen.tables.table import Table
+from dagpen.io.tables.assembly import Read, assemble
+from dagpen.tables.table import Reading
 
 
-def read_fcs(source: Source) -> Table:
+def recognises(source: Source) -> bool:
+    return source.content.startswith((b"FCS2.0", b"FCS3."))
+
+
+def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     try:
         description = flowio.FlowData(io.BytesIO(source.content), only_text=True)
         limits.check_cells(description.event_count * description.channel_count)
@@ -33,4 +38,4 @@ def read_fcs(source: Source) -> Table:
             "The file holds a compensation matrix, which was not applied. Spillover between "
             "channels shows up as edges, so export compensated values."
         )
-    return assemble(np.asarray(values, np.float64), channels, None, [], notes)
+    return Read(assemble(np.asarray(values, np.float64), channels, None, [], notes))

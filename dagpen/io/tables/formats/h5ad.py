@@ -1,6 +1,7 @@
 """Single-cell tables in AnnData's format."""
 
 import io
+from collections.abc import Collection
 
 import numpy as np
 from scipy import sparse
@@ -8,11 +9,15 @@ from scipy import sparse
 from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
-from dagpen.io.tables.assembly import assemble
-from dagpen.tables.table import Table
+from dagpen.io.tables.assembly import Read, assemble
+from dagpen.tables.table import Reading
 
 
-def read_h5ad(source: Source) -> Table:
+def recognises(source: Source) -> bool:
+    return source.content.startswith(b"\x89HDF")
+
+
+def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     try:
         import h5py
         from anndata.io import read_elem
@@ -34,4 +39,4 @@ def read_h5ad(source: Source) -> Table:
     values = np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix, np.float64)
     labels = [(str(name), [str(value) for value in column]) for name, column in cells.items()]
     notes = ["Read the main matrix, X. Layers and raw counts are not used."]
-    return assemble(values, [*map(str, genes.index)], [*map(str, cells.index)], labels, notes)
+    return Read(assemble(values, [*map(str, genes.index)], [*map(str, cells.index)], labels, notes))

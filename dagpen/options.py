@@ -1,0 +1,13 @@
+"""Handing options on by name, so that no layer in between has to list them."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+def call_with(function: Callable[..., Result], options: Mapping[str, Any]) -> Result:
+    """Call `function` with those of the `options` that it has a parameter for."""
+    wanted = inspect.signature(function).parameters
+    return function(**{name: value for name, value in options.items() if name in wanted})

@@ -1,0 +1,50 @@
+"""What must be read before a result is believed."""
+
+from dagpen.estimation.estimators import convergence_note
+from dagpen.text import count, listing
+from dagpen.workbench.bench import Workbench
+
+COLUMN_ORDER_NOTE = (
+    "No ordering was given, so the order of the table's variables is used: each may only affect "
+    "those after it. Every arrow's direction comes from that order, not from the data."
+)
+LEARNED_NOTE = (
+    "The ordering was learned from these data, so α's promise does not cover it. Edges that are "
+    "not oriented (no arrowhead) fit equally well either way."
+)
+
+
+def on_knowledge(bench: Workbench) -> list[str]:
+    knowledge, notes = bench.analysis.knowledge, []
+    if knowledge.tiers is None and not bench.timed:
+        notes.append(COLUMN_ORDER_NOTE)
+    if bench.learned:
+        notes.append(LEARNED_NOTE)
+    if bench.omitted:
+        fate = "put in a last tier" if knowledge.unlisted_last else "left out"
+        notes.append(
+            f"The ordering omits {count(len(bench.omitted), 'variable')}, which "
+            f"{'is' if len(bench.omitted) == 1 else 'are'} {fate}: {listing(bench.omitted)}."
+        )
+    for kind, pairs in (("forbidden", knowledge.forbidden), ("required", knowledge.required)):
+        if idle := sorted(set(pairs) - set(bench.applicable(pairs)), key=str):
+            edges = listing(f"{source} → {target}" for source, target in idle)
+            notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
+    declared = dict.fromkeys(variable for _, variable in bench.analysis.protocol.interventions)
+    if ignored := [variable for variable in declared if variable not in bench.intervened]:
+        reason = "this is a time course" if bench.timed else "those variables are not in use"
+        notes.append(f"Interventions on {listing(ignored)} are ignored, because {reason}.")
+    return notes
+
+
+def on_problem(bench: Workbench) -> list[str]:
+    """Those that hold whatever the method."""
+    return [*on_knowledge(bench), *bench.problem.notes]
+
+
+def on_result(bench: Workbench) -> list[str]:
+    return [*on_problem(bench), *filter(None, [convergence_note(bench.network._violation)])]
+
+
+def on_data(bench: Workbench) -> list[str]:
+    return [*bench.analysis.table.notes, *bench.prepared.notes]

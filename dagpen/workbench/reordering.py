@@ -1,0 +1,27 @@
+"""Changing the ordering of an analysis."""
+
+from collections.abc import Callable
+
+from dagpen.estimation.workers import Progress
+from dagpen.model.analysis import Analysis
+from dagpen.model.tier_edits import restricted
+from dagpen.questions.unknown_order import suggest_order
+from dagpen.workbench.bench import Workbench
+
+
+def order_search(bench: Workbench, seed: int) -> Callable[[Progress | None], Analysis]:
+    """The search, to be run later. It keeps tiers, but replaces a full ordering."""
+    bench.needs_ordering("The search for an ordering")
+    problem, analysis, tiers = bench.problem, bench.analysis, bench.tiers
+    within = tiers if len(tiers) < len(bench.variables) else (tuple(bench.variables),)
+    if earlier := analysis.knowledge.learned_within:
+        kept = restricted(earlier, set(bench.variables))
+        ranks = [at for name in bench.variables for at, tier in enumerate(kept) if name in tier]
+        within = kept if len(ranks) == len(bench.variables) and ranks == sorted(ranks) else within
+
+    def search(progress: Progress | None) -> Analysis:
+        sizes = [len(tier) for tier in within]
+        order = suggest_order(problem, sizes, seed, progress, problem.prior.required)
+        return analysis.with_learned(order, within)
+
+    return search
