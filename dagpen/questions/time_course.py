@@ -88,10 +88,11 @@ def lagged_problem(
     data = as_frame(table.data.drop(columns=[c for c in columns if c in table.data.columns]))
     if subject is not None:
         item = item * len(item) + pd.factorize(subject, use_na_sentinel=False)[0]
-    times = np.arange(len(data), dtype=float) if time is None else time_points.as_times(time)
+    notes: list[str] = []
+    times = np.arange(len(data), dtype=float) if time is None else time_points.as_times(time, notes)
     if time is None:
         times = pd.Series(times).groupby(item).rank().to_numpy()
-    point, usable, notes = time_points.arrange(times, item, max_lag)
+    point, usable = time_points.arrange(times, item, max_lag, notes)
     if len(usable) < FEWEST_SAMPLES:
         raise DagpenError(
             f"Too few samples: only {count(len(usable), 'time point')} have {max_lag} earlier ones "

@@ -11,17 +11,44 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.text import count, listing
 
-_NUMBER_IN_TEXT = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?)(\D*)")
+_NUMBER_IN_TEXT = re.compile(r"(\D*?)([-+−]?(?:\d+(?:[.,]\d+)*|\.\d+))(\D*)")
+_NUMBER_AFTER_DASH = re.compile(r"(\D*[^\W\d_]-)([-+−]?\d+(?:[.,]\d+)*)(\D*)")
 STEP_TOLERANCE = 0.1
 
 
 class Timeline(NamedTuple):
     point: Ints  # for each row of the data, its time point; points are sorted by series and time
     usable: Ints  # the points that have `max_lag` predecessors, which are the points before them
-    notes: list[str]
 
 
-def as_times(labels: pd.Series) -> Floats:
+def _as_number(text: str) -> float:
+    if re.fullmatch(r"[-+−]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text):
+        text = text.replace(",", "")
+    return float(pd.to_numeric(text.replace(",", ".").replace("−", "-"), errors="coerce"))
+
+
+def _numbers_in(texts: list[str], notes: list[str]) -> Floats | None:
+    """The number in each text, if the words around it are the same in all."""
+    plain = [re.sub("[‐‑‒–]", "-", text) for text in texts]
+    # A hyphen that joins every number to a word is part of the word: day-1, day-2.
+    for pattern in (_NUMBER_AFTER_DASH, _NUMBER_IN_TEXT):
+        parts = [match for text in plain if (match := pattern.fullmatch(text))]
+        if len(parts) < len(texts) or len({(part[1], part[3]) for part in parts}) > 1:
+            continue
+        times = np.array([_as_number(part[2]) for part in parts])
+        if np.isnan(times).any():
+            return None
+        if pattern is _NUMBER_AFTER_DASH or (parts[0][1] and times.min() < 0):
+            first, last = times.argmin(), times.argmax()
+            notes.append(
+                f"Time was read as running from {texts[first]} ({times[first]:g}) to {texts[last]} "
+                f"({times[last]:g}). If that is wrong, give plain numbers."
+            )
+        return times
+    return None
+
+
+def as_times(labels: pd.Series, notes: list[str]) -> Floats:
     """Numbers, dates, or numbers with one shared unit, such as "10 min" or "day 3"."""
     if labels.dtype.kind in "mM":
         labels = (labels - labels.min()) / pd.Timedelta(days=1)
@@ -33,12 +60,11 @@ def as_times(labels: pd.Series) -> Floats:
         raise DagpenError(
             f"The time is missing in {count(absent, 'row')}. Fill it in or drop them."
         )
-    parts = [match for text in texts if (match := _NUMBER_IN_TEXT.fullmatch(text))]
-    if len(parts) == len(texts) and len({(part[1], part[3]) for part in parts}) == 1:
-        return np.array([float(part[2].replace(",", ".")) for part in parts])
+    if (numbers := _numbers_in(texts, notes)) is not None:
+        return numbers
     dates = pd.to_datetime(pd.Series(texts), format="ISO8601", errors="coerce", utc=True)
     if dates.notna().all():
-        return as_times(dates)
+        return as_times(dates, notes)
     raise DagpenError(
         f"These cannot be read as times: {listing(dict.fromkeys(texts), 5)}. Use numbers in one "
         "unit, or dates such as 2024-05-31."
@@ -63,10 +89,10 @@ def _breaks(steps: Floats, notes: list[str]) -> np.ndarray:
     return odd
 
 
-def arrange(times: Floats, series: Iterable[object], max_lag: int) -> Timeline:
-    notes = []
+def arrange(times: Floats, series: Iterable[object], max_lag: int, notes: list[str]) -> Timeline:
     numbers = pd.factorize(pd.Series(series), use_na_sentinel=False)[0]
     points, point = np.unique(np.c_[numbers, times], axis=0, return_inverse=True)
+    point = point.ravel()  # NumPy 2.0.0 returns a column
     by_series = np.argsort(numbers, kind="stable")
     if (np.diff(point[by_series]) < 0).any():
         notes.append("The rows were not in time order, and were sorted.")
@@ -81,4 +107,4 @@ def arrange(times: Floats, series: Iterable[object], max_lag: int) -> Timeline:
         starts[within] = _breaks(points[within, 1] - points[within - 1, 1], notes)
     index = np.arange(len(points))
     since_start = index - np.maximum.accumulate(np.where(starts, index, 0))
-    return Timeline(point, np.flatnonzero(since_start >= max_lag), notes)
+    return Timeline(point, np.flatnonzero(since_start >= max_lag))

@@ -124,3 +124,29 @@ def test_on_the_command_line(run):
     )
     assert run("inclusion", *flags, "--resamples=5")[1].startswith("source,target,inclusion,lag")
     assert run("effects", *flags, "--source=X1")[0] == 2
+
+
+@pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
+@pytest.mark.parametrize(
+    "written",
+    [
+        "day-{}".format,
+        "T-{:02}".format,
+        "week–{} am".format,
+        "day - {}".format,
+        lambda time: f"day {time - 40}",
+        lambda time: f"T{time - 9:+}",
+        lambda time: f"day-{time - 9}",
+        lambda time: f"−{40 - time} h",
+        lambda time: f"{time * 100:,} s",
+        lambda time: f"{time / 4} h".replace(".", ","),
+    ],
+)
+def test_times_in_words_run_forward(written):
+    net = estimate_lagged(FRAME.assign(time=FRAME.time.map(written)), 2, **COLUMNS)
+    same(net, estimate_lagged(SERIES, 2))
+
+
+def test_the_reading_of_a_hyphen_is_stated():
+    with pytest.warns(DataWarning, match=r"from day-0 \(0\) to day-29 \(29\)"):
+        estimate_lagged(FRAME.assign(time=FRAME.time.map("day-{}".format)), 2, **COLUMNS)
