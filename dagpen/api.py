@@ -214,6 +214,7 @@ def estimate_lagged(
     time_column: Hashable | None = None,
     series_column: Hashable | None = None,
     condition_column: Hashable | None = None,
+    regulators: Iterable[Hashable] | None = None,
     method: str = "adaptive",
     alpha: float = 0.1,
     gamma: float = 1.0,
@@ -231,7 +232,9 @@ def estimate_lagged(
         series: One table, or a list of them. Lags never cross from one to the next.
         time_column: The column of times. None means that the rows are in order, evenly spaced.
         series_column: The column that tells replicates or subjects apart within one table.
-        condition_column: The column of conditions to centre within.
+        condition_column: The column of conditions to centre within. It may be the series column:
+            the bias that this gives short series is corrected, or else warned of.
+        regulators: Only these variables act on others. Each may still act on itself.
         forbidden: Pairs that are edges at no lag.
         required: Pairs that are always edges at lag 1.
 

@@ -60,8 +60,8 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
     analysis = analysis.following(**_given_for(flags, Protocol))
     if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
         raise DagpenError("--series-column and --max-lag need --time-column.")
-    if analysis.protocol.time_column is not None and (flags.order or flags.regulators):
-        raise DagpenError("In a time course, time gives the order. Drop --order and --regulators.")
+    if analysis.protocol.time_column is not None and flags.order:
+        raise DagpenError("In a time course, time gives the order. Drop --order.")
     if not flags.intervene:
         return analysis
     column = analysis.protocol.intervention_column or analysis.preparation.condition

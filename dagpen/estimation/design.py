@@ -25,9 +25,14 @@ class Design:
     targets: Targets
     # By position, the rows in which a variable was set from outside.
     intervened: Mapping[int, Mask] = field(default_factory=dict)
+    information: float = 1.0  # the share of the samples' worth that a correction has left
+    # Forbidden (source, target) positions that only another ordering could make edges.
+    barred: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
 
     def standardized(self, threads: int | None = 1) -> Standardized:
-        return standardize(self.values, self.columns, self.groups, threads)
+        data = standardize(self.values, self.columns, self.groups, threads)
+        least = min(data.samples, FEWEST_SAMPLES)
+        return data._replace(samples=max(int(self.information * data.samples), least))
 
     def of_rows(self, rows: Ints) -> "Design":
         groups = None if self.groups is None else self.groups[rows]
@@ -37,15 +42,19 @@ class Design:
     def reordered(self, order: Ints) -> "Design":
         """The same tier sizes, with position i taken by the variable now at `order[i]`.
 
-        A forbidden or required pair is kept whichever way round it comes to lie.
+        A fixed pair is kept whichever way round it comes to lie, and a barred one in its direction.
         """
         place, targets = np.argsort(order), self.targets
         source, target = np.sort(place[[targets.fixed.source, targets.fixed.row]], axis=0)
-        fixed = Entries(target, source, targets.fixed.value).where(source < targets.reach[target])
+        kept = Entries(target, source, targets.fixed.value)
+        source, target = place[self.barred]
+        barred = Entries(target, source, np.full(len(source), np.inf)).without(kept)
+        fixed = Entries.merged([kept, barred])
+        fixed = fixed.where(fixed.source < targets.reach[fixed.row])
         return replace(
             self,
             columns=self.columns[order],
-            targets=replace(targets, fixed=Entries.merged([fixed])),
+            targets=replace(targets, fixed=fixed),
             intervened={int(place[position]): mask for position, mask in self.intervened.items()},
         )
 

@@ -60,7 +60,7 @@ def fit_baseline(problem: Problem, baseline: Baseline) -> Fit:
     Pairs that the ordering or prior knowledge excludes are dropped, and required ones are added.
     """
     z, _, samples = problem.standardized
-    targets, most = problem.prior.targets, MOST_VARIABLES[baseline.method]
+    targets, most = problem.design.targets, MOST_VARIABLES[baseline.method]
     if len(z) > most:
         name = "PC" if baseline.method == "pc" else "The graphical lasso"
         raise DagpenError(

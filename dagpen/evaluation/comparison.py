@@ -69,6 +69,13 @@ def ranking_curves(
 ) -> Curves | None:
     """Precision–recall and ROC over the allowed edges; None if all or none of them are known."""
     ranked = ranked.sort_values("score", ascending=False, kind="stable")
+    if skeleton:
+        source, target = (ranked[end].map(prior.position) for end in ("source", "target"))
+        forward = source < target
+        ranked = ranked.assign(
+            source=ranked.source.where(forward, ranked.target),
+            target=ranked.target.where(forward, ranked.source),
+        )
     ranked = ranked[ranked.source != ranked.target].drop_duplicates(["source", "target"])
     pairs = pd.MultiIndex.from_frame(ranked[["source", "target"]])
     true = pairs.isin(scored_pairs(prior, known, skeleton)[0])

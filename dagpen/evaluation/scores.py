@@ -56,10 +56,6 @@ class Score:
         return _share(tp * tn - fp * fn, math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)))
 
 
-def _forward(prior: Prior, pair: Pair) -> Pair:
-    return pair if prior.position[pair[0]] < prior.position[pair[1]] else (pair[1], pair[0])
-
-
 def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair], int]:
     """The known edges that count, and how many are set aside."""
     position = prior.position
@@ -67,14 +63,14 @@ def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair]
     pairs = [(a, b) for a, b in given if a != b and a in position and b in position]
     aside = len(given) - len(pairs)
     if skeleton:
-        pairs = list(dict.fromkeys(_forward(prior, pair) for pair in pairs))
+        pairs = list(dict.fromkeys(map(prior.link, pairs)))
     return pairs, aside
 
 
-def _links(net: Network, skeleton: bool) -> list[Pair]:
+def as_scored(edges: pd.DataFrame, prior: Prior, skeleton: bool) -> list[Pair]:
     """Each edge as the pair that is scored."""
-    pairs = zip(net.edges.source.tolist(), net.edges.target.tolist(), strict=True)
-    return [_forward(net._prior, pair) for pair in pairs] if skeleton else list(pairs)
+    pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+    return [*map(prior.link, pairs)] if skeleton else list(pairs)
 
 
 def _score_lags(net: Network, known: pd.DataFrame) -> Score:
@@ -100,29 +96,32 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
     if net._lags and not skeleton and isinstance(known, pd.DataFrame) and "lag" in known:
         return _score_lags(net, known)
     pairs, aside = scored_pairs(net._prior, known, skeleton)
-    estimated = {pair for pair in _links(net, skeleton) if pair[0] != pair[1]}
+    estimated = {pair for pair in as_scored(net.edges, net._prior, skeleton) if pair[0] != pair[1]}
     tp = len(estimated.intersection(pairs))
-    allowed = int(net._prior.allows(pairs).sum())
+    allowed = int(net._prior.allows(pairs, skeleton).sum())
     fp = len(estimated) - tp
-    possible = net._prior.allowed_pairs // (2 if net._lags and skeleton else 1)
+    possible = net._prior.allowed_links if skeleton else net._prior.allowed_pairs
     return Score(tp, fp, len(pairs) - tp, possible - allowed - fp, len(pairs) - allowed, aside)
 
 
-def status_of(pair: Pair, true: set[Pair]) -> str:
-    return OWN_PAST if pair[0] == pair[1] else FOUND if pair in true else EXTRA
+def statuses(edges: pd.DataFrame, prior: Prior, known: Pairs, skeleton: bool) -> list[str]:
+    true = set(scored_pairs(prior, known, skeleton)[0])
+    return [
+        OWN_PAST if pair[0] == pair[1] else FOUND if pair in true else EXTRA
+        for pair in as_scored(edges, prior, skeleton)
+    ]
 
 
 def judged_edges(net: Network, known: Pairs, skeleton: bool = False) -> pd.DataFrame:
     """The estimated edges followed by the missed ones, each with a `status`."""
     pairs, _ = scored_pairs(net._prior, known, skeleton)
-    estimated = _links(net, skeleton)
-    true, present = set(pairs), set(estimated)
-    judged = net.edges.assign(status=[status_of(pair, true) for pair in estimated])
+    present = set(as_scored(net.edges, net._prior, skeleton))
+    judged = net.edges.assign(status=statuses(net.edges, net._prior, pairs, skeleton))
     absent = [pair for pair in pairs if pair not in present]
     if not absent:
         return judged
     missed = pd.DataFrame(absent, columns=["source", "target"])
-    missed["status"] = [MISSED if allowed else RULED_OUT for allowed in net._prior.allows(absent)]
+    missed["status"] = np.where(net._prior.allows(absent, skeleton), MISSED, RULED_OUT).tolist()
     # Lags and flags keep their kind, although missed edges have none.
     judged = judged.astype({name: _NULLABLE[name] for name in _NULLABLE if name in judged})
     if judged.empty:

@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.settings import Settings
-from dagpen.model.prior import Pair, Tiers
+from dagpen.model.prior import Pair, Tiers, as_tiers
+from dagpen.model.tier_edits import regulators_of
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import Reading, Table
 
@@ -72,6 +74,15 @@ class Analysis:
     settings: Settings = field(default_factory=Settings)
     questions: Questions = field(default_factory=Questions)
     skeleton: bool = False  # scores ignore direction
+
+    @cached_property
+    def regulators(self) -> tuple[Hashable, ...]:
+        """The variables that the user's own ordering puts ahead of all the rest."""
+        tiers = self.knowledge.learned_within or self.knowledge.tiers or ()
+        if self.knowledge.unlisted_last:
+            listed = {name for tier in tiers for name in tier}
+            tiers = as_tiers([*tiers, [n for n in self.table.data.columns if n not in listed]])
+        return regulators_of(tiers)
 
     def knowing(self, **changes: Any) -> Self:
         return replace(self, knowledge=replace(self.knowledge, **changes))

@@ -93,15 +93,17 @@ class Prior:
                 "Forbidden or required edges name variables that are not in the data: "
                 f"{listing_with_near_matches(unknown, self.variables)}. Correct or remove them."
             )
-        forbidden = set(self.forbidden)
         for source, target in self.required:
-            if (source, target) in forbidden:
+            if (source, target) in self._forbidden:
                 raise DagpenError(f"{source} → {target} is both required and forbidden. Keep one.")
-            if self.position[source] >= self._reach[self.position[target]]:
+            if not self.allows([(source, target)])[0]:
                 raise DagpenError(
-                    f"The required edge {source} → {target} breaks the ordering. Put {source} "
-                    f"before {target}, or stop requiring the edge."
+                    f"The required edge {source} → {target} {self._broken_rule(source, target)}, "
+                    "or stop requiring the edge."
                 )
+
+    def _broken_rule(self, source: Hashable, target: Hashable) -> str:
+        return f"breaks the ordering. Put {source} before {target}"
 
     @cached_property
     def variables(self) -> tuple[Hashable, ...]:
@@ -128,26 +130,78 @@ class Prior:
         size = len(self._reach)
         return Targets(np.arange(size), self._reach, Entries.merged([fixed]), size)
 
-    def allows(self, pairs: Sequence[Pair]) -> Mask:
-        source, target = self.positions(pairs)
-        forbidden = set(self.forbidden)
-        free = np.array([pair not in forbidden for pair in pairs], bool)
-        return (source < self._reach[target]) & free
+    @property
+    def barred(self) -> Ints:
+        """The positions of the forbidden pairs that the ordering excludes anyway."""
+        source, target = ends = np.array(self.positions(self.forbidden))
+        return ends[:, source >= self._reach[target]]
+
+    @cached_property
+    def _forbidden(self) -> frozenset[Pair]:
+        return frozenset(self.forbidden)
+
+    def _in_order(self, source: Ints, target: Ints) -> Mask:
+        return source < self._reach[target]
+
+    def allows(self, pairs: Sequence[Pair], either_way: bool = False) -> Mask:
+        if either_way:
+            return self.allows(pairs) | self.allows([(b, a) for a, b in pairs])
+        free = np.array([pair not in self._forbidden for pair in pairs], bool)
+        return self._in_order(*self.positions(pairs)) & free
+
+    def link(self, pair: Pair) -> Pair:
+        """The one way to write a pair when direction is ignored."""
+        return pair if self.position[pair[0]] < self.position[pair[1]] else (pair[1], pair[0])
 
     @property
     def allowed_pairs(self) -> int:
         return int(self.targets.candidates.sum()) + len(self.required)
 
+    @property
+    def allowed_links(self) -> int:
+        """The number of pairs that may be joined in at least one direction."""
+        return self.allowed_pairs
+
 
 class Unordered(Prior):
-    """The pairs of a time course, in which any variable may act on any other."""
+    """The pairs of a time course: the first tier may act on any variable, and each on itself.
 
-    @cached_property
-    def _reach(self) -> Ints:
-        return np.full(len(self.variables), len(self.variables))
+    Scores leave a variable's effect on its own future aside, as they do any self-loop.
+    """
+
+    @classmethod
+    def among(
+        cls,
+        columns: pd.Index,
+        regulators: Iterable[Hashable] | None,
+        forbidden: Pairs = (),
+        required: Pairs = (),
+    ) -> Self:
+        if isinstance(regulators, str):
+            raise DagpenError("Give the regulators as a list of names.")
+        first = dict.fromkeys(columns.tolist() if regulators is None else regulators)
+        if unknown := [name for name in first if name not in columns]:
+            near = listing_with_near_matches(unknown, columns)
+            raise DagpenError(f"These regulators are not variables of the data: {near}.")
+        if not first:
+            raise DagpenError("Name at least one regulator, or give no list.")
+        tiers = list(first), [name for name in columns.tolist() if name not in first]
+        return cls.for_columns(columns, tiers, forbidden, required)
+
+    def _broken_rule(self, source: Hashable, target: Hashable) -> str:
+        return f"does not start at a regulator. Make {source} one"
+
+    def _in_order(self, source: Ints, target: Ints) -> Mask:
+        return (source < len(self.tiers[0])) | (source == target)
 
     @property
     def allowed_pairs(self) -> int:
-        """Scores leave a variable's effect on its own future aside, as they do any self-loop."""
-        size = len(self.variables)
-        return size * (size - 1) - sum(source != target for source, target in self.forbidden)
+        sources = set(self.tiers[0])
+        forbidden = sum(a != b and a in sources for a, b in self.forbidden)
+        return len(sources) * (len(self.variables) - 1) - forbidden
+
+    @property
+    def allowed_links(self) -> int:
+        sources = set(self.tiers[0])
+        one_way = {self.link((a, b)) for a, b in self.forbidden if a != b and {a, b} <= sources}
+        return self.allowed_pairs - (len(sources) * (len(sources) - 1) // 2 - len(one_way))

@@ -64,6 +64,7 @@ class Problem:
     prior: Prior
     design: Design
     standardized: Standardized
+    measured: Floats  # the values before any correction
     # Stands for this problem in caches, without keeping its arrays alive.
     identity: object = field(default_factory=object)
     notes: tuple[str, ...] = ()
@@ -93,7 +94,7 @@ class Problem:
         prior = Prior.for_columns(names, order, forbidden, required)
         columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
         masks = _intervention_masks(intervened or {}, prior, len(frame))
-        design = Design(values, columns, groups, prior.targets, masks)
+        design = Design(values, columns, groups, prior.targets, masks, barred=prior.barred)
         standardized = design.standardized(threads=None)
         if (broken := np.isnan(standardized.scale)).any():
             raise DagpenError(
@@ -106,7 +107,7 @@ class Problem:
                 f"These columns are constant{within}: {listing(names[columns[constant]])}. "
                 "Drop them."
             )
-        return cls(names, prior, design, standardized)
+        return cls(names, prior, design, standardized, values)
 
     @property
     def columns(self) -> Ints:
@@ -128,7 +129,7 @@ class Problem:
 
     @cached_property
     def products(self) -> Products:
-        return Products.of(self.standardized, self.prior.targets.sources)
+        return Products.of(self.standardized, self.design.targets.sources)
 
     def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
         """A table of named pairs from positions."""
@@ -174,7 +175,7 @@ class Problem:
         pair, others = z[ends].T, z[[parent for parent in parents if parent != ends[0]]].T
         if others.size:
             pair = pair - others @ np.linalg.lstsq(others, pair)[0]
-        measured = design.values[:, self.columns[ends]]
+        measured = self.measured[:, self.columns[ends]]
         if ends[1] in design.intervened:
             measured = measured[~design.intervened[ends[1]]]
         return measured, pair * scale[ends] * np.sqrt(len(pair))

@@ -60,7 +60,7 @@ def ranks(
     problem: Problem, resamples: int, seed: int, workers: Workers = ALL_THREADS
 ) -> pd.DataFrame:
     """Every allowed edge with a score from 0 to 1, best first."""
-    targets, plan = problem.prior.targets, Plan(resamples, "subsample", seed)
+    targets, plan = problem.design.targets, Plan(resamples, "subsample", seed)
     if problem.prior.allowed_pairs > MOST_RANKED_PAIRS:
         raise DagpenError(
             f"Ranking lists every allowed edge, and {problem.prior.allowed_pairs:,} is more than "

@@ -1,6 +1,6 @@
 """A time course as an ordered problem: the past is the first tier and the present the second."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Ints
-from dagpen.estimation.design import FEWEST_SAMPLES
+from dagpen.estimation import short_series
+from dagpen.estimation.arrays import Entries, Ints, Mask
+from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.estimators import Fit
+from dagpen.estimation.ordering import Targets
 from dagpen.estimation.settings import check_count
 from dagpen.model.network import Network
 from dagpen.model.prior import Pairs, Prior, Unordered
@@ -19,6 +21,8 @@ from dagpen.tables import time_points
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.table import Table, as_table, label_column
 from dagpen.text import count, listing
+
+MOST_EXCLUDED_PAIRS = 16_000_000
 
 
 def lagged_name(name: Hashable, lag: int) -> str:
@@ -30,6 +34,7 @@ class LaggedProblem(Problem):
     """Positions run through all variables at each lag, from the longest to the present."""
 
     unordered: Unordered
+    nodes: tuple[Hashable, ...]
 
     @property
     def scope(self) -> Prior:
@@ -37,7 +42,7 @@ class LaggedProblem(Problem):
 
     @property
     def variables(self) -> tuple[Hashable, ...]:
-        return self.unordered.variables
+        return self.nodes
 
     def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
         names = pd.Index(self.variables)
@@ -66,6 +71,69 @@ def _stacked(series: Any) -> tuple[Table, np.ndarray]:
     return Table(data, labels), np.repeat(range(len(tables)), [len(table.data) for table in tables])
 
 
+def _check_repeats(table: Table, point: Ints, roles: Sequence[Hashable], notes: list[str]) -> None:
+    """Where rows share a time, point to a column that tells them apart as replicates do."""
+    if point.max() + 1 == len(point):
+        return
+    most = np.bincount(point).max()
+    codes = table.data.loc[:, (table.data % 1 == 0).all() & (table.data.nunique() == most)]
+    columns = pd.concat([table.labels, codes], axis=1)
+    fitting = [
+        name
+        for name, column in columns.items()
+        if name not in roles
+        and column.nunique() == most
+        and not pd.MultiIndex.from_arrays([point, column]).has_duplicates
+    ]
+    advice = "If they are separate replicates, name a series column."
+    if fitting:
+        advice = f"{fitting[0]} tells them apart: name it as the series column."
+    if fitting and fitting[0] in codes:
+        raise DagpenError(f"Several rows have the same time, and {advice}")
+    repeats = count(len(point) - point.max() - 1, "repeat")
+    notes.append(f"Rows with the same time in one series were averaged ({repeats}). {advice}")
+
+
+def _from_regulators_only(targets: Targets, regulates: Mask, max_lag: int) -> Targets:
+    """Forbid the past of all other variables, except each one's own."""
+    size = len(regulates)
+    if (~regulates).sum() * max_lag * size > MOST_EXCLUDED_PAIRS:
+        raise DagpenError(
+            f"{size:,} variables are too many for a time course with a list of regulators. Keep "
+            f"at most {int((MOST_EXCLUDED_PAIRS / max_lag) ** 0.5):,}, such as the most variable."
+        )
+    target, source = np.nonzero(np.tile(~regulates & ~np.eye(size, dtype=bool), max_lag))
+    excluded = Entries(target + max_lag * size, source.copy(), np.full(len(source), np.inf))
+    return replace(targets, fixed=Entries.merged([targets.fixed, excluded.without(targets.fixed)]))
+
+
+def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> Design:
+    if design.groups is None:
+        return design
+    runs = np.cumsum(np.diff(usable, prepend=usable[0]) > 1, dtype=np.int64)
+    overlap, samples = short_series.overlaps(design.groups, runs), len(usable)
+    if not short_series.matters(overlap, samples):
+        return design
+    past, present = np.hsplit(design.values, [-design.targets.variables])
+    length = f"about {samples / (design.groups.max() + 1):.0f} usable points each"
+    found = short_series.correction(past, present, design.groups, overlap)
+    if found is None:
+        notes.append(
+            f"The series are too short to be adjusted for ({length}). Centring them invents "
+            "negative feedback (Nickell's bias), and there are too many variables to correct that. "
+            "Distrust inhibitions of a variable by itself or by its targets, or keep fewer "
+            "variables."
+        )
+        return design
+    notes.append(
+        f"Centring short series ({length}) invents negative feedback (Nickell's bias). This was "
+        f"corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α holds "
+        "only roughly, least of all for a variable's effect on itself."
+    )
+    values = np.hstack([past, present + found.shift])
+    return replace(design, values=values, information=found.information)
+
+
 def lagged_problem(
     series: Any,
     max_lag: int,
@@ -74,17 +142,13 @@ def lagged_problem(
     condition_column: Hashable | None = None,
     forbidden: Pairs = (),
     required: Pairs = (),
+    regulators: Iterable[Hashable] | None = None,
 ) -> LaggedProblem:
     check_count("max_lag", max_lag, 1)
     columns = time_column, series_column, condition_column
     table, item = _stacked(series)
     own_labels = isinstance(series[0] if isinstance(series, list | tuple) else series, Table)
     time, subject, condition = (None if c is None else label_column(table, c) for c in columns)
-    if text := [name for name in table.labels.columns if name not in columns and not own_labels]:
-        raise DagpenError(
-            f"These columns are not numeric: {listing(text)}. Drop them, or name them as the "
-            "time_column, series_column or condition_column."
-        )
     data = as_frame(table.data.drop(columns=[c for c in columns if c in table.data.columns]))
     if subject is not None:
         item = item * len(item) + pd.factorize(subject, use_na_sentinel=False)[0]
@@ -93,6 +157,12 @@ def lagged_problem(
     if time is None:
         times = pd.Series(times).groupby(item).rank().to_numpy()
     point, usable = time_points.arrange(times, item, max_lag, notes)
+    _check_repeats(Table(data, table.labels), point, columns[:2], notes)
+    if text := [name for name in table.labels.columns if name not in columns and not own_labels]:
+        raise DagpenError(
+            f"These columns are not numeric: {listing(text)}. Name them as the series_column, "
+            "time_column or condition_column, or drop them."
+        )
     if len(usable) < FEWEST_SAMPLES:
         raise DagpenError(
             f"Too few samples: only {count(len(usable), 'time point')} have {max_lag} earlier ones "
@@ -109,7 +179,7 @@ def lagged_problem(
     past = [lagged_name(name, lag) for lag in lags for name in names]
     unrolled = np.hstack([values[usable - lag] for lag in (*lags, 0)])
 
-    scope = Unordered.for_columns(data.columns, None, forbidden, required)
+    scope = Unordered.among(data.columns, regulators, forbidden, required)
     problem = Problem.of(
         pd.DataFrame(unrolled, columns=[*past, *names]),
         [past, names],
@@ -118,12 +188,18 @@ def lagged_problem(
         None if condition is None else condition.groupby(point).first().to_numpy()[usable],
     )
     # The union bound behind λ runs over the regressions, and only the present is regressed.
-    design = replace(problem.design, targets=replace(problem.design.targets, variables=len(names)))
+    targets = replace(problem.design.targets, variables=len(names))
+    if len(scope.tiers) > 1:
+        targets = _from_regulators_only(targets, data.columns.isin(scope.tiers[0]), max_lag)
+    centred = replace(problem.design, targets=targets)
+    design = _without_centring_bias(centred, usable, notes)
     return LaggedProblem(
         problem.names,
         problem.prior,
         design,
-        problem.standardized,
+        problem.standardized if design is centred else design.standardized(threads=None),
+        problem.measured,
         unordered=scope,
+        nodes=tuple(names),
         notes=tuple(notes),
     )

@@ -96,11 +96,6 @@ def arrange(times: Floats, series: Iterable[object], max_lag: int, notes: list[s
     by_series = np.argsort(numbers, kind="stable")
     if (np.diff(point[by_series]) < 0).any():
         notes.append("The rows were not in time order, and were sorted.")
-    if repeats := len(times) - len(points):
-        notes.append(
-            f"Rows with the same time in one series were averaged ({count(repeats, 'repeat')}). "
-            "If they are separate replicates, name a series column."
-        )
     starts = np.r_[True, np.diff(points[:, 0]) != 0]
     within = np.flatnonzero(~starts)
     if len(within):

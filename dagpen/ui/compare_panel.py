@@ -139,7 +139,7 @@ def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
 
 def paths(bench: Workbench, choices: dict[str, Choice]) -> None:
     ours = {label: one for label, one in choices.items() if isinstance(one, Settings)}
-    reach = bench.problem.prior.targets.reach
+    reach = bench.problem.design.targets.reach
     targets = [name for name, k in zip(bench.problem.prior.variables, reach, strict=True) if k]
     if not (ours and targets):
         remark("Paths need one of the lasso methods, and a variable with something before it.")

@@ -10,7 +10,7 @@ import streamlit as st
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Progress, Workers
 from dagpen.evaluation.comparison import ranking_curves
-from dagpen.evaluation.scores import FOUND, scored_pairs, status_of
+from dagpen.evaluation.scores import FOUND, statuses
 from dagpen.figures import curves, heatmaps
 from dagpen.figures.scene import Scene, known_panel, share_panel
 from dagpen.questions import stability
@@ -108,9 +108,7 @@ def shares_graph(
     text = f"{count(len(table), 'edge')} reach {least}%"
     if bench.known is not None:
         skeleton = bench.analysis.skeleton or not directed
-        known = set(scored_pairs(bench.problem.scope, bench.known, skeleton)[0])
-        pairs = zip(table.source, table.target, strict=True)
-        table = table.assign(status=[status_of(pair, known) for pair in pairs])
+        table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f", of which {(table.status == FOUND).sum():,} are known"
     remark(f"{text}. The thicker a line, the more often it was found.")
     view, arrows = network_panel.view_controls(bench, counted=False), directed and not bench.learned

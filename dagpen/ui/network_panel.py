@@ -32,7 +32,7 @@ def summary(bench: Workbench) -> None:
             st.toggle, "Edit ordering", key="editing", value=False,
             help="Edges can only run from earlier to later variables.",
         )  # fmt: skip
-        lags = f"Time gives the order; lags 1 to {bench.analysis.protocol.max_lag}."
+        lags = f"Time gives the order; {explain.time_course_text(bench)}."
         remark(lags if bench.timed else described(bench.tiers))
         if notes := cautions.on_data(bench):
             with st.popover(

@@ -39,16 +39,16 @@ def _apply_move() -> None:
 
 
 def _regulator_picker(bench: Workbench) -> None:
-    names = bench.prepared.data.columns.tolist()
+    names = bench.analysis.table.data.columns.tolist()
 
     def pick(regulators: list[str]) -> None:
-        given = bench.analysis.knowledge.given_tiers
+        given = None if bench.timed else bench.analysis.knowledge.given_tiers
         _set(tier_edits.regulators_first(regulators, names) if regulators else given)
 
     bound(
-        st.multiselect, "Regulators", list(bench.tiers[0]) if len(bench.tiers) == 2 else [], pick,
+        st.multiselect, "Regulators", bench.regulators or [], pick,
         key="regulators", options=names, select_all=False, placeholder="Choose or type names",
-        help="Makes two tiers: edges then run only from these to all the other variables.",
+        help="Edges then run only from these to other variables.",
     )  # fmt: skip
 
 
@@ -78,6 +78,7 @@ def collect_suggestion() -> None:
 def show(bench: Workbench) -> None:
     if bench.timed:
         remark("This is a time course, so time gives the order. You can change that on Data.")
+        _regulator_picker(bench)
         return
     tiers, knowledge = bench.tiers, bench.analysis.knowledge
     st.components.v2.component("ordering_board", **_ASSETS)(  # type: ignore[arg-type]

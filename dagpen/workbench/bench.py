@@ -68,6 +68,12 @@ class Workbench:
         """Those in the fit, in the order of the ordering."""
         return [name for tier in self.tiers for name in tier]
 
+    @cached_property
+    def regulators(self) -> list[Any] | None:
+        """The named regulators that are in use; None if none were named."""
+        named, present = self.analysis.regulators, set(self.variables)
+        return [name for name in named if name in present] if named else None
+
     def applicable(self, pairs: tuple[Pair, ...]) -> tuple[Pair, ...]:
         present = set(self.variables)
         return tuple(pair for pair in pairs if present.issuperset(pair))
@@ -100,7 +106,9 @@ class Workbench:
                 protocol.series_column,
                 self.analysis.preparation.condition,
             )
-            return lagged_problem(self.prepared, protocol.max_lag, *roles, *self._fixed_edges)
+            return lagged_problem(
+                self.prepared, protocol.max_lag, *roles, *self._fixed_edges, self.regulators
+            )
         if len(self.variables) < 2:
             raise DagpenError(
                 "The ordering names fewer than 2 of the variables in use. Give another "
@@ -116,7 +124,7 @@ class Workbench:
 
     @cached_property
     def problem(self) -> Problem:
-        key = self.prepared, self.tiers, self._fixed_edges, self.analysis.protocol
+        key = self.prepared, self.tiers, self.regulators, self._fixed_edges, self.analysis.protocol
         return self.memo.get("problem", key, self._build_problem)
 
     def needs_ordering(self, what: str) -> None:
@@ -181,5 +189,7 @@ class Workbench:
 
     def check_knowledge(self) -> None:
         """Raise if the prior knowledge contradicts itself, without fitting anything."""
-        kind = Unordered if self.timed else Prior
-        kind.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
+        if self.timed:
+            Unordered.among(pd.Index(self.variables), self.regulators, *self._fixed_edges)
+        else:
+            Prior.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)

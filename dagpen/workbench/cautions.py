@@ -18,6 +18,13 @@ def on_knowledge(bench: Workbench) -> list[str]:
     knowledge, notes = bench.analysis.knowledge, []
     if knowledge.tiers is None and not bench.timed:
         notes.append(COLUMN_ORDER_NOTE)
+    if bench.timed and knowledge.tiers is not None and not bench.analysis.regulators:
+        notes.append("The ordering is not used, because in a time course time gives the order.")
+    present = set(bench.variables)
+    if lost := [name for name in bench.analysis.regulators if name not in present]:
+        notes.append(
+            f"Not in use after the preparation: {count(len(lost), 'regulator')} ({listing(lost)})."
+        )
     if bench.learned:
         notes.append(LEARNED_NOTE)
     if bench.omitted:

@@ -120,9 +120,19 @@ def why_empty(bench: Workbench) -> str:
     )
 
 
+def time_course_text(bench: Workbench) -> str:
+    longest = bench.analysis.protocol.max_lag
+    text = "edges look back " + ("one step" if longest == 1 else f"1 to {longest} steps")
+    if bench.regulators:
+        text += (
+            f" and come from {count(len(bench.regulators), 'regulator')} or a variable's own past"
+        )
+    return text
+
+
 def methods_paragraph(bench: Workbench) -> str:
     analysis, problem = bench.analysis, bench.problem
-    how, prior, protocol = analysis.preparation, problem.scope, analysis.protocol
+    how, prior = analysis.preparation, problem.scope
     transform = {
         "none": "",
         "arcsinh": f"transformed by arcsinh(x/{how.cofactor:g}), ",
@@ -130,7 +140,7 @@ def methods_paragraph(bench: Workbench) -> str:
     }.get(how.transform, f"{how.transform}-transformed, ")
     within = "" if how.condition is None else f" within each level of {how.condition}"
     if bench.timed:
-        ordering = f"time, with lags of 1 to {protocol.max_lag} steps within each series"
+        ordering = f"time within each series: {time_course_text(bench)}"
     elif bench.learned:
         ordering = (
             "an ordering learned from the same data by a search with a sparse Gaussian score; "

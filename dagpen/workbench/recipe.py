@@ -64,7 +64,7 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         call = _call(
             "dagpen.estimate_lagged", "prepared", str(protocol.max_lag),
             time_column=protocol.time_column, series_column=protocol.series_column,
-            condition_column=condition, **options,
+            condition_column=condition, regulators=bench.regulators, **options,
         )  # fmt: skip
         return [f"net = {call}"]
 

@@ -42,7 +42,7 @@ def hard_data(kind, seed):
 
 def violation(problem, level, special, theta):
     """How far dense arithmetic finds a solution from the optimality conditions."""
-    z, targets = problem.standardized.z, problem.prior.targets
+    z, targets = problem.standardized.z, problem.design.targets
     levels = np.where(np.arange(len(z)) < targets.reach[:, None], level[:, None], np.inf)
     levels[special.row, special.source] = special.value
     weights = np.zeros(levels.shape)
@@ -59,7 +59,7 @@ def test_optimality_conditions(regime, kind, seed, monkeypatch):
     use(regime, monkeypatch)
     fixed = {"forbidden": [("g1", "g9"), ("g3", "g7")], "required": [("g2", "g9"), ("g0", "g40")]}
     problem = Problem.of(hard_data(kind, seed), **fixed)
-    targets = problem.prior.targets
+    targets = problem.design.targets
     block = solver.Solver(problem.products, targets)
     penalties = [make(block, Settings(name, 0.5)) for name, make in estimators.PENALTIES.items()]
     # Penalties far below any that α gives fill the active set up to the number of samples.

@@ -1,4 +1,5 @@
 import io
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ from support import pairs, weighted_lasso
 
 import dagpen
 from dagpen import DagpenError, DataWarning, estimate_lagged
+from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.lag_simulation import simulate_time_course
+from dagpen.model.prior import Unordered
 
 COLUMNS = {"time_column": "time", "series_column": "series"}
 TABLE, KNOWN = simulate_time_course(6, 4, 30)
@@ -150,3 +153,89 @@ def test_times_in_words_run_forward(written):
 def test_the_reading_of_a_hyphen_is_stated():
     with pytest.warns(DataWarning, match=r"from day-0 \(0\) to day-29 \(29\)"):
         estimate_lagged(FRAME.assign(time=FRAME.time.map("day-{}".format)), 2, **COLUMNS)
+
+
+def short_series(seed, series=200, points=6, memory=0.0, variables="AB"):
+    """Only A → B, and each series has its own levels."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(series, points + 30, len(variables)))
+    for step in range(1, points + 30):
+        values[:, step] += memory * values[:, step - 1]
+        values[:, step, 1] += 0.7 * values[:, step - 1, 0]
+    values = values[:, 30:] + 3 * rng.normal(size=(series, 1, len(variables)))
+    which, time = np.divmod(np.arange(series * points), points)
+    frame = pd.DataFrame(values.reshape(-1, len(variables)), columns=list(variables))
+    return frame.assign(time=time, series=which)
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.5])
+def test_adjusting_for_short_series_invents_no_feedback(memory):
+    found = []
+    for seed in range(30):
+        with pytest.warns(DataWarning, match="Nickell's bias.*was corrected"):
+            net = estimate_lagged(
+                short_series(seed, memory=memory), 1, condition_column="series", method="lasso",
+                **COLUMNS,
+            )  # fmt: skip
+        found.append(net.edges)
+    edges = pd.concat(found).groupby(["source", "target"]).effect
+    assert edges.size()["A", "B"] == 30 and edges.mean()["A", "B"] == pytest.approx(0.7, abs=0.04)
+    assert edges.size().get(("B", "A"), 0) <= 3
+    if memory:
+        assert edges.mean()["A", "A"] == pytest.approx(memory, abs=0.06)
+    else:
+        assert edges.size().get(("A", "A"), 0) <= 3
+
+
+def test_short_series_of_too_many_variables_are_warned_of():
+    data = short_series(0, series=12, variables=[f"g{number}" for number in range(40)])
+    with pytest.warns(DataWarning, match="too short to be adjusted for"):
+        estimate_lagged(data, 1, condition_column="series", **COLUMNS)
+
+
+def test_only_regulators_and_a_variables_own_past_are_sources(run):
+    frame = FRAME.assign(X6=FRAME.X6.rolling(4, min_periods=1).mean())
+    net = estimate_lagged(frame, 2, regulators=["X3", "X1"], **COLUMNS)
+    others = [(a, b) for a in ("X2", "X4", "X5", "X6") for b in TABLE.data if a != b]
+    same(net, estimate_lagged(frame, 2, forbidden=others, **COLUMNS))
+    assert {("X3", "X1"), ("X6", "X6")} <= pairs(net.edges) and ("X2", "X3") not in pairs(net.edges)
+    score = dagpen.score(net, [("X2", "X3")])
+    assert (score.ruled_out, score.fp + score.tn) == (1, 10)
+
+    frame.to_csv("course.csv", index=False)
+    Path("tfs.txt").write_text("X3\nX1\n")
+    flags = "course.csv", "--time-column=time", "--series-column=series", "--max-lag=2"
+    output = run("fit", *flags, "--regulators=tfs.txt")[1]
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(output)), net.edges)
+    ranked = pd.read_csv(io.StringIO(run("rank", *flags, "--regulators=tfs.txt")[1]))
+    assert set(ranked.source[ranked.source != ranked.target]) == {"X1", "X3"}
+
+
+def test_replicate_numbers_are_pointed_to_as_the_series(run):
+    FRAME.rename(columns={"series": "replicate"}).to_csv("numbers.csv", index=False)
+    code, _, notes = run("fit", "numbers.csv", "--time-column=time")
+    assert code == 2 and "replicate tells them apart: name it as the series column" in notes
+    assert "drop" not in notes.lower()
+    FRAME.assign(series=FRAME.series.map("mouse {}".format)).to_csv("words.csv", index=False)
+    assert "series tells them apart" in run("fit", "words.csv", "--time-column=time")[2]
+
+
+def test_ignoring_direction_scores_each_link_once():
+    known = pd.DataFrame([("X2", "X1"), ("X6", "X3"), ("X4", "X5")], columns=["source", "target"])
+    every = pd.DataFrame(itertools.permutations(TABLE.data, 2), columns=known.columns)
+    perfect = every.assign(score=[pair in pairs(known) for pair in every.itertuples(index=False)])
+    scope = Unordered.among(TABLE.data.columns, None)
+    curves = ranking_curves(perfect.astype({"score": float}), scope, known, skeleton=True)
+    assert (curves.average_precision, curves.chance) == (1, 3 / 15)
+
+
+@pytest.mark.parametrize("regulators", [None, ["X3", "X2"]])
+@pytest.mark.parametrize("both_ways", [False, True])
+def test_a_link_is_ruled_out_only_if_both_directions_are(regulators, both_ways):
+    forbidden = [("X2", "X3"), ("X1", "X3"), ("X3", "X1")][: 2 + both_ways]
+    net = estimate_lagged(SERIES, 2, forbidden=forbidden, regulators=regulators)
+    score = dagpen.score(net, [("X3", "X1")], skeleton=True)
+    assert (score.tp, score.ruled_out) == (1 - both_ways, both_ways)
+    allowed = set(itertools.product(regulators or TABLE.data, TABLE.data)) - set(forbidden)
+    links = {frozenset(pair) for pair in allowed if pair[0] != pair[1]}
+    assert score.tp + score.fp + score.tn == len(links)

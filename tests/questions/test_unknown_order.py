@@ -154,3 +154,15 @@ def test_a_learned_ordering_keeps_required_edges(run):
     Path("required.txt").write_text("c,a\n")
     code, output, _ = run("fit", "data.csv", "--learn-order", "--required", "required.txt")
     assert code == 0 and "\nc,a," in output
+
+
+def test_sensitivity_honours_forbidden_pairs_that_the_ordering_had_excluded():
+    data = system((("a", "b"), ("c", "d")), 0.9, 500).data
+    order, how = [["a", "b"], ["c", "d"]], {"disturbed": 1, "resamples": 60}
+
+    def persistence(*forbidden):
+        table = dagpen.order_sensitivity(data, order, forbidden=forbidden, **how)
+        return table.set_index(["source", "target"]).persistence.get(("a", "b"), 0)
+
+    assert persistence(("a", "b"), ("b", "a")) == 0
+    assert 0 < persistence(("a", "b")) == pytest.approx(persistence() - persistence(("b", "a")))
