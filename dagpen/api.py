@@ -94,7 +94,8 @@ def edge_inclusion(
         seed: The same seed gives the same result, with any number of threads.
         resamples: How many data sets to draw.
         scheme: "bootstrap" (n rows with replacement) or "subsample" (half, without).
-        conditions: As in `estimate`. Rows are also drawn within each condition.
+        conditions: As in `estimate`. Rows are also drawn within each condition, except that
+            small ones, such as pairs, are drawn whole.
         threads: None uses every core.
 
     The other arguments are those of `estimate`.

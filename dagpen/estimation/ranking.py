@@ -7,7 +7,7 @@ from dagpen.estimation.compiled import kernel
 from dagpen.estimation.design import Design
 from dagpen.estimation.kernels import SINGULAR, TIE, extend_factor, solve_factored
 from dagpen.estimation.products import correlations
-from dagpen.estimation.resampling import Plan, draw_rows
+from dagpen.estimation.resampling import Plan, resample
 from dagpen.estimation.standardize import Standardized
 
 PATH_STEPS = 8
@@ -80,7 +80,7 @@ def credit_resample(design: Design, task: tuple[Plan, int]) -> tuple[Ints, Float
     """
     plan, number = task
     rng, targets = plan.generator(number), design.targets
-    half = design.of_rows(draw_rows(design, plan.scheme, rng))
+    half = resample(design, plan.scheme, rng)
     weight = rng.uniform(WEAKEST_WEIGHT, 1, targets.sources)
     barred = targets.fixed.where(targets.fixed.value > 0)
 

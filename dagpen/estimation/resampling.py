@@ -1,17 +1,18 @@
 """Refitting on resampled rows, or under a disturbed ordering."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Ints
+from dagpen.estimation.arrays import Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.settings import Settings, check_count
 
 SCHEMES = ("bootstrap", "subsample")
+SMALL_GROUP, MANY_GROUPS = 7, 8
 
 
 @dataclass(frozen=True)
@@ -31,30 +32,52 @@ class Plan:
         return np.random.default_rng([self.seed, number])
 
 
-def draw_rows(design: Design, scheme: str, rng: np.random.Generator) -> Ints:
-    """Rows drawn within each group: as many with replacement, or half without."""
-    groups = np.zeros(len(design.values), np.int64) if design.groups is None else design.groups
+def _drawn_whole(sizes: Ints) -> Mask:
+    """Which groups are too small to draw rows from. A few small groups give too few choices."""
+    small = (sizes > 1) & (sizes <= SMALL_GROUP)
+    return small if small.sum() >= MANY_GROUPS else sizes == 2
+
+
+def _rows_within(groups: Ints, scheme: str, rng: np.random.Generator) -> Ints:
     sizes = np.bincount(groups)
     starts = np.repeat(np.cumsum(sizes) - sizes, sizes)
     if scheme == "bootstrap":
         offsets = (rng.random(len(groups)) * np.repeat(sizes, sizes)).astype(int)
         return np.argsort(groups, kind="stable")[starts + offsets]
-    # Two rows are the fewest that say anything once their group's mean is taken out.
-    halves = np.maximum((sizes + 1) // 2, np.minimum(sizes, 2))
-    if halves.sum() - len(sizes) + 1 < FEWEST_SAMPLES:
-        raise DagpenError(f"There are too few samples to halve them: {len(groups)}.")
     shuffled = np.argsort(groups + rng.random(len(groups)))
-    return shuffled[np.arange(len(groups)) - starts < np.repeat(halves, sizes)]
+    return shuffled[np.arange(len(groups)) - starts < np.repeat((sizes + 1) // 2, sizes)]
 
 
-def resample(design: Design, plan: Plan, number: int) -> Design:
-    return design.of_rows(draw_rows(design, plan.scheme, plan.generator(number)))
+def draw_rows(groups: Ints, scheme: str, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """As many rows with replacement, or half without; and the group of each.
+
+    Rows are drawn within each group, except that small groups are drawn whole. One that is drawn
+    twice becomes two groups, since each copy costs a degree of freedom.
+    """
+    sizes = np.bincount(groups)
+    whole = _drawn_whole(sizes)
+    others = np.flatnonzero(~whole[groups])
+    rows = others[_rows_within(groups[others], scheme, rng)]
+    pool = np.flatnonzero(whole)
+    drawn = pool[_rows_within(np.zeros(len(pool), np.int64), scheme, rng)]
+    copy = np.repeat(np.arange(len(drawn)), sizes[drawn])
+    offsets = np.arange(len(copy)) - np.searchsorted(copy, copy)
+    members = np.argsort(groups, kind="stable")[(np.cumsum(sizes) - sizes)[drawn[copy]] + offsets]
+    return np.r_[rows, members], np.r_[groups[rows], len(sizes) + copy]
+
+
+def resample(design: Design, scheme: str, rng: np.random.Generator) -> Design:
+    given = np.zeros(len(design.values), np.int64) if design.groups is None else design.groups
+    rows, groups = draw_rows(given, scheme, rng)
+    if scheme == "subsample" and len(rows) - len(np.unique(groups)) + 1 < FEWEST_SAMPLES:
+        raise DagpenError(f"There are too few samples to halve them: {len(given)}.")
+    return replace(design.of_rows(rows), groups=None if design.groups is None else groups)
 
 
 def fit_resample(design: Design, task: tuple[Plan, int, Sequence[Settings]]) -> list[Fit]:
     """One resample under each of the settings. A column that turns constant gets no edges."""
     plan, number, settings = task
-    return resample(design, plan, number).fit_afresh(settings)[0]
+    return resample(design, plan.scheme, plan.generator(number)).fit_afresh(settings)[0]
 
 
 def partial_shuffle(size: int, share: float, rng: np.random.Generator) -> Ints:

@@ -63,7 +63,8 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
         _question(st.number_input, "Seed", "seed", "The same seed gives the same result.",
                   min_value=0, width=130)  # fmt: skip
         if bench.conditions is not None and own_control is not _disturbance:
-            remark(f"Rows are drawn within each {bench.analysis.preparation.condition}.")
+            condition = bench.analysis.preparation.condition
+            remark(f"Rows are drawn within each {condition}; small groups are drawn whole.")
     asked = bench.analysis.questions
     return Plan(asked.resamples, asked.scheme, asked.seed)
 

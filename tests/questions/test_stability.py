@@ -9,7 +9,7 @@ from support import correlated, pairs, reference_weights
 
 import dagpen
 from dagpen.estimation import ranking
-from dagpen.estimation.resampling import SCHEMES, Plan, draw_rows
+from dagpen.estimation.resampling import SCHEMES, Plan, draw_rows, resample
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.model.prior import Prior
@@ -20,8 +20,8 @@ DATA = correlated(0, 60, 8, strength=0.4)
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_inclusion_counts_scikit_learns_fits_of_the_same_rows(scheme):
-    plan, design = Plan(40, scheme, seed=3), Problem.of(DATA).design
-    draws = [draw_rows(design, scheme, plan.generator(number)) for number in range(40)]
+    plan, groups = Plan(40, scheme, seed=3), np.zeros(60, int)
+    draws = [draw_rows(groups, scheme, plan.generator(number))[0] for number in range(40)]
     expected = np.mean([reference_weights(DATA.iloc[rows], "lasso") != 0 for rows in draws], axis=0)
     table = dagpen.edge_inclusion(DATA, seed=3, resamples=40, scheme=scheme, method="lasso")
     found = np.zeros((8, 8))
@@ -34,8 +34,8 @@ def test_inclusion_counts_scikit_learns_fits_of_the_same_rows(scheme):
 
 def test_rows_are_drawn_within_conditions():
     groups = np.random.default_rng(0).permutation(np.repeat([0, 1, 2], [2, 17, 41]))
-    design, rng = Problem.of(DATA, conditions=groups).design, np.random.default_rng(0)
-    boot, half = draw_rows(design, "bootstrap", rng), draw_rows(design, "subsample", rng)
+    rng = np.random.default_rng(0)
+    boot, half = draw_rows(groups, "bootstrap", rng)[0], draw_rows(groups, "subsample", rng)[0]
     assert sorted(np.bincount(groups[boot])) == [2, 17, 41] and len(set(boot)) < 60
     assert sorted(np.bincount(groups[half])) == [2, 9, 21] and len(set(half)) == len(half)
 
@@ -117,3 +117,27 @@ def test_on_the_command_line(run, sachs, command, function):
     expected = function(sachs.data, sachs.order, resamples=20, seed=4)
     assert code == 0
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(output)), expected)
+
+
+@pytest.mark.parametrize("size", [2, 3, 5])
+@pytest.mark.parametrize(("scheme", "share"), [("bootstrap", 1), ("subsample", 0.5)])
+def test_small_groups_are_drawn_whole(size, scheme, share):
+    rng = np.random.default_rng(0)
+    groups = rng.permutation(np.arange(60) // size)
+    rows, drawn = draw_rows(groups, scheme, rng)
+    for copy in np.unique(drawn):
+        members = rows[drawn == copy]
+        assert members.tolist() == np.flatnonzero(groups == groups[members[0]]).tolist()
+    assert len(set(rows)) < 60 and len(rows) == 60 * share
+    design = Problem.of(DATA, conditions=groups).design
+    assert resample(design, scheme, rng).standardized().samples == share * (60 - 60 / size) + 1
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_paired_design_is_as_stable_as_its_differences(scheme):
+    data = correlated(0, 160, 8, strength=0.45)
+    paired = dagpen.edge_inclusion(data, conditions=np.arange(160) // 2, scheme=scheme)
+    differences = dagpen.edge_inclusion(data[::2] - data[1::2].to_numpy(), scheme=scheme)
+    both = paired.merge(differences, "outer", ["source", "target"]).fillna(0)
+    assert (both.inclusion_x - both.inclusion_y).abs().max() < 0.12
+    assert paired.inclusion.between(0.1, 0.9).sum() >= 5
