@@ -7,7 +7,8 @@ from dagpen import datasets
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
-from dagpen.tables.preparation import MISSING_TREATMENTS, TRANSFORMS
+from dagpen.tables.missing import MISSING_TREATMENTS
+from dagpen.tables.preparation import TRANSFORMS
 from dagpen.version import __version__
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -40,7 +41,12 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 def _add_preparing(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("preparing").add_argument
     add("--variables", metavar="FILE", help="keep only the variables listed there")
-    add("--most-variable", type=int, metavar="N", help="keep the N with the largest variance")
+    add(
+        "--most-variable",
+        type=int,
+        metavar="N",
+        help="keep the N with the largest variance, and regulators",
+    )
     add("--transform", choices=TRANSFORMS, help="default: none")
     add("--cofactor", type=float, metavar="C", help="the divisor inside arcsinh (default: 5)")
     add("--missing", choices=MISSING_TREATMENTS, help="what to do with missing cells (auto)")

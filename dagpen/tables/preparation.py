@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,15 +11,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dagpen.errors import DagpenError, DataWarning
-from dagpen.estimation.arrays import Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.estimation.standardize import standardize
 from dagpen.options import call_with
+from dagpen.tables.missing import MISSING_TREATMENTS, treat_gaps
 from dagpen.tables.table import Table, as_table, label_column
 from dagpen.text import count, listing, listing_with_near_matches
 
 TRANSFORMS = ("none", "log", "log1p", "arcsinh", "rank-normal")
-MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
 FEW_SAMPLES = 10
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
 
@@ -71,48 +70,6 @@ def _select(table: Table, how: Preparation, roles: Iterable[Hashable], notes: li
     return Table(data, labels)
 
 
-def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
-    """The rows and variables to drop. What is left is filled in."""
-    rows: Any = np.zeros(len(gaps), bool)
-    variables: Any = gaps.all(axis=0)
-    if treatment == "drop-variables":
-        variables = gaps.any(axis=0)
-    elif treatment == "drop-rows":
-        rows = gaps[:, ~variables].any(axis=1)
-    elif treatment == "auto":
-        variables = gaps.mean(axis=0) > 0.5
-        share = gaps[:, ~variables].sum(axis=1) / max((~variables).sum(), 1)
-        rows = share > 0 if (share > 0).mean() <= 0.1 else share > 0.5
-        variables |= gaps[~rows].all(axis=0)
-    return rows, variables
-
-
-def _treat_gaps(table: Table, treatment: str, notes: list[str]) -> Table:
-    data, labels = table.data, table.labels
-    values = data.to_numpy()
-    gaps = ~np.isfinite(values)
-    if not gaps.any():
-        return table
-    if (infinite := np.isinf(values)).any():
-        where = listing(data.columns[infinite.any(axis=0)])
-        notes.append(f"Counted {count(infinite.sum(), 'infinite value')} as missing, in {where}.")
-    rows, variables = _gaps_to_drop(gaps, treatment)
-    done = []
-    if variables.any():
-        done.append(f"dropped {count(variables.sum(), 'variable')}")
-        done[-1] += f" ({listing(data.columns[variables])})"
-    if rows.any():
-        done.append(f"dropped {rows.sum():,} of {len(rows):,} rows")
-    data = data.loc[~rows, ~variables]
-    if (left := gaps[~rows][:, ~variables]).any():
-        values = np.where(left, np.nan, data.to_numpy())
-        values = np.where(left, np.nanmedian(values, axis=0), values)
-        data = pd.DataFrame(values, data.index, data.columns, copy=False)
-        done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
-    notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
-    return Table(data, labels[~rows])
-
-
 def _transform(data: pd.DataFrame, how: Preparation) -> pd.DataFrame:
     if how.transform == "none":
         return data
@@ -146,7 +103,9 @@ def _copies(z: np.ndarray) -> list[tuple[int, int]]:
     return sorted(pairs)
 
 
-def _screen_variables(table: Table, how: Preparation, notes: list[str]) -> pd.DataFrame:
+def _screen_variables(
+    table: Table, how: Preparation, always_keep: Collection[Hashable], notes: list[str]
+) -> pd.DataFrame:
     data = table.data
     groups = None
     if how.condition is not None:
@@ -164,8 +123,13 @@ def _screen_variables(table: Table, how: Preparation, notes: list[str]) -> pd.Da
         within = "" if groups is None else f" within each {how.condition}"
         notes.append(f"Dropped because they are constant{within}: {listing(data.columns[~keep])}.")
     if how.most_variable is not None and how.most_variable < keep.sum():
-        notes.append(f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables.")
+        note = f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables"
+        spared = keep & data.columns.isin(always_keep)
         keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
+        if more := int((spared & ~keep).sum()):
+            note += f", and {more:,} more that were named as regulators or in other prior knowledge"
+        notes.append(f"{note}.")
+        keep |= spared
     if not keep.all():
         data, z = data.loc[:, keep], z[keep]
     if copies := [f"{data.columns[a]} and {data.columns[b]}" for a, b in _copies(z)]:
@@ -176,12 +140,17 @@ def _screen_variables(table: Table, how: Preparation, notes: list[str]) -> pd.Da
     return data
 
 
-def apply(table: Table, how: Preparation, roles: Iterable[Hashable] = ()) -> Table:
+def apply(
+    table: Table,
+    how: Preparation,
+    roles: Iterable[Hashable] = (),
+    always_keep: Collection[Hashable] = (),
+) -> Table:
     """The prepared table, with only the new notes. `roles` are further columns used as labels."""
     notes: list[str] = []
     table = _select(table, how, roles, notes)
     if len(table.data):
-        table = _treat_gaps(table, how.missing, notes)
+        table = treat_gaps(table, how.missing, how.condition, notes)
     if len(table.data) < FEWEST_SAMPLES:
         raise DagpenError(
             f"Too few samples: {len(table.data)} are left and at least {FEWEST_SAMPLES} are "
@@ -189,7 +158,7 @@ def apply(table: Table, how: Preparation, roles: Iterable[Hashable] = ()) -> Tab
         )
     if table.data.shape[1] >= 2:
         table = Table(_transform(table.data, how), table.labels)
-        table = Table(_screen_variables(table, how, notes), table.labels)
+        table = Table(_screen_variables(table, how, always_keep, notes), table.labels)
     if table.data.shape[1] < 2:
         raise DagpenError(
             f"A network needs at least 2 variables, and {table.data.shape[1]} can be used. "
@@ -200,7 +169,7 @@ def apply(table: Table, how: Preparation, roles: Iterable[Hashable] = ()) -> Tab
     if suspects := [name for name in table.data.columns if str(name).lower() in _LABEL_NAMES]:
         notes.append(
             f"Used as variables because they hold numbers: {listing(suspects)}. If they are "
-            "labels, leave them out or adjust for them."
+            "labels, adjust for them, name them as the time or the series, or leave them out."
         )
     return Table(table.data, table.labels, tuple(notes))
 
@@ -216,6 +185,7 @@ def prepare(
     keep_rows: Mapping[Hashable, Iterable[str]] | None = None,
     condition: Hashable | None = None,
     labels: Iterable[Hashable] = (),
+    always_keep: Iterable[Hashable] = (),
 ) -> Table:
     """Choose rows and variables, treat missing cells, transform, and drop constant variables.
 
@@ -230,8 +200,10 @@ def prepare(
         missing: "auto", "drop-rows", "drop-variables" or "impute".
         keep_rows: For each label column, the values whose rows are kept.
         condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
-            a label, and variance is judged within its groups.
+            a label, and gaps are filled and variance is judged within its groups. Name it here:
+            gaps filled across groups make false edges once the groups are centred.
         labels: Further numeric columns, such as the time, to keep as labels.
+        always_keep: Variables, such as regulators, that stay beside the `most_variable`.
     """
     table = as_table(table)
     filters = tuple(
@@ -240,7 +212,11 @@ def prepare(
     )
     chosen = None if variables is None else tuple(variables)
     how = call_with(Preparation, locals() | {"variables": chosen, "keep_rows": filters})
-    prepared = apply(table, how, labels)
+    spared = [always_keep] if isinstance(always_keep, str) else list(always_keep)
+    if unknown := [name for name in spared if name not in table.data.columns]:
+        near = listing_with_near_matches(unknown, table.data.columns)
+        raise DagpenError(f"always_keep names variables that are not in the data: {near}.")
+    prepared = apply(table, how, labels, spared)
     for note in prepared.notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return Table(prepared.data, prepared.labels, table.notes + prepared.notes)

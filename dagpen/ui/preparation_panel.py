@@ -74,7 +74,7 @@ def _values(analysis: Analysis) -> None:
         options=list(_MISSING), format_func=_MISSING.get,
         help="Automatic drops variables that are over half empty. It then drops incomplete rows if "
         "they are at most a tenth of all; otherwise it drops only rows that are over half empty "
-        "and fills the rest with each variable's median.",
+        "and fills the rest with each variable's median, within the group if you adjust for one.",
     )  # fmt: skip
 
 
@@ -89,7 +89,8 @@ def _variables(analysis: Analysis) -> None:
     bound(
         st.number_input, "Keep the most variable", how.most_variable,
         partial(_set, "most_variable"), key="most_variable", min_value=2, placeholder="All",
-        help="Keep this many variables: those with the largest variance after the transform.",
+        help="Keep this many variables: those with the largest variance after the transform. "
+ "Regulators stay as well.",
     )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -35,8 +36,19 @@ class Workbench:
         self.workers = ALL_THREADS
 
     @cached_property
+    def always_keep(self) -> tuple[Any, ...]:
+        """What the user singled out, and so stays beside the most variable."""
+        analysis, knowledge = self.analysis, self.analysis.knowledge
+        if analysis.preparation.most_variable is None:
+            return ()
+        named = {*analysis.regulators, *chain(*knowledge.required)}
+        named |= {variable for _, variable in analysis.protocol.interventions}
+        return tuple(name for name in analysis.table.data.columns.tolist() if name in named)
+
+    @cached_property
     def prepared(self) -> Table:
-        key = self.analysis.table, self.analysis.preparation, self.analysis.protocol.columns
+        analysis = self.analysis
+        key = analysis.table, analysis.preparation, analysis.protocol.columns, self.always_keep
         return self.memo.get("prepared", key, lambda: preparation.apply(*key))
 
     @property

@@ -4,7 +4,6 @@ from dataclasses import asdict
 from pprint import pformat
 from typing import Any
 
-from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import Preparation
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
@@ -33,13 +32,20 @@ def _reading_line(bench: Workbench) -> str:
     return "table = " + _call("dagpen.read_table", repr(files), **asdict(analysis.reading))
 
 
-def _preparing_line(analysis: Analysis) -> str:
+def _preparing_line(bench: Workbench) -> str:
+    analysis = bench.analysis
     how, usual = asdict(analysis.preparation), asdict(Preparation())
     changes = {name: value for name, value in how.items() if value != usual[name]}
     if "keep_rows" in changes:
         changes["keep_rows"] = dict(changes["keep_rows"])
     labels = list(analysis.protocol.columns) or None
-    return "prepared = " + _call("dagpen.prepare", "table", **changes, labels=labels)
+    return "prepared = " + _call(
+        "dagpen.prepare",
+        "table",
+        **changes,
+        labels=labels,
+        always_keep=list(bench.always_keep) or None,
+    )
 
 
 def _order_line(bench: Workbench) -> str:
@@ -86,7 +92,7 @@ def _estimating_lines(bench: Workbench) -> list[str]:
 
 def python_lines(bench: Workbench) -> str:
     analysis = bench.analysis
-    lines = ["import dagpen", "", _reading_line(bench), _preparing_line(analysis)]
+    lines = ["import dagpen", "", _reading_line(bench), _preparing_line(bench)]
     lines += [*_estimating_lines(bench), "print(net.edges)"]
     example = analysis.example
     if example and example_analysis(example).knowledge.known == analysis.knowledge.known:

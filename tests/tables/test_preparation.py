@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 from support import correlated
 
+import dagpen
 from dagpen import DagpenError, DataWarning, prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
@@ -91,3 +94,42 @@ def test_rows_are_filtered_and_a_numeric_column_can_be_the_condition():
 def test_bad_requests(data, options, message):
     with pytest.raises(DagpenError, match=message):
         prepare(data, **options)
+
+
+def batches_with_gaps(seed):
+    """Independent variables, a batch shift of 6 SD, and gaps in 15% of the rows."""
+    rng = np.random.default_rng(seed)
+    batch = np.arange(100) % 2
+    values = rng.normal(size=(100, 20)) + 6 * batch[:, None]
+    values[(np.arange(100) < 15)[:, None] & (rng.random(values.shape) < 0.4)] = np.nan
+    return pd.DataFrame(values).add_prefix("g").assign(batch=np.array([*"ab"])[batch])
+
+
+def test_gaps_are_filled_within_the_batch():
+    data = batches_with_gaps(0)
+    data.loc[data.batch == "a", "g0"] = np.nan
+    prepared = prepare(data, condition="batch", missing="impute")
+    expected = data.drop(columns="batch").fillna(data.groupby("batch").transform("median"))
+    pd.testing.assert_frame_equal(prepared.data, expected.fillna(data.g0.median()))
+    assert "median in the same batch" in prepared.notes[0]
+
+
+def test_filled_gaps_make_no_edges_between_independent_variables():
+    tables = (prepare(batches_with_gaps(seed), condition="batch") for seed in range(100))
+    nets = (dagpen.estimate(t.data, method="lasso", conditions=t.labels.batch) for t in tables)
+    assert sum(len(net.edges) > 0 for net in nets) <= 13
+
+
+def test_regulators_stay_beside_the_most_variable(run):
+    genome = dagpen.datasets.load("ecoli-genome")
+    kept = prepare(genome, most_variable=500, always_keep=genome.order[0]).data.columns
+    assert set(kept) == {*genome.order[0], *genome.data.var().nlargest(500).index}
+    notes = run("fit", "ecoli-genome", "--most-variable=500")[2]
+    assert "and 161 more that were named as regulators" in notes and "661 variables" in notes
+    assert "among 4 variables" in run("fit", "sachs", "--most-variable=4")[2]
+
+
+def test_a_regulator_that_cannot_be_used_is_named(run):
+    DATA.assign(g0=1).to_csv("data.csv", index=False)
+    Path("tfs.txt").write_text("g0\ng1\n")
+    assert "1 regulator (g0)" in run("fit", "data.csv", "--regulators=tfs.txt")[2]

@@ -1,0 +1,66 @@
+"""Dropping or filling missing cells."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dagpen.estimation.arrays import Mask
+from dagpen.tables.table import Table
+from dagpen.text import count, listing
+
+MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
+
+
+def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
+    """The rows and variables to drop. What is left is filled in."""
+    rows: Any = np.zeros(len(gaps), bool)
+    variables: Any = gaps.all(axis=0)
+    if treatment == "drop-variables":
+        variables = gaps.any(axis=0)
+    elif treatment == "drop-rows":
+        rows = gaps[:, ~variables].any(axis=1)
+    elif treatment == "auto":
+        variables = gaps.mean(axis=0) > 0.5
+        share = gaps[:, ~variables].sum(axis=1) / max((~variables).sum(), 1)
+        rows = share > 0 if (share > 0).mean() <= 0.1 else share > 0.5
+        variables |= gaps[~rows].all(axis=0)
+    return rows, variables
+
+
+def _medians(values: pd.DataFrame, groups: pd.Series | None) -> Any:
+    """An overall median would stand out in its group, and together with the row's other gaps."""
+    overall = values.median().to_numpy()
+    if groups is None:
+        return overall
+    within = values.groupby(pd.factorize(groups, use_na_sentinel=False)[0]).transform("median")
+    return np.where(within.isna(), overall, within)
+
+
+def treat_gaps(table: Table, treatment: str, condition: Hashable | None, notes: list[str]) -> Table:
+    data, labels = table.data, table.labels
+    values = data.to_numpy()
+    gaps = ~np.isfinite(values)
+    if not gaps.any():
+        return table
+    if (infinite := np.isinf(values)).any():
+        where = listing(data.columns[infinite.any(axis=0)])
+        notes.append(f"Counted {count(infinite.sum(), 'infinite value')} as missing, in {where}.")
+    rows, variables = _gaps_to_drop(gaps, treatment)
+    done = []
+    if variables.any():
+        done.append(f"dropped {count(variables.sum(), 'variable')}")
+        done[-1] += f" ({listing(data.columns[variables])})"
+    if rows.any():
+        done.append(f"dropped {rows.sum():,} of {len(rows):,} rows")
+    data = data.loc[~rows, ~variables]
+    if (left := gaps[~rows][:, ~variables]).any():
+        values = np.where(left, np.nan, data.to_numpy())
+        groups = None if condition is None else labels[condition][~rows]
+        values = np.where(left, _medians(pd.DataFrame(values), groups), values)
+        data = pd.DataFrame(values, data.index, data.columns, copy=False)
+        done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
+        done[-1] += "" if condition is None else f" in the same {condition}"
+    notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
+    return Table(data, labels[~rows])
