@@ -57,10 +57,11 @@ def treat_gaps(table: Table, treatment: str, condition: Hashable | None, notes: 
     data = data.loc[~rows, ~variables]
     if (left := gaps[~rows][:, ~variables]).any():
         values = np.where(left, np.nan, data.to_numpy())
-        groups = None if condition is None else labels[condition][~rows]
+        # A lone gap cannot join two variables, so saved analyses with one keep their results.
+        groups = None if condition is None or left.sum() == 1 else labels[condition][~rows]
         values = np.where(left, _medians(pd.DataFrame(values), groups), values)
         data = pd.DataFrame(values, data.index, data.columns, copy=False)
         done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
-        done[-1] += "" if condition is None else f" in the same {condition}"
+        done[-1] += "" if groups is None else f" in the same {condition}"
     notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
     return Table(data, labels[~rows])
