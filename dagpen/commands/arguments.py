@@ -92,7 +92,7 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         "data", nargs="+", metavar="DATA",
         help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
     )  # fmt: skip
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument("--seed", type=int, metavar="N", help="default: 0")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_knowledge(parser)
     _add_protocol(parser)
@@ -125,28 +125,28 @@ def build_parser() -> argparse.ArgumentParser:
         help="write here instead; the ending .graphml .sif .dot .svg .png .html .dagpen or .tsv "
         "picks that format; may repeat",
     )  # fmt: skip
-    fit.add_argument("--adjacency", metavar="FILE", help="also write the adjacency matrix as CSV")
+    fit.add_argument("--adjacency", metavar="FILE", help="also write the matrix, as CSV or TSV")
     _add_method(fit)
     _add_analysis(fit)
 
     inclusion = command("inclusion", "print how often each edge appears in resampled data")
-    inclusion.add_argument(
-        "--scheme", choices=SCHEMES, default="bootstrap", help="how rows are drawn"
-    )
+    inclusion.add_argument("--scheme", choices=SCHEMES, help="how rows are drawn (bootstrap)")
     _add_method(inclusion)
     rank = command("rank", "print every allowed edge with a stability score, best first")
     sensitivity = command("sensitivity", "print how often each link survives a disturbed ordering")
     sensitivity.add_argument(
-        "--disturbed", type=float, default=0.3, metavar="SHARE", help="of the variables (0.3)"
+        "--disturbed", type=float, metavar="SHARE", help="of the variables (0.3)"
     )
     _add_method(sensitivity)
     effects = command("effects", "print the predicted effects of raising one variable by 1 SD")
-    effects.add_argument("--source", required=True, metavar="VARIABLE", help="the one to raise")
+    effects.add_argument("--source", metavar="VARIABLE", help="the one to raise")
     _add_method(effects)
     for resampling in (inclusion, rank, sensitivity, effects):
         add = resampling.add_argument
-        add("--resamples", type=int, default=200, metavar="N", help="default: 200")
+        add("--resamples", type=int, metavar="N", help="default: 200")
         add("--threads", type=int, metavar="N", help="default: every core")
-        add("--output", metavar="FILE", help="write the table here instead")
+        add(
+            "--output", metavar="FILE", help="write here instead: CSV, .tsv or, for edges, .graphml"
+        )
         _add_analysis(resampling)
     return parser

@@ -13,7 +13,7 @@ from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
-from dagpen.model.analysis import Analysis, Protocol
+from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import Reading, label_column
 from dagpen.text import listing
@@ -81,11 +81,12 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
 def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     """Flags that are given override what an example or a saved analysis brings."""
     tuning = _given_for(flags, Settings)
-    Settings(**tuning)  # refuse a bad setting before a long read
+    asked = _given_for(flags, Questions)
+    Settings(**tuning), Questions(**asked)  # refuse a bad setting before a long read
     paths = _given(flags, [*from_files.KINDS, "variables"])
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
-    analysis = _base_analysis(flags, hints).tuned(**tuning)
+    analysis = _base_analysis(flags, hints).tuned(**tuning).asking(**asked)
     notes: list[str] = []
 
     how = _given_for(flags, Preparation)

@@ -2,13 +2,20 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
-
-from dagpen.commands.inputs import analysis_from, input_paths, tell
+from dagpen.commands.inputs import analysis_from, tell
+from dagpen.commands.writing import (
+    EDGE_FORMATS,
+    NETWORK_FORMATS,
+    TABLE_FORMATS,
+    check_outputs,
+    format_of,
+    separator_for,
+    write,
+    write_table,
+)
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Workers
@@ -21,44 +28,13 @@ from dagpen.text import count
 from dagpen.workbench import cautions, explain, reordering
 from dagpen.workbench.bench import Workbench
 
-_RICH_FORMATS = ("graphml", "sif", "dot", "svg", "png", "html", "dagpen")
 
-
-def _check_outputs(flags: Namespace, outputs: Iterable[str]) -> None:
-    inputs = {Path(path).resolve() for path in input_paths(flags) if Path(path).is_file()}
-    for path in map(Path, outputs):
-        if path.resolve() in inputs:
-            raise DagpenError(f"{path} is one of the inputs. Write to another file.")
-        if not path.parent.is_dir():
-            raise DagpenError(f"Cannot write {path}: there is no folder {path.parent}.")
-        if path.suffix.lower() in (".xlsx", ".xls", ".pdf", ".jpg", ".gz"):
-            endings = ", ".join(("csv", "tsv", *_RICH_FORMATS))
-            raise DagpenError(f"dagpen does not write {path.suffix} files. Use one of {endings}.")
-
-
-def _write(path: str, content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise DagpenError(f"Cannot write {path}: {error.strerror}.") from None
-
-
-def _write_table(table: pd.DataFrame, path: str | None) -> None:
-    if any(map(exports.looks_like_formula, {*table.get("source", ()), *table.target})):
-        tell(["Names that begin with = + - or @ get a leading ' so that spreadsheets show them."])
-    if path is None:
-        sys.stdout.write(exports.as_csv(table))
-    else:
-        _write(path, exports.for_spreadsheet(table, "\t" if path.endswith(".tsv") else ","))
-
-
-def _open_bench(flags: Namespace, outputs: Iterable[str]) -> Workbench:
+def _open_bench(flags: Namespace) -> Workbench:
     """Notes are held back until all input is checked, so that bad input gives one message."""
-    _check_outputs(flags, outputs)
     analysis, notes = analysis_from(flags)
     bench = Workbench(analysis)
     if flags.learn_order:
-        bench = Workbench(reordering.order_search(bench, flags.seed)(_show_progress), bench.memo)
+        bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
     tell([*cautions.on_data(bench), *notes, *cautions.on_problem(bench)])
     return bench
@@ -82,18 +58,19 @@ def _summary(bench: Workbench) -> list[str]:
 
 
 def fit(flags: Namespace, client: Any) -> None:
-    bench = _open_bench(flags, filter(None, [*(flags.output or []), flags.adjacency]))
+    check_outputs(flags, flags.output or [], NETWORK_FORMATS)
+    check_outputs(flags, [flags.adjacency], TABLE_FORMATS)
+    bench = _open_bench(flags)
     bench.workers = Workers(progress=_show_progress, client=client)
     for path in flags.output or [None]:
-        ending = Path(path or "").suffix[1:].lower()
-        if ending in _RICH_FORMATS:
+        if (ending := format_of(path)) not in TABLE_FORMATS:
             from dagpen.figures import outputs
 
-            _write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
+            write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
         else:
-            _write_table(bench.estimated_edges, path)
+            write_table(bench.estimated_edges, path)
     if flags.adjacency:
-        _write(flags.adjacency, exports.adjacency_csv(bench.network))
+        write(flags.adjacency, exports.adjacency_csv(bench.network, separator_for(flags.adjacency)))
     tell(_summary(bench))
 
 
@@ -102,23 +79,26 @@ def _show_progress(share: float) -> None:
         print(f"\r{share:4.0%}" if share < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
 
 
-def _resampling(flags: Namespace, client: Any) -> tuple[Workbench, Plan, Workers]:
-    plan = Plan(flags.resamples, getattr(flags, "scheme", "bootstrap"), flags.seed)
+def _resampling(
+    flags: Namespace, client: Any, formats: Sequence[str] = EDGE_FORMATS
+) -> tuple[Workbench, Plan, Workers]:
     workers = Workers(flags.threads, _show_progress, client)
-    return _open_bench(flags, filter(None, [flags.output])), plan, workers
+    check_outputs(flags, [flags.output], formats)
+    bench = _open_bench(flags)
+    return bench, bench.analysis.questions.plan, workers
 
 
 def inclusion(flags: Namespace, client: Any) -> None:
     bench, plan, workers = _resampling(flags, client)
     table = stability.inclusion(bench.problem, [bench.analysis.settings], plan, workers)[0]
-    _write_table(table, flags.output)
+    write_table(table, flags.output, bench.variables)
     tell([explain.INCLUSION_MEANING])
 
 
 def rank(flags: Namespace, client: Any) -> None:
     bench, plan, workers = _resampling(flags, client)
     ranked = stability.ranks(bench.problem, plan.resamples, plan.seed, workers)
-    _write_table(ranked, flags.output)
+    write_table(ranked, flags.output, bench.variables)
     if bench.known is None:
         return
     if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.analysis.skeleton):
@@ -130,15 +110,25 @@ def sensitivity(flags: Namespace, client: Any) -> None:
     bench, plan, workers = _resampling(flags, client)
     bench.needs_ordering("Disturbing the ordering")
     settings = bench.analysis.settings
-    table = stability.persistence(bench.problem, settings, flags.disturbed, plan, workers)
-    _write_table(table, flags.output)
+    table = stability.persistence(
+        bench.problem, settings, bench.analysis.questions.disturbed, plan, workers
+    )
+    write_table(table, flags.output, bench.variables)
 
 
 def effects(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client)
+    bench, plan, workers = _resampling(flags, client, TABLE_FORMATS)
     bench.needs_ordering("Predicting downstream effects")
-    problem, settings = bench.problem, bench.analysis.settings
-    table = predictions.predicted(problem, bench.solution(settings), flags.source)
-    table = predictions.with_intervals(table, problem, flags.source, settings, plan, workers)
-    _write_table(table, flags.output)
+    problem, settings, source = (
+        bench.problem,
+        bench.analysis.settings,
+        bench.analysis.questions.source,
+    )
+    if source is None:
+        raise DagpenError("Name the variable to raise with --source.")
+    table = predictions.predicted(problem, bench.solution(settings), source)
+    write_table(
+        predictions.with_intervals(table, problem, source, settings, plan, workers), flags.output
+    )
+    tell(["low and high bound total, in standard deviations; change is total in the data's units."])
     tell([predictions.ASSUMPTIONS])

@@ -22,6 +22,6 @@ def total_effects(found: Fit, variables: int, source: int) -> Floats:
 def resampled_effects(design: Design, task: tuple[Plan, int, Settings, int]) -> Floats:
     """Total effects in the data's own units, with the edges chosen afresh in one resample."""
     plan, number, settings, source = task
-    [found], scale = resample(design, plan.scheme, plan.generator(number)).fit_afresh([settings])
+    [found], scale = resample(design, "bootstrap", plan.generator(number)).fit_afresh([settings])
     per_unit = scale / scale[source] if scale[source] else 0.0
     return total_effects(found, len(scale), source) * per_unit

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
 from dagpen.figures.placement import Places, bends, place
+from dagpen.model.network import sign_of
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
 
@@ -33,6 +34,7 @@ STYLES = {
     "known": Style("known", SLATE),
     "positive": Style("positive weight", BLUE),
     "negative": Style("negative weight", ORANGE),
+    "unsure": Style("sign not certain", SLATE, (5, 3)),
     "stable": Style("estimated", BLUE),
     "both": Style("in both", SLATE, opacity=0.6),
     "left": Style("only in the first", PURPLE, (7, 4)),
@@ -153,16 +155,19 @@ def _lag_of(edge: dict[Any, Any]) -> str:
 
 def estimate_line(edge: dict[Any, Any]) -> Line:
     source, target, weight = edge["source"], edge["target"], edge["weight"]
-    style = edge.get("status") or ("negative" if weight < 0 else "positive")
+    sign = sign_of(edge)
+    style = edge.get("status") or ("unsure", "positive", "negative")[sign]
     if pd.isna(weight):
         tooltip = f"{source} → {target}\nKnown, but {STYLES[style].legend}"
         return Line(source, target, style, "unsigned", 1.3, tooltip)
-    head, lag = head_of(weight) if edge.get("oriented", True) else "none", _lag_of(edge)
+    head, lag = head_of(sign) if edge.get("oriented", True) else "none", _lag_of(edge)
     lines = [
         f"{source} {'–' if head == 'none' else '→'} {target}" + f", at lag {lag}" * bool(lag),
         f"Weight {weight:+.3f} ({HEADS[head]})",
     ]
-    if style not in ("positive", "negative"):
+    if not sign:
+        lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
+    if edge.get("status"):
         lines.append(STYLES[style].legend.capitalize())
     return Line(source, target, style, head, 1 + 4 * min(abs(weight), 1), "\n".join(lines), lag)
 

@@ -60,6 +60,10 @@ class Questions:
     def __post_init__(self) -> None:
         Plan(self.resamples, self.scheme, self.seed)
 
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.resamples, self.scheme, self.seed)
+
 
 @dataclass(frozen=True)
 class Analysis:

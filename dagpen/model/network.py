@@ -1,9 +1,9 @@
 """An estimated network."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,12 @@ from dagpen.model.prior import Order, Prior, as_tiers
 
 if TYPE_CHECKING:
     import networkx
+
+
+def sign_of(edge: Mapping[Any, Any]) -> int:
+    """+1 or −1; 0 where the penalised weight and its least-squares refit disagree."""
+    weight = edge["weight"]
+    return 0 if weight * edge["refit"] < 0 else -1 if weight < 0 else 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,8 +65,7 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
         if bench.conditions is not None and own_control is not _disturbance:
             condition = bench.analysis.preparation.condition
             remark(f"Rows are drawn within each {condition}; small groups are drawn whole.")
-    asked = bench.analysis.questions
-    return Plan(asked.resamples, asked.scheme, asked.seed)
+    return bench.analysis.questions.plan
 
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:

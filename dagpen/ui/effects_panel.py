@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Progress, Workers
 from dagpen.figures import charts
 from dagpen.figures.scene import effects_scene
@@ -14,6 +13,8 @@ from dagpen.ui.widgets import bound, chart, csv_button, notice, remark
 from dagpen.workbench.bench import Workbench
 
 MOST_BARS = 15
+_TABLE_COLUMNS = ("target", "total", "low", "high", "direct", "indirect", "change")
+_INTERVAL_NAMES = {"low": "total, low", "high": "total, high"}
 
 
 def choose_source(bench: Workbench) -> str:
@@ -37,7 +38,7 @@ def show(bench: Workbench, source: str) -> None:
     if predicted.empty:
         remark(f"Nothing is downstream of {source} in the estimate. Choose an earlier variable.")
         return
-    plan = Plan(seed=bench.analysis.questions.seed)
+    plan = bench.analysis.questions.plan
 
     def work(progress: Progress) -> pd.DataFrame:
         workers = Workers(progress=progress)
@@ -55,4 +56,5 @@ def show(bench: Workbench, source: str) -> None:
             text += f" These are the largest {MOST_BARS} of {len(table):,}."
         chart(charts.effect_bars(table.head(MOST_BARS)), text)
     csv_button("Download effects", table, "effects.csv", "Every variable downstream.")
-    network_panel.edge_table(table)
+    shown = [name for name in _TABLE_COLUMNS if name in table]
+    network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES))

@@ -135,7 +135,12 @@ def graphs(bench: Workbench) -> None:
 def edge_table(edges: pd.DataFrame) -> None:
     meanings = {
         "weight": "The penalised coefficient, in standard deviations. The penalty shrinks it.",
-        "refit": "The least-squares coefficient given the chosen parents, in standard deviations.",
+        "refit": "The least-squares coefficient given the chosen parents, in standard deviations. "
+        "Where its sign differs from the weight's, the edge's sign is not certain.",
+        "total": "The predicted change along all paths, in standard deviations.",
+        "total, low": "The lower end of the total's 95% interval, in standard deviations.",
+        "total, high": "The upper end of the total's 95% interval, in standard deviations.",
+        "change": "The total in the prepared data's own units.",
         "effect": "The change in the target per unit of the source, in the prepared data's units.",
     }
     columns = {

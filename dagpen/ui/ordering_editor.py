@@ -53,7 +53,7 @@ def _regulator_picker(bench: Workbench) -> None:
 
 
 def _suggest(bench: Workbench) -> None:
-    start_job("order", bench.analysis, reordering.order_search(bench, seed=0))
+    start_job("order", bench.analysis, reordering.order_search(bench))
 
 
 def collect_suggestion() -> None:

@@ -16,7 +16,7 @@ def _warm_up() -> None:
     bench.fit(bench.analysis.settings)  # first, since the first screen waits for it
     stability.ranks(bench.problem, resamples=1, seed=0)
     bench.fit(Baseline("pc"))
-    reordering.order_search(bench, seed=0)(None)
+    reordering.order_search(bench)(None)
 
 
 def serve(port: int | None, open_browser: bool) -> None:

@@ -9,7 +9,7 @@ from dagpen.questions.unknown_order import suggest_order
 from dagpen.workbench.bench import Workbench
 
 
-def order_search(bench: Workbench, seed: int) -> Callable[[Progress | None], Analysis]:
+def order_search(bench: Workbench) -> Callable[[Progress | None], Analysis]:
     """The search, to be run later. It keeps tiers, but replaces a full ordering."""
     bench.needs_ordering("The search for an ordering")
     problem, analysis, tiers = bench.problem, bench.analysis, bench.tiers
@@ -21,7 +21,9 @@ def order_search(bench: Workbench, seed: int) -> Callable[[Progress | None], Ana
 
     def search(progress: Progress | None) -> Analysis:
         sizes = [len(tier) for tier in within]
-        order = suggest_order(problem, sizes, seed, progress, problem.prior.required)
+        order = suggest_order(
+            problem, sizes, analysis.questions.seed, progress, problem.prior.required
+        )
         return analysis.with_learned(order, within)
 
     return search

@@ -1,11 +1,15 @@
 import io
 from pathlib import Path
 
+import networkx
 import pandas as pd
 import pytest
 from support import correlated
 
 import dagpen
+from dagpen.io.results.saved import save_analysis
+from dagpen.model.analysis import Analysis, Questions
+from dagpen.tables.table import Table
 
 DATA = correlated(0, 200, 6)
 
@@ -79,6 +83,10 @@ def test_outputs_and_reopening(run):
         (["fit", "data.csv", "--encoding", "klingon"], "no text encoding"),
         (["fit", "data.csv", "--transform", "log"], "above 0"),
         (["fit", "ecoli-kao"], "not on this computer"),
+        (["fit", "sachs", "--adjacency", "x.graphml"], "does not write .graphml"),
+        (["fit", "sachs", "--output", "x.json"], "does not write .json"),
+        (["rank", "sachs", "--output", "x.svg"], "Use one of csv, tsv, graphml"),
+        (["effects", "sachs"], "--source"),
         (["app", "--port", "99999"], "1 to 65535"),
     ],
 )
@@ -87,3 +95,29 @@ def test_bad_input_exits_with_one_message(run, arguments, message):
     code, output, notes = run(*arguments)
     assert (code, output) == (2, "")
     assert message in notes and notes.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "function", "asked"),
+    [
+        ("inclusion", dagpen.edge_inclusion, {"scheme": "subsample"}),
+        ("rank", dagpen.rank_edges, {}),
+        ("sensitivity", dagpen.order_sensitivity, {"disturbed": 0.75}),
+        ("effects", dagpen.downstream_effects, {"source": "g1"}),
+    ],
+)
+def test_a_saved_analysis_brings_its_questions(run, command, function, asked):
+    questions = Questions(7, "subsample", 5, 0.75, "g1")
+    analysis = Analysis("saved", Table(DATA, DATA[[]]), questions=questions)
+    Path("a.dagpen").write_bytes(save_analysis(analysis))
+    for flags, seed in (((), 5), (("--seed=0",), 0)):
+        found = pd.read_csv(io.StringIO(run(command, "a.dagpen", *flags)[1]))
+        pd.testing.assert_frame_equal(found, function(DATA, resamples=7, seed=seed, **asked))
+
+
+def test_every_output_follows_its_ending(run):
+    run("fit", "sachs", "--output=E.TSV", "--output=e.txt", "--adjacency=x.tsv")
+    assert pd.read_csv("E.TSV", sep="\t").equals(pd.read_csv("e.txt"))
+    assert pd.read_csv("x.tsv", sep="\t", index_col=0).shape == (11, 11)
+    run("inclusion", "sachs", "--resamples=4", "--output=x.graphml")
+    assert networkx.read_graphml("x.graphml").edges["Raf", "Mek"]["inclusion"] == 1

@@ -18,6 +18,7 @@ from dagpen import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.figures import outputs
+from dagpen.figures.scene import estimate_line
 from dagpen.io.knowledge.edges import read_edges
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.results import saved
@@ -114,7 +115,7 @@ def test_the_python_lines_reproduce_the_result(origin, tmp_path, monkeypatch):
     analysis = example_analysis("ecoli") if origin == "example" else elaborate(tmp_path)
     if origin == "learned":
         analysis = analysis.following(intervention_column="batch", interventions=(("a", "g3"),))
-        analysis = reordering.order_search(Workbench(analysis), 0)(None)
+        analysis = reordering.order_search(Workbench(analysis))(None)
     if origin == "time course":
         table, _ = simulate_time_course(5, 3, 30)
         table.data.join(table.labels).to_csv("course.csv", index=False)
@@ -192,3 +193,16 @@ def test_a_new_setting_repeats_only_the_fit():
     second = Workbench(first.analysis.tuned(alpha=0.001), first.memo)
     assert not second.network.edges.equals(first.network.edges)
     assert second.prepared is first.prepared and second.problem.products is first.problem.products
+
+
+def test_an_edge_whose_refit_has_the_other_sign_is_not_shown_as_sure():
+    bench = Workbench(
+        replace(example_analysis("ecoli"), knowledge=Knowledge()).tuned(method="lasso")
+    )
+    unsure = pairs(bench.edges[bench.edges.weight * bench.edges.refit < 0])
+    lines = [estimate_line(edge) for edge in bench.edges.to_dict("records")]
+    assert unsure and {line[:2] for line in lines if line.head == "unsigned"} == unsure
+    assert {line[:2] for line in lines if "not certain" in line.tooltip} == unsure
+    relations = [line.split("\t") for line in made(bench, "sif").decode().splitlines()]
+    assert {tuple(row[::2]) for row in relations if "affects" in row} == unsure
+    assert made(bench, "dot").count(b"arrowhead=vee") == len(unsure)

@@ -73,3 +73,16 @@ def test_no_page_fails(case):
             notices = [element.proto.body for element in app.get("html")]
             assert not app.exception
             assert [text for text in notices if 'class="notice error"' in text] == [], (name, label)
+
+
+def opened(name, visit):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.session_state.visit = visit
+    app.switch_page(PAGES[name]).run()
+    assert all(job.wait(120) for job in visit.jobs.values())
+    return app.run()
+
+
+def test_the_interval_stands_beside_the_total_that_it_bounds():
+    table = opened("Effects", Visit({"own": of(correlated(0, 80, 5))}, "own")).dataframe[0].value
+    assert list(table.columns[1:4]) == ["total", "total, low", "total, high"]

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.model.network import Network
+from dagpen.model.network import Network, sign_of
 
 MOST_MATRIX_CELLS = 25_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -39,7 +39,7 @@ def for_spreadsheet(table: pd.DataFrame, separator: str = ",") -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def adjacency_csv(network: Network) -> bytes:
+def adjacency_csv(network: Network, separator: str = ",") -> bytes:
     if len(network.variables) ** 2 > MOST_MATRIX_CELLS:
         raise DagpenError(
             f"A matrix of {len(network.variables):,} variables is too large to be useful. "
@@ -50,14 +50,15 @@ def adjacency_csv(network: Network) -> bytes:
         mirrored = open_edges.rename(columns={"source": "target", "target": "source"})
         network = replace(network, edges=pd.concat([network.edges, mirrored]))
     matrix = network.adjacency.rename_axis(index="source \\ target", columns=None)
-    return for_spreadsheet(matrix.reset_index())
+    return for_spreadsheet(matrix.reset_index(), separator)
 
 
 def _relation(edge: dict[Any, Any]) -> str:
-    if not edge.get("oriented", True):
+    if not edge.get("oriented", True) or "persistence" in edge:
         return "linked"
     lag = f"_lag{edge['lag']}" if "lag" in edge else ""
-    return ("inhibits" if edge["weight"] < 0 else "activates") + lag
+    sign = sign_of(edge) if "weight" in edge else 0
+    return ("affects", "activates", "inhibits")[sign] + lag
 
 
 def as_sif(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
@@ -97,7 +98,7 @@ def as_dot(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
     for edge in edges.to_dict("records"):
         # Graphviz reserves "weight" for its own layout and refuses negative values there.
         look = f'coefficient="{edge["weight"]:.6g}", penwidth={1 + 3 * abs(edge["weight"]):.2f}'
-        look += ", arrowhead=tee" if edge["weight"] < 0 else ""
+        look += (", arrowhead=vee", "", ", arrowhead=tee")[sign_of(edge)]
         look += "" if edge.get("oriented", True) else ", dir=none"
         look += f', label="lag {edge["lag"]}"' if "lag" in edge else ""
         lines.append(f"  {quoted(edge['source'])} -> {quoted(edge['target'])} [{look}];")
