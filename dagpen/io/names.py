@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 from dagpen.text import count, listing
 
@@ -66,6 +67,20 @@ class Matcher:
             return name
         fitting = self._folded.get(fold(name), [])
         return fitting[0] if len(fitting) == 1 else None
+
+    def split(self, text: str) -> list[str]:
+        """The words of `text`, with those that together name a variable left joined."""
+        words, parts = text.replace('"', " ").split(), []
+        while words:
+            sizes = range(min(len(words), self._most_words), 1, -1)
+            size = next((size for size in sizes if " ".join(words[:size]) in self), 1)
+            parts.append(" ".join(words[:size]))
+            del words[:size]
+        return parts
+
+    @cached_property
+    def _most_words(self) -> int:
+        return 1 + max((name.count(" ") for name in self._folded), default=0)
 
     def __contains__(self, name: str) -> bool:
         return self.find(name) is not None

@@ -6,7 +6,7 @@ import io
 import os
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Self
 
@@ -28,6 +28,7 @@ _MARKS = {
 class Source:
     file_name: str
     content: bytes
+    folders: tuple[str, ...] = ()  # on the way to it, if it was given as a path
 
     @property
     def name(self) -> str:
@@ -43,14 +44,15 @@ class Source:
             try:
                 limits.check_file(path.stat().st_size)
                 with path.open("rb") as file:
-                    return cls.unpacked(path.name, file.read(limits.FILE_BYTES + 1))
+                    return replace(
+                        cls.unpacked(path.name, _read_all(file)), folders=path.parent.parts
+                    )
             except OSError as error:
                 raise DagpenError(f"Cannot read {path}: {error.strerror}.") from None
         if not hasattr(location, "read"):
             raise DagpenError("Give a file's path or an open file.")
-        content = location.read(limits.FILE_BYTES + 1)
         name = Path(str(getattr(location, "name", PASTED))).name
-        return cls.unpacked(name, content.encode() if isinstance(content, str) else content)
+        return cls.unpacked(name, _read_all(location))
 
     @classmethod
     def unpacked(cls, name: str, content: bytes) -> Self:
@@ -93,6 +95,15 @@ class Source:
             ) from None
 
 
+def _read_all(file: IO[bytes] | IO[str]) -> bytes:
+    """In parts, since asking for the limit at once reserves that much memory."""
+    content = io.BytesIO()
+    while part := file.read(1 << 22):
+        content.write(part.encode() if isinstance(part, str) else part)
+        limits.check_file(content.tell())
+    return content.getvalue()
+
+
 def _gunzip(name: str, content: bytes) -> bytes:
     unpacked = io.BytesIO()
     # The last four bytes state the size, unless the file was cut short or exceeds 4 GB.
@@ -100,7 +111,7 @@ def _gunzip(name: str, content: bytes) -> bytes:
     try:
         with gzip.open(io.BytesIO(content)) as stream:
             size = 0
-            while part := stream.read(1 << 24):
+            while part := stream.read(1 << 22):
                 size += len(part)
                 limits.check_unpacked(size)
                 if stated <= limits.UNPACKED_BYTES:

@@ -1,7 +1,7 @@
 """Building an analysis from files, for the dashboard and the command line alike."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from pathlib import PurePath
 
 from dagpen.io.knowledge.edges import read_edges
 from dagpen.io.knowledge.orderings import read_ordering, read_regulators
@@ -17,6 +17,16 @@ from dagpen.text import count, listing
 KINDS = ("order", "regulators", "known", "forbidden", "required")
 
 
+def _distinct_paths(sources: Sequence[Source]) -> tuple[str, ...]:
+    """The names, with no more folders than tell them apart; none if they cannot be found again."""
+    parts = [(*source.folders, source.file_name) for source in sources]
+    for depth in range(1, max(map(len, parts)) + 1):
+        paths = tuple(PurePath(*part[-depth:]).as_posix() for part in parts)
+        if len(set(paths)) == len(paths) and PASTED not in paths:
+            return paths
+    return ()
+
+
 def from_sources(
     sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()
 ) -> tuple[Analysis, Read | None]:
@@ -24,11 +34,9 @@ def from_sources(
     if len(sources) == 1 and saved.is_analysis(sources[0]):
         return saved.open_analysis(sources[0]), None
     read = read_sources(sources, asked, hints)
-    names = tuple(source.file_name for source in sources)
-    # Each of several files has its own guesses, so only what they must share is recorded.
-    reading = read.reading if len(names) == 1 else replace(asked, transpose=read.reading.transpose)
-    files = () if PASTED in names else names
-    return Analysis(listing(names, 2), read.table, files=files, reading=reading), read
+    title = listing((source.file_name for source in sources), 2)
+    files = _distinct_paths(sources) if read.repeatable else ()
+    return Analysis(title, read.table, files=files, reading=read.reading), read
 
 
 def with_knowledge(

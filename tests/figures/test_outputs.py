@@ -206,3 +206,23 @@ def test_an_edge_whose_refit_has_the_other_sign_is_not_shown_as_sure():
     relations = [line.split("\t") for line in made(bench, "sif").decode().splitlines()]
     assert {tuple(row[::2]) for row in relations if "affects" in row} == unsure
     assert made(bench, "dot").count(b"arrowhead=vee") == len(unsure)
+
+
+@pytest.mark.parametrize("case", ["names column", "equal names", "equal uploads", "mixed layouts"])
+def test_the_python_lines_read_several_files_again(case, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = ["a/x.csv", "b/x.csv"] if "equal" in case else ["x.csv", "y.csv"]
+    for seed, path in enumerate(map(Path, paths)):
+        genes = correlated(seed, 40, 5).T.add_prefix("s").reset_index(names="symbol")
+        genes.insert(seed * (case == "mixed layouts"), "id", [*"vwxyz"])
+        path.parent.mkdir(exist_ok=True)
+        genes.to_csv(path, index=False)
+    sources = [Source.of(tmp_path / path) for path in paths]
+    if case == "equal uploads":
+        sources = [Source.unpacked("x.csv", source.content) for source in sources]
+    analysis = from_files.from_sources(sources, Reading(), ["g0", "g1"])[0]
+    bench, names = Workbench(analysis.ordered((("g0", "g1"), ("g2", "g3", "g4")))), {}
+    Path("analysis.dagpen").write_bytes(saved.save_analysis(analysis))
+    exec(python_lines(bench), names)
+    pd.testing.assert_frame_equal(names["net"].edges, bench.network.edges)
+    assert analysis.files == (tuple(paths) if case in ("names column", "equal names") else ())

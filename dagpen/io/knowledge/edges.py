@@ -1,6 +1,7 @@
 """Reading networks: edge lists, SIF and adjacency matrices."""
 
 import re
+from itertools import chain
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.sheet import (
@@ -18,6 +19,7 @@ from dagpen.text import count, listing
 
 _TARGET = re.compile(r"target( ?gene)?|to|child|effect|gene|regulated|(gene|node) ?[2b]")
 _SIGN = re.compile(r"sign|effect|weight|mode|mor|type|interaction|regulation|direction|value|edge")
+_BARS = ("|", "⊣", "┤")
 _POSITIVE = re.compile(r"\+|->|activat.*|induc.*|positive|up|stimulat.*")
 _NEGATIVE = re.compile(r"-|−|-\||inhibit.*|repress.*|negative|down")
 
@@ -35,7 +37,7 @@ def _matrix_edges(rows: list[list[str]], sources_in_rows: bool) -> list[KnownEdg
     cells = {cell for row in body for cell in row[1:]} - {"", "NA"}
     values = {cell: as_number(cell) for cell in cells}
     listed = any(_TARGET.fullmatch(as_heading(cell)) for cell in header[1:])
-    if not body or width < 3 or listed:
+    if not body or width < 3 or listed or not cells:
         return None
     if words := sorted(cell for cell, value in values.items() if value is None):
         if header[0]:
@@ -100,16 +102,28 @@ def _listed_edges(
     return [(a, b, mark * signed) for a, b, mark in kept]
 
 
+def _typed_rows(lines: list[str], matcher: Matcher) -> list[list[str]]:
+    """Lines with no separator: names between arrows, or else between spaces."""
+    arrows = [[] if line in matcher else [*map(str.strip, ARROW.findall(line))] for line in lines]
+    # A plain arrow means activation only where a bar stands for inhibition.
+    signed = any(arrow.endswith(_BARS) for arrow in chain(*arrows))
+    rows = []
+    for line, found in zip(lines, arrows, strict=True):
+        if not found:
+            rows.append(matcher.split(line))
+        names = [name.strip('"') for name in ARROW.split(line)]
+        for source, arrow, target in zip(names, found, names[1:], strict=False):
+            rows.append([source, target, "-" if arrow.endswith(_BARS) else "+" * signed])
+    return rows
+
+
 def read_edges(
     sheet: Sheet, table: Table, sources_in_rows: bool = True
 ) -> tuple[tuple[KnownEdge, ...], list[str]]:
     """An edge list, SIF or an adjacency matrix. Names that match nothing are kept as written."""
     matcher, rows = Matcher(table.data.columns), sheet.rows
     if sum(len(row) == 1 for row in rows) > len(rows) / 2:
-        rows = [
-            ARROW.split(row[0]) if ARROW.search(row[0]) else row[0].replace('"', "").split()
-            for row in rows
-        ]
+        rows = _typed_rows([row[0] for row in rows], matcher)
     notes: list[str] = []
     while len(rows) > 1 and sum(map(bool, rows[0])) == 1 and rows[0][0] not in matcher:
         notes.append(f"{sheet.name}: skipped the title “{''.join(rows[0])[:60]}”.")

@@ -20,7 +20,7 @@ _HEADING = re.compile(
 
 def _words(cell: str, matcher: Matcher) -> list[str]:
     """A cell's names: itself, unless spaces separate several that are known."""
-    words = [word.strip('"') for word in cell.split()]
+    words = matcher.split(cell)
     several = cell not in matcher and sum(word in matcher for word in words) > len(words) / 2
     return words if several else [cell]
 

@@ -13,7 +13,7 @@ from dagpen.io.source import Source
 from dagpen.tables.table import Table
 from dagpen.text import count, listing, listing_with_near_matches
 
-ARROW = re.compile(r"\s*(?:-+>|=>|→)\s*|\s+>\s+")
+ARROW = re.compile(r"\s*(?:-+>|=>|→|-+\||⊣|┤)\s*|\s+>\s+")
 SOURCE_HEADING = re.compile(
     r"source|from|regulator|tf|parent|cause|factor|(gene|node) ?[1a]|.* ?source"
 )

@@ -15,6 +15,7 @@ class Read:
     table: Table
     reading: Reading = field(default_factory=Reading)  # with every guess filled in
     sheets: tuple[str, ...] = ()
+    repeatable: bool = True  # whether `reading` alone gives this table again
 
 
 def assemble(

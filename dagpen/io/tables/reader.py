@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import asdict, replace
 from itertools import chain
 from pathlib import PurePath
 from typing import Any
@@ -60,7 +61,16 @@ def read_sources(sources: Sequence[Source], asked: Reading, hints: Iterable[str]
         limits.check_cells(cells)
     if len(reads) == 1:
         return reads[0]
-    return Read(_stack(sources, [read.table for read in reads]), reads[0].reading, reads[0].sheets)
+    # Each file has its own guesses, so only those that all share are recorded.
+    guesses = [asdict(read.reading) for read in reads]
+    shared = {
+        name: value
+        for name, value in guesses[0].items()
+        if all(other[name] == value for other in guesses)
+    }
+    repeatable = not folded or {"transpose", "names_column"} <= set(shared)
+    table = _stack(sources, [read.table for read in reads])
+    return Read(table, replace(asked, **shared), reads[0].sheets, repeatable)
 
 
 def read_table(

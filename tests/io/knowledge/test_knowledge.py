@@ -122,3 +122,26 @@ def test_edits_to_an_ordering():
     mixed = tier_edits.shuffled(TIERED, np.random.default_rng(0))
     assert mixed != TIERED and [*map(len, mixed)] == [1, 2]
     assert sorted(sum(mixed, ())) == ["Erk", "Mek", "Raf"]
+
+
+SPACED = Table(pd.DataFrame(np.zeros((2, 3)), columns=["p-AKT (S473)", "p-MEK", "ERK 1"]), None)
+
+
+@pytest.mark.parametrize(
+    ("text", "signs"),
+    [
+        ("p-AKT (S473) -| p-MEK\np-MEK -> ERK 1", (-1, 1)),
+        ("p-AKT (S473)--|p-MEK ⊣ ERK 1", (-1, -1)),
+        ("p-AKT (S473) -> p-MEK -> ERK 1", (0, 0)),
+        ("p-AKT (S473) inhibits p-MEK\np-MEK activates ERK 1", (-1, 1)),
+        ("p-akt (s473) p-MEK\np-MEK ERK 1", (0, 0)),
+    ],
+)
+def test_typed_edges_between_names_with_spaces(text, signs):
+    expected = ("p-AKT (S473)", "p-MEK", signs[0]), ("p-MEK", "ERK 1", signs[1])
+    assert read_edges(sheet(text), SPACED) == (expected, [])
+
+
+@pytest.mark.parametrize("text", ["p-AKT (S473) p-MEK ERK 1", "p-AKT (S473) -| p-MEK -> ERK 1"])
+def test_a_typed_ordering_of_names_with_spaces(text):
+    assert read_ordering(sheet(text), SPACED) == (tuple(zip(SPACED.data.columns)), [])

@@ -2,6 +2,7 @@ import csv
 import datetime
 import gzip
 import io
+import tracemalloc
 
 import flowio
 import numpy as np
@@ -14,6 +15,7 @@ from support import HOSTILE_NAMES, correlated
 import dagpen
 from dagpen import DagpenError
 from dagpen.io import limits
+from dagpen.io.source import Source
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
 
@@ -306,3 +308,14 @@ def test_limits(limit, value, content, message, monkeypatch):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(DagpenError, match=message):
         read(content)
+
+
+def test_a_small_file_reserves_little_memory(tmp_path):
+    (tmp_path / "small.csv").write_text(TEXT)
+    tracemalloc.start()
+    try:
+        with open(tmp_path / "small.csv", "rb") as file:
+            assert Source.of(file).content == Source.of(tmp_path / "small.csv").content
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
