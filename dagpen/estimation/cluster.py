@@ -12,6 +12,7 @@ from dagpen.estimation.threads import serial_blas
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
 TASKS_AHEAD = 2000
+MOST_LOSSES = 3  # in a row, with no result between them
 
 
 @contextmanager
@@ -40,16 +41,12 @@ def _task(work: Callable[[Any, Any], Any], shared: Any, item: Any) -> Any:
         return work(shared, item)
 
 
-def on_cluster(
+def _results(
     client: Any, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
 ) -> Iterator[Any]:
-    """Yield `work(shared, item)` in order. `shared` goes to each worker once."""
-    from distributed import KilledWorker
-
     ahead: deque[Any] = deque()
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        # Every worker holds a copy, so any that survives can finish the work.
         [copy] = client.scatter([shared], broadcast=True, hash=False)
         for item in items:
             ahead.append(client.submit(_task, work, copy, item, pure=False))
@@ -57,12 +54,30 @@ def on_cluster(
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()
-    except (KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
-        raise DagpenError(
-            f"The cluster could not finish the work ({' '.join(str(error).split())}). Check that "
-            "it has workers with enough memory, and that they and the scheduler have this version "
-            "of dagpen."
-        ) from None
     finally:
         for future in ahead:
             future.release()
+
+
+def on_cluster(
+    client: Any, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+) -> Iterator[Any]:
+    """Yield `work(shared, item)` in order. `shared` goes to each worker once, unless it is lost."""
+    from distributed import KilledWorker
+
+    done = losses = 0
+    while done < len(items):
+        try:
+            for result in _results(client, work, shared, items[done:]):
+                done, losses = done + 1, 0
+                yield result
+        except (KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
+            # Dask thins the copies out to one, and cancels the work if that one's worker dies.
+            losses += 1
+            if isinstance(error, CancelledError) and losses <= MOST_LOSSES:
+                continue
+            raise DagpenError(
+                f"The cluster could not finish the work ({' '.join(str(error).split())}). Check "
+                "that it has workers with enough memory, and that they and the scheduler have this "
+                "version of dagpen."
+            ) from None

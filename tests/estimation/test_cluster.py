@@ -1,6 +1,7 @@
 import os
 import signal
 import socket
+import time
 
 import pandas as pd
 import pytest
@@ -83,3 +84,26 @@ def lacks_dagpen(shared, item):
 def test_a_cluster_without_dagpen_says_so(client):
     with pytest.raises(dagpen.DagpenError, match="No module named.*this version of dagpen"):
         list(Workers(client=client).map(lacks_dagpen, "data", [1]))
+
+
+def test_the_worker_with_the_last_copy_of_the_data_is_killed(client, monkeypatch):
+    monkeypatch.setattr(cluster, "TASKS_AHEAD", 2)
+    client.wait_for_workers(2)
+    killed = []
+
+    def progress(share):
+        if share >= 0.3 and not killed:
+            for _ in range(100):  # until Dask's memory manager has dropped the other copy
+                client.amm.run_once()
+                [holders] = (at for key, at in client.who_has().items() if "Design" in str(key))
+                if len(holders) == 1:
+                    break
+                time.sleep(0.1)
+            [pid] = client.run(os.getpid, workers=list(holders)).values()
+            os.kill(pid, signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+            killed.append(pid)
+
+    arguments = Problem.of(DATA), [Settings("lasso")], Plan(30)
+    [found] = stability.inclusion(*arguments, Workers(progress=progress, client=client))
+    assert killed
+    same(found, stability.inclusion(*arguments)[0])
