@@ -17,6 +17,7 @@ from dagpen.commands.writing import (
     write_table,
 )
 from dagpen.errors import DagpenError
+from dagpen.estimation.estimators import convergence_note
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
@@ -47,6 +48,7 @@ def _summary(bench: Workbench) -> list[str]:
         f"{count(len(bench.variables), 'variable')}, from "
         f"{count(len(bench.prepared.data), 'sample')}."
     ]
+    lines += filter(None, [convergence_note(bench.network._violation)])
     if edges.empty:
         lines.append(explain.why_empty(bench))
     if bench.score:

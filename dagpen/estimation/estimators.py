@@ -1,12 +1,10 @@
 """The four methods. docs/method.md gives the mathematics."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dagpen.errors import ConvergenceWarning
 from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Entries, Floats, Ints
 from dagpen.estimation.kernels import TOLERANCE
@@ -160,6 +158,14 @@ def convergence_note(violation: float) -> str | None:
     )
 
 
+def report_unconverged(violations: Sequence[float], workers: Workers) -> None:
+    """Called where the work was asked for: a warning on a worker would reach nobody."""
+    if note := convergence_note(max(violations, default=0.0)):
+        failed = sum(violation > TOLERANCE for violation in violations)
+        many = f"{failed:,} of {len(violations):,} fits did not converge. "
+        workers.warn(many * (len(violations) > 1) + note)
+
+
 def joined(fits: Sequence[Fit]) -> Fit:
     """One fit from those of separate targets."""
     *edges, violations = zip(*fits, strict=True)
@@ -178,10 +184,7 @@ def fit_each(
 ) -> list[Fit]:
     """One fit for each of the settings, each started from the one before."""
     blocks = workers.map(fit_block, products, [(block, settings) for block in blocks_of(targets)])
-    found = [joined(fits) for fits in zip(*blocks, strict=True)]
-    for note in filter(None, (convergence_note(fit.violation) for fit in found)):
-        warnings.warn(note, ConvergenceWarning, stacklevel=2)
-    return found
+    return [joined(fits) for fits in zip(*blocks, strict=True)]
 
 
 def coefficient_path(

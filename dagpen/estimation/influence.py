@@ -19,9 +19,11 @@ def total_effects(found: Fit, variables: int, source: int) -> Floats:
     return spsolve_triangular(sparse.eye_array(variables, format="csr") - weights, push)
 
 
-def resampled_effects(design: Design, task: tuple[Plan, int, Settings, int]) -> Floats:
-    """Total effects in the data's own units, with the edges chosen afresh in one resample."""
+def resampled_effects(
+    design: Design, task: tuple[Plan, int, Settings, int]
+) -> tuple[Floats, float]:
+    """Total effects in the data's own units from one bootstrap fit, and its violation."""
     plan, number, settings, source = task
     [found], scale = resample(design, "bootstrap", plan.generator(number)).fit_afresh([settings])
     per_unit = scale / scale[source] if scale[source] else 0.0
-    return total_effects(found, len(scale), source) * per_unit
+    return total_effects(found, len(scale), source) * per_unit, found.violation

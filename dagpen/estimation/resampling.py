@@ -88,10 +88,12 @@ def partial_shuffle(size: int, share: float, rng: np.random.Generator) -> Ints:
     return order
 
 
-def fit_disturbed(design: Design, task: tuple[Plan, int, Settings, float]) -> tuple[Ints, Ints]:
-    """The links under one disturbed ordering: their earlier and later original positions."""
+def fit_disturbed(
+    design: Design, task: tuple[Plan, int, Settings, float]
+) -> tuple[Ints, Ints, float]:
+    """One disturbed fit: its links' earlier and later original positions, and its violation."""
     plan, number, settings, share = task
     order = partial_shuffle(len(design.columns), share, plan.generator(number))
     found = design.reordered(order).fit_afresh([settings])[0][0]
     earlier, later = np.sort(order[[found.source, found.target]], axis=0)
-    return earlier, later
+    return earlier, later, found.violation

@@ -82,6 +82,10 @@ def fit_baseline(problem: Problem, baseline: Baseline) -> Fit:
 def fit_choices(
     problem: Problem, choices: list[Choice], workers: Workers = ALL_THREADS
 ) -> list[Fit]:
-    """Our methods share one pass, in which each fit starts from the one before."""
-    ours = iter(problem.fit_each([one for one in choices if isinstance(one, Settings)], workers))
+    """Our methods share one pass, in which each fit starts from the one before.
+
+    The caller reports any that did not converge.
+    """
+    settings = [one for one in choices if isinstance(one, Settings)]
+    ours = iter(problem.design.fit(problem.standardized, problem.products, settings, workers))
     return [next(ours) if isinstance(c, Settings) else fit_baseline(problem, c) for c in choices]

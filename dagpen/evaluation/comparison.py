@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dagpen.estimation.estimators import report_unconverged
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import score, scored_pairs
 from dagpen.model.prior import Prior
@@ -30,7 +31,7 @@ def sweep(
     parameter: str,
     known: pd.DataFrame | None,
     skeleton: bool,
-    progress: Progress,
+    workers: Workers = ALL_THREADS,
 ) -> pd.DataFrame:
     """The edge count and scores (columns) at each value of `parameter` (rows)."""
     if parameter == "gamma" and not uses_gamma(choice):
@@ -38,14 +39,17 @@ def sweep(
     else:
         values = tuple(sorted({*SWEEPS[parameter], getattr(choice, parameter)}))
         choices = [replace(choice, **{parameter: value}) for value in values]  # type: ignore[arg-type]
+    violations = []
     rows, batch = [], _FITS_PER_REPORT if isinstance(choice, Settings) else 1
     for start in range(0, len(choices), batch):
         for found in fit_choices(problem, choices[start : start + batch]):
+            violations.append(found.violation)
             rows.append({"Edges": float(len(found.source))})
             if known is not None:
                 scored = score(problem.network(found), known, skeleton=skeleton)
                 rows[-1] |= {"SHD": scored.shd, "MCC": scored.mcc}
-        progress(len(rows) / len(choices))
+        workers.report(len(rows) / len(choices))
+    report_unconverged(violations, workers)
     return pd.DataFrame(rows * (len(values) // len(rows)), index=values)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import Fit
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.estimators import Fit, report_unconverged
+from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import BASELINES, Choice, choice, fit_choices
 from dagpen.evaluation.scores import Score
 from dagpen.evaluation.simulation import Scenario, Simulated, draw_graph, simulate
@@ -80,11 +80,11 @@ def _timed_fit(
     return found, time.perf_counter() - start if fresh else np.nan
 
 
-def run_experiment(experiment: Experiment, progress: Progress = lambda share: None) -> Outcome:
+def run_experiment(experiment: Experiment, workers: Workers = ALL_THREADS) -> Outcome:
     """Pairs are scored without direction; under the true ordering that changes nothing."""
     if not (experiment.sizes and experiment.choices()):
         raise DagpenError("Choose at least one number of variables, one method, one α and one γ.")
-    rows, truths = [], {}
+    rows, truths, violations = [], {}, []
     inclusion: dict[tuple[int, str], np.ndarray] = {}
     total = len(experiment.sizes) * experiment.replicates * len(experiment.choices())
     for size, replicate in product(experiment.sizes, range(experiment.replicates)):
@@ -114,7 +114,9 @@ def run_experiment(experiment: Experiment, progress: Progress = lambda share: No
                 "married": int((married[pairs] & ~truth[pairs]).sum()),
                 "joins_unrelated": float(unrelated[pairs].any()),
             })  # fmt: skip
-            progress(len(rows) / total)
+            violations.append(found.violation)
+            workers.report(len(rows) / total)
+    report_unconverged(violations, workers)
     return Outcome(experiment, pd.DataFrame(rows), truths, inclusion)
 
 

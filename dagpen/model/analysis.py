@@ -28,6 +28,7 @@ class Knowledge:
     required: tuple[Pair, ...] = ()
     known: tuple[KnownEdge, ...] = ()
     learned_within: Tiers | None = None  # the tiers that were kept, if the ordering was learned
+    placed_by_hand: tuple[Hashable, ...] = ()  # since it was learned
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Analysis:
     title: str
     table: Table
     example: str | None = None
-    files: tuple[str, ...] = ()  # names only, for the Python lines that read them again
+    files: tuple[str, ...] = ()  # for the Python lines that read them again
     reading: Reading = field(default_factory=Reading)
     preparation: Preparation = field(default_factory=Preparation)
     knowledge: Knowledge = field(default_factory=Knowledge)
@@ -110,11 +111,15 @@ class Analysis:
     def reordered(self, tiers: Tiers | None) -> Self:
         """With an ordering that was not learned."""
         skeleton = self.skeleton and self.knowledge.learned_within is None
-        return replace(self, skeleton=skeleton).knowing(tiers=tiers, learned_within=None)
+        return replace(self, skeleton=skeleton).knowing(
+            tiers=tiers, learned_within=None, placed_by_hand=()
+        )
 
     def with_learned(self, order: Iterable[Hashable], within: Tiers) -> Self:
         """Many directions are arbitrary under a learned ordering, so scores then ignore them."""
-        return replace(self, skeleton=True).knowing(tiers=tuple(zip(order)), learned_within=within)
+        return replace(self, skeleton=True).knowing(
+            tiers=tuple(zip(order)), learned_within=within, placed_by_hand=()
+        )
 
 
 def known_edges(known: pd.DataFrame) -> tuple[KnownEdge, ...]:

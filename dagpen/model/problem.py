@@ -148,7 +148,9 @@ class Problem:
     def fit_each(
         self, settings: Sequence[Settings], workers: Workers = ALL_THREADS
     ) -> list[estimators.Fit]:
-        return self.design.fit(self.standardized, self.products, settings, workers)
+        fits = self.design.fit(self.standardized, self.products, settings, workers)
+        estimators.report_unconverged([found.violation for found in fits], workers)
+        return fits
 
     def fit(self, settings: Settings, workers: Workers = ALL_THREADS) -> Network:
         return self.network(self.fit_each([settings], workers)[0])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import influence
-from dagpen.estimation.estimators import Fit
+from dagpen.estimation.estimators import Fit, report_unconverged
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import Workers
@@ -59,8 +59,10 @@ def with_intervals(
     start, scale = _position(problem, source), problem.standardized.scale
     reached = [problem.prior.position[name] for name in table.target]
     tasks = [(plan, number, settings, start) for number in range(plan.resamples)]
-    draws = [
-        each[reached] for each in workers.map(influence.resampled_effects, problem.design, tasks)
-    ]
+    draws, violations = [], []
+    for total, violation in workers.map(influence.resampled_effects, problem.design, tasks):
+        draws.append(total[reached])
+        violations.append(violation)
+    report_unconverged(violations, workers)
     low, high = np.quantile(draws, [0.025, 0.975], axis=0) * scale[start] / scale[reached]
     return table.assign(low=low, high=high)

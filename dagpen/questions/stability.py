@@ -7,6 +7,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import ranking
+from dagpen.estimation.estimators import report_unconverged
 from dagpen.estimation.products import correlations
 from dagpen.estimation.resampling import Plan, fit_disturbed, fit_resample
 from dagpen.estimation.settings import Settings
@@ -48,11 +49,13 @@ def inclusion(
     problem: Problem, settings: Sequence[Settings], plan: Plan, workers: Workers = ALL_THREADS
 ) -> list[pd.DataFrame]:
     """For each of the settings, the share of the same resamples in which each edge appears."""
-    tallies = [Tally() for _ in settings]
+    tallies, violations = [Tally() for _ in settings], []
     tasks = [(plan, number, settings) for number in range(plan.resamples)]
     for fits in workers.map(fit_resample, problem.design, tasks):
         for tally, found in zip(tallies, fits, strict=True):
             tally.add(found.source, found.target)
+            violations.append(found.violation)
+    report_unconverged(violations, workers)
     return [tally.table(problem, "inclusion", plan.resamples) for tally in tallies]
 
 
@@ -88,8 +91,10 @@ def persistence(
     """The share of disturbed orderings under which each pair is linked, either way round."""
     if not 0 <= share <= 1:
         raise DagpenError(f"The share of variables to move must be from 0 to 1, not {share}.")
-    tally = Tally()
+    tally, violations = Tally(), []
     tasks = [(plan, number, settings, share) for number in range(plan.resamples)]
-    for earlier, later in workers.map(fit_disturbed, problem.design, tasks):
+    for earlier, later, violation in workers.map(fit_disturbed, problem.design, tasks):
         tally.add(earlier, later)
+        violations.append(violation)
+    report_unconverged(violations, workers)
     return tally.table(problem, "persistence", plan.resamples)

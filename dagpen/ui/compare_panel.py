@@ -7,7 +7,7 @@ import streamlit as st
 
 from dagpen.estimation.estimators import convergence_note
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.workers import Workers
 from dagpen.evaluation import comparison
 from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.figures import curves
@@ -108,14 +108,13 @@ def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
     problem, known, skeleton = bench.problem, bench.known, bench.analysis.skeleton
     steps = [(parameter, label) for parameter in comparison.SWEEPS for label in choices]
 
-    def work(progress: Progress) -> dict[tuple[str, str], pd.DataFrame]:
+    def work(workers: Workers) -> dict[tuple[str, str], pd.DataFrame]:
         return {
             (parameter, label): comparison.sweep(
-                problem, choices[label], parameter, known, skeleton,
-                lambda share, done=done: progress((done + share) / len(steps)),  # type: ignore[misc]
+                problem, choices[label], parameter, known, skeleton, workers.part(done, len(steps))
             )
             for done, (parameter, label) in enumerate(steps)
-        }  # fmt: skip
+        }
 
     key = problem.identity, choices, bench.analysis.knowledge.known, skeleton
     tables = long_run("sweeps", key, work, "Sweeping", is_quick(bench, 50))

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dagpen.estimation.resampling import Plan
-from dagpen.estimation.workers import Progress, Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.scores import FOUND, statuses
 from dagpen.figures import curves, heatmaps
@@ -75,7 +75,7 @@ def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
     settings = [replace(current, method=method) for method in methods]
     tables = long_run(
         "inclusion", (problem.identity, settings, plan),
-        lambda progress: stability.inclusion(problem, settings, plan, Workers(progress=progress)),
+        partial(stability.inclusion, problem, settings, plan),
         "Refitting", is_quick(bench, plan.resamples),
     )  # fmt: skip
     return None if tables is None else dict(zip(methods, tables, strict=True))
@@ -133,10 +133,7 @@ def ranking(bench: Workbench) -> None:
         "Every allowed edge is scored by how early and how firmly it enters the lasso on random "
         "halves of the samples, with randomised penalties. The method, α and γ play no part."
     )
-
-    def work(progress: Progress) -> pd.DataFrame:
-        return stability.ranks(problem, plan.resamples, plan.seed, Workers(progress=progress))
-
+    work = partial(stability.ranks, problem, plan.resamples, plan.seed)
     quick = is_quick(bench, plan.resamples)
     ranked = long_run("ranking", (problem.identity, plan), work, "Ranking", quick)
     if ranked is None:
@@ -162,11 +159,7 @@ def ordering_sensitivity(bench: Workbench) -> None:
         return
     problem, settings = bench.problem, bench.analysis.settings
     plan, share = _plan(bench, _disturbance), bench.analysis.questions.disturbed
-
-    def work(progress: Progress) -> pd.DataFrame:
-        workers = Workers(progress=progress)
-        return stability.persistence(problem, settings, share, plan, workers)
-
+    work = partial(stability.persistence, problem, settings, share, plan)
     key, quick = (problem.identity, settings, share, plan), is_quick(bench, plan.resamples)
     if (table := long_run("sensitivity", key, work, "Refitting", quick)) is not None:
         shares_graph(bench, table, "persistence", "Links that persist, either way round", False)

@@ -1,9 +1,9 @@
 """Predicted downstream effects."""
 
-import pandas as pd
+from functools import partial
+
 import streamlit as st
 
-from dagpen.estimation.workers import Progress, Workers
 from dagpen.figures import charts
 from dagpen.figures.scene import effects_scene
 from dagpen.questions import effects
@@ -39,11 +39,7 @@ def show(bench: Workbench, source: str) -> None:
         remark(f"Nothing is downstream of {source} in the estimate. Choose an earlier variable.")
         return
     plan = bench.analysis.questions.plan
-
-    def work(progress: Progress) -> pd.DataFrame:
-        workers = Workers(progress=progress)
-        return effects.with_intervals(predicted, problem, source, settings, plan, workers)
-
+    work = partial(effects.with_intervals, predicted, problem, source, settings, plan)
     key, quick = (problem.identity, settings, source, plan), is_quick(bench, plan.resamples)
     bounded = long_run("effects", key, work, "Bootstrapping the intervals", quick, "Add intervals")
     table = predicted if bounded is None else bounded

@@ -1,10 +1,14 @@
 """Long work on a background thread, with progress and a way to stop it."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.workers import Workers
+
+# Long enough for a browser to reconnect after a short break.
+PATIENCE_SECONDS = 15.0
 
 
 class _Stopped(Exception):
@@ -12,24 +16,35 @@ class _Stopped(Exception):
 
 
 class Job:
-    """Runs `work(progress)`. `key` says what was asked for, so that a stale result is known."""
+    """Runs `work(workers)`. `key` says what was asked for, so that a stale result is known.
 
-    def __init__(self, key: Any, work: Callable[[Progress], Any]) -> None:
+    It stops by itself once `watched` has been false for a while.
+    """
+
+    def __init__(
+        self, key: Any, work: Callable[[Workers], Any], watched: Callable[[], bool] = lambda: True
+    ) -> None:
         self.key, self.share, self.stopped = key, 0.0, False
+        self.cautions: list[str] = []
+        self._watched, self._last_watched = watched, time.monotonic()
         self._result: Any = None
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
 
-    def _run(self, work: Callable[[Progress], Any]) -> None:
+    def _run(self, work: Callable[[Workers], Any]) -> None:
         try:
-            self._result = work(self._report)
+            self._result = work(Workers(progress=self._report, warn=self.cautions.append))
         except _Stopped:
             pass
         except Exception as error:
             self._error = error
 
     def _report(self, share: float) -> None:
+        if self._watched():
+            self._last_watched = time.monotonic()
+        elif time.monotonic() - self._last_watched > PATIENCE_SECONDS:
+            self.stop()
         if self.stopped:
             raise _Stopped
         self.share = share

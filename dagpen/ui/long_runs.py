@@ -5,11 +5,13 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.workers import Workers
 from dagpen.ui import state
 from dagpen.ui.jobs import Job
-from dagpen.ui.widgets import button, remark
+from dagpen.ui.widgets import button, notices, remark
 from dagpen.workbench.bench import Workbench
 
 Value = TypeVar("Value")
@@ -32,17 +34,24 @@ def show_progress(name: str, doing: str) -> None:
         button("Stop", job.stop, help="Stop this run.", key=f"stop_{name}")
 
 
-def start_job(name: str, key: Any, work: Callable[[Progress], Any]) -> None:
+def _tab_is_open() -> Callable[[], bool]:
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    return partial(runtime.get_instance().is_active_session, context.session_id)
+
+
+def start_job(name: str, key: Any, work: Callable[[Workers], Any]) -> None:
     jobs = state.visit().jobs
     if name in jobs:
         jobs[name].stop()
-    jobs[name] = Job(key, work)
+    jobs[name] = Job(key, work, _tab_is_open())
 
 
 def long_run(
     name: str,
     key: Any,
-    work: Callable[[Progress], Value],
+    work: Callable[[Workers], Value],
     doing: str,
     unasked: bool,
     label: str = "Run",
@@ -56,6 +65,7 @@ def long_run(
     with st.container():
         if job is not None and job.key == key and not job.stopped:
             if job.wait(0.6):
+                notices(job.cautions, "caution")
                 return job.result()
             show_progress(name, doing)
             return None

@@ -33,9 +33,7 @@ def _apply_move() -> None:
     # A move made on a board that has since changed may no longer fit.
     if move and set(move["names"]) <= set(bench.variables) and move["index"] <= len(bench.tiers):
         join = move["join"] and move["index"] < len(bench.tiers)
-        # One move does not make a learned ordering the user's own, so its caution stays.
-        tiers = tier_edits.moved(bench.tiers, move["names"], move["index"], join)
-        state.adopt(bench.analysis.knowing(tiers=tiers))
+        state.adopt(reordering.moved_by_hand(bench, move["names"], move["index"], join))
 
 
 def _regulator_picker(bench: Workbench) -> None:
@@ -53,7 +51,8 @@ def _regulator_picker(bench: Workbench) -> None:
 
 
 def _suggest(bench: Workbench) -> None:
-    start_job("order", bench.analysis, reordering.order_search(bench))
+    search = reordering.order_search(bench)
+    start_job("order", bench.analysis, lambda workers: search(workers.progress))
 
 
 def collect_suggestion() -> None:
@@ -94,7 +93,11 @@ def show(bench: Workbench) -> None:
             help="Searches for the ordering that explains the data with the fewest edges. Tiers "
             "are kept and only ordered inside; a full ordering is replaced.",
         )  # fmt: skip
-        button("Reverse", lambda: _set(tiers[::-1]), help="See what a backward ordering does.")
+        button(
+            "Reverse",
+            lambda: state.adopt(reordering.reversed_order(bench)),
+            help="See what a backward ordering does.",
+        )
         button(
             "Shuffle", lambda: _set(tier_edits.shuffled(tiers, np.random.default_rng())),
             help="See what a random ordering does.",

@@ -27,6 +27,8 @@ class Upload:
     asked: Reading
     read: Read | None = None
     failure: str | None = None
+    hints: frozenset[str] = frozenset()  # names from prior knowledge, which show the layout
+    set_aside: Analysis | None = None  # from an earlier reading, which gave other variables
 
 
 @dataclass
@@ -72,8 +74,9 @@ def change(edit: Callable[[Analysis], Analysis]) -> None:
 
 
 def switch_to(slot: str) -> None:
-    chosen = visit().analyses.get(slot) or example_analysis(slot)
-    adopt(replace(chosen, settings=analysis().settings), slot)
+    """Each data set keeps its own settings. A newly opened one starts with the current ones."""
+    kept = visit().analyses.get(slot)
+    adopt(kept or replace(example_analysis(slot), settings=analysis().settings), slot)
 
 
 def say(text: str, kind: str = "note") -> None:

@@ -21,36 +21,61 @@ _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "s
 PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
 
 
-def _carried_over(new: Analysis, again: bool) -> Analysis:
-    """Keep the settings, and what was said of an earlier version or reading of the table."""
-    new = replace(new, settings=state.analysis().settings)
-    earlier = state.visit().analyses.get(state.OWN)
-    names = new.table.data.columns
-    if earlier is None or names.isin(earlier.table.data.columns).mean() <= 0.5:
-        return new
-    if again and earlier.table.labels.columns.equals(new.table.labels.columns):
-        new = replace(new, preparation=earlier.preparation, protocol=earlier.protocol)
-    if earlier.knowledge != new.knowledge:
-        state.say("The variables are mostly the same as before, so your prior knowledge was kept.")
-    return replace(new, knowledge=earlier.knowledge)
+def _same_variables(new: Analysis, earlier: Analysis) -> bool:
+    return bool(new.table.data.columns.isin(earlier.table.data.columns).mean() > 0.5)
+
+
+def _carried_over(new: Analysis, before: state.Upload | None) -> tuple[Analysis, Analysis | None]:
+    """Keep what was said of an earlier version of the table, or of its reading `before`.
+
+    Also returns the analysis that does not fit this reading, for a later one to take up again.
+    """
+    own, aside = state.visit().analyses.get(state.OWN), before.set_aside if before else None
+    new = replace(new, settings=(own or state.analysis()).settings)
+    earlier = next((one for one in (own, aside) if one and _same_variables(new, one)), None)
+    if before and earlier is not own:
+        aside = own if earlier or (own and own.knowledge != new.knowledge) else aside
+        if earlier is None and aside:
+            state.say(
+                "Read this way, the file has other variables. Your prior knowledge waits until "
+                "you read it as before.",
+                "caution",
+            )
+    if earlier is None:
+        return new, aside
+    if before is None:
+        if earlier.knowledge != new.knowledge:
+            state.say(
+                "The variables are mostly the same as before, so your prior knowledge was kept."
+            )
+        return replace(new, knowledge=earlier.knowledge, skeleton=earlier.skeleton), None
+    whole = replace(
+        earlier, table=new.table, reading=new.reading, files=new.files, settings=new.settings
+    )
+    try:
+        Workbench(whole, state.visit().memo).prepared  # noqa: B018 (raises if it cannot be used)
+    except DagpenError as error:
+        state.say(f"The preparation was reset, because it no longer fits. {error}", "caution")
+        whole = replace(whole, preparation=new.preparation, protocol=new.protocol)
+    return whole, aside
 
 
 def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -> None:
     """Read and adopt. If that fails the analysis stays, and the files wait for other options."""
-    visit, read = state.visit(), None
+    visit, read, aside = state.visit(), None, None
+    before = visit.upload if visit.upload and visit.upload.sources == tuple(sources) else None
+    hints = frozenset(hints or (before.hints if before else ()))
     try:
         with st.spinner("Reading…", show_time=True):
             new, read = from_files.from_sources(sources, asked, hints)
             if read is not None:
-                new = _carried_over(
-                    new, again=bool(visit.upload and visit.upload.sources == sources)
-                )
+                new, aside = _carried_over(new, before)
                 Workbench(new, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
     except DagpenError as error:
         visit.failed = state.Upload(tuple(sources), asked, read, str(error))
         return
     visit.failed = None
-    visit.upload = None if read is None else state.Upload(tuple(sources), asked, read)
+    visit.upload = state.Upload(tuple(sources), asked, read, None, hints, aside) if read else None
     state.adopt(new, state.OWN)
 
 

@@ -109,3 +109,16 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     assert_tooltips_are_text(visit.graph())
     assert set(HOSTILE_NAMES) <= set(visit.page.locator("td").all_inner_texts())
     assert_inert(visit.page)
+
+
+def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
+    correlated(0, 80, 9).T.to_csv(tmp_path / "genes.csv")
+    (tmp_path / "tfs.txt").write_text("g0\ng1\n")
+    visit = new_visit("data").upload("table", tmp_path / "genes.csv")
+    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    visit.go("Data").choose("transform", "arcsinh").choose("read_encoding", "windows-1252")
+    assert "80 samples (rows)" in visit.text()
+    assert "prior knowledge waits" in visit.choose("read_transpose", "a sample").text()
+    visit.choose("read_transpose", "a variable")
+    assert visit.page.locator(".st-key-transform input").input_value().startswith("arcsinh")
+    assert "[g0, g1] → [g2" in visit.go("Network").text()

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -126,3 +127,18 @@ def test_the_users_blas_threads_are_restored(sachs):
         before = threadpoolctl.threadpool_info()
         dagpen.edge_inclusion(sachs, resamples=4)
         assert threadpoolctl.threadpool_info() == before
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        dagpen.edge_inclusion,
+        dagpen.order_sensitivity,
+        partial(dagpen.downstream_effects, source="PKC"),
+    ],
+)
+def test_refits_that_do_not_converge_are_counted(function, sachs, monkeypatch):
+    monkeypatch.setattr(solver, "MAX_STEPS", 1)
+    with pytest.warns(dagpen.ConvergenceWarning) as caught:
+        function(sachs.data, sachs.order, resamples=6, method="lasso")
+    assert "6 of 6 fits did not converge" in str(caught[-1].message)

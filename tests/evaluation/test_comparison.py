@@ -1,4 +1,3 @@
-import threading
 from collections import Counter
 
 import networkx
@@ -19,7 +18,6 @@ from dagpen.evaluation.pc import pc_skeleton
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.figures.scene import difference
 from dagpen.model.problem import Problem
-from dagpen.ui.jobs import Job
 
 
 def edges_by(method, data, order=None, **prior):
@@ -62,7 +60,7 @@ def test_baselines_obey_prior_knowledge(sachs, method):
 @pytest.mark.parametrize("parameter", ["alpha", "gamma"])
 def test_a_warm_sweep_equals_cold_fits(method, parameter):
     truth = simulate(Scenario(30, edges=50))
-    table = sweep(Problem.of(truth.data), Settings(method), parameter, truth.known, False, float)
+    table = sweep(Problem.of(truth.data), Settings(method), parameter, truth.known, False)
     for value, row in table.iterrows():
         net = dagpen.estimate(truth.data, method=method, **{parameter: value})
         assert (row.Edges, row.SHD) == (len(net.edges), dagpen.score(net, truth.known).shd)
@@ -147,24 +145,3 @@ def test_the_lessons_show_what_they_claim():
     assert edges_by("calibrated", toy_systems.hiding(fork, "Stress").data) == {("Gene A", "Gene B")}
     data, treated = toy_systems.pooled(3.0)
     assert edges_by("calibrated", data) and not edges_by("calibrated", data, conditions=treated)
-
-
-def test_a_job_reports_stops_and_fails():
-    halfway, resume = threading.Event(), threading.Event()
-
-    def work(progress):
-        progress(0.5)
-        halfway.set()
-        resume.wait(30)
-        progress(1.0)
-        return "done"
-
-    job = Job("key", work)
-    assert halfway.wait(30) and job.share == 0.5 and not job.wait()
-    job.stop()
-    resume.set()
-    assert job.wait(30) and job.result() is None
-    finished, failed = Job("key", work), Job("key", lambda progress: 1 / 0)
-    assert finished.wait(30) and finished.result() == "done" and failed.wait(30)
-    with pytest.raises(ZeroDivisionError):
-        failed.result()

@@ -8,6 +8,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 from support import correlated
 
+from dagpen.estimation import solver
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
@@ -86,3 +87,21 @@ def opened(name, visit):
 def test_the_interval_stands_beside_the_total_that_it_bounds():
     table = opened("Effects", Visit({"own": of(correlated(0, 80, 5))}, "own")).dataframe[0].value
     assert list(table.columns[1:4]) == ["total", "total, low", "total, high"]
+
+
+def test_each_data_set_keeps_its_own_settings():
+    own = of(correlated(0, 80, 5)).tuned(method="calibrated", alpha=0.01)
+    app = opened("Network", visit := Visit({"own": own}, "own"))
+    app.selectbox("data_set").select("Sachs: T-cell signalling").run()
+    app.selectbox("method").select("lasso").run()
+    app.selectbox("data_set").select("Yours: test").run()
+    assert visit.analyses["own"] == own and visit.analyses["sachs"].settings.method == "lasso"
+
+
+def test_a_fit_that_does_not_converge_in_a_resample_is_shown(monkeypatch):
+    visit = Visit({"own": of(correlated(0, 80, 8))}, "own")
+    app = opened("Network", visit)
+    monkeypatch.setattr(solver, "MAX_STEPS", 1)
+    app.switch_page(PAGES["Confidence"]).run()
+    assert visit.jobs["inclusion"].wait(120)
+    assert any("of 10 fits did not converge" in part.proto.body for part in app.run().get("html"))
