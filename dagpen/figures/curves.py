@@ -15,6 +15,7 @@ from dagpen.figures.scene import BLUE, GREY, ORANGE, PURPLE, RED, SLATE
 _COLOURS = (PURPLE, ORANGE, BLUE, "#12a06b", RED, SLATE, "#b8a000")
 _DASHES = ("dash", "solid", "dot", "dashdot", "longdash", "longdashdot")
 _MARKERS = ("square", "circle", "diamond", "triangle-up", "x", "star", "cross")
+_FAINT = "rgba(136, 136, 136, 0.27)"
 MOST_NAMED_PATHS = 7
 
 
@@ -67,7 +68,7 @@ def paths(tables: Mapping[str, pd.DataFrame], known: set[Hashable]) -> go.Figure
     for column, table in enumerate(tables.values(), start=1):
         others = [name for name in table.columns if name not in named][:40]
         for source in [*others, *(name for name in named if name in table.columns)]:
-            line = look(named.index(source))["line"] if source in named else {"color": "#8884"}
+            line = look(named.index(source))["line"] if source in named else {"color": _FAINT}
             figure.add_scatter(
                 x=table.index, y=table[source], mode="lines", line=line, legendgroup=plain(source),
                 name=plain(source) + (" (known parent)" if source in known else ""),

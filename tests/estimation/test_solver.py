@@ -117,6 +117,7 @@ def test_kernels_are_cached_when_the_install_folder_cannot_be_written(tmp_path):
     )
     (tmp_path / "dagpen/estimation/__pycache__").touch()  # a file there stops even root
     home = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")}
+    home["NUMBA_CACHE_DIR"] = ""
     code = "import numpy, dagpen.estimation.kernels as k; k.extend_factor(numpy.eye(2), 1)"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | home, check=True)
     assert list((tmp_path / "home").rglob("*extend_factor*.nbi"))
