@@ -48,8 +48,9 @@ def estimate(
         data: n samples × p variables: a DataFrame, an array or the result of `read_table`.
         order: Every variable once, causes first. An item is a name or a list of names (a tier,
             with no edges inside it). None means column order.
-        method: "lasso", "adaptive", "adaptive-literal" or "calibrated".
-        alpha: The error rate that sets the penalty, in (0, 1].
+        method: "lasso", "adaptive", "adaptive-literal", "calibrated" or "fdr".
+        alpha: The error rate that sets the penalty, in (0, 1]. For "fdr" it is the false discovery
+            rate: the share of the edges that may be false.
         gamma: The power of the adaptive weights, in [0, 10].
         initial_alpha: The first stage's error rate, above 0. None means 5 × alpha.
         forbidden: (source, target) pairs that are never edges.

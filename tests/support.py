@@ -61,6 +61,8 @@ def _calibrated(X, y, q, q0, gamma):
 
 def reference_weights(data, method, alpha=0.1, gamma=1.0, candidates=None):
     """The method as docs/method.md states it, one scikit-learn fit at a time."""
+    if method == "fdr":
+        return reference_fdr(data, alpha, candidates)[0]
     Z = stats.zscore(np.asarray(data))
     n, p = Z.shape
     weights = np.zeros((p, p))
@@ -84,3 +86,37 @@ def reference_weights(data, method, alpha=0.1, gamma=1.0, candidates=None):
                     w = np.maximum(1, first**-gamma)
         weights[sources, target] = weighted_lasso(X, y, w * stats.norm.isf(q) / np.sqrt(n))
     return np.where(np.abs(weights) > 1e-4, weights, 0)
+
+
+def _t_tests(Z, target, parents):
+    """The coefficients and two-sided p-values of a regression with an intercept."""
+    X = np.c_[Z[:, parents], np.ones(len(Z))]
+    b, freedom = np.linalg.lstsq(X, Z[:, target])[0], len(Z) - X.shape[1]
+    variance = ((Z[:, target] - X @ b) ** 2).sum() / freedom * np.diag(np.linalg.inv(X.T @ X))
+    return b[:-1], 2 * stats.t.sf(np.abs(b / np.sqrt(variance))[:-1], freedom)
+
+
+def reference_fdr(data, alpha=0.1, candidates=None):
+    """The weights, p-values and q-values of "fdr", one plain regression at a time."""
+    Z = stats.zscore(np.asarray(data))
+    n, p = Z.shape
+    allowed = [list(range(t)) if candidates is None else candidates(t) for t in range(p)]
+    start = reference_weights(data, "calibrated", alpha, candidates=candidates)
+    parents = [np.flatnonzero(start[:, target]).tolist() for target in range(p)]
+    while True:
+        weights, P, Q = np.zeros((p, p)), np.ones((p, p)), np.ones((p, p))
+        for target, S in enumerate(parents):
+            weights[S, target], P[S, target] = _t_tests(Z, target, S)
+            others = {s: _t_tests(Z, target, [*S, s])[1][-1] for s in allowed[target] if s not in S}
+            if others and len(S) < n // 3:
+                P[min(others, key=others.get), target] = min(others.values())
+        tested = tuple(zip(*((s, t) for t in range(p) for s in allowed[t]), strict=True))
+        Q[tested] = stats.false_discovery_control(P[tested])
+        before = [list(S) for S in parents]
+        for target, S in enumerate(parents):
+            if any(Q[S, target] > alpha):
+                S.remove(S[np.argmax(P[S, target])])
+            else:
+                S += [s for s in allowed[target] if s not in S and Q[s, target] <= alpha]
+        if parents == before:
+            return weights, P, Q

@@ -82,7 +82,7 @@ def _add_protocol(parser: argparse.ArgumentParser) -> None:
 def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
     add("--method", choices=METHODS, help="default: adaptive")
-    add("--alpha", type=float, metavar="A", help="the error rate that sets the penalty (0.1)")
+    add("--alpha", type=float, metavar="A", help="the error rate; for fdr, the false share (0.1)")
     add("--gamma", type=float, metavar="G", help="the power of the adaptive weights (1)")
     add("--initial-alpha", type=float, metavar="A", help="the first stage's rate (5 × alpha)")
 

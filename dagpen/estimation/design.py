@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from dagpen.estimation import estimators
+from dagpen.estimation import discoveries, estimators
 from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.ordering import Targets
@@ -68,19 +69,28 @@ class Design:
         self, data: Standardized, products: Products, settings: Sequence[Settings], workers: Workers
     ) -> list[Fit]:
         """One fit for each of the settings. `data` and `products` are those of all rows."""
+        parts, scales = [(products, self._not_intervened())], []
+        by_part = [estimators.fit_each(*parts[0], settings, workers)]
+        for position in self.intervened:
+            if own := self.own_data(position):
+                parts.append((Products.on_demand(own), self.targets.subset(np.array([position]))))
+                by_part.append(estimators.fit_each(*parts[-1], settings, ONE_THREAD))
+                scales.append(own.scale)
+        found = []
+        for one, *fits in zip(settings, *by_part, strict=True):
+            if one.method == "fdr":
+                fits = discoveries.refined(parts, fits, one.alpha, workers.threads)
+            apart = [*map(partial(_in_units_of, data.scale), scales, fits[1:])]
+            found.append(estimators.joined([fits[0], *apart]) if apart else fits[0])
+        return found
+
+    def _not_intervened(self) -> Targets:
         if not self.intervened:
-            return estimators.fit_each(products, self.targets, settings, workers)
+            return self.targets
         reach = self.targets.reach.copy()
         reach[list(self.intervened)] = 0
         fixed = self.targets.fixed.where(reach[self.targets.fixed.row] > 0)
-        others = replace(self.targets, reach=reach, fixed=fixed)
-        parts = [estimators.fit_each(products, others, settings, workers)]
-        for position in self.intervened:
-            if own := self.own_data(position):
-                target = self.targets.subset(np.array([position]))
-                fits = estimators.fit_each(Products.on_demand(own), target, settings, ONE_THREAD)
-                parts.append([_in_units_of(data.scale, own.scale, found) for found in fits])
-        return [estimators.joined(fits) for fits in zip(*parts, strict=True)]
+        return replace(self.targets, reach=reach, fixed=fixed)
 
     def fit_afresh(self, settings: Sequence[Settings]) -> tuple[list[Fit], Floats]:
         """The fits and the standard deviations, on one thread, keeping nothing."""

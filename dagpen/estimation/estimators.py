@@ -1,7 +1,7 @@
-"""The four methods. docs/method.md gives the mathematics."""
+"""The penalised methods. docs/method.md gives the mathematics."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Fit(NamedTuple):
     weight: Floats
     refit: Floats
     violation: float  # of the optimality conditions
+    p_value: Floats | None = None  # these two only where the edges were tested
+    q_value: Floats | None = None
 
 
 class Penalty(NamedTuple):
@@ -117,11 +119,16 @@ def _calibrated(solver: Solver, settings: Settings) -> Penalty:
     return Penalty(np.full(rows, np.inf), targets.penalties(free, final), support)
 
 
+def _start_of_fdr(solver: Solver, settings: Settings) -> Penalty:
+    return _calibrated(solver, Settings("calibrated", settings.alpha))
+
+
 PENALTIES: dict[str, Callable[[Solver, Settings], Penalty]] = {
     "lasso": _lasso,
     "adaptive": _adaptive,
     "adaptive-literal": _adaptive_literal,
     "calibrated": _calibrated,
+    "fdr": _start_of_fdr,
 }
 
 
@@ -168,10 +175,13 @@ def report_unconverged(violations: Sequence[float], workers: Workers) -> None:
 
 def joined(fits: Sequence[Fit]) -> Fit:
     """One fit from those of separate targets."""
-    *edges, violations = zip(*fits, strict=True)
-    source, target, weight, refit = map(np.concatenate, edges)
-    order = np.argsort(target, kind="stable")
-    return Fit(source[order], target[order], weight[order], refit[order], max(violations))
+    order = np.argsort(np.concatenate([found.target for found in fits]), kind="stable")
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(found, name) for found in fits])[order]
+        for name, first in fits[0]._asdict().items()
+        if isinstance(first, np.ndarray)
+    }
+    return Fit(**columns, violation=max(found.violation for found in fits))
 
 
 def fit_block(products: Products, task: tuple[Targets, Sequence[Settings]]) -> list[Fit]:

@@ -145,7 +145,7 @@ def _solve_working_set(
 
 
 @kernel
-def _nominate(gradient: Singles, bar: float, taken: Mask, nominees: Ints) -> int:
+def nominate(gradient: Singles, bar: float, taken: Mask, nominees: Ints) -> int:
     """Fill `nominees` with the free variables furthest above `bar`; return how many there are."""
     found, room = 0, len(nominees)
     floor = np.float32(bar)
@@ -247,7 +247,7 @@ def solve_targets(
             if room == 0:
                 break
             bar = level[row] - (rounding + 1.2e-7 * size) * norm
-            found = _nominate(current, bar, taken, members[size : size + room])
+            found = nominate(current, bar, taken, members[size : size + room])
             if found == 0:
                 break
             for member in range(size, size + found):

@@ -6,7 +6,8 @@ from numbers import Integral, Real
 
 from dagpen.errors import DagpenError
 
-METHODS = ("lasso", "adaptive", "adaptive-literal", "calibrated")
+METHODS = ("lasso", "adaptive", "adaptive-literal", "calibrated", "fdr")
+TWO_STAGE_METHODS = ("adaptive", "adaptive-literal", "calibrated")  # which use γ and α₀
 LARGEST_GAMMA = 10
 
 

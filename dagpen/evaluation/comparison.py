@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dagpen.estimation.estimators import report_unconverged
-from dagpen.estimation.settings import Settings
+from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import score, scored_pairs
@@ -22,7 +22,7 @@ _FITS_PER_REPORT = 5
 
 
 def uses_gamma(choice: Choice) -> bool:
-    return isinstance(choice, Settings) and choice.method != "lasso"
+    return choice.method in TWO_STAGE_METHODS
 
 
 def sweep(

@@ -9,8 +9,9 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.estimators import Fit, report_unconverged
+from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.estimation.workers import ALL_THREADS, Workers
-from dagpen.evaluation.baselines import BASELINES, Choice, choice, fit_choices
+from dagpen.evaluation.baselines import Choice, choice, fit_choices
 from dagpen.evaluation.scores import Score
 from dagpen.evaluation.simulation import Scenario, Simulated, draw_graph, simulate
 from dagpen.model.problem import Problem
@@ -34,7 +35,7 @@ class Experiment:
         return [
             (method, alpha, gamma)
             for method, alpha in product(self.methods, self.alphas)
-            for gamma in ((np.nan,) if method in ("lasso", *BASELINES) else self.gammas)
+            for gamma in (self.gammas if method in TWO_STAGE_METHODS else (np.nan,))
         ]
 
     def usual_alpha(self, method: str) -> float:
@@ -111,6 +112,7 @@ def run_experiment(experiment: Experiment, workers: Workers = ALL_THREADS) -> Ou
                 "variables": size, "replicate": replicate, "method": method, "alpha": alpha,
                 "gamma": gamma, "usual": usual, "shd": scored.shd, "mcc": scored.mcc,
                 "fpr": scored.fpr, "tpr": scored.recall, "fp": fp, "seconds": seconds,
+                "false_share": fp / max(tp + fp, 1),
                 "married": int((married[pairs] & ~truth[pairs]).sum()),
                 "joins_unrelated": float(unrelated[pairs].any()),
             })  # fmt: skip
@@ -134,7 +136,12 @@ PRESETS = {
     "Running time": Experiment(
         sizes=(50, 100, 200, 500), methods=PAPER_METHODS, alphas=(0.01, 0.1), replicates=10
     ),
+    "Weak edges: the false discovery rate": Experiment(
+        Scenario(coefficient=0.4),
+        methods=("adaptive", "calibrated", "fdr"),
+        alphas=(0.01, 0.05, 0.1, 0.2),
+    ),
     "No true edges: what α promises": Experiment(
-        Scenario(edges=0), (50,), ("lasso", "adaptive", "calibrated"), replicates=200
+        Scenario(edges=0), (50,), ("lasso", "adaptive", "calibrated", "fdr"), replicates=200
     ),
 }

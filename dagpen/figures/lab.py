@@ -61,8 +61,8 @@ def against_alpha(outcome: Outcome, measure: str, title: str) -> go.Figure:
     return framed(figure.update_yaxes(rangemode="tozero"), yaxis_title=title)
 
 
-def promise(outcome: Outcome) -> go.Figure:
-    figure = against_alpha(outcome, "joins_unrelated", "share of data sets")
+def promise(outcome: Outcome, measure: str, title: str) -> go.Figure:
+    figure = against_alpha(outcome, measure, title)
     alphas = np.geomspace(min(outcome.experiment.alphas), max(outcome.experiment.alphas), 30)
     for column in range(1, len(outcome.experiment.sizes) + 1):
         figure.add_scatter(

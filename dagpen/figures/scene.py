@@ -165,6 +165,8 @@ def estimate_line(edge: dict[Any, Any]) -> Line:
         f"{source} {'–' if head == 'none' else '→'} {target}" + f", at lag {lag}" * bool(lag),
         f"Weight {weight:+.3f} ({HEADS[head]})",
     ]
+    if pd.notna(edge.get("q_value")):
+        lines.append(f"p = {edge['p_value']:.2g}, q = {edge['q_value']:.2g}")
     if not sign:
         lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
     if edge.get("status"):

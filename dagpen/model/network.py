@@ -28,7 +28,8 @@ class Network:
     Attributes:
         edges: One row per edge: `source`, `target`, `weight` (penalised, in standard deviations),
             `refit` (least squares on the chosen parents, in standard deviations) and `effect`
-            (the refit in the data's own units). `estimate_lagged` adds `lag`.
+            (the refit in the data's own units). `estimate_lagged` adds `lag`, and the
+            method "fdr" `p_value` and `q_value`.
         variables: The names, in the data's column order.
     """
 

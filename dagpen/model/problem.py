@@ -143,6 +143,8 @@ class Problem:
         edges = self.pairs_table(
             found.source, found.target, weight=found.weight, refit=found.refit, effect=effect
         )
+        if found.p_value is not None:
+            edges = edges.assign(p_value=found.p_value, q_value=found.q_value)
         return Network(edges, self.variables, self.scope, found.violation)
 
     def fit_each(

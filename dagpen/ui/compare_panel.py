@@ -137,7 +137,11 @@ def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
 
 
 def paths(bench: Workbench, choices: dict[str, Choice]) -> None:
-    ours = {label: one for label, one in choices.items() if isinstance(one, Settings)}
+    ours = {
+        label: one
+        for label, one in choices.items()
+        if isinstance(one, Settings) and one.method != "fdr"
+    }
     reach = bench.problem.design.targets.reach
     targets = [name for name, k in zip(bench.problem.prior.variables, reach, strict=True) if k]
     if not (ours and targets):

@@ -84,11 +84,16 @@ def times(outcome: Outcome) -> None:
 
 def promise(outcome: Outcome) -> None:
     chart(
-        lab.promise(outcome),
+        lab.promise(outcome, "joins_unrelated", "share of data sets"),
         "How often a method draws any edge between unrelated variables (neither is upstream of the "
         "other, and nothing is upstream of both). The lasso promises to stay under the thick line;"
         f" with {outcome.experiment.replicates} replicates, expect some scatter.",
     )
+    if "fdr" in outcome.experiment.methods:
+        chart(
+            lab.promise(outcome, "false_share", "share of edges that are false"),
+            "The false discovery rate makes another promise: that this share stays near the line.",
+        )
 
 
 def _send(analysis: Analysis, known: pd.DataFrame) -> None:

@@ -137,6 +137,8 @@ def edge_table(edges: pd.DataFrame) -> None:
         "weight": "The penalised coefficient, in standard deviations. The penalty shrinks it.",
         "refit": "The least-squares coefficient given the chosen parents, in standard deviations. "
         "Where its sign differs from the weight's, the edge's sign is not certain.",
+        "p_value": "Of the t test of this edge, given the target's other parents.",
+        "q_value": "The lowest false discovery rate at which this edge passes.",
         "total": "The predicted change along all paths, in standard deviations.",
         "total, low": "The lower end of the total's 95% interval, in standard deviations.",
         "total, high": "The upper end of the total's 95% interval, in standard deviations.",

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from dagpen import datasets
-from dagpen.estimation.settings import METHODS, Settings
+from dagpen.estimation.settings import METHODS, TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
 from dagpen.ui import state
@@ -95,13 +95,13 @@ def _advanced(settings: Settings) -> None:
     bound(
         st.checkbox, "α₀ follows α (5 × α)", linked,
         lambda follows: _tune("initial_alpha", None if follows else round(settings.first_alpha, 9)),
-        key="linked", disabled=settings.method == "lasso",
+        key="linked", disabled=settings.method not in TWO_STAGE_METHODS,
         help="The paper gives no value for α₀; five times α is dagpen's choice.",
     )  # fmt: skip
     stepped(
         "First-stage error rate α₀", round(settings.first_alpha, 9), _FIRST_ALPHAS,
         partial(_tune, "initial_alpha"), key="initial_alpha",
-        disabled=linked or settings.method == "lasso",
+        disabled=linked or settings.method not in TWO_STAGE_METHODS,
         help="Adaptive methods first run a lenient lasso at this rate to see which edges matter.",
     )  # fmt: skip
     remark("Higher lets more edges through the first of the two fits.")
@@ -117,17 +117,18 @@ def _method(settings: Settings) -> None:
     stepped(
         "Error rate α", settings.alpha, ALPHAS, partial(_tune, "alpha"), key="alpha",
         help="Two variables are unrelated if neither is upstream of the other and nothing is "
-        "upstream of both. α promises nothing about any single edge.",
+        "upstream of both. α promises nothing about any single edge. For the false discovery "
+        "rate, α is the share of the edges that may be false.",
     )  # fmt: skip
     remark(f"Higher gives more edges. {explain.alpha_promise(settings)}")
-    plain_lasso = settings.method == "lasso"
+    one_stage = settings.method not in TWO_STAGE_METHODS
     stepped(
         "Adaptivity γ", settings.gamma, GAMMAS, partial(_tune, "gamma"), key="gamma",
-        disabled=plain_lasso, help="The power to which the adaptive weights are raised.",
+        disabled=one_stage, help="The power to which the adaptive weights are raised.",
     )  # fmt: skip
     remark(
-        "The plain lasso does not use γ."
-        if plain_lasso
+        "This method does not use γ."
+        if one_stage
         else "Higher favours strong edges over weak ones more sharply."
     )
     with st.expander("Advanced"):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dagpen.estimation import tuning
-from dagpen.estimation.settings import Settings
+from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
@@ -20,6 +20,7 @@ METHOD_NAMES = {
     "adaptive": "Adaptive lasso",
     "adaptive-literal": "Adaptive lasso, literal",
     "calibrated": "Calibrated adaptive lasso",
+    "fdr": "False discovery rate",
     "pc": "PC algorithm",
     "glasso": "Graphical lasso",
 }
@@ -28,6 +29,7 @@ METHOD_SENTENCES = {
     "adaptive": "Fits twice, and goes easy on edges that looked strong the first time.",
     "adaptive-literal": "The weights as the paper prints them; very cautious, often nearly empty.",
     "calibrated": "Our variant: it adapts the penalty to each variable's noise.",
+    "fdr": "Tests every possible edge. It finds weak ones too, and lets a share α be false.",
     "pc": f"Tests each pair at level α, given up to {DEPTH_LIMIT} others; the ordering gives the "
     "arrows.",
     "glasso": "Finds undirected links without the ordering, which then gives the arrows.",
@@ -49,6 +51,8 @@ SCORE_SENTENCES = {
 
 
 def alpha_promise(settings: Settings) -> str:
+    if settings.method == "fdr":
+        return f"About {settings.alpha * 100:g}% of the edges may be false (measured, not proved)."
     chance = "The chance of any edge between unrelated variables is"
     if settings.method == "adaptive":
         if settings.first_alpha >= 1:
@@ -63,7 +67,7 @@ def alpha_promise(settings: Settings) -> str:
 
 def settings_text(settings: Choice) -> str:
     text = f"{METHOD_NAMES[settings.method]}, α = {settings.alpha:g}"
-    if isinstance(settings, Settings) and settings.method != "lasso":
+    if isinstance(settings, Settings) and settings.method in TWO_STAGE_METHODS:
         text += f", γ = {settings.gamma:g}, α₀ = {settings.first_alpha:g}"
     return text
 
