@@ -20,7 +20,7 @@ from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
 from dagpen.evaluation.scores import Score, score
 from dagpen.io.tables.reader import read_table
 from dagpen.model.network import Network
-from dagpen.tables.preparation import prepare
+from dagpen.tables.steps import prepare
 from dagpen.tables.table import Table
 from dagpen.version import __version__
 

@@ -23,9 +23,15 @@ from dagpen.questions.time_course import lagged_problem
 from dagpen.tables.frames import as_frame
 
 
+def _noted(problem: Problem) -> Problem:
+    for note in problem.notes:
+        warnings.warn(note, DataWarning, stacklevel=4)
+    return problem
+
+
 def _parts(arguments: dict[str, Any]) -> tuple[Problem, Settings, Plan, Workers]:
     settings, plan = call_with(Settings, arguments), call_with(Plan, arguments)
-    return call_with(Problem.of, arguments), settings, plan, call_with(Workers, arguments)
+    return _noted(call_with(Problem.of, arguments)), settings, plan, call_with(Workers, arguments)
 
 
 def estimate(
@@ -39,6 +45,8 @@ def estimate(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     client: Any = None,
 ) -> Network:
@@ -57,6 +65,10 @@ def estimate(
         required: (source, target) pairs that are always edges, and are not penalised.
         conditions: One label per row. Each variable is centred within each condition, at the
             cost of one sample for each condition after the first.
+        covariates: Further columns to adjust for, with one row per sample. Numbers cost one
+            sample each; text is read as labels, which cost one for each value after the first.
+        hidden_factors: Also adjust for this many leading principal components, or with "auto" for
+            those that stand clear of the noise. A regulator of many variables is removed too.
         intervened: For each variable that was set from outside, one True or False per row. The
             True rows are left out of that variable's own regression.
         client: A `distributed.Client` to run on. None uses this computer's cores.
@@ -82,6 +94,8 @@ def edge_inclusion(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
@@ -114,6 +128,8 @@ def rank_edges(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
@@ -133,6 +149,8 @@ def learn_order(
     *,
     seed: int = 0,
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     progress: Progress | None = None,
 ) -> list[Hashable]:
@@ -148,7 +166,7 @@ def learn_order(
     The other arguments are those of `estimate`.
     """
     order = [as_frame(data).columns.tolist()] if tiers is None else tiers
-    problem = call_with(Problem.of, locals() | {"order": order})
+    problem = _noted(call_with(Problem.of, locals() | {"order": order}))
     sizes = [len(tier) for tier in problem.prior.tiers]
     return unknown_order.suggest_order(problem, sizes, seed, progress)
 
@@ -167,6 +185,8 @@ def order_sensitivity(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
@@ -194,6 +214,8 @@ def downstream_effects(
     forbidden: Pairs = (),
     required: Pairs = (),
     conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
     threads: int | None = None,
     client: Any = None,
@@ -216,6 +238,8 @@ def estimate_lagged(
     time_column: Hashable | None = None,
     series_column: Hashable | None = None,
     condition_column: Hashable | None = None,
+    covariate_columns: Iterable[Hashable] = (),
+    hidden_factors: int | str = 0,
     regulators: Iterable[Hashable] | None = None,
     method: str = "adaptive",
     alpha: float = 0.1,
@@ -236,13 +260,12 @@ def estimate_lagged(
         series_column: The column that tells replicates or subjects apart within one table.
         condition_column: The column of conditions to centre within. It may be the series column:
             the bias that this gives short series is corrected, or else warned of.
+        covariate_columns: Further columns to adjust for. The time column removes a trend.
         regulators: Only these variables act on others. Each may still act on itself.
         forbidden: Pairs that are edges at no lag.
         required: Pairs that are always edges at lag 1.
 
     The other arguments are those of `estimate`.
     """
-    settings, problem = call_with(Settings, locals()), call_with(lagged_problem, locals())
-    for note in problem.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
+    settings, problem = call_with(Settings, locals()), _noted(call_with(lagged_problem, locals()))
     return problem.fit(settings, Workers(client=client))

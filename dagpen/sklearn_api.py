@@ -32,6 +32,7 @@ class PenalizedDAG(BaseEstimator):
         initial_alpha: float | None = None,
         forbidden: Pairs = (),
         required: Pairs = (),
+        hidden_factors: int | str = 0,
     ) -> None:
         self.order = order
         self.method = method
@@ -40,6 +41,7 @@ class PenalizedDAG(BaseEstimator):
         self.initial_alpha = initial_alpha
         self.forbidden = forbidden
         self.required = required
+        self.hidden_factors = hidden_factors
 
     def fit(self, X: Any, y: None = None) -> Self:
         """Fit to X, n samples × p variables. The columns of an array are named 0 to p − 1."""

@@ -8,7 +8,8 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
 from dagpen.tables.missing import MISSING_TREATMENTS
-from dagpen.tables.preparation import TRANSFORMS
+from dagpen.tables.normalizing import NORMALIZATIONS
+from dagpen.tables.transforms import TRANSFORMS
 from dagpen.version import __version__
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -23,6 +24,12 @@ def _port(text: str) -> int:
     if not (text.isdigit() and 0 < int(text) < 65536):
         raise argparse.ArgumentTypeError("a port is a number from 1 to 65535")
     return int(text)
+
+
+def _factors(text: str) -> int | str:
+    if not (text.isdecimal() or text == "auto"):
+        raise argparse.ArgumentTypeError("give a whole number from 0, or auto")
+    return text if text == "auto" else int(text)
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -47,11 +54,28 @@ def _add_preparing(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="keep the N with the largest variance, and regulators",
     )
+    add("--normalize", choices=NORMALIZATIONS, help="depth for counts, median for intensities")
+    add(
+        "--min-detected",
+        type=float,
+        metavar="SHARE",
+        help="drop variables that are non-zero in fewer",
+    )
     add("--transform", choices=TRANSFORMS, help="default: none")
     add("--cofactor", type=float, metavar="C", help="the divisor inside arcsinh (default: 5)")
     add("--missing", choices=MISSING_TREATMENTS, help="what to do with missing cells (auto)")
     add("--keep-rows", action="append", metavar="COLUMN=VALUE", help="filter rows; may repeat")
-    add("--adjust-for", dest="condition", metavar="COLUMN", help="centre within this label")
+    add("--drop-sample", dest="drop_samples", action="append", metavar="NAME",
+        help='leave this sample out ("row 7" if they have no names); may repeat')  # fmt: skip
+    add("--adjust-for", action="append", metavar="COLUMN",
+        help="take out this label or numeric covariate; may repeat")  # fmt: skip
+    add(
+        "--hidden-factors",
+        type=_factors,
+        metavar="N",
+        help="also take out N hidden factors, or auto",
+    )
+    add("--apply-remedies", action="store_true", help="do what the check of the data recommends")
 
 
 def _add_knowledge(parser: argparse.ArgumentParser) -> None:

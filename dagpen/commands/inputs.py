@@ -100,7 +100,12 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
             (column, tuple(value for name, value in pairs if name == column))
             for column in dict(pairs)
         )
-    analysis = _with_protocol(analysis.preparing(**how), flags)
+    if flags.drop_samples:
+        how["drop_samples"] = tuple(flags.drop_samples)
+    analysis = analysis.preparing(**how)
+    if flags.adjust_for:
+        analysis = analysis.adjusting_for(flags.adjust_for)
+    analysis = _with_protocol(analysis, flags)
     for kind, sheet in sheets.items():
         analysis, more = from_files.with_knowledge(
             analysis, kind, sheet, flags.matrix_sources == "rows"

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from dagpen.estimation import discoveries, estimators
+from dagpen.estimation.adjustment import adjusted
 from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.ordering import Targets
 from dagpen.estimation.products import Products
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import Standardized, standardize
+from dagpen.estimation.standardize import Standardized
 from dagpen.estimation.workers import ONE_THREAD, Workers
 
 FEWEST_SAMPLES = 3
@@ -26,19 +27,27 @@ class Design:
     targets: Targets
     # By position, the rows in which a variable was set from outside.
     intervened: Mapping[int, Mask] = field(default_factory=dict)
+    covariates: Floats | None = None  # samples in rows; hidden factors are among them
     information: float = 1.0  # the share of the samples' worth that a correction has left
     # Forbidden (source, target) positions that only another ordering could make edges.
     barred: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
 
     def standardized(self, threads: int | None = 1) -> Standardized:
-        data = standardize(self.values, self.columns, self.groups, threads)
+        data = adjusted(self.values, self.columns, self.groups, self.covariates, threads)
         least = min(data.samples, FEWEST_SAMPLES)
         return data._replace(samples=max(int(self.information * data.samples), least))
 
     def of_rows(self, rows: Ints) -> "Design":
         groups = None if self.groups is None else self.groups[rows]
         intervened = {position: mask[rows] for position, mask in self.intervened.items()}
-        return replace(self, values=self.values[rows], groups=groups, intervened=intervened)
+        covariates = None if self.covariates is None else self.covariates[rows]
+        return replace(
+            self,
+            values=self.values[rows],
+            groups=groups,
+            intervened=intervened,
+            covariates=covariates,
+        )
 
     def reordered(self, order: Ints) -> "Design":
         """The same tier sizes, with position i taken by the variable now at `order[i]`.

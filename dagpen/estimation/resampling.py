@@ -69,8 +69,11 @@ def draw_rows(groups: Ints, scheme: str, rng: np.random.Generator) -> tuple[Ints
 def resample(design: Design, scheme: str, rng: np.random.Generator) -> Design:
     given = np.zeros(len(design.values), np.int64) if design.groups is None else design.groups
     rows, groups = draw_rows(given, scheme, rng)
-    if scheme == "subsample" and len(rows) - len(np.unique(groups)) + 1 < FEWEST_SAMPLES:
-        raise DagpenError(f"There are too few samples to halve them: {len(given)}.")
+    spent = len(np.unique(groups)) - 1
+    spent += 0 if design.covariates is None else design.covariates.shape[1]
+    if scheme == "subsample" and len(rows) - spent < FEWEST_SAMPLES:
+        cost = f", and the adjustments cost {spent} of each half" * (spent > 0)
+        raise DagpenError(f"There are too few samples to halve them: {len(given)}{cost}.")
     return replace(design.of_rows(rows), groups=None if design.groups is None else groups)
 
 

@@ -20,6 +20,12 @@ def check_count(name: str, value: object, least: int) -> None:
         raise DagpenError(f"{name} must be a whole number from {least}, not {value!r}.")
 
 
+def check_hidden_factors(asked: object) -> None:
+    whole = isinstance(asked, Integral) and not isinstance(asked, bool) and int(asked) >= 0
+    if not (whole or (isinstance(asked, str) and asked == "auto")):
+        raise DagpenError(f"hidden_factors must be a whole number from 0, or auto, not {asked!r}.")
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str = "adaptive"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagpen.estimation.adjustment import basis_of
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.standardize import centre_within
 
@@ -53,7 +54,9 @@ def _lost_products(by_lag: Floats, noise: Floats, overlap: Floats) -> Floats:
     return lost
 
 
-def correction(past: Floats, present: Floats, groups: Ints, overlap: Floats) -> Correction | None:
+def correction(
+    past: Floats, present: Floats, groups: Ints, covariates: Floats | None, overlap: Floats
+) -> Correction | None:
     """None if the samples are too few for so many variables.
 
     `past` holds the variables of `present` at each lag, the longest first.
@@ -61,9 +64,12 @@ def correction(past: Floats, present: Floats, groups: Ints, overlap: Floats) -> 
     size, freedom = present.shape[1], len(past) - int(groups.max()) - 1
     if past.shape[1] > min(MOST_SOURCES, freedom / 2):
         return None
-    y = centre_within(present, groups)
+    x, y = centre_within(past, groups), centre_within(present, groups)
+    if covariates is not None:
+        basis = basis_of(covariates, groups)
+        x, y = x - basis @ (basis.T @ x), y - basis @ (basis.T @ y)
     unit, lags = y.std(axis=0), past.shape[1] // size
-    x, y = centre_within(past, groups) / np.tile(unit, lags), y / unit
+    x, y = x / np.tile(unit, lags), y / unit
     gram = x.T @ x
     inverse = np.linalg.pinv(gram, 1e-10, hermitian=True)
     plain = inverse @ (x.T @ y)

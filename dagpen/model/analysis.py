@@ -95,6 +95,9 @@ class Analysis:
     def preparing(self, **changes: Any) -> Self:
         return replace(self, preparation=replace(self.preparation, **changes))
 
+    def adjusting_for(self, names: Iterable[Hashable]) -> Self:
+        return replace(self, preparation=self.preparation.adjusting_for(names, self.table))
+
     def following(self, **changes: Any) -> Self:
         return replace(self, protocol=replace(self.protocol, **changes))
 

@@ -1,7 +1,7 @@
 """Checked data and prior knowledge, ready to be fitted under any settings."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,14 +10,16 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import estimators
+from dagpen.estimation.adjustment import project_out
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.products import Products
-from dagpen.estimation.settings import Settings
+from dagpen.estimation.settings import Settings, check_hidden_factors
 from dagpen.estimation.standardize import Standardized
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs, Prior
+from dagpen.tables.covariates import as_covariates, covariate_matrix, factor_scores
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.text import count, listing, listing_with_near_matches
 
@@ -68,6 +70,7 @@ class Problem:
     # Stands for this problem in caches, without keeping its arrays alive.
     identity: object = field(default_factory=object)
     notes: tuple[str, ...] = ()
+    factors: int = 0  # how many hidden factors were removed
 
     @classmethod
     def of(
@@ -78,7 +81,10 @@ class Problem:
         required: Pairs = (),
         conditions: Iterable[Hashable] | None = None,
         intervened: Intervened | None = None,
+        covariates: Any = None,
+        hidden_factors: int | str = 0,
     ) -> Self:
+        check_hidden_factors(hidden_factors)
         frame = as_frame(data)
         values, names = as_values(frame), frame.columns
         if len(names) < 2:
@@ -94,7 +100,10 @@ class Problem:
         prior = Prior.for_columns(names, order, forbidden, required)
         columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
         masks = _intervention_masks(intervened or {}, prior, len(frame))
-        design = Design(values, columns, groups, prior.targets, masks, barred=prior.barred)
+        matrix = None
+        if covariates is not None:
+            matrix = covariate_matrix(as_covariates(covariates, len(frame)), groups)
+        design = Design(values, columns, groups, prior.targets, masks, matrix, barred=prior.barred)
         standardized = design.standardized(threads=None)
         if (broken := np.isnan(standardized.scale)).any():
             raise DagpenError(
@@ -103,11 +112,34 @@ class Problem:
             )
         if (constant := standardized.scale == 0).any():
             within = "" if groups is None else " within each condition"
+            within += "" if matrix is None else " once the covariates are taken out"
             raise DagpenError(
                 f"These columns are constant{within}: {listing(names[columns[constant]])}. "
                 "Drop them."
             )
-        return cls(names, prior, design, standardized, values)
+        problem = cls(names, prior, design, standardized, values)
+        return problem._without_factors(hidden_factors) if hidden_factors else problem
+
+    def _without_factors(self, asked: int | str) -> Self:
+        """The factors are found once, and are then covariates like any other, in resamples too."""
+        scores, notes = factor_scores(self.standardized, asked), []
+        found, before = scores.shape[1], self.design.covariates
+        if asked == "auto":
+            notes.append(f"Found and removed {count(found, 'hidden factor')} above the noise.")
+        # Removing k components makes correlations of about k/p, and noise is about 1/√n.
+        if found * np.sqrt(self.standardized.samples) > len(self.names) and found:
+            notes.append(
+                f"With only {len(self.names):,} variables, the hidden factors are partly the "
+                "network itself. Removing them hides true edges and can invent negative ones."
+            )
+        covariates = scores if before is None else np.hstack([before, scores])
+        return replace(
+            self,
+            design=replace(self.design, covariates=covariates if found else before),
+            standardized=project_out(self.standardized, scores) if found else self.standardized,
+            notes=tuple(notes),
+            factors=found,
+        )
 
     @property
     def columns(self) -> Ints:

@@ -116,7 +116,7 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
         return design
     past, present = np.hsplit(design.values, [-design.targets.variables])
     length = f"about {samples / (design.groups.max() + 1):.0f} usable points each"
-    found = short_series.correction(past, present, design.groups, overlap)
+    found = short_series.correction(past, present, design.groups, design.covariates, overlap)
     if found is None:
         notes.append(
             f"The series are too short to be adjusted for ({length}). Centring them invents "
@@ -143,12 +143,17 @@ def lagged_problem(
     forbidden: Pairs = (),
     required: Pairs = (),
     regulators: Iterable[Hashable] | None = None,
+    covariate_columns: Iterable[Hashable] = (),
+    hidden_factors: int | str = 0,
 ) -> LaggedProblem:
     check_count("max_lag", max_lag, 1)
-    columns = time_column, series_column, condition_column
+    adjusted_for = (
+        [covariate_columns] if isinstance(covariate_columns, str) else [*covariate_columns]
+    )
+    columns = time_column, series_column, condition_column, *adjusted_for
     table, item = _stacked(series)
     own_labels = isinstance(series[0] if isinstance(series, list | tuple) else series, Table)
-    time, subject, condition = (None if c is None else label_column(table, c) for c in columns)
+    time, subject, condition = (None if c is None else label_column(table, c) for c in columns[:3])
     data = as_frame(table.data.drop(columns=[c for c in columns if c in table.data.columns]))
     if subject is not None:
         item = item * len(item) + pd.factorize(subject, use_na_sentinel=False)[0]
@@ -179,6 +184,13 @@ def lagged_problem(
     past = [lagged_name(name, lag) for lag in lags for name in names]
     unrolled = np.hstack([values[usable - lag] for lag in (*lags, 0)])
 
+    covariates = pd.DataFrame(
+        {
+            name: times if name == time_column else label_column(table, name)
+            for name in adjusted_for
+        },
+        table.data.index,
+    )
     scope = Unordered.among(data.columns, regulators, forbidden, required)
     problem = Problem.of(
         pd.DataFrame(unrolled, columns=[*past, *names]),
@@ -186,6 +198,8 @@ def lagged_problem(
         [(lagged_name(a, lag), b) for a, b in scope.forbidden for lag in lags],
         [(lagged_name(a, 1), b) for a, b in scope.required],
         None if condition is None else condition.groupby(point).first().to_numpy()[usable],
+        covariates=covariates.groupby(point).first().iloc[usable],
+        hidden_factors=hidden_factors,
     )
     # The union bound behind λ runs over the regressions, and only the present is regressed.
     targets = replace(problem.design.targets, variables=len(names))
@@ -201,5 +215,6 @@ def lagged_problem(
         problem.measured,
         unordered=scope,
         nodes=tuple(names),
-        notes=tuple(notes),
+        notes=(*notes, *problem.notes),
+        factors=problem.factors,
     )

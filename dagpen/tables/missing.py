@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dagpen.estimation.arrays import Mask
+from dagpen.estimation.adjustment import adjusted, project_out
+from dagpen.estimation.arrays import Floats, Ints, Mask
+from dagpen.tables.covariates import factor_scores, group_numbers
 from dagpen.tables.table import Table
 from dagpen.text import count, listing
 
 MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
+REFILL_ROUNDS = 8
 
 
 def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
@@ -34,16 +37,19 @@ def _medians(values: pd.DataFrame, groups: pd.Series | None) -> Any:
     overall = values.median().to_numpy()
     if groups is None:
         return overall
-    within = values.groupby(pd.factorize(groups, use_na_sentinel=False)[0]).transform("median")
+    within = values.groupby(group_numbers(groups)).transform("median")
     return np.where(within.isna(), overall, within)
 
 
-def treat_gaps(table: Table, treatment: str, condition: Hashable | None, notes: list[str]) -> Table:
+def treat_gaps(
+    table: Table, treatment: str, condition: Hashable | None, notes: list[str]
+) -> tuple[Table, Mask | None]:
+    """The table without gaps, and which of its cells were filled."""
     data, labels = table.data, table.labels
     values = data.to_numpy()
     gaps = ~np.isfinite(values)
     if not gaps.any():
-        return table
+        return table, None
     if (infinite := np.isinf(values)).any():
         where = listing(data.columns[infinite.any(axis=0)])
         notes.append(f"Counted {count(infinite.sum(), 'infinite value')} as missing, in {where}.")
@@ -64,4 +70,22 @@ def treat_gaps(table: Table, treatment: str, condition: Hashable | None, notes: 
         done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
         done[-1] += "" if groups is None else f" in the same {condition}"
     notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
-    return Table(data, labels[~rows])
+    return Table(data, labels[~rows]), left if left.any() else None
+
+
+def refilled(
+    data: pd.DataFrame,
+    filled: Mask,
+    groups: Ints | None,
+    covariates: Floats | None,
+    factors: int | str,
+) -> pd.DataFrame:
+    """Move filled cells onto the adjustments' fit, or one row's gaps would deviate together."""
+    values, columns = data.to_numpy(copy=True), np.arange(data.shape[1])
+    for _ in range(REFILL_ROUNDS):
+        residuals = adjusted(values, columns, groups, covariates)
+        if factors:
+            scores = factor_scores(residuals, factors)
+            residuals = project_out(residuals, scores)
+        values[filled] -= (residuals.z.T * residuals.scale)[filled] * np.sqrt(len(values))
+    return pd.DataFrame(values, data.index, data.columns, copy=False)

@@ -55,6 +55,14 @@ def as_table(data: Any) -> Table:
     return Table(values, frame.drop(columns=numeric.columns))
 
 
+def sample_names(table: Table) -> list[str]:
+    """The rows' own names if those are distinct words, and otherwise "row 1" and so on."""
+    index = table.data.index
+    if index.is_unique and index.inferred_type == "string":
+        return index.tolist()
+    return [f"row {number}" for number in range(1, len(index) + 1)]
+
+
 def label_column(table: Table, name: Hashable) -> pd.Series:
     """A label, or a numeric column read as one."""
     if name in table.labels.columns:

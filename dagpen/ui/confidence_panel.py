@@ -62,7 +62,7 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
         )  # fmt: skip
         _question(st.number_input, "Seed", "seed", "The same seed gives the same result.",
                   min_value=0, width=130)  # fmt: skip
-        if bench.conditions is not None and own_control is not _disturbance:
+        if bench.prepared.conditions is not None and own_control is not _disturbance:
             condition = bench.analysis.preparation.condition
             remark(f"Rows are drawn within each {condition}; small groups are drawn whole.")
     return bench.analysis.questions.plan

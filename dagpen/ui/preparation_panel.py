@@ -140,7 +140,7 @@ def outcome(bench: Workbench) -> None:
         prepared = bench.prepared
     notices([*prepared.notes, *(bench.problem.notes if bench.timed else ())], "caution")
     text = f"Ready: {len(prepared.data):,} samples and {prepared.data.shape[1]:,} variables."
-    if bench.conditions is not None:
-        groups = bench.conditions.nunique()
+    if bench.prepared.conditions is not None:
+        groups = bench.prepared.conditions.nunique()
         text += f" Adjusting for {groups} groups costs {groups - 1} samples' worth of information."
     remark(text)

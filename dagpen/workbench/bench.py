@@ -20,8 +20,8 @@ from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.time_course import lagged_problem
-from dagpen.tables import preparation
-from dagpen.tables.table import Table
+from dagpen.tables import steps
+from dagpen.tables.preparation import Prepared
 from dagpen.workbench.memo import Memo
 
 Value = TypeVar("Value")
@@ -46,10 +46,10 @@ class Workbench:
         return tuple(name for name in analysis.table.data.columns.tolist() if name in named)
 
     @cached_property
-    def prepared(self) -> Table:
+    def prepared(self) -> Prepared:
         analysis = self.analysis
         key = analysis.table, analysis.preparation, analysis.protocol.columns, self.always_keep
-        return self.memo.get("prepared", key, lambda: preparation.apply(*key))
+        return self.memo.get("prepared", key, lambda: steps.apply(*key))
 
     @property
     def timed(self) -> bool:
@@ -91,11 +91,6 @@ class Workbench:
         return tuple(pair for pair in pairs if present.issuperset(pair))
 
     @cached_property
-    def conditions(self) -> pd.Series | None:
-        name = self.analysis.preparation.condition
-        return None if name is None else self.prepared.labels[name]
-
-    @cached_property
     def _fixed_edges(self) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
         knowledge = self.analysis.knowledge
         return self.applicable(knowledge.forbidden), self.applicable(knowledge.required)
@@ -111,28 +106,33 @@ class Workbench:
         return dict(labels)
 
     def _build_problem(self) -> Problem:
-        protocol, data = self.analysis.protocol, self.prepared.data
+        protocol, prepared, (forbidden, required) = (
+            self.analysis.protocol,
+            self.prepared,
+            self._fixed_edges,
+        )
         if self.timed:
-            roles = (
-                protocol.time_column,
-                protocol.series_column,
-                self.analysis.preparation.condition,
-            )
             return lagged_problem(
-                self.prepared, protocol.max_lag, *roles, *self._fixed_edges, self.regulators
-            )
+                prepared, protocol.max_lag, protocol.time_column, protocol.series_column,
+                prepared.how.condition, forbidden, required, self.regulators,
+                prepared.how.covariates, prepared.how.hidden_factors,
+            )  # fmt: skip
         if len(self.variables) < 2:
             raise DagpenError(
                 "The ordering names fewer than 2 of the variables in use. Give another "
                 "ordering, or put the unlisted variables last."
             )
+        data = prepared.data
         if len(self.variables) < data.shape[1]:
             data = data.drop(columns=self.omitted)
         masks = {
-            variable: self.prepared.labels[protocol.intervention_column].isin(labels)
+            variable: prepared.labels[protocol.intervention_column].isin(labels)
             for variable, labels in self.intervened.items()
         }
-        return Problem.of(data, self.tiers, *self._fixed_edges, self.conditions, masks)
+        return Problem.of(
+            data, self.tiers, forbidden, required, prepared.conditions, masks,
+            prepared.covariates, prepared.how.hidden_factors,
+        )  # fmt: skip
 
     @cached_property
     def problem(self) -> Problem:

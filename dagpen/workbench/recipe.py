@@ -66,11 +66,14 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         "forbidden": list(scope.forbidden) or None,
         "required": list(scope.required) or None,
     }
+    how = analysis.preparation
+    options["hidden_factors"] = how.hidden_factors or None
     if bench.timed:
         call = _call(
             "dagpen.estimate_lagged", "prepared", str(protocol.max_lag),
             time_column=protocol.time_column, series_column=protocol.series_column,
-            condition_column=condition, regulators=bench.regulators, **options,
+            condition_column=condition, covariate_columns=list(how.covariates) or None,
+            regulators=bench.regulators, **options,
         )  # fmt: skip
         return [f"net = {call}"]
 
@@ -79,6 +82,8 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         arguments[0] += f".drop(columns={_literal(bench.omitted)})"
     if condition is not None:
         arguments.append(f"conditions=prepared.labels[{condition!r}]")
+    if how.covariates:
+        arguments.append(f"covariates=prepared.labels[{list(how.covariates)!r}]")
     if bench.intervened:
         masks = (f"{name!r}: label.isin({labels!r})" for name, labels in bench.intervened.items())
         lines.append(f"label = prepared.labels[{protocol.intervention_column!r}]")

@@ -58,7 +58,9 @@ def _typed(value: Any, kind: Any) -> Any:
     """Rebuild a value of type `kind` from JSON. A field that is absent takes its default."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else _typed(value, arguments[0])
+        if value is None:
+            return None
+        return _typed(value, type(value) if type(value) in arguments else arguments[0])
     if isinstance(kind, type) and is_dataclass(kind):
         kinds = typing.get_type_hints(kind)
         return kind(**{name: _typed(item, kinds[name]) for name, item in value.items()})
