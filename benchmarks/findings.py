@@ -49,7 +49,7 @@ def ecoli_arrays() -> None:
 
 
 def accuracy() -> None:
-    """Our four methods at the defaults."""
+    """Our methods at the defaults."""
     shd = {}
     for size in (50, 100, 200):
         sets = [simulate(Scenario(size), seed) for seed in range(300)]

@@ -1,4 +1,4 @@
-"""Our four methods beside scikit-learn, glmnet, skglm and the bare product, on the same data.
+"""Our methods beside scikit-learn, glmnet, skglm and the bare product, on the same data.
 
 Each contender runs in a process of its own. dagpen is timed from DataFrame to edge table; the
 others get standardised data for free.
@@ -147,7 +147,7 @@ def growth() -> None:
 
 
 def main() -> None:
-    everyone = ["product", *METHODS, "scikit-learn", "glmnet", "skglm"]
+    quick, peers = ["product", *METHODS], ["scikit-learn", "glmnet", "skglm"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shapes", nargs="+", default=SHAPES)
     parser.add_argument("--no-peers", action="store_true")
@@ -155,21 +155,19 @@ def main() -> None:
     header("n × p", "Contender", "Seconds", "× product", "× lasso", "Peak MB", "Edges that differ")
     for shape in flags.shapes:
         # The quick contenders take turns, so that a busy spell on the machine hits them alike.
-        rounds = [[in_new_process(measure, name, shape) for name in everyone[:5]] for _ in range(3)]
+        rounds = [[in_new_process(measure, name, shape) for name in quick] for _ in range(3)]
         results = {
             name: sorted(runs, key=lambda run: run[0])[1]
-            for name, *runs in zip(everyone, *rounds, strict=False)
+            for name, *runs in zip(quick, *rounds, strict=True)
         }
         if not flags.no_peers:
-            results |= {name: in_new_process(measure, name, shape) for name in everyone[5:]}
+            results |= {name: in_new_process(measure, name, shape) for name in peers}
         limit, (lasso, _, expected) = results["product"][0], results["lasso"]
         for name, (seconds, megabytes, edges) in results.items():
-            differing = (
-                f"{len(edges ^ expected)} of {len(expected):,}" if name in everyone[5:] else ""
-            )
+            differing = f"{len(edges ^ expected)} of {len(expected):,}" if name in peers else ""
             ratios = f"{seconds / limit:.2f}", f"{seconds / lasso:.1f}"
             row(shape, name, f"{seconds:.3g}", *ratios, f"{megabytes:,.0f}", differing)
-            assert name not in everyone[5:] or len(edges ^ expected) <= 0.005 * len(expected)
+            assert name not in peers or len(edges ^ expected) <= 0.005 * len(expected)
     if flags.shapes == SHAPES:
         growth()
 

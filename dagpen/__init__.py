@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from dagpen import datasets
 from dagpen.api import (
+    check_data,
     downstream_effects,
     edge_inclusion,
     estimate,
     estimate_lagged,
     learn_order,
+    negative_control,
     order_sensitivity,
     rank_edges,
 )
@@ -36,12 +38,14 @@ __all__ = [
     "Score",
     "Table",
     "__version__",
+    "check_data",
     "datasets",
     "downstream_effects",
     "edge_inclusion",
     "estimate",
     "estimate_lagged",
     "learn_order",
+    "negative_control",
     "order_sensitivity",
     "prepare",
     "rank_edges",

@@ -6,6 +6,7 @@ and `Problem.of` has a parameter of that name.
 
 import warnings
 from collections.abc import Hashable, Iterable
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -19,8 +20,13 @@ from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened, Problem
 from dagpen.options import call_with
 from dagpen.questions import effects, stability, unknown_order
+from dagpen.questions.checks.run import run_checks
+from dagpen.questions.control import CONTROLS, fit_controls
 from dagpen.questions.time_course import lagged_problem
+from dagpen.tables import steps
 from dagpen.tables.frames import as_frame
+from dagpen.tables.preparation import Preparation, Prepared
+from dagpen.tables.table import as_table
 
 
 def _noted(problem: Problem) -> Problem:
@@ -269,3 +275,53 @@ def estimate_lagged(
     """
     settings, problem = call_with(Settings, locals()), _noted(call_with(lagged_problem, locals()))
     return problem.fit(settings, Workers(client=client))
+
+
+def _prepared(table: Any) -> Prepared:
+    return table if isinstance(table, Prepared) else steps.apply(as_table(table), Preparation())
+
+
+def check_data(table: Any) -> pd.DataFrame:
+    """Look for flaws that make false edges, in a table or in the result of `prepare`.
+
+    Returns one row for each finding: its `kind`, a sentence as `text`, whether it is `serious`, and
+    as `remedy` the arguments of `prepare` that mend it, given the remedies above it. Pass those
+    about conditions, covariates and hidden factors to `estimate` too.
+    """
+    prepared, rows = _prepared(table), []
+    how = prepared.how
+    for found in run_checks(prepared).findings:
+        before, how = asdict(how), found.applied_to(how, prepared.source)
+        remedy = {name: value for name, value in asdict(how).items() if value != before[name]}
+        rows.append((found.kind, found.text, found.serious, remedy))
+    return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+
+
+def negative_control(
+    data: Any,
+    order: Order | None = None,
+    *,
+    seed: int = 0,
+    resamples: int = CONTROLS,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.Series:
+    """The number of edges in each of `resamples` data sets with the flaws of `data` and no network.
+
+    Give the result of `prepare` itself, not its `data`, so that depth and labels can be kept.
+    Required edges are not counted. The other arguments are those of `edge_inclusion`.
+    """
+    problem, settings, plan, workers = _parts(locals())
+    prepared = _prepared(data)
+    found = fit_controls(problem, prepared, run_checks(prepared).remedied, settings, plan, workers)
+    return pd.Series(found.edges, name="edges")

@@ -15,6 +15,10 @@ def listing(names: Iterable[Hashable], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
+def in_words(items: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
 def listing_with_near_matches(
     names: Sequence[Hashable], variables: Iterable[Hashable], most: int = 8
 ) -> str:

@@ -1,14 +1,20 @@
 """Load a table, check how it was read, and prepare it."""
 
+from contextlib import suppress
+
 import streamlit as st
 
-from dagpen.ui import preparation_panel, protocol_panel, upload_panel
+from dagpen.errors import DagpenError
+from dagpen.ui import check_panel, preparation_panel, protocol_panel, upload_panel
 from dagpen.ui.page import guard, link, page
 
 with page("Data", "What did you measure?") as bench:
     upload_panel.upload()
     upload_panel.how_it_was_read()
     upload_panel.preview()
+
+    with st.container(), suppress(DagpenError):  # an error is shown under the controls that mend it
+        check_panel.findings(bench)
 
     st.subheader("Prepare")
     preparation_panel.controls()

@@ -16,7 +16,7 @@ def go_on() -> None:
 
 with page("Learn", controls=""):
     title = kept(
-        st.sidebar.radio, "A tour in six steps", key="step", options=TITLES,
+        st.sidebar.radio, f"A tour in {len(TITLES)} steps", key="step", options=TITLES,
         help="Each step runs the real method on a small made-up system.",
     )  # fmt: skip
     with st.container(horizontal=True, vertical_alignment="center"):

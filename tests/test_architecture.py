@@ -62,7 +62,12 @@ def test_every_option_of_a_problem_and_a_method_is_offered_wherever_it_applies()
     def options(function):
         return set(inspect.signature(function).parameters)
 
-    fitting = [dagpen.edge_inclusion, dagpen.order_sensitivity, dagpen.downstream_effects]
+    fitting = [
+        dagpen.edge_inclusion,
+        dagpen.order_sensitivity,
+        dagpen.downstream_effects,
+        dagpen.negative_control,
+    ]
     for function in (dagpen.estimate, dagpen.rank_edges, *fitting):
         assert options(Problem.of) <= options(function)
     for function in (dagpen.estimate, dagpen.estimate_lagged, dagpen.PenalizedDAG, *fitting):

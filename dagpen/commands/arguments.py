@@ -7,6 +7,7 @@ from dagpen import datasets
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
+from dagpen.questions.control import CONTROLS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.transforms import TRANSFORMS
@@ -165,6 +166,13 @@ def build_parser() -> argparse.ArgumentParser:
     effects = command("effects", "print the predicted effects of raising one variable by 1 SD")
     effects.add_argument("--source", metavar="VARIABLE", help="the one to raise")
     _add_method(effects)
+    check = command("check", "print what is wrong with the data, and the flags that mend it")
+    control = command("control", "count the edges in data with the same flaws and no network")
+    control.add_argument("--resamples", dest="controls", type=int, default=CONTROLS, metavar="N",
+                         help=f"default: {CONTROLS}")  # fmt: skip
+    for other in (check, control):
+        _add_method(other)
+        _add_analysis(other)
     for resampling in (inclusion, rank, sensitivity, effects):
         add = resampling.add_argument
         add("--resamples", type=int, metavar="N", help="default: 200")

@@ -1,9 +1,12 @@
 """Running a command and writing what it found."""
 
+import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+import pandas as pd
 
 from dagpen.commands.inputs import analysis_from, tell
 from dagpen.commands.writing import (
@@ -26,18 +29,53 @@ from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions import stability
 from dagpen.text import count
-from dagpen.workbench import cautions, explain, reordering
+from dagpen.workbench import advice, cautions, explain, reordering
 from dagpen.workbench.bench import Workbench
 
 
-def _open_bench(flags: Namespace) -> Workbench:
-    """Notes are held back until all input is checked, so that bad input gives one message."""
+def _flags_for(remedy: Mapping[str, Any]) -> str:
+    words = []
+    for name, given in remedy.items():
+        flag = "--drop-sample" if name == "drop_samples" else "--" + name.replace("_", "-")
+        for value in given if isinstance(given, tuple) else [given]:
+            words += [flag, str(value)]
+    return shlex.join(words)
+
+
+def _warnings(bench: Workbench) -> list[str]:
+    lines = [
+        f"Warning: {finding.text}" + f" Remedy: {_flags_for(finding.remedy)}" * bool(finding.remedy)
+        for finding in bench.check.findings
+    ]
+    if flaws := advice.flaws(bench):
+        lines.append(advice.alpha_promise(bench.analysis.settings, flaws))
+        lines[-1] += " --apply-remedies applies every remedy." * any(f.remedy for f in flaws)
+    return lines
+
+
+def _open_bench(
+    flags: Namespace, warn: bool = True, vet: Callable[[Workbench], object] = bool
+) -> Workbench:
+    """Notes are held back until all input is checked, so that bad input gives one message.
+
+    `vet` raises if the command does not apply.
+    """
     analysis, notes = analysis_from(flags)
     bench = Workbench(analysis)
+    vet(bench)
+    if flags.apply_remedies:
+        applied = [_flags_for(found.remedy) for found in bench.check.findings if found.remedy]
+        notes.append(
+            f"Applied the remedies {' '.join(applied)}"
+            if applied
+            else "There are no remedies to apply."
+        )
+        bench = Workbench(advice.remedied(bench), bench.memo)
     if flags.learn_order:
         bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
-    tell([*cautions.on_data(bench), *notes, *cautions.on_problem(bench)])
+    notes = [*cautions.on_data(bench), *notes, *cautions.on_problem(bench)]
+    tell(notes + _warnings(bench) if warn else notes)
     return bench
 
 
@@ -50,7 +88,8 @@ def _summary(bench: Workbench) -> list[str]:
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
     if edges.empty:
-        lines.append(explain.why_empty(bench))
+        lines.append(advice.why_empty(bench))
+    lines += filter(None, [advice.why_thin(bench)])
     if bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
@@ -82,11 +121,14 @@ def _show_progress(share: float) -> None:
 
 
 def _resampling(
-    flags: Namespace, client: Any, formats: Sequence[str] = EDGE_FORMATS
+    flags: Namespace,
+    client: Any,
+    formats: Sequence[str] = EDGE_FORMATS,
+    vet: Callable[[Workbench], object] = bool,
 ) -> tuple[Workbench, Plan, Workers]:
     workers = Workers(flags.threads, _show_progress, client)
     check_outputs(flags, [flags.output], formats)
-    bench = _open_bench(flags)
+    bench = _open_bench(flags, vet=vet)
     return bench, bench.analysis.questions.plan, workers
 
 
@@ -109,8 +151,9 @@ def rank(flags: Namespace, client: Any) -> None:
 
 
 def sensitivity(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client)
-    bench.needs_ordering("Disturbing the ordering")
+    bench, plan, workers = _resampling(
+        flags, client, vet=lambda bench: bench.needs_ordering("Disturbing the ordering")
+    )
     settings = bench.analysis.settings
     table = stability.persistence(
         bench.problem, settings, bench.analysis.questions.disturbed, plan, workers
@@ -118,19 +161,33 @@ def sensitivity(flags: Namespace, client: Any) -> None:
     write_table(table, flags.output, bench.variables)
 
 
-def effects(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client, TABLE_FORMATS)
+def _source(bench: Workbench) -> str:
     bench.needs_ordering("Predicting downstream effects")
-    problem, settings, source = (
-        bench.problem,
-        bench.analysis.settings,
-        bench.analysis.questions.source,
-    )
-    if source is None:
+    if (source := bench.analysis.questions.source) is None:
         raise DagpenError("Name the variable to raise with --source.")
+    return source
+
+
+def effects(flags: Namespace, client: Any) -> None:
+    bench, plan, workers = _resampling(flags, client, TABLE_FORMATS, _source)
+    problem, settings, source = bench.problem, bench.analysis.settings, _source(bench)
     table = predictions.predicted(problem, bench.solution(settings), source)
     write_table(
         predictions.with_intervals(table, problem, source, settings, plan, workers), flags.output
     )
     tell(["low and high bound total, in standard deviations; change is total in the data's units."])
     tell([predictions.ASSUMPTIONS])
+
+
+def check(flags: Namespace, client: Any) -> None:
+    findings = advice.findings(_open_bench(flags, warn=False))
+    rows = [(found.kind, found.text, found.serious, _flags_for(found.remedy)) for found in findings]
+    table = pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+    sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
+    tell([] if findings else ["The check found nothing wrong."])
+
+
+def control(flags: Namespace, client: Any) -> None:
+    bench = _open_bench(flags, vet=advice.control_work)
+    found = advice.control_work(bench, flags.controls)(Workers(None, _show_progress, client))
+    print(advice.control_verdict(bench, found)[0])

@@ -1,6 +1,7 @@
 """Random networks and data from them, as in the paper."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,7 @@ class Scenario:
 class Simulated:
     data: pd.DataFrame  # columns in the true order
     known: pd.DataFrame
-    order: list[str]  # as the methods are told it
+    order: list[Any]  # as the methods are told it
 
 
 def _random_edges(scenario: Scenario, rng: np.random.Generator) -> list[tuple[int, int]]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dagpen.evaluation import flawed_data
 from dagpen.evaluation.simulation import Simulated, from_edges
 
 CASCADE = (("Receptor", "Kinase"), ("Kinase", "Factor"), ("Factor", "Gene"), ("Receptor", "Gene"))
@@ -34,3 +35,12 @@ def pooled(shift: float, samples: int = 200) -> tuple[pd.DataFrame, np.ndarray]:
     treated = np.arange(samples) % 2
     values = np.random.default_rng(0).standard_normal((samples, 2)) + shift * treated[:, None]
     return pd.DataFrame(values, columns=["Gene A", "Gene B"]), treated
+
+
+def sequenced(depth: float) -> Simulated:
+    """Counts of 200 genes, of which the first eight are drawn. They have the only three links."""
+    rng = np.random.default_rng(0)
+    names = pd.Index([*"ABCDEFGH", *(f"gene {number}" for number in range(192))])
+    graph = pd.DataFrame({"source": [0, 0, 1], "target": [2, 5, 6], "weight": [1.0, -1.0, 1.0]})
+    truth = from_edges(graph, rng.standard_normal((len(names), 100)), names)
+    return flawed_data.sequenced(truth, np.full(len(names), 300.0), 0.25, depth, rng)

@@ -3,6 +3,8 @@
 import io
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -24,6 +26,13 @@ _HEAD_MARKERS = {"activation": ">", "inhibition": "|", "unsigned": "4"}
 _SETTINGS = {"svg.fonttype": "none", "text.parse_math": False, "lines.scale_dashes": False}
 # Matplotlib's settings are global, and dashboard visits are threads.
 _LOCK = threading.Lock()
+
+
+@contextmanager
+def matplotlib_settings(more: dict[str, Any]) -> Iterator[None]:
+    with _LOCK, matplotlib.rc_context(_SETTINGS | more), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def _dashes(style: Style) -> Any:
@@ -65,8 +74,7 @@ def _draw_panel(axes: Axes, scene: Scene, panel: Panel) -> None:
 def draw(scene: Scene, kind: str, caption: str = "") -> bytes:
     """The scene as "svg" or "png"."""
     file = io.BytesIO()
-    with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib_settings({}):
         figure = Figure(figsize=(max(5.5 * len(scene.panels), 8), 6))
         figure.subplots_adjust(0.01, 0.12, 0.99, 0.94, wspace=0.02)
         row = figure.subplots(1, len(scene.panels), squeeze=False)[0]

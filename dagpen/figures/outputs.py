@@ -8,7 +8,7 @@ from dagpen.figures.scene import View, choose_view, coverage, result_scene
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
-from dagpen.workbench import cautions, explain
+from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
@@ -19,12 +19,16 @@ def default_view(bench: Workbench) -> View:
 
 def report(bench: Workbench, view: View) -> bytes:
     analysis, score = bench.analysis, bench.score
-    empty = [explain.why_empty(bench)] if bench.network.edges.empty else []
+    few = advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
-        promise=explain.alpha_promise(analysis.settings),
-        cautions=cautions.on_result(bench) + empty,
+        promise=advice.alpha_promise(analysis.settings, advice.flaws(bench)),
+        cautions=[
+            *(flaw.text for flaw in advice.flaws(bench)),
+            *cautions.on_result(bench),
+            *filter(None, [few]),
+        ],
         graph=graph_html(result_scene(bench.edges, bench.known, view)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.score_figures(score),

@@ -74,7 +74,8 @@ def sizes_of(data: pd.DataFrame, samples: Sequence[str], normalize: str, transfo
     if (empty := empty_samples(values)).any():
         raise DagpenError(
             f"These samples have no counts, so they cannot be normalised: "
-            f"{listing(compress(samples, empty))}. Leave them out."
+            f"{listing(compress(samples, empty))}. Leave them out, as the remedies that are "
+            "recommended before normalising do."
         )
     negative = (values < 0).any(axis=0)
     if normalize == "depth":

@@ -8,7 +8,7 @@ from typing import Self
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Ints
+from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.settings import check_hidden_factors
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.missing import MISSING_TREATMENTS
@@ -78,6 +78,7 @@ class Prepared(Table):
     roles: tuple[Hashable, ...] = field(repr=False)  # further columns that are used as labels
     always_keep: tuple[Hashable, ...] = field(repr=False)
     rows: Ints = field(repr=False)  # those of the source
+    sizes: Floats | None = field(repr=False)  # what normalising took out, on the log scale
 
     @property
     def samples(self) -> list[str]:

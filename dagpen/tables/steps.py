@@ -101,10 +101,7 @@ def _normalized(table: Table, source: Table, how: Preparation, notes: list[str])
     notes.append(normalizing.describe(sizes))
     data = _chosen_variables(table.data, source, how, notes)
     data = pd.DataFrame(sizes.removed_from(data.to_numpy()), data.index, data.columns, copy=False)
-    labels = table.labels.copy()
-    if DEPTH in how.covariates:
-        labels[DEPTH] = sizes.on_log_scale
-    return Table(data, labels)
+    return Table(data, table.labels.assign(**{DEPTH: sizes.on_log_scale}))
 
 
 def _adjustments(
@@ -218,6 +215,9 @@ def apply(
         )
     rows, whole = data.index.to_numpy(np.int64), source.data.index
     data.index = labels.index = whole if len(rows) == len(whole) else whole[rows]
+    sizes = None if how.normalize == "none" else labels[DEPTH].to_numpy()
+    if sizes is not None and DEPTH not in how.covariates:
+        labels = labels.drop(columns=DEPTH)
     return Prepared(
         data,
         labels,
@@ -227,6 +227,7 @@ def apply(
         roles=roles,
         always_keep=always_keep,
         rows=rows,
+        sizes=sizes,
     )
 
 

@@ -12,7 +12,7 @@ from dagpen.evaluation import comparison
 from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.figures import curves
 from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_panel
-from dagpen.ui import network_panel, sidebar
+from dagpen.ui import check_panel, network_panel, sidebar
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import chart, kept, notice, notices, remark
 from dagpen.workbench import cautions, explain
@@ -55,6 +55,7 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
         with st.spinner("Estimating both networks…", show_time=True):
             networks = [bench.fit(one) for one in choices.values()]
         unconverged = filter(None, (convergence_note(net._violation) for net in networks))
+        check_panel.flaws_line(bench)
         notices([*cautions.on_problem(bench), *unconverged], "caution")
         if bench.intervened and any(one.method in BASELINES for one in choices.values()):
             notice("PC and the graphical lasso ignore the declared interventions.", "caution")

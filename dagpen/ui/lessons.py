@@ -17,6 +17,9 @@ from dagpen.figures.scene import Panel, Scene, View, choose_view, estimate_panel
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, as_tiers
 from dagpen.model.problem import Problem
+from dagpen.tables import steps
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.table import as_table
 from dagpen.ui import sidebar
 from dagpen.ui.network_panel import draw
 from dagpen.ui.widgets import chart, kept, notice
@@ -167,6 +170,47 @@ def hidden_causes() -> None:
         chart(charts.grouped_scatter(shown, groups), f"Two unrelated genes. {verdict}")
 
 
+def depth() -> None:
+    st.markdown(
+        "Some samples are sequenced more deeply than others, so all their counts are higher. Depth "
+        "is then a common cause of *every* gene. Taking logarithms does not remove it; dividing "
+        "each sample by its size factor does."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        spread = _slider("Differences in depth", "depth", (0.0, 0.1, 0.25, 0.5, 1.0), 0.5,
+                         "The standard deviation of log depth.")  # fmt: skip
+        normalized = _switch("Normalise for depth", "normalized", "Divides by size factors.")
+    truth = toy_systems.sequenced(spread)
+    how = Preparation(
+        tuple(truth.order[:8]), transform="log1p", normalize="depth" if normalized else "none"
+    )
+    network = estimate(steps.apply(as_table(truth.data), how), method="calibrated")
+    view, found = _view(network.variables), score(network, truth.known)
+    _draw(truth, view, [_panel("Eight of 200 genes", network, truth, view)], 380)
+    notice(f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false.")
+
+
+def error_rates() -> None:
+    st.markdown(
+        "The lasso limits the chance of *even one* false edge (the family-wise rate), so it misses "
+        "weak ones. The false discovery rate accepts that *a share* α of the edges are false, and "
+        "in return finds many more."
+    )
+    alpha = _slider("Error rate α", "rate", sidebar.ALPHAS, 0.1, "Higher gives more edges.")
+    truth = simulate(Scenario(14, 100, 20, 0.35, 0.3), seed=8)
+    networks = {
+        title: estimate(truth.data, method=method, alpha=alpha)
+        for title, method in (("Family-wise (lasso)", "lasso"), ("False discovery rate", "fdr"))
+    }
+    view = _view(truth.order)
+    _draw(truth, view, [_panel(title, net, truth, view) for title, net in networks.items()], 380)
+    strict, lenient = (score(net, truth.known) for net in networks.values())
+    notice(
+        f"Of {len(truth.known)} true edges, the lasso finds {strict.tp}, with {strict.fp} false. "
+        f"The false discovery rate finds {lenient.tp}, with {lenient.fp} false."
+    )
+
+
 STEPS: dict[str, Callable[[], None]] = {
     "Correlation has no arrow": correlation,
     "An ordering makes it regression": regressions,
@@ -174,4 +218,6 @@ STEPS: dict[str, Callable[[], None]] = {
     "What α and γ do": tuning,
     "A false edge that the lasso keeps": false_edge,
     "Hidden causes and pooled conditions": hidden_causes,
+    "Sequencing depth links every gene": depth,
+    "One false edge, or a false share": error_rates,
 }

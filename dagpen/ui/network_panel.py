@@ -9,9 +9,9 @@ from dagpen.evaluation.scores import Score
 from dagpen.figures.graph import graph_html
 from dagpen.figures.scene import READABLE_NODES, Scene, View, choose_view, coverage, result_scene
 from dagpen.model.tier_edits import described
-from dagpen.ui import ordering_editor, state
+from dagpen.ui import check_panel, ordering_editor, state
 from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
-from dagpen.workbench import cautions, explain
+from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
 
 ALL_UP_TO = 150
@@ -22,6 +22,7 @@ def estimate(bench: Workbench) -> None:
     with st.container():
         with st.spinner("Estimating the network…", show_time=True):
             found = cautions.on_result(bench)
+        check_panel.flaws_line(bench)
         notices(found, "caution")
 
 
@@ -66,7 +67,7 @@ def scores(bench: Workbench) -> None:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.analysis.skeleton)
         if edges == 0:
-            notice(explain.why_empty(bench), "caution")
+            notice(advice.why_empty(bench), "caution")
 
 
 def current_view(bench: Workbench, around: str | None, most: int = READABLE_NODES) -> View:
@@ -111,7 +112,12 @@ def graphs(bench: Workbench) -> None:
         view = view_controls(bench)
     missed = state.visit().choices.get("missed", True)
     # Both graphs should fit a laptop's screen under whatever stands above them.
-    height = 520 - 45 * bool(view.description) - 40 * bool(cautions.on_result(bench))
+    height = (
+        520
+        - 45 * bool(view.description)
+        - 40 * bool(cautions.on_result(bench))
+        - 48 * bool(advice.flaws(bench))
+    )
     draw(result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
@@ -130,6 +136,10 @@ def graphs(bench: Workbench) -> None:
         remark(
             " ".join(remarks) or "Drag a node, click it to see its neighbours, hover on an edge."
         )
+        check_panel.control_button(bench)
+    with st.container():
+        check_panel.control_result(bench)
+        remark(advice.why_thin(bench))
 
 
 def edge_table(edges: pd.DataFrame) -> None:

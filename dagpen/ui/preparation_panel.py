@@ -7,8 +7,9 @@ from functools import partial
 import streamlit as st
 
 from dagpen.model.analysis import Analysis
-from dagpen.tables.preparation import Preparation
-from dagpen.tables.table import Table, label_column
+from dagpen.tables.preparation import DEPTH, Preparation
+from dagpen.tables.table import Table, label_column, sample_names
+from dagpen.text import count
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, notices, remark
 from dagpen.workbench.bench import Workbench
@@ -20,6 +21,8 @@ _TRANSFORMS = {
     "arcsinh": "arcsinh, for cytometry",
     "rank-normal": "Ranks made normal",
 }
+_NORMALIZATIONS = {"none": "No", "depth": "For sequencing depth", "median": "To equal medians"}
+_FACTORS = {0: "None", "auto": "As many as stand out"}
 _MISSING = {
     "auto": "Automatic",
     "drop-rows": "Drop their rows",
@@ -58,6 +61,17 @@ def _sachs_shortcuts() -> None:
 
 def _values(analysis: Analysis) -> None:
     how = analysis.preparation
+
+    def normalize(choice: str) -> None:
+        covariates = tuple(name for name in how.covariates if name != DEPTH or choice == "depth")
+        state.adopt(analysis.preparing(normalize=choice, covariates=covariates))
+
+    bound(
+        st.selectbox, "Normalise the samples", how.normalize, normalize, key="normalize",
+        options=list(_NORMALIZATIONS), format_func=_NORMALIZATIONS.get,
+        help="Counts need depth: each sample is divided by its size factor. Intensities, as in "
+        "proteomics, need equal medians.",
+    )  # fmt: skip
     bound(
         st.selectbox, "Transform", how.transform, partial(_set, "transform"), key="transform",
         options=list(_TRANSFORMS), format_func=_TRANSFORMS.get,
@@ -93,16 +107,40 @@ def _variables(analysis: Analysis) -> None:
  "Regulators stay as well.",
     )  # fmt: skip
 
+    bound(
+        st.number_input, "Detected in at least (%)",
+        round(how.min_detected * 100, 6) or None,
+        lambda percent: _set("min_detected", (percent or 0) / 100), key="min_detected",
+        min_value=0.0, max_value=100.0, step=5.0, format="%g", placeholder="Any",
+        help="Drops variables that are above zero in a smaller share of the samples.",
+    )  # fmt: skip
+
+
+def _adjustments(analysis: Analysis) -> None:
+    how = analysis.preparation
+    offered = [*label_choices(analysis.table, None), *[DEPTH] * (how.normalize == "depth")]
+    bound(
+        st.multiselect, "Adjust for", list(how.adjusted_for),
+        lambda names: state.adopt(analysis.adjusting_for(names)), key="adjust_for",
+        options=list(dict.fromkeys([*offered, *how.adjusted_for])), select_all=False,
+        placeholder="Nothing",
+        help="A condition, a batch or a number such as age. What these explain is taken out, so "
+        "that it cannot make edges. A number costs one sample, as does each group after the first.",
+    )  # fmt: skip
+    counts = sorted(
+        {*range(1, 11), 15, 20, *[how.hidden_factors] * (how.hidden_factors not in _FACTORS)}
+    )
+    bound(
+        st.selectbox, "Hidden factors to remove", how.hidden_factors,
+        partial(_set, "hidden_factors"), key="hidden_factors", options=[*_FACTORS, *counts],
+        format_func=lambda choice: _FACTORS.get(choice, str(choice)),
+        help="The strongest patterns shared by many variables, such as an unrecorded batch. A "
+        "regulator of very many variables looks just the same, and its edges go too.",
+    )  # fmt: skip
+
 
 def _rows(analysis: Analysis) -> None:
     how, table = analysis.preparation, analysis.table
-    bound(
-        st.selectbox, "Adjust for condition or batch", how.condition, partial(_set, "condition"),
-        key="condition", options=label_choices(table, how.condition), index=None,
-        placeholder="Do not adjust",
-        help="Centres each variable within each group, so that differences between groups cannot "
-        "make edges. Each group after the first costs one sample.",
-    )  # fmt: skip
 
     def values_of(column: Hashable) -> list[str]:
         return label_column(table, column).astype(str).unique().tolist()
@@ -111,6 +149,13 @@ def _rows(analysis: Analysis) -> None:
         first = () if column is None else ((column, tuple(values or ())),)
         _set("keep_rows", first + how.keep_rows[1:])
 
+    samples = [*sample_names(table)[:MOST_VALUES], *how.drop_samples]
+    bound(
+        st.multiselect, "Leave out samples", list(how.drop_samples),
+        lambda names: _set("drop_samples", tuple(names)), key="drop_samples", select_all=False,
+        options=list(dict.fromkeys(samples)), placeholder="None",
+        help="Samples that failed, or that lie far from the rest.",
+    )  # fmt: skip
     column, values = how.keep_rows[0] if how.keep_rows else (None, ())
     bound(
         st.selectbox, "Filter rows by", column, filter_by, key="filter_column",
@@ -130,7 +175,7 @@ def controls() -> None:
     analysis = state.analysis()
     if analysis.example == "sachs":
         _sachs_shortcuts()
-    for column, show in zip(st.columns(3), (_values, _variables, _rows), strict=True):
+    for column, show in zip(st.columns(4), (_values, _variables, _rows, _adjustments), strict=True):
         with column:
             show(analysis)
 
@@ -138,9 +183,11 @@ def controls() -> None:
 def outcome(bench: Workbench) -> None:
     with st.spinner("Preparing…"):
         prepared = bench.prepared
-    notices([*prepared.notes, *(bench.problem.notes if bench.timed else ())], "caution")
+    notices(prepared.notes, "caution")
     text = f"Ready: {len(prepared.data):,} samples and {prepared.data.shape[1]:,} variables."
-    if bench.prepared.conditions is not None:
-        groups = bench.prepared.conditions.nunique()
-        text += f" Adjusting for {groups} groups costs {groups - 1} samples' worth of information."
+    if bench.timed or prepared.how.adjusted_for or prepared.how.hidden_factors:
+        notices(bench.problem.notes, "caution")
+        if not bench.timed:
+            cost = len(prepared.data) - bench.problem.standardized.samples
+            text += f" The adjustments cost as much as {count(cost, 'sample')}."
     remark(text)

@@ -8,12 +8,14 @@ import numpy as np
 import streamlit as st
 
 from dagpen import datasets
+from dagpen.errors import DagpenError
 from dagpen.estimation.settings import METHODS, TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
+from dagpen.questions.checks.finding import Finding
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, guarded, notice, remark
-from dagpen.workbench import explain
+from dagpen.workbench import advice, explain
 
 ALPHAS, GAMMAS = SWEEPS["alpha"], SWEEPS["gamma"]
 _FIRST_ALPHAS = (*ALPHAS, 0.75, 1.0, 2.5)
@@ -107,6 +109,14 @@ def _advanced(settings: Settings) -> None:
     remark("Higher lets more edges through the first of the two fits.")
 
 
+def _flaws() -> list[Finding]:
+    try:
+        with st.container(), st.spinner("Checking the data…"):
+            return advice.flaws(state.bench())
+    except DagpenError:  # the page itself shows it
+        return []
+
+
 def _method(settings: Settings) -> None:
     bound(
         st.selectbox, "Method", settings.method, partial(_tune, "method"), key="method",
@@ -120,7 +130,7 @@ def _method(settings: Settings) -> None:
         "upstream of both. α promises nothing about any single edge. For the false discovery "
         "rate, α is the share of the edges that may be false.",
     )  # fmt: skip
-    remark(f"Higher gives more edges. {explain.alpha_promise(settings)}")
+    remark(f"Higher gives more edges. {advice.alpha_promise(settings, _flaws())}")
     one_stage = settings.method not in TWO_STAGE_METHODS
     stepped(
         "Adaptivity γ", settings.gamma, GAMMAS, partial(_tune, "gamma"), key="gamma",

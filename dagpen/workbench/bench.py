@@ -19,6 +19,7 @@ from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
+from dagpen.questions.checks.run import Check, run_checks
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
@@ -50,6 +51,14 @@ class Workbench:
         analysis = self.analysis
         key = analysis.table, analysis.preparation, analysis.protocol.columns, self.always_keep
         return self.memo.get("prepared", key, lambda: steps.apply(*key))
+
+    @cached_property
+    def check(self) -> Check:
+        protocol = self.analysis.protocol
+        meant = protocol.time_column, protocol.intervention_column
+        return self.memo.get(
+            "check", (self.prepared, meant), lambda: run_checks(self.prepared, meant)
+        )
 
     @property
     def timed(self) -> bool:

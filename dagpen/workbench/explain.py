@@ -1,14 +1,13 @@
 """Sentences about methods and results, shared by the dashboard, the command line and the report."""
 
-import numpy as np
-
-from dagpen.estimation import tuning
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
-from dagpen.text import count, listing
+from dagpen.tables.preparation import DEPTH
+from dagpen.text import count, in_words, listing
 from dagpen.version import __version__
+from dagpen.workbench import advice
 from dagpen.workbench.bench import Workbench
 
 CITATION = (
@@ -50,21 +49,6 @@ SCORE_SENTENCES = {
 }
 
 
-def alpha_promise(settings: Settings) -> str:
-    if settings.method == "fdr":
-        return f"About {settings.alpha * 100:g}% of the edges may be false (measured, not proved)."
-    chance = "The chance of any edge between unrelated variables is"
-    if settings.method == "adaptive":
-        if settings.first_alpha >= 1:
-            return (
-                f"{chance} not limited: this method holds it only to about α₀, which is too high."
-            )
-        return f"{chance} held only to about α₀ = {settings.first_alpha * 100:g}%, not to α."
-    if settings.method == "calibrated":
-        return f"{chance} about {settings.alpha * 100:g}% (measured, not proved)."
-    return f"{chance} at most {settings.alpha * 100:g}%."
-
-
 def settings_text(settings: Choice) -> str:
     text = f"{METHOD_NAMES[settings.method]}, α = {settings.alpha:g}"
     if isinstance(settings, Settings) and settings.method in TWO_STAGE_METHODS:
@@ -95,35 +79,6 @@ def score_remarks(score: Score) -> list[str]:
     return remarks
 
 
-def why_empty(bench: Workbench) -> str:
-    problem, settings = bench.problem, bench.analysis.settings
-    candidates = problem.design.targets.candidates
-    if not candidates.any():
-        return (
-            "No edges: the ordering and the forbidden pairs allow none. Edges only run from an "
-            "earlier tier to a later one, so split the variables into at least two tiers."
-        )
-    samples, variables = problem.standardized.samples, problem.design.targets.variables
-    alpha = settings.alpha if settings.method == "lasso" else settings.first_alpha
-    tail = tuning.tail_probability(alpha, variables, candidates[candidates > 0])
-    level = tuning.normal_level(tail, samples)
-    if settings.method == "calibrated":
-        level = np.minimum(level, tuning.critical_correlation(tail, samples))
-    size = f"{count(samples, 'sample')} and {count(variables, 'variable')}"
-    if level.min() >= 1:
-        return (
-            f"No edge can pass with {size}, whatever the data: it would take a correlation above "
-            "1. Add samples, keep fewer variables, raise α or try the calibrated method."
-        )
-    remedy = "Raise α, keep fewer variables or add samples."
-    if settings.method == "adaptive-literal":
-        remedy = "The literal weights raise that bar much further; try the adaptive lasso."
-    return (
-        f"No edge is strong enough. With {size}, an edge needs a correlation of at least "
-        f"{level.min():.2f}. {remedy}"
-    )
-
-
 def time_course_text(bench: Workbench) -> str:
     longest = bench.analysis.protocol.max_lag
     text = "edges look back " + ("one step" if longest == 1 else f"1 to {longest} steps")
@@ -142,7 +97,20 @@ def methods_paragraph(bench: Workbench) -> str:
         "arcsinh": f"transformed by arcsinh(x/{how.cofactor:g}), ",
         "rank-normal": "replaced by normal scores of their ranks, ",
     }.get(how.transform, f"{how.transform}-transformed, ")
+    normalized = {
+        "none": "",
+        "depth": "normalised for sequencing depth, ",
+        "median": "normalised to equal sample medians, ",
+    }[how.normalize]
     within = "" if how.condition is None else f" within each level of {how.condition}"
+    removed = ["log sequencing depth" if name == DEPTH else str(name) for name in how.covariates]
+    if problem.factors:
+        removed.append(f"{count(problem.factors, 'hidden factor')} (leading principal components)")
+    within += f", adjusted by regression for {in_words(removed)}," if removed else ""
+    estimated = (
+        "A directed network was estimated by penalised regression of each variable on those "
+        "before it (Shojaie and Michailidis 2010), "
+    )
     if bench.timed:
         ordering = f"time within each series: {time_course_text(bench)}"
     elif bench.learned:
@@ -158,17 +126,19 @@ def methods_paragraph(bench: Workbench) -> str:
         ordering = f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
     sentences = [
         f"Values of {count(len(prior.variables), 'variable')} in "
-        f"{count(len(bench.prepared.data), 'sample')} were {transform}centred{within} and scaled "
+        f"{count(len(bench.prepared.data), 'sample')} were {normalized}{transform}centred{within} "
+        "and scaled "
         "to unit variance.",
         *bench.prepared.notes,
         *problem.notes,
-        "A directed network was estimated by penalised regression of each variable on those "
-        f"before it (Shojaie and Michailidis 2010), with dagpen {__version__} "
-        f"({settings_text(analysis.settings)}).",
+        f"{estimated}with dagpen {__version__} ({settings_text(analysis.settings)}).",
         {
             "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
             "calibrated": "This variant, which scales each penalty by the residual standard "
             "deviation, is dagpen's own and not part of that paper.",
+            "fdr": "From that start, parents were added and dropped by t tests until all passed "
+            "the Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least "
+            "squares. This step is dagpen's own and not part of that paper.",
         }.get(analysis.settings.method, ""),
         f"Edge directions follow {ordering}.",
     ]
@@ -181,4 +151,9 @@ def methods_paragraph(bench: Workbench) -> str:
             f"({listing(bench.intervened)})."
         )
     sentences.append(f"The estimate has {count(len(bench.network.edges), 'edge')}.")
+    if titles := [finding.title for finding in advice.flaws(bench)]:
+        sentences.append(
+            f"No correction was made for {in_words(titles)}, so the nominal error rate may not "
+            "hold."
+        )
     return " ".join(filter(None, sentences))

@@ -66,12 +66,21 @@ def test_the_tour(new_visit):
             visit.click("Next step")
         assert f"{number}. {title}" in visit.text() and visit.problems() == []
         assert sum(visit.drawn_edges()) > 0
-    assert "A false edge" in visit.text()
-    assert "No edge." in visit.toggle("Adjust for treatment").text()
+        if number == 6:
+            assert "A false edge of weight" in visit.text()
+            assert "No edge." in visit.toggle("Adjust for treatment").text()
+        if number == 7:
+            assert "with 0 false" not in visit.text()
+            assert "3 of 3 true edges, with 0 false" in visit.toggle("Normalise for depth").text()
 
 
 def test_controls_show_their_values_after_a_run_that_follows_a_page_switch(new_visit):
-    visit = new_visit().choose("data_set", "seven factors").slide("alpha", -1)
+    visit = (
+        new_visit()
+        .choose("data_set", "seven factors")
+        .click("Apply the recommended")
+        .slide("alpha", -1)
+    )
     for name in ("Confidence", "Effects", "Network"):
         visit.go(name).finish()
         assert visit.page.locator(".st-key-method input").input_value() == "Adaptive lasso"

@@ -24,9 +24,9 @@ from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Knowledge, Protocol, Questions
-from dagpen.tables.preparation import Preparation
+from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.table import Reading
-from dagpen.workbench import explain, from_files, reordering
+from dagpen.workbench import advice, from_files, reordering
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.recipe import python_lines
@@ -109,7 +109,9 @@ def elaborate(tmp_path):
     )
 
 
-@pytest.mark.parametrize("origin", ["example", "file", "pasted", "learned", "time course"])
+@pytest.mark.parametrize(
+    "origin", ["example", "file", "pasted", "learned", "time course", "remedied"]
+)
 def test_the_python_lines_reproduce_the_result(origin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analysis = example_analysis("ecoli") if origin == "example" else elaborate(tmp_path)
@@ -122,6 +124,16 @@ def test_the_python_lines_reproduce_the_result(origin, tmp_path, monkeypatch):
         analysis = from_files.from_sources([Source.of("course.csv")], Reading())[0]
         analysis = analysis.following(time_column="time", series_column="series", max_lag=2)
         analysis = analysis.preparing(transform="arcsinh", condition="series")
+    if origin == "remedied":
+        analysis = (
+            analysis.tuned(method="fdr")
+            .preparing(
+                normalize="depth", min_detected=0.1, drop_samples=("row 2",), hidden_factors=1
+            )
+            .adjusting_for(["batch", DEPTH])
+        )
+        reopened = saved.open_analysis(Source.unpacked("a.dagpen", saved.save_analysis(analysis)))
+        assert reopened.preparation == analysis.preparation
     if origin == "pasted":
         analysis = replace(analysis, files=())
         Path("analysis.dagpen").write_bytes(saved.save_analysis(analysis))
@@ -181,11 +193,11 @@ def test_damaged_and_newer_analyses_are_refused(bench):
 
 def test_an_empty_graph_says_why():
     few = analysis_of(correlated(0, 5, 60))
-    assert "No edge can pass with 5 samples and 60 variables" in explain.why_empty(Workbench(few))
+    assert "No edge can pass with 5 samples and 60 variables" in advice.why_empty(Workbench(few))
     one_tier = few.ordered((tuple(few.table.data.columns),))
-    assert "at least two tiers" in explain.why_empty(Workbench(one_tier))
+    assert "at least two tiers" in advice.why_empty(Workbench(one_tier))
     weak = analysis_of(correlated(0, 100, 2, strength=0)).tuned(method="lasso")
-    assert "correlation of at least 0.20" in explain.why_empty(Workbench(weak))
+    assert "correlation of at least 0.20" in advice.why_empty(Workbench(weak))
 
 
 def test_a_new_setting_repeats_only_the_fit():

@@ -1,0 +1,1 @@
+"""The check of the data: flaws that make false edges, and their remedies."""

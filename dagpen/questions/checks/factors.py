@@ -1,0 +1,102 @@
+"""Hidden factors, told apart from the strong components that a real network has too."""
+
+import numpy as np
+
+from dagpen.estimation.adjustment import basis_of, clear_factors, leading_components, project_out
+from dagpen.estimation.arrays import Entries, Floats, Ints
+from dagpen.estimation.design import Design
+from dagpen.estimation.ordering import Targets
+from dagpen.estimation.products import Products
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.standardize import Standardized
+from dagpen.estimation.workers import ONE_THREAD
+from dagpen.questions.checks.excerpt import Excerpt, evenly
+from dagpen.questions.checks.finding import Components, Finding
+from dagpen.text import count
+
+FEWEST_VARIABLES, FITTED_VARIABLES = 20, 150
+DOMINANT_SHARE = 0.08
+FITTING_ROUNDS = 6
+
+
+def _stand_ins(z: Floats, scores: Floats) -> Ints:
+    """The variables that best span the factors, as master regulators would."""
+    basis, chosen = np.empty((len(scores), 0)), []
+    loadings = z @ scores
+    for _ in range(min(2 * scores.shape[1], len(scores) // 3, 20)):
+        along = z @ basis
+        gain = ((loadings - along @ (basis.T @ scores)) ** 2).sum(axis=1)
+        chosen.append(np.argmax(gain / np.maximum(1 - (along**2).sum(axis=1), 1e-6)))
+        basis = basis_of(z[chosen].T, None)
+    return np.array(chosen, np.int64)
+
+
+def _network(data: Standardized) -> tuple[Floats, int]:
+    """A sparse network in row order, as I − A in the units of `scale`; and its size."""
+    size, settings = len(data.z), [Settings("fdr", 0.05)]
+    targets = Targets(np.arange(size), np.arange(size), Entries.empty(), size)
+    design = Design(data.z.T, targets.position, None, targets)
+    [found] = design.fit(data, Products.of(data, size), settings, ONE_THREAD)
+    matrix, ratio = np.eye(size), data.scale[found.target] / data.scale[found.source]
+    matrix[found.target, found.source] = -found.refit * ratio
+    return matrix, len(found.source)
+
+
+def _misfit(noise: Floats, factors: int) -> float:
+    """The log determinant of a factor analysis of the rows of `noise`, which is its deviance."""
+    variance = np.maximum((noise**2).sum(axis=1), 1e-9)
+    own, misfit = variance, float(np.log(variance).sum())
+    for _ in range(FITTING_ROUNDS if factors else 0):
+        scaled = noise / np.sqrt(own)[:, None]
+        values, scores = leading_components(scaled, factors)
+        values = np.maximum(values, 1)
+        beyond = np.sum(variance / own) - len(own) - np.sum(values - 1)
+        misfit = float(np.log(own).sum() + np.log(values).sum() + beyond)
+        own = np.maximum(variance - (noise @ scores) ** 2 @ (1 - 1 / values), 1e-3 * variance)
+    return misfit
+
+
+def _score(z: Floats, samples: int, scores: Floats) -> float:
+    """An extended BIC of a sparse network with these hidden factors. Lower is better."""
+    size, factors = len(z), scores.shape[1]
+    matrix, edges = _network(project_out(Standardized(z.copy(), np.ones(size), samples), scores))
+    price = edges * np.log(samples * size) + factors * size * np.log(samples)
+    return samples * _misfit(matrix @ z, factors) + price
+
+
+def _worth_having(data: Standardized, scores: Floats) -> int:
+    """How many factors explain the data better than a network alone; 0 if none do.
+
+    That network is tried in column order, and with the likeliest regulators first.
+    """
+    first = _stand_ins(data.z, scores)
+    ordered = np.union1d(first, evenly(len(data.z), FITTED_VARIABLES))
+    led = np.array([*dict.fromkeys([*first, *ordered])])
+    without = min(_score(data.z[order], data.samples, scores[:, :0]) for order in (ordered, led))
+    # The weaker components may be the network's own, and their price could hide the others.
+    for number in dict.fromkeys([scores.shape[1], -(-scores.shape[1] // 4)]):
+        if _score(data.z[ordered], data.samples, scores[:, :number]) < without:
+            return number
+    return 0
+
+
+def dominant_factors(excerpt: Excerpt) -> Finding | None:
+    data = excerpt.wide
+    if len(data.z) < FEWEST_VARIABLES or data.samples < 10 or excerpt.how.hidden_factors:
+        return None
+    if excerpt.components[0][0] < DOMINANT_SHARE / 3 * len(data.z):
+        return None
+    values, scores = clear_factors(data)
+    if values.sum() < DOMINANT_SHARE * len(data.z) or not (number := _worth_having(data, scores)):
+        return None
+    share = values[:number].sum() / len(data.z)
+    factors = count(number, "hidden factor")
+    return Finding(
+        "factors",
+        "hidden factors",
+        f"{share:.0%} of the variance follows {factors}: perhaps a batch or a cell state, but "
+        "perhaps a regulator of very many variables, whose edges the remedy would remove too.",
+        Components(excerpt.components[1]),
+        f"Remove {factors}",
+        {"hidden_factors": number},
+    )

@@ -1,0 +1,55 @@
+"""Running the checks in turn."""
+
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.threads import serial_blas
+from dagpen.questions.checks import distributions, factors, labels, sample_sizes
+from dagpen.questions.checks.excerpt import Excerpt
+from dagpen.questions.checks.finding import Finding
+from dagpen.tables import steps
+from dagpen.tables.preparation import Preparation, Prepared
+
+MOST_LABELS_FOUND = 3
+
+
+class Check(NamedTuple):
+    findings: list[Finding]
+    remedied: Preparation  # with every remedy applied
+
+
+def _checks(ignored: Collection[Hashable]) -> list[Callable[[Excerpt], Finding | None]]:
+    return [
+        lambda excerpt: sample_sizes.empty(excerpt.prepared),
+        lambda excerpt: sample_sizes.unequal_sizes(excerpt.prepared),
+        distributions.mostly_zero,
+        distributions.skewed,
+        distributions.outlying_samples,
+        *[partial(labels.strong_label, ignored=ignored)] * MOST_LABELS_FOUND,
+        distributions.heavy_tails,
+        factors.dominant_factors,
+    ]
+
+
+def run_checks(prepared: Prepared, ignored: Collection[Hashable] = ()) -> Check:
+    """Each check sees the data with the earlier remedies applied, since one flaw mimics others.
+
+    `ignored` are labels that are meant to shift the variables, such as time or an intervention.
+    """
+    findings: list[Finding] = []
+    excerpt, source = Excerpt(prepared), prepared.source
+    with serial_blas:
+        for look in _checks(ignored):
+            if (finding := look(excerpt)) is None:
+                continue
+            try:
+                how = finding.applied_to(excerpt.how, source)
+                excerpt = Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep))
+            except DagpenError:  # the remedy would leave too little
+                finding = replace(finding, action="", remedy={})
+            if finding.title not in [earlier.title for earlier in findings]:
+                findings.append(finding)
+    return Check(findings, excerpt.how)

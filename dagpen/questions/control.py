@@ -1,0 +1,120 @@
+"""A negative control: the same settings on data with the same flaws and no network."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dagpen.estimation.adjustment import adjusted, basis_of, hidden_factors
+from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.design import Design
+from dagpen.estimation.estimators import report_unconverged
+from dagpen.estimation.resampling import Plan
+from dagpen.estimation.settings import Settings
+from dagpen.estimation.standardize import centre_within
+from dagpen.estimation.workers import Workers
+from dagpen.model.problem import Problem
+from dagpen.tables import normalizing, steps
+from dagpen.tables.covariates import as_quantity
+from dagpen.tables.normalizing import empty_samples
+from dagpen.tables.preparation import DEPTH, Preparation, Prepared
+from dagpen.text import listing
+
+CONTROLS = 20
+
+
+class Control(NamedTuple):
+    edges: Ints  # in each control data set, not counting required ones
+    kept: list[str]  # the flaws that those data share with the real ones, in words
+
+
+class _Flaws(NamedTuple):
+    columns: Floats
+    strata: Ints  # rows are only exchanged within one
+    words: list[str]
+
+
+def _indicators(codes: Ints) -> Floats:
+    return np.eye(codes.max() + 1)[codes]
+
+
+def _depth_strata(groups: Ints, depth: Floats) -> Ints:
+    """Each group in bands of like depth: few enough that no real link shows between bands."""
+    by_group, sizes = pd.Series(depth).groupby(groups), np.bincount(groups)[groups]
+    band = ((by_group.rank(method="first") - 1) * np.ceil(np.sqrt(sizes) / 2) // sizes).to_numpy(
+        int
+    )
+    return pd.factorize(groups * len(groups) + band)[0]
+
+
+def _flaws(design: Design, prepared: Prepared, remedied: Preparation) -> _Flaws:
+    """What the user adjusts for, and what the check would."""
+    rows, words = len(design.values), ["each variable's own distribution"]
+    columns = [np.empty((rows, 0)) if design.covariates is None else design.covariates]
+    groupings = [np.zeros(rows, np.int64) if design.groups is None else design.groups]
+    labels = [name for name in remedied.adjusted_for if name != DEPTH]
+    for name in labels:
+        if (numbers := as_quantity(prepared.labels[name])) is None:
+            groupings.append(pd.factorize(prepared.labels[name], use_na_sentinel=False)[0])
+        else:
+            columns.append(numbers.to_numpy()[:, None])
+    words += [f"the differences by {listing(labels)}"] * bool(labels)
+    strata, *others = sorted(groupings, key=np.max, reverse=True)
+    columns += map(_indicators, others)
+    if remedied.normalize != "none":
+        raw = steps.selected(prepared.source, prepared.how, prepared.roles, []).data.loc[
+            prepared.rows
+        ]
+        counted, depth = ~empty_samples(raw.to_numpy()), np.zeros(rows)
+        sizes = normalizing.sizes_of(raw[counted], [], remedied.normalize, remedied.transform)
+        depth[counted] = sizes.on_log_scale
+        columns.append(np.c_[depth, np.exp(depth - depth.max())])
+        strata = _depth_strata(strata, depth)
+        words.append(
+            "each sample's depth" if remedied.normalize == "depth" else "each sample's loading"
+        )
+    if (odd := np.flatnonzero(np.isin(prepared.samples, remedied.drop_samples))).size:
+        columns.append((np.arange(rows)[:, None] == odd).astype(float))
+        words.append("the outlying samples")
+    matrix = np.hstack(columns)
+    if remedied.hidden_factors and not prepared.how.hidden_factors:
+        data = adjusted(design.values, design.columns, strata, matrix)
+        matrix = np.hstack([matrix, hidden_factors(data, remedied.hidden_factors)])
+    words += ["the hidden factors"] * bool(remedied.hidden_factors)
+    return _Flaws(matrix, strata, words)
+
+
+def _fit_control(
+    shared: tuple[Design, Floats, Ints], task: tuple[Plan, int, Settings]
+) -> tuple[int, float]:
+    (design, residuals, strata), (plan, number, settings) = shared, task
+    rng, values = plan.generator(number), design.values - residuals
+    for rows in np.split(np.argsort(strata, kind="stable"), np.cumsum(np.bincount(strata))[:-1]):
+        values[rows] += rng.permuted(residuals[rows], axis=0)
+    [found], _ = replace(design, values=values).fit_afresh([settings])
+    return len(found.source) - len(design.targets.required.row), found.violation
+
+
+def fit_controls(
+    problem: Problem,
+    prepared: Prepared,
+    remedied: Preparation,
+    settings: Settings,
+    plan: Plan,
+    workers: Workers,
+) -> Control:
+    """Each variable keeps what the flaws explain, and the rest is shuffled among like samples."""
+    design = problem.design
+    columns, strata, words = _flaws(design, prepared, remedied)
+    residuals, basis = centre_within(design.values, strata), basis_of(columns, strata)
+    residuals -= basis @ (basis.T @ residuals)
+    # The fit took some of the noise with it, and without that the flaws would look larger.
+    freedom = len(strata) - strata.max() - 1
+    stretch = np.sqrt(freedom / max(freedom - basis.shape[1], 1)) if freedom else 1.0
+    design = replace(design, values=design.values + (stretch - 1) * residuals)
+    tasks = [(plan, number, settings) for number in range(plan.resamples)]
+    shared = design, stretch * residuals, strata
+    edges, violations = zip(*workers.map(_fit_control, shared, tasks), strict=True)
+    report_unconverged(violations, workers)
+    return Control(np.array(edges), words)
