@@ -26,7 +26,7 @@ def speed() -> None:
     sachs = dagpen.datasets.load("sachs")
     seconds = median_seconds(lambda: dagpen.edge_inclusion(sachs.data, sachs.order))
     print(f"200 bootstrap fits of Sachs: {seconds:.2f} s")
-    experiment = Experiment(sizes=(50,), methods=(*METHODS, "pc"), replicates=100)
+    experiment = Experiment(sizes=(50,), methods=(*METHODS[:4], "pc"), replicates=100)
     run_experiment(replace(experiment, replicates=1))
     seconds = median_seconds(lambda: run_experiment(experiment))
     print(f"p = 50, 100 replicates, our four methods and PC, five values of α: {seconds:.2f} s")

@@ -74,9 +74,12 @@ def _worth_having(data: Standardized, scores: Floats) -> int:
     led = np.array([*dict.fromkeys([*first, *ordered])])
     without = min(_score(data.z[order], data.samples, scores[:, :0]) for order in (ordered, led))
     # The weaker components may be the network's own, and their price could hide the others.
+    # Fewer get a second try, which must win by the price of one more.
+    margin = 0.0
     for number in dict.fromkeys([scores.shape[1], -(-scores.shape[1] // 4)]):
-        if _score(data.z[ordered], data.samples, scores[:, :number]) < without:
+        if _score(data.z[ordered], data.samples, scores[:, :number]) < without - margin:
             return number
+        margin = len(ordered) * np.log(data.samples)
     return 0
 
 
