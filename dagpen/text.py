@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from difflib import get_close_matches
-from typing import SupportsInt
+from typing import Any, SupportsInt
 
 
 def count(number: SupportsInt, noun: str) -> str:
@@ -28,3 +28,8 @@ def listing_with_near_matches(
         if near := get_close_matches(name.casefold(), spellings, n=1, cutoff=0.7):
             described[index] = f"{name} (did you mean {spellings[near[0]]}?)"
     return listing(described, most)
+
+
+def as_names(given: Iterable[Any]) -> tuple[Any, ...]:
+    """One name, or several."""
+    return (given,) if isinstance(given, str) else tuple(given)

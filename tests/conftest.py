@@ -22,6 +22,12 @@ def kao_file():
     return KAO_FILE
 
 
+@pytest.fixture
+def files():
+    """Made-up files that imitate what pipelines and instruments write."""
+    return Path(__file__).parent / "fixtures/files"
+
+
 @pytest.fixture(autouse=True)
 def empty_data_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path / "data-cache"))

@@ -8,7 +8,7 @@ import dagpen
 from dagpen.estimation.settings import Settings
 from dagpen.model.problem import Problem
 from dagpen.tables.preparation import Preparation
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 
 PACKAGE = Path(dagpen.__file__).parent
 # A module may import from its own layer and from those above it in this list.

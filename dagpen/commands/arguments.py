@@ -43,6 +43,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     add("--header-line", type=int, metavar="N", help="the line of column names; 0 for none")
     add("--names-column", type=int, metavar="N", help="the column of row names; 0 for none")
+    add("--quantity", metavar="NAME", help="which of several per sample, such as TPM or a layer")
+    add("--variable-names", metavar="COLUMN", help="which names to give a single-cell file's genes")
+    add("--compensate", action=argparse.BooleanOptionalAction, help="apply an FCS file's matrix")
+    add("--keep-column", dest="keep_columns", action="append", metavar="NAME",
+        help="a measurement that looks like an annotation; may repeat")  # fmt: skip
+    add("--ignore-column", dest="ignore_columns", action="append", metavar="NAME",
+        help="a column to leave out; may repeat")  # fmt: skip
     add("--download", action="store_true", help="fetch the ecoli-kao example if it is absent")
 
 

@@ -15,7 +15,8 @@ from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.tables.preparation import Preparation
-from dagpen.tables.table import Reading, label_column
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import label_column
 from dagpen.text import listing
 from dagpen.workbench import from_files
 from dagpen.workbench.examples import example_analysis
@@ -32,7 +33,10 @@ def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def _given_for(flags: Namespace, kind: Any) -> dict[str, Any]:
     """A flag sets the field of the same name."""
-    return _given(flags, (part.name for part in fields(kind)))
+    given = _given(flags, (part.name for part in fields(kind)))
+    return {
+        name: tuple(value) if isinstance(value, list) else value for name, value in given.items()
+    }
 
 
 def input_paths(flags: Namespace) -> list[str]:
@@ -100,8 +104,6 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
             (column, tuple(value for name, value in pairs if name == column))
             for column in dict(pairs)
         )
-    if flags.drop_samples:
-        how["drop_samples"] = tuple(flags.drop_samples)
     analysis = analysis.preparing(**how)
     if flags.adjust_for:
         analysis = analysis.adjusting_for(flags.adjust_for)

@@ -12,7 +12,8 @@ from dagpen.estimation.settings import Settings
 from dagpen.model.prior import Pair, Tiers, as_tiers
 from dagpen.model.tier_edits import regulators_of
 from dagpen.tables.preparation import Preparation
-from dagpen.tables.table import Reading, Table
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
 
 KnownEdge = tuple[str, str, int]  # source, target and sign (0 if unknown)
 

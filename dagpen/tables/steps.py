@@ -20,7 +20,7 @@ from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.table import Table, as_table, label_column, sample_names
 from dagpen.tables.transforms import transformed
-from dagpen.text import count, listing, listing_with_near_matches
+from dagpen.text import as_names, count, listing, listing_with_near_matches
 
 FEW_SAMPLES = 10
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
@@ -231,10 +231,6 @@ def apply(
     )
 
 
-def _names(given: Iterable[Hashable]) -> tuple[Hashable, ...]:
-    return (given,) if isinstance(given, str) else tuple(given)
-
-
 def prepare(
     table: Any,
     *,
@@ -282,17 +278,17 @@ def prepare(
         (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
         for name, values in (keep_rows or {}).items()
     )
-    spared = _names(always_keep)
+    spared = as_names(always_keep)
     if unknown := [name for name in spared if name not in table.data.columns]:
         near = listing_with_near_matches(unknown, table.data.columns)
         raise DagpenError(f"always_keep names variables that are not in the data: {near}.")
     listed = {
         "variables": None if variables is None else tuple(variables),
         "keep_rows": filters,
-        "drop_samples": _names(drop_samples),
-        "covariates": _names(covariates),
+        "drop_samples": as_names(drop_samples),
+        "covariates": as_names(covariates),
     }
-    prepared = apply(table, call_with(Preparation, locals() | listed), _names(labels), spared)
+    prepared = apply(table, call_with(Preparation, locals() | listed), as_names(labels), spared)
     for note in prepared.notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return replace(prepared, notes=table.notes + prepared.notes)

@@ -1,4 +1,4 @@
-"""A table of measurements, and how it is read from a file."""
+"""A table of measurements."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -24,25 +24,6 @@ class Table:
     data: pd.DataFrame = field(repr=False)
     labels: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options of `read_table`. None means "guess" in a request, and "no such thing" after."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    header_line: int | None = None
-    names_column: int | None = None
-    transpose: bool | None = None
-
-    def __post_init__(self) -> None:
-        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
-            raise DagpenError("The separator must be one character, such as a comma or a tab.")
-        if self.decimal not in (None, ".", ","):
-            raise DagpenError("The decimal mark must be a point or a comma.")
 
 
 def as_table(data: Any) -> Table:

@@ -10,7 +10,7 @@ from dagpen.evaluation.experiments import Experiment
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read
 from dagpen.model.analysis import Analysis
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 from dagpen.ui.jobs import Job
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis

@@ -11,7 +11,7 @@ from dagpen.errors import DagpenError
 from dagpen.io.delimited import SEPARATORS
 from dagpen.io.source import PASTED, Source
 from dagpen.model.analysis import Analysis
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, notice, notices, remark
 from dagpen.workbench import from_files

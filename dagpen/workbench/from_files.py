@@ -11,7 +11,7 @@ from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.reader import read_sources
 from dagpen.model.analysis import Analysis
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
 
 KINDS = ("order", "regulators", "known", "forbidden", "required")

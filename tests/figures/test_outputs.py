@@ -25,7 +25,7 @@ from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Knowledge, Protocol, Questions
 from dagpen.tables.preparation import DEPTH, Preparation
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 from dagpen.workbench import advice, from_files, reordering
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis

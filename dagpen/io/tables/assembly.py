@@ -1,12 +1,15 @@
 """What every reader returns, and its last step."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dagpen.io import names
-from dagpen.tables.table import Reading, Table
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
 from dagpen.text import listing
 
 
@@ -15,6 +18,8 @@ class Read:
     table: Table
     reading: Reading = field(default_factory=Reading)  # with every guess filled in
     sheets: tuple[str, ...] = ()
+    # For `quantity`, `variable_names` and `compensate`, the values that this file offers.
+    choices: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     repeatable: bool = True  # whether `reading` alone gives this table again
 
 

@@ -18,8 +18,9 @@ from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
 from dagpen.model.prior import Order, as_tiers
 from dagpen.options import call_with
-from dagpen.tables.table import Reading, Table
-from dagpen.text import listing
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
+from dagpen.text import as_names, listing
 
 
 def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
@@ -54,7 +55,7 @@ def read_sources(sources: Sequence[Source], asked: Reading, hints: Iterable[str]
     if not sources:
         raise DagpenError("No file was given.")
     folded = {fold(name) for name in hints} - {""}
-    reads, cells = [], 0
+    reads, cells, sources = [], 0, formats.gathered(sources)
     for source in sources:
         reads.append(_read_one(source, asked, folded))
         cells += reads[-1].table.data.size
@@ -70,7 +71,7 @@ def read_sources(sources: Sequence[Source], asked: Reading, hints: Iterable[str]
     }
     repeatable = not folded or {"transpose", "names_column"} <= set(shared)
     table = _stack(sources, [read.table for read in reads])
-    return Read(table, replace(asked, **shared), reads[0].sheets, repeatable)
+    return replace(reads[0], table=table, reading=replace(asked, **shared), repeatable=repeatable)
 
 
 def read_table(
@@ -84,6 +85,11 @@ def read_table(
     decimal: str | None = None,
     header_line: int | None = None,
     names_column: int | None = None,
+    quantity: str | None = None,
+    variable_names: str | None = None,
+    compensate: bool | None = None,
+    keep_columns: Iterable[str] | None = None,
+    ignore_columns: Iterable[str] | None = None,
 ) -> Table:
     """Read measurements from text (also gzipped), Excel, FCS, h5ad or a saved analysis.
 
@@ -99,8 +105,16 @@ def read_table(
         decimal: "." or ",".
         header_line: The line of the column names, counted from 1; 0 if there is none.
         names_column: The column of the row names, counted from 1; 0 if there is none.
+        quantity: Which of several quantities per sample to take, such as "TPM", or a layer.
+        variable_names: The column of a single-cell file's gene table that names the variables.
+        compensate: Apply an FCS file's compensation matrix.
+        keep_columns: Columns that are measurements, although they look like annotations.
+        ignore_columns: Columns to leave out.
     """
     locations: Any = source if isinstance(source, list | tuple) else [source]
+    keep_columns, ignore_columns = (
+        None if names is None else as_names(names) for names in (keep_columns, ignore_columns)
+    )
     asked = call_with(Reading, locals())
     hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
     table = read_sources([Source.of(location) for location in locations], asked, hints).table

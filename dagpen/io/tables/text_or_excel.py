@@ -14,7 +14,8 @@ from dagpen.io.tables import find_table
 from dagpen.io.tables.assembly import Read, assemble
 from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid, guess_decimal
 from dagpen.io.tables.find_table import Layout
-from dagpen.tables.table import Reading, Table
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
 from dagpen.text import count, listing
 
 _SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "sem"}

@@ -5,6 +5,7 @@ recognises is read as delimited text or Excel.
 """
 
 import pkgutil
+from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 
@@ -16,3 +17,8 @@ def recognising(source: Source) -> ModuleType | None:
         import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)
     )
     return next((module for module in modules if module.recognises(source)), None)
+
+
+def gathered(sources: Sequence[Source]) -> Sequence[Source]:
+    """The sources, with files that only make a table together joined into one."""
+    return sources

@@ -10,7 +10,7 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read, assemble
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 
 
 def recognises(source: Source) -> bool:

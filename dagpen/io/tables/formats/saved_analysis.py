@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read
-from dagpen.tables.table import Reading
+from dagpen.tables.reading import Reading
 
 
 def recognises(source: Source) -> bool:
