@@ -5,12 +5,12 @@ from contextlib import suppress
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.ui import check_panel, preparation_panel, protocol_panel, upload_panel
+from dagpen.ui import check_panel, preparation_panel, protocol_panel, reading_panel, upload_panel
 from dagpen.ui.page import guard, link, page
 
 with page("Data", "What did you measure?") as bench:
     upload_panel.upload()
-    upload_panel.how_it_was_read()
+    reading_panel.how_it_was_read()
     upload_panel.preview()
 
     with st.container(), suppress(DagpenError):  # an error is shown under the controls that mend it

@@ -35,6 +35,7 @@ def _factors(text: str) -> int | str:
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (each is guessed unless given)").add_argument
+    add("--samples", metavar="FILE", help="a sample sheet, joined by the samples' names")
     add("--transpose", action=argparse.BooleanOptionalAction, help="each row is a variable")
     add("--sheet", metavar="NAME", help="the Excel sheet")
     add("--encoding", metavar="NAME", help="the text encoding, such as utf-8")
@@ -122,7 +123,8 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 def _add_analysis(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data", nargs="+", metavar="DATA",
-        help=f"tables (each a condition), a saved analysis, or one of {', '.join(datasets.NAMES)}",
+        help=f"tables (each a sample or a condition), a saved analysis, or one of "
+        f"{', '.join(datasets.NAMES)}",
     )  # fmt: skip
     parser.add_argument("--seed", type=int, metavar="N", help="default: 0")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -40,24 +40,26 @@ def _given_for(flags: Namespace, kind: Any) -> dict[str, Any]:
 
 
 def input_paths(flags: Namespace) -> list[str]:
-    return [*flags.data, *_given(flags, [*from_files.KINDS, "variables"]).values()]
+    return [*flags.data, *_given(flags, [*from_files.KINDS, "variables", "samples"]).values()]
 
 
 def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
     reading = _given_for(flags, Reading)
-    first = flags.data[0]
+    first, samples = flags.data[0], None if flags.samples is None else Source.of(flags.samples)
     if len(flags.data) == 1 and not Path(first).is_file():
         if first in datasets.NAMES:
             if reading:
                 raise DagpenError("The reading flags apply to files, not to the examples.")
             if flags.download:
                 datasets.load(first, download=True)
-            return example_analysis(first)
+            return from_files.with_samples(example_analysis(first), samples)
         if not Path(first).exists():
             raise DagpenError(
                 f"There is no file {first}, and the examples are {', '.join(datasets.NAMES)}."
             )
-    return from_files.from_sources([*map(Source.of, flags.data)], Reading(**reading), hints)[0]
+    return from_files.from_sources(
+        [*map(Source.of, flags.data)], Reading(**reading), hints, samples
+    )[0]
 
 
 def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:

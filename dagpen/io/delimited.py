@@ -50,7 +50,8 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[str]:
 def guess_separator(lines: Iterable[str]) -> str:
     """The separator that leaves the most numbers and the least else."""
     filled = list(islice((line for line in lines if line.strip() and line[0] != "!"), 200))
-    sample = [line[:2000].rstrip("\n").replace('"', "") for line in filled[-30:]]
+    # The measurements are at the end of a line, behind any long annotations.
+    sample = [line[-2000:].rstrip("\n").replace('"', "") for line in filled[-30:]]
 
     def merit(separator: str) -> tuple[float, int]:
         rows = [line.split(None if separator == " " else separator) for line in sample]
@@ -60,6 +61,14 @@ def guess_separator(lines: Iterable[str]) -> str:
 
     if sum('","' in line for line in filled[-30:]) > len(sample) / 2:
         return ","
+    # Lists inside cells, such as featureCounts' exons, give lines of differing lengths.
+    even = [
+        mark
+        for mark in "\t,;"
+        if len({line.count(mark) for line in filled[-30:] if line[0] != "#"}) == 1
+    ]
+    if len(even := [mark for mark in even if merit(mark)[0]]) == 1 and len(sample) > 2:
+        return even[0]
     # Spaces also split at tabs and inside names such as "mouse 1", which only looks better.
     spaces_may = not (merit("\t")[0] or merit(";")[0])
     return max((mark for mark in SEPARATORS if mark != " " or spaces_may), key=merit)

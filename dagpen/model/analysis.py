@@ -80,6 +80,7 @@ class Analysis:
     settings: Settings = field(default_factory=Settings)
     questions: Questions = field(default_factory=Questions)
     skeleton: bool = False  # scores ignore direction
+    sample_sheet: str | None = None  # the name of one that was not among `files`
 
     @cached_property
     def regulators(self) -> tuple[Hashable, ...]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation import short_series
-from dagpen.estimation.arrays import Entries, Ints, Mask
+from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.ordering import Targets
@@ -20,6 +20,7 @@ from dagpen.model.problem import Problem
 from dagpen.tables import time_points
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.table import Table, as_table, label_column
+from dagpen.tables.time_points import Timeline
 from dagpen.text import count, listing
 
 MOST_EXCLUDED_PAIRS = 16_000_000
@@ -71,27 +72,46 @@ def _stacked(series: Any) -> tuple[Table, np.ndarray]:
     return Table(data, labels), np.repeat(range(len(tables)), [len(table.data) for table in tables])
 
 
-def _check_repeats(table: Table, point: Ints, roles: Sequence[Hashable], notes: list[str]) -> None:
-    """Where rows share a time, point to a column that tells them apart as replicates do."""
-    if point.max() + 1 == len(point):
-        return
+def _telling_apart(table: Table, point: Ints, roles: Sequence[Hashable]) -> str:
+    """Advice on a column that tells rows of the same time apart, as replicates' names do."""
     most = np.bincount(point).max()
+    if most == 1:
+        return ""
     codes = table.data.loc[:, (table.data % 1 == 0).all() & (table.data.nunique() == most)]
-    columns = pd.concat([table.labels, codes], axis=1)
-    fitting = [
-        name
-        for name, column in columns.items()
-        if name not in roles
-        and column.nunique() == most
-        and not pd.MultiIndex.from_arrays([point, column]).has_duplicates
-    ]
-    advice = "If they are separate replicates, name a series column."
-    if fitting:
-        advice = f"{fitting[0]} tells them apart: name it as the series column."
-    if fitting and fitting[0] in codes:
-        raise DagpenError(f"Several rows have the same time, and {advice}")
-    repeats = count(len(point) - point.max() - 1, "repeat")
-    notes.append(f"Rows with the same time in one series were averaged ({repeats}). {advice}")
+    for name, column in pd.concat([codes, table.labels], axis=1).items():
+        apart = not pd.MultiIndex.from_arrays([point, column]).has_duplicates
+        if apart and name not in roles and column.nunique() == most:
+            advice = f"{name} tells them apart: name it as the series column."
+            if name in codes:  # it would be taken for a variable
+                raise DagpenError(f"Several rows have the same time, and {advice}")
+            return advice
+    return "If they are separate replicates, name a series column."
+
+
+def _arranged(
+    table: Table,
+    times: Floats,
+    series: Ints,
+    max_lag: int,
+    roles: Sequence[Hashable],
+    notes: list[str],
+) -> Timeline:
+    """`roles` are the time column and the series column."""
+    own_notes: list[str] = []
+    timeline = time_points.arrange(times, series, max_lag, own_notes)
+    if advice := _telling_apart(table, timeline.point, roles):
+        if roles[1] is None and (runs := time_points.restarts(times)) is not None:
+            notes.append(
+                f"Time starts again {count(runs[-1], 'time')}, so the rows were read as "
+                f"{runs[-1] + 1:,} series."
+            )
+            return time_points.arrange(times, series * len(runs) + runs, max_lag, notes)
+        repeats = count(len(times) - timeline.point.max() - 1, "repeat")
+        own_notes.append(
+            f"Rows with the same time in one series were averaged ({repeats}). {advice}"
+        )
+    notes += own_notes
+    return timeline
 
 
 def _from_regulators_only(targets: Targets, regulates: Mask, max_lag: int) -> Targets:
@@ -161,8 +181,7 @@ def lagged_problem(
     times = np.arange(len(data), dtype=float) if time is None else time_points.as_times(time, notes)
     if time is None:
         times = pd.Series(times).groupby(item).rank().to_numpy()
-    point, usable = time_points.arrange(times, item, max_lag, notes)
-    _check_repeats(Table(data, table.labels), point, columns[:2], notes)
+    point, usable = _arranged(Table(data, table.labels), times, item, max_lag, columns[:2], notes)
     if text := [name for name in table.labels.columns if name not in columns and not own_labels]:
         raise DagpenError(
             f"These columns are not numeric: {listing(text)}. Name them as the series_column, "

@@ -13,6 +13,14 @@ from dagpen.text import count, listing
 
 _NUMBER_IN_TEXT = re.compile(r"(\D*?)([-+−]?(?:\d+(?:[.,]\d+)*|\.\d+))(\D*)")
 _NUMBER_AFTER_DASH = re.compile(r"(\D*[^\W\d_]-)([-+−]?\d+(?:[.,]\d+)*)(\D*)")
+_DURATION = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?([a-z]+)")
+_UNITS = (
+    ("s|secs?|seconds?", "seconds", 1),
+    ("m|mins?|minutes?", "minutes", 60),
+    ("h|hrs?|hours?|hp[if]", "hours", 3600),
+    ("d|days?|dp[if]", "days", 86_400),
+    ("w|wks?|weeks?", "weeks", 604_800),
+)
 STEP_TOLERANCE = 0.1
 
 
@@ -48,8 +56,42 @@ def _numbers_in(texts: list[str], notes: list[str]) -> Floats | None:
     return None
 
 
+def _in_one_unit(texts: list[str], notes: list[str]) -> Floats | None:
+    """Durations such as "30 min", "2h", "1h30min", "day 3" or "01:30", in their largest unit."""
+    seconds, used = {}, set()
+    for text in dict.fromkeys(texts):
+        clock = re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text)
+        written = f"{clock[1]}h{clock[2]}min{clock[3] or 0}s" if clock else text.casefold()
+        written = re.sub(r"^(?:t[ _=]?(?=\d))|^0$", "", written)
+        written = re.sub(r"^([a-z]+)[ _-]?(\d+)$", r"\2\1", written)
+        parts = _DURATION.findall(written)
+        units = [
+            next((one for one in _UNITS if re.fullmatch(one[0], word)), None) for _, word in parts
+        ]
+        if _DURATION.sub("", written.lstrip("-−+")).strip() or None in units:
+            return None
+        total = sum(
+            _as_number(number) * unit[2]
+            for (number, _), unit in zip(parts, units, strict=True)
+            if unit
+        )
+        seconds[text] = -total if written.startswith(("-", "−")) else total
+        used |= {unit for unit in units if unit}
+    _, name, length = max(used, key=lambda unit: unit[2], default=_UNITS[0])
+    notes.append(f"The times were converted to one unit, {name}.")
+    return np.array([seconds[text] for text in texts]) / length
+
+
+def restarts(times: Floats) -> Ints | None:
+    """A number for each run of rising times, if the same times come round again in several."""
+    run = np.r_[0, np.cumsum(np.diff(times) <= 0)]
+    starts = times[np.r_[True, np.diff(run) > 0]]
+    again = run[-1] > 0 and np.bincount(run).min() >= 2 and (starts == times.min()).mean() > 0.5
+    return run if again else None
+
+
 def as_times(labels: pd.Series, notes: list[str]) -> Floats:
-    """Numbers, dates, or numbers with one shared unit, such as "10 min" or "day 3"."""
+    """Numbers, dates, or numbers with units, such as "10 min" or "day 3"."""
     if labels.dtype.kind in "mM":
         labels = (labels - labels.min()) / pd.Timedelta(days=1)
     times = pd.to_numeric(labels, errors="coerce").to_numpy(float)
@@ -65,9 +107,11 @@ def as_times(labels: pd.Series, notes: list[str]) -> Floats:
     dates = pd.to_datetime(pd.Series(texts), format="ISO8601", errors="coerce", utc=True)
     if dates.notna().all():
         return as_times(dates, notes)
+    if (numbers := _in_one_unit(texts, notes)) is not None and np.isfinite(numbers).all():
+        return numbers
     raise DagpenError(
-        f"These cannot be read as times: {listing(dict.fromkeys(texts), 5)}. Use numbers in one "
-        "unit, or dates such as 2024-05-31."
+        f"These cannot be read as times: {listing(dict.fromkeys(texts), 5)}. Use numbers, "
+        "durations such as 30 min, or dates such as 2024-05-31."
     )
 
 

@@ -28,6 +28,7 @@ class Upload:
     read: Read | None = None
     failure: str | None = None
     hints: frozenset[str] = frozenset()  # names from prior knowledge, which show the layout
+    samples: Source | None = None  # a sample sheet that came after the table
     set_aside: Analysis | None = None  # from an earlier reading, which gave other variables
 
 

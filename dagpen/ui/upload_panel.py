@@ -8,16 +8,15 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.io.delimited import SEPARATORS
 from dagpen.io.source import PASTED, Source
+from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.ui import state
-from dagpen.ui.widgets import bound, button, notice, notices, remark
+from dagpen.ui.widgets import guarded, remark
 from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
 
-_ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
 PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
 
 
@@ -50,7 +49,12 @@ def _carried_over(new: Analysis, before: state.Upload | None) -> tuple[Analysis,
             )
         return replace(new, knowledge=earlier.knowledge, skeleton=earlier.skeleton), None
     whole = replace(
-        earlier, table=new.table, reading=new.reading, files=new.files, settings=new.settings
+        earlier,
+        table=new.table,
+        reading=new.reading,
+        files=new.files,
+        sample_sheet=new.sample_sheet,
+        settings=new.settings,
     )
     try:
         Workbench(whole, state.visit().memo).prepared  # noqa: B018 (raises if it cannot be used)
@@ -60,14 +64,20 @@ def _carried_over(new: Analysis, before: state.Upload | None) -> tuple[Analysis,
     return whole, aside
 
 
-def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -> None:
+def load(
+    sources: Sequence[Source],
+    asked: Reading,
+    hints: Iterable[str] = (),
+    samples: Source | None = None,
+) -> None:
     """Read and adopt. If that fails the analysis stays, and the files wait for other options."""
     visit, read, aside = state.visit(), None, None
     before = visit.upload if visit.upload and visit.upload.sources == tuple(sources) else None
     hints = frozenset(hints or (before.hints if before else ()))
+    samples = samples or (before.samples if before else None)
     try:
         with st.spinner("Reading…", show_time=True):
-            new, read = from_files.from_sources(sources, asked, hints)
+            new, read = from_files.from_sources(sources, asked, hints, samples)
             if read is not None:
                 new, aside = _carried_over(new, before)
                 Workbench(new, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
@@ -75,7 +85,9 @@ def load(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -
         visit.failed = state.Upload(tuple(sources), asked, read, str(error))
         return
     visit.failed = None
-    visit.upload = state.Upload(tuple(sources), asked, read, None, hints, aside) if read else None
+    visit.upload = (
+        state.Upload(tuple(sources), asked, read, None, hints, samples, aside) if read else None
+    )
     state.adopt(new, state.OWN)
 
 
@@ -106,71 +118,45 @@ def given_sources(label: str, key: str, help: str, example: str, several: bool) 
         st.rerun()
 
 
+def _added_as_sheet(source: Source) -> bool:
+    """A sample sheet joins the user's table, and never takes its place."""
+    visit, sheet = state.visit(), SampleSheet.if_plausible(source)
+    slot = state.OWN if state.OWN in visit.analyses else visit.slot
+    table, upload = visit.analyses[slot].table, visit.upload if slot == state.OWN else None
+    if sheet is None or not (sheet.belongs_to(table) or sheet.names(table.data.columns)):
+        return False
+    if slot != state.OWN and not sheet.matches_any(table):
+        state.say(
+            f"{source.name} looks like a sample sheet. Load it with its table, or after it.",
+            "error",
+        )
+        return True
+    if upload is not None:
+        load(upload.sources, upload.asked, samples=source)
+    else:
+        guarded(
+            lambda: state.adopt(from_files.with_samples(visit.analyses[slot], source), state.OWN)
+        )()
+    if (
+        upload is not None and visit.failed
+    ):  # the table is fine, so its reading controls are not wanted
+        state.say(f"{visit.failed.failure} Nothing was changed.", "error")
+        visit.failed = None
+    return True
+
+
 def upload() -> None:
     sources = given_sources(
-        "Your table, or a saved analysis", "table", several=True,
-        help="CSV, TSV or TXT (also gzipped), Excel, FCS, h5ad or a .dagpen file. Several files "
-        "are stacked, each as one condition. They stay on this computer.",
+        "Your table, a sample sheet or a saved analysis", "table", several=True,
+        help="Text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a .dagpen file. Several files are "
+        "stacked, each as one sample or condition. A sample sheet may come with the table or after "
+        "it. They stay on this computer.",
         example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
     )  # fmt: skip
     if sources:
-        load(sources, Reading())
+        if len(sources) > 1 or not _added_as_sheet(sources[0]):
+            load(sources, Reading())
         st.rerun()
-
-
-def _reading_controls(upload: state.Upload) -> None:
-    used = upload.read.reading if upload.read else upload.asked
-
-    def control(widget: Any, label: str, name: str, help: str, **options: Any) -> None:
-        def store(value: Any) -> None:
-            load(upload.sources, replace(upload.asked, **{name: value}))
-
-        bound(widget, label, getattr(used, name), store, key=f"read_{name}", help=help, **options)
-
-    def choice(label: str, name: str, words: dict[Any, str], help: str) -> None:
-        control(st.selectbox, label, name, help, options=list(words), format_func=words.get,
-                placeholder="Guess")  # fmt: skip
-
-    with st.container(horizontal=True):
-        choice("Each row is", "transpose", {False: "a sample", True: "a variable"},
-               "Choose “a variable” if your genes are in rows.")  # fmt: skip
-        if upload.read and upload.read.sheets:
-            sheets = {sheet: sheet for sheet in upload.read.sheets}
-            choice("Sheet", "sheet", sheets, "The sheet that holds the measurements.")
-        else:
-            choice("Separator", "separator", SEPARATORS | _own(used.separator, SEPARATORS),
-                   "What stands between two cells.")  # fmt: skip
-            encodings = {name: name for name in _ENCODINGS}
-            choice("Encoding", "encoding", encodings | _own(used.encoding, encodings),
-                   "Change this if letters such as κ or µ look wrong.")  # fmt: skip
-        choice("Decimal mark", "decimal", {".": "point: 1.5", ",": "comma: 1,5"},
-               "How the file writes one and a half.")  # fmt: skip
-        control(st.number_input, "Header line", "header_line", min_value=0, placeholder="Guess",
-                help="The line with the columns' names; 0 if there is none.")  # fmt: skip
-        control(st.number_input, "Names column", "names_column", min_value=0, placeholder="Guess",
-                help="The column with the rows' names; 0 if there is none.")  # fmt: skip
-
-
-def _own(value: str | None, offered: dict[str, str]) -> dict[str, str]:
-    return {} if value is None or value in offered else {value: value}
-
-
-def _forget_failure() -> None:
-    state.visit().failed = None
-
-
-def how_it_was_read() -> None:
-    visit = state.visit()
-    upload = visit.failed or (visit.upload if visit.slot == state.OWN else None)
-    if visit.failed:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            notice(f"{visit.failed.failure} The current analysis is unchanged.", "error")
-            button("Dismiss", _forget_failure, help="Give up on that file.")
-    # FCS and h5ad files leave nothing to guess.
-    if upload and (upload.read is None or upload.read.reading != Reading()):
-        _reading_controls(upload)
-    if not visit.failed:
-        notices(state.analysis().table.notes)
 
 
 def preview() -> None:

@@ -1,6 +1,7 @@
 """Building an analysis from files, for the dashboard and the command line alike."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 from dagpen.io.knowledge.edges import read_edges
@@ -10,6 +11,7 @@ from dagpen.io.results import saved
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.reader import read_sources
+from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
@@ -28,15 +30,27 @@ def _distinct_paths(sources: Sequence[Source]) -> tuple[str, ...]:
 
 
 def from_sources(
-    sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()
+    sources: Sequence[Source],
+    asked: Reading,
+    hints: Iterable[str] = (),
+    samples: Source | None = None,
 ) -> tuple[Analysis, Read | None]:
     """A new analysis and how its table was read, or a saved analysis and None."""
     if len(sources) == 1 and saved.is_analysis(sources[0]):
-        return saved.open_analysis(sources[0]), None
-    read = read_sources(sources, asked, hints)
+        return with_samples(saved.open_analysis(sources[0]), samples), None
+    read = read_sources(sources, asked, hints, samples)
     title = listing((source.file_name for source in sources), 2)
-    files = _distinct_paths(sources) if read.repeatable else ()
-    return Analysis(title, read.table, files=files, reading=read.reading), read
+    sheet = None if samples is None else samples.file_name
+    files = _distinct_paths(sources) if read.repeatable and sheet != PASTED else ()
+    return Analysis(title, read.table, files=files, reading=read.reading, sample_sheet=sheet), read
+
+
+def with_samples(analysis: Analysis, samples: Source | None) -> Analysis:
+    """For a table whose files are not at hand. From then on, only the analysis holds it."""
+    if samples is None:
+        return analysis
+    table = SampleSheet.of(samples).joined_to(analysis.table)
+    return replace(analysis, table=table, example=None, files=())
 
 
 def with_knowledge(

@@ -29,7 +29,9 @@ def _reading_line(bench: Workbench) -> str:
     if not analysis.files:
         return f"table = dagpen.read_table({SAVED_NAME!r})  # the saved analysis holds the data"
     files = analysis.files[0] if len(analysis.files) == 1 else list(analysis.files)
-    return "table = " + _call("dagpen.read_table", repr(files), **asdict(analysis.reading))
+    return "table = " + _call(
+        "dagpen.read_table", repr(files), samples=analysis.sample_sheet, **asdict(analysis.reading)
+    )
 
 
 def _preparing_line(bench: Workbench) -> str:

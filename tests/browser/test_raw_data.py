@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 from support import pairs
 
@@ -30,3 +31,38 @@ def test_raw_counts_become_the_planted_network_in_two_clicks(new_visit, tmp_path
     assert "20 hidden factors cannot be removed from 11 samples" in visit.problems()[0]
     visit.choose("adjust_for", "arm").choose("adjust_for", "cage")
     assert "cage only repeats the condition" in visit.problems()[0]
+
+
+def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path):
+    truth, rng = bulk_counts(variables=300, edges=30), np.random.default_rng(0)
+    batch, names = np.arange(60) % 2, [f"mouse_{number}" for number in range(60)]
+    counts = (truth.data * np.exp(batch[:, None] * rng.normal(0, 0.5, 300))).round().astype(int)
+    about = {"Chr": "chr1", "Start": np.arange(300) * 5000, "End": np.arange(300) * 5000 + 900}
+    about |= {"Strand": "+", "Length": rng.integers(300, 900, 300)}
+    table = pd.DataFrame(about, counts.columns).join(
+        counts.set_axis(names).rename("bam/{}.bam".format).T
+    )
+    (tmp_path / "counts.txt").write_text(
+        "# Program:featureCounts\n" + table.to_csv(sep="\t", index_label="Geneid")
+    )
+    pd.DataFrame({"sample": names, "batch": batch + 1, "age": rng.random(60)}).to_csv(
+        tmp_path / "sheet.csv", index=False
+    )
+    (tmp_path / "tfs.txt").write_text("\n".join(truth.order[0]))
+
+    visit = (
+        new_visit("data")
+        .upload("table", tmp_path / "counts.txt")
+        .upload("table", tmp_path / "sheet.csv")
+    )
+    assert (
+        "60 samples (rows) and 300 variables" in visit.text()
+        and "The label batch explains" in visit.text()
+    )
+    visit.toggle("What each column became").choose("left_out", "mouse_59")
+    assert "59 samples (rows)" in visit.text() and "table lacks: mouse_59" in visit.text()
+    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    visit.go("Network").click("Apply the recommended remedies")
+    found = pairs(pd.read_csv(visit.download("Download CSV", tmp_path)))
+    assert len(found & pairs(truth.known)) >= 26 and len(found - pairs(truth.known)) <= 2
+    assert "within each level of batch" in visit.go("Export").text()

@@ -101,7 +101,7 @@ def test_fixed_pairs_and_a_variables_own_past():
         ([], 1, {}, "empty"),
         ([SERIES[0], SERIES[1].drop(columns="X2")], 1, {}, "do not share X2"),
         (FRAME, 1, {"time_column": "hour"}, "no column hour"),
-        (FRAME.assign(time=["5 min", "1 h"] * 60), 1, COLUMNS, "cannot be read as times"),
+        (FRAME.assign(time=["5 min", "later"] * 60), 1, COLUMNS, "cannot be read as times"),
         (FRAME.assign(time=FRAME.time.shift()), 1, COLUMNS, "time is missing in 1 row"),
         (FRAME.assign(X1=FRAME.X1.shift()), 1, COLUMNS, "missing or infinite values: X1"),
         (FRAME.assign(note="x"), 1, COLUMNS, "not numeric: note"),
@@ -142,6 +142,10 @@ def test_on_the_command_line(run):
         lambda time: f"day-{time - 9}",
         lambda time: f"−{40 - time} h",
         lambda time: f"{time * 100:,} s",
+        lambda time: f"{time // 2} h" if time % 2 == 0 else f"{30 * time}min",
+        lambda time: f"day {time // 4}" if time % 4 == 0 else f"{6 * time}h",
+        lambda time: f"{time // 4}:{time % 4 * 15:02}",
+        lambda time: f"{time // 3}h{time % 3 * 20}min" if time else "0",
         lambda time: f"{time / 4} h".replace(".", ","),
     ],
 )
@@ -216,7 +220,9 @@ def test_replicate_numbers_are_pointed_to_as_the_series(run):
     code, _, notes = run("fit", "numbers.csv", "--time-column=time")
     assert code == 2 and "replicate tells them apart: name it as the series column" in notes
     assert "drop" not in notes.lower()
-    FRAME.assign(series=FRAME.series.map("mouse {}".format)).to_csv("words.csv", index=False)
+    FRAME.assign(series=FRAME.series.map("mouse {}".format)).sort_values("time").to_csv(
+        "words.csv", index=False
+    )
     assert "series tells them apart" in run("fit", "words.csv", "--time-column=time")[2]
 
 

@@ -20,6 +20,7 @@ class Read:
     sheets: tuple[str, ...] = ()
     # For `quantity`, `variable_names` and `compensate`, the values that this file offers.
     choices: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)  # what each column of the file became
     repeatable: bool = True  # whether `reading` alone gives this table again
 
 

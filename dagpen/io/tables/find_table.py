@@ -1,4 +1,4 @@
-"""Finding the table in a grid: its header, its rows, its column of names and its orientation."""
+"""Finding the table in a grid: its header, its rows and its column of names."""
 
 import re
 from collections.abc import Collection
@@ -9,20 +9,12 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints, Mask
 from dagpen.io.names import fold
+from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid
+from dagpen.io.tables.vocabulary import as_words
 from dagpen.text import count, listing
 
-_VARIABLE_HEADING = re.compile(
-    r"#?\s*((gene|protein|probe|probeset|feature|transcript|metabolite|variable|marker|entrez"
-    r"|ensembl)s?[ _.-]?(gene)?[ _.-]?(id|name|symbol)?s?|(hgnc[ _]?)?symbol|id_ref|orf)",
-    re.IGNORECASE,
-)
-_SAMPLE_HEADING = re.compile(
-    r"(sample|cell|subject|patient|event|obs|observation|row|well|array)s?[ _.-]?"
-    r"(id|name|names|no|nr|number)?\.?|id|index|idx|name|no\.?|nr\.?|#|unnamed: 0|\.\.\.1",
-    re.IGNORECASE,
-)
-_SAMPLE_NAME = re.compile(r"(gsm|srr|err|sample|patient|subject|array)[ _.-]?\d+.*", re.IGNORECASE)
+NO_HEADER = "There is no header, so the columns are named V1, V2 and so on."
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +58,18 @@ def _guess_header(grid: Grid, filled: Ints, numbers: Ints) -> int | None:
     if above:
         return max(above, key=merit)
     corner = grid.row(first)[0]
-    named = not corner or _VARIABLE_HEADING.fullmatch(corner) or _SAMPLE_HEADING.fullmatch(corner)
+    named = (
+        not corner or _heads_names(corner) or vocabulary.TIME_HEADING.fullmatch(as_words(corner))
+    )
     cells = grid.numbers[first, numeric]
     zero_padded = any(re.fullmatch(r"0\d+", cell) for cell in grid.row(first))
     if named or zero_padded or (grid.kinds[first, numeric] == WORD).any():
         return first
     # Whole numbers are names (gene identifiers, time points) unless the data are counts too.
-    counts = _whole(grid.numbers[below][:, numeric]) and not (np.diff(cells) > 0).all()
+    rising = len(cells) > 1 and (np.diff(cells) > 0).all()
+    if vocabulary.COUNTER.fullmatch(corner) or (len(cells) == 1 and grid.kinds[first, 0] == WORD):
+        return None  # a pipeline's counts of one sample
+    counts = _whole(grid.numbers[below][:, numeric]) and not rising
     return first if _whole(cells) and not counts else None
 
 
@@ -81,8 +78,12 @@ def find_layout(grid: Grid, header_line: int | None, spaced: bool) -> Layout:
     filled, numbers = present.sum(axis=1), (grid.kinds == NUMBER).sum(axis=1)
     if not numbers.any():
         raise DagpenError(
-            "No numbers were found. Check that this is the table of measurements, and its "
-            "separator and decimal mark."
+            "No numbers were found. Check that this is the table of measurements"
+            + (
+                ". A sample sheet goes beside that table."
+                if np.median(filled) > 1
+                else ", and its separator and decimal mark."
+            )
         )
     if header_line is None:
         header = _guess_header(grid, filled, numbers)
@@ -102,7 +103,7 @@ def find_layout(grid: Grid, header_line: int | None, spaced: bool) -> Layout:
 
     used = present[rows].any(axis=0)
     if header is None:
-        notes.append("There is no header, so the columns are named V1, V2 and so on.")
+        notes.append(NO_HEADER)
         headings = [f"V{number}" for number in np.cumsum(used)]
         headings = [name if is_used else "" for name, is_used in zip(headings, used, strict=True)]
     else:
@@ -145,7 +146,7 @@ def _aligned_headings(grid: Grid, header: int, rows: Ints, used: Mask) -> list[s
     if named and named[0] == first and named[-1] == last - 1:
         longer = (grid.widths[rows] > grid.widths[header]).mean() > 0.5
         worded = (grid.kinds[rows, first] == WORD).all() and (grid.kinds[rows, last] != BLANK).all()
-        titled = _SAMPLE_HEADING.fullmatch(headings[first]) or names_variables(headings[first])
+        titled = _heads_names(headings[first])
         if longer or (worded and not titled):
             return ["", *headings[:-1]]
     return headings
@@ -170,8 +171,17 @@ def text_lines(kinds: np.ndarray, axis: int) -> Mask:
     return (kinds == WORD).sum(axis=axis) > (kinds == NUMBER).sum(axis=axis)
 
 
-def names_variables(heading: str) -> bool:
-    return bool(_VARIABLE_HEADING.fullmatch(heading))
+def _heads_names(heading: str) -> bool:
+    """Whether the heading is that of genes' or samples' names."""
+    return _names_variables(heading) or _names_samples(heading)
+
+
+def _names_variables(heading: str) -> bool:
+    return bool(vocabulary.VARIABLE_HEADING.fullmatch(as_words(heading)))
+
+
+def _names_samples(heading: str) -> bool:
+    return heading in ("#", "...1") or bool(vocabulary.SAMPLE_HEADING.fullmatch(as_words(heading)))
 
 
 def first_column_is_names(grid: Grid, layout: Layout, hints: Collection[str]) -> bool:
@@ -182,19 +192,8 @@ def first_column_is_names(grid: Grid, layout: Layout, hints: Collection[str]) ->
         return True
     if fold(heading) in hints:
         return False
-    if not heading or names_variables(heading):
+    if not heading or _names_variables(heading):
         return True
-    if _SAMPLE_HEADING.fullmatch(heading):
+    if _names_samples(heading):
         return _whole(numbers)
     return len(rows) >= 10 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
-
-
-def guess_variables_in_rows(corner: str, headings: list[str], row_names: list[str]) -> bool:
-    def look_like_samples(names: list[str]) -> bool:
-        return sum(bool(_SAMPLE_NAME.fullmatch(name)) for name in names) > 0.7 * len(names)
-
-    if _SAMPLE_HEADING.fullmatch(corner) and corner.casefold() not in ("id", "name"):
-        return False
-    return names_variables(corner) or (
-        look_like_samples(headings) and not look_like_samples(row_names)
-    )

@@ -4,23 +4,22 @@ import warnings
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, replace
 from itertools import chain
-from pathlib import PurePath
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from dagpen.errors import DagpenError, DataWarning
 from dagpen.io import limits
-from dagpen.io.names import distinct, fold
+from dagpen.io.names import fold
 from dagpen.io.source import Location, Source
 from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.stacking import stacked
+from dagpen.io.tables.vocabulary import MOST_NAMED
 from dagpen.model.prior import Order, as_tiers
 from dagpen.options import call_with
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table
-from dagpen.text import as_names, listing
+from dagpen.text import as_names, listing, listing_with_near_matches
 
 
 def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
@@ -31,52 +30,106 @@ def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         raise DagpenError(str(error) if named else f"{source.name}: {error}") from None
 
 
-def _stack(sources: Sequence[Source], tables: list[Table]) -> Table:
-    """One table from several files, each a condition."""
-    notes = list(dict.fromkeys(chain.from_iterable(table.notes for table in tables)))
-    data = pd.concat([table.data for table in tables], join="inner", ignore_index=True)
-    if data.shape[1] == 0:
-        raise DagpenError("The files have no variable in common. Each must be one condition.")
-    every = dict.fromkeys(chain.from_iterable(table.data.columns for table in tables))
-    if partial := [name for name in every if name not in data.columns]:
-        notes.append(f"Left out because some files lack them: {listing(partial)}.")
-    labels = pd.concat([table.labels for table in tables], ignore_index=True).fillna("")
-    column = "condition"
-    while column in labels.columns or column in data.columns:
-        column = f"file {column}"
-    files = distinct([PurePath(source.name).stem for source in sources], "file", notes)
-    labels[column] = np.repeat(files, [len(table.data) for table in tables])
-    notes.append(f"The {len(tables)} files were stacked; the label “{column}” tells them apart.")
-    return Table(data, labels, tuple(notes))
-
-
-def read_sources(sources: Sequence[Source], asked: Reading, hints: Iterable[str] = ()) -> Read:
-    """`hints` are names from prior knowledge, which show whether variables are rows or columns."""
-    if not sources:
-        raise DagpenError("No file was given.")
-    folded = {fold(name) for name in hints} - {""}
-    reads, cells, sources = [], 0, formats.gathered(sources)
+def _table_and_sheets(
+    sources: Sequence[Source], asked: Reading, hints: Collection[str]
+) -> tuple[dict[Source, Read], dict[Source, SampleSheet]]:
+    """The files that hold measurements, and those beside them that can only be sample sheets."""
+    reads: dict[Source, Read] = {}
+    failures: dict[Source, DagpenError] = {}
     for source in sources:
-        reads.append(_read_one(source, asked, folded))
-        cells += reads[-1].table.data.size
-        limits.check_cells(cells)
-    if len(reads) == 1:
-        return reads[0]
+        try:
+            reads[source] = _read_one(source, asked, hints)
+        except DagpenError as error:
+            if len(sources) == 1 or not SampleSheet.if_plausible(source):
+                raise
+            failures[source] = error
+        limits.check_cells(sum(read.table.data.size for read in reads.values()))
+    if not reads:
+        raise next(iter(failures.values()))
+    variables = max(
+        (read.table.data for read in reads.values()), key=lambda data: data.shape[1]
+    ).columns
+    apart = [
+        source
+        for source in sources
+        if source in failures or not reads[source].table.data.columns.isin(variables).any()
+    ]
+    sheets = {source: sheet for source in apart if (sheet := SampleSheet.if_plausible(source))}
+    return {source: read for source, read in reads.items() if source not in sheets}, sheets
+
+
+def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
+    first, *others = reads.values()
+    if not others:
+        return first
     # Each file has its own guesses, so only those that all share are recorded.
-    guesses = [asdict(read.reading) for read in reads]
+    guesses = [asdict(read.reading) for read in reads.values()]
     shared = {
         name: value
         for name, value in guesses[0].items()
         if all(other[name] == value for other in guesses)
     }
-    repeatable = not folded or {"transpose", "names_column"} <= set(shared)
-    table = _stack(sources, [read.table for read in reads])
-    return replace(reads[0], table=table, reading=replace(asked, **shared), repeatable=repeatable)
+    if "quantity" not in shared:
+        taken = listing(dict.fromkeys(guess["quantity"] or "an unnamed one" for guess in guesses))
+        raise DagpenError(f"The files hold different quantities: {taken}. Give files of one kind.")
+    return replace(
+        first,
+        table=stacked(list(reads), [read.table for read in reads.values()]),
+        reading=replace(asked, **shared),
+        roles={name: role for read in reads.values() for name, role in read.roles.items()},
+        repeatable=not hinted or {"transpose", "names_column"} <= set(shared),
+    )
+
+
+def _check_asked(read: Read, asked: Reading) -> None:
+    table = read.table
+    known = [*read.roles, *table.data.columns, *table.data.index[:MOST_NAMED]]
+    if read.roles and (
+        unknown := set(asked.keep_columns or ()).union(asked.ignore_columns or ()).difference(known)
+    ):
+        raise DagpenError(
+            f"There is no column {listing_with_near_matches(sorted(unknown), known)}."
+        )
+    if asked.quantity is not None and read.reading.quantity is None:
+        raise DagpenError(
+            f"There is no quantity {asked.quantity}: this table has only one for each sample."
+        )
+
+
+def read_sources(
+    sources: Sequence[Source],
+    asked: Reading,
+    hints: Iterable[str] = (),
+    samples: Source | None = None,
+) -> Read:
+    """`hints` are names from prior knowledge, which show whether variables are rows or columns."""
+    if not sources:
+        raise DagpenError("No file was given.")
+    folded = {fold(name) for name in hints} - {""}
+    reads, beside = _table_and_sheets(formats.gathered(sources), asked, folded)
+    read = _combined(reads, asked, bool(folded))
+    sheets = [*beside.values(), *([SampleSheet.of(samples)] if samples else [])]
+    if (
+        asked.transpose is None
+        and read.reading.transpose is False
+        and any(sheet.names(read.table.data.columns) for sheet in sheets)
+    ):
+        read = read_sources(sources, replace(asked, transpose=True), folded, samples)
+        note = "The sample sheet names the columns, so each row is a variable."
+        return replace(read, table=replace(read.table, notes=(note, *read.table.notes)))
+    _check_asked(read, asked)
+    for sheet in sheets:
+        read = replace(read, table=sheet.joined_to(read.table))
+    if len(read.table.data) == 1 and len(reads) == 1:
+        note = "This file holds one sample. Give the files of all samples together."
+        read = replace(read, table=replace(read.table, notes=(*read.table.notes, note)))
+    return read
 
 
 def read_table(
     source: Location | Sequence[Location],
     *,
+    samples: Location | None = None,
     transpose: bool | None = None,
     order: Order | None = None,
     sheet: str | None = None,
@@ -96,7 +149,8 @@ def read_table(
     An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
 
     Args:
-        source: A path or an open file, or a list of them, each a condition.
+        source: A path or an open file, or a list of them, each a sample or a condition.
+        samples: A sample sheet, whose columns become labels of the samples that it names.
         transpose: True if each row of the file is a variable, False if each is a sample.
         order: An ordering or any list of variables' names; it settles `transpose`.
         sheet: The name of an Excel sheet.
@@ -117,7 +171,8 @@ def read_table(
     )
     asked = call_with(Reading, locals())
     hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
-    table = read_sources([Source.of(location) for location in locations], asked, hints).table
+    sheet_of_samples = None if samples is None else Source.of(samples)
+    table = read_sources([*map(Source.of, locations)], asked, hints, sheet_of_samples).table
     for note in table.notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return table

@@ -2,26 +2,34 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Ints
-from dagpen.io import delimited, limits, names, workbooks
+from dagpen.io import delimited, limits, workbooks
 from dagpen.io.source import Source
 from dagpen.io.tables import find_table
-from dagpen.io.tables.assembly import Read, assemble
-from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid, guess_decimal
+from dagpen.io.tables.annotations import (
+    cleaned,
+    with_sample_annotations,
+    without_annotations,
+    without_decoys,
+)
+from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.cell_grid import Grid, guess_decimal
+from dagpen.io.tables.draft import Draft
+from dagpen.io.tables.extraction import extract
 from dagpen.io.tables.find_table import Layout
+from dagpen.io.tables.long_form import pivoted
+from dagpen.io.tables.not_measurements import refuse_symmetric, refuse_triangle
+from dagpen.io.tables.orientation import orient
+from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
+from dagpen.io.tables.sample_names import without_path
 from dagpen.tables.reading import Reading
-from dagpen.tables.table import Table
-from dagpen.text import count, listing
-
-_SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "sem"}
+from dagpen.text import listing
 
 
-def _text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list[str], Reading]:
+def text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list[str], Reading]:
     encoding = asked.encoding or source.guess_encoding()
     if encoding == "windows-1252" and asked.encoding is None:
         notes.append(
@@ -41,6 +49,11 @@ def _text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[lis
         if record.startswith("!series_matrix_table_begin"):
             rows[: begin + 1] = [""] * (begin + 1)
             rows = ["" if row.startswith("!series_matrix_table_end") else row for row in rows]
+            if sum(map(bool, rows)) < 2:
+                raise DagpenError(
+                    "This GEO series matrix holds no values, as is usual for sequencing. Use the "
+                    "table of counts among the series' supplementary files."
+                )
             notes.append("This is a GEO series matrix; the descriptions above it were skipped.")
             break
     if hint:
@@ -48,147 +61,9 @@ def _text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[lis
     return rows, replace(asked, sheet=None, encoding=encoding, separator=separator)
 
 
-def _orient(
-    grid: Grid, layout: Layout, asked: Reading, hints: Collection[str], notes: list[str]
-) -> tuple[int | None, bool]:
-    """The column that names the rows, and whether the rows are the variables."""
-    columns = layout.columns
-    if asked.names_column is None:
-        named_by = (
-            int(columns[0]) if find_table.first_column_is_names(grid, layout, hints) else None
-        )
-    elif asked.names_column == 0:
-        named_by = None
-    elif asked.names_column - 1 in columns:
-        named_by = asked.names_column - 1
-    else:
-        raise DagpenError(f"Column {asked.names_column} is empty or absent; it cannot hold names.")
-    if asked.transpose is False:
-        return named_by, False
-
-    in_header = sum(names.fold(layout.headings[column]) in hints for column in columns)
-    if hints and len(layout.rows) <= limits.VARIABLES:
-        worded = columns[find_table.text_lines(grid.kinds[layout.rows[:200]][:, columns], 0)]
-        chosen = asked.names_column is not None
-        candidates = [named_by] if chosen else [named_by, *worded[:5].tolist()]
-        matches = {
-            column: len({names.fold(name) for name in grid.column(column, layout.rows)} & {*hints})
-            for column in candidates
-            if column is not None
-        }
-        if max(matches.values(), default=0) > in_header:
-            if asked.transpose is None:
-                notes.append("Your prior knowledge names the rows, so each row is a variable.")
-            return max(matches, key=matches.__getitem__), True
-    if asked.transpose or in_header or named_by is None:
-        return named_by, bool(asked.transpose)
-
-    corner, headings = layout.headings[named_by], [layout.headings[c] for c in columns[1:]]
-    if find_table.guess_variables_in_rows(
-        corner, headings, grid.column(named_by, layout.rows[:100])
-    ):
-        notes.append(
-            "Guessed from the headings that each row is a variable and each column a sample. "
-            "If that is wrong, switch it (--no-transpose)."
-        )
-        return named_by, True
-    notes.append(
-        "Guessed that each row is a sample and each column a variable. If your genes are in "
-        "rows, switch it (--transpose)."
-    )
-    return named_by, False
-
-
-def _block(cells: np.ndarray, rows: Ints, columns: Ints) -> np.ndarray:
-    """The cells in those rows and columns, without a copy if they adjoin."""
-
-    def run(indices: Ints) -> Ints | slice:
-        adjoin = len(indices) and indices[-1] - indices[0] == len(indices) - 1
-        return slice(indices[0], indices[-1] + 1) if adjoin else indices
-
-    return cells[run(rows)][:, run(columns)]
-
-
-def _note_stray_words(
-    grid: Grid, layout: Layout, rows: Ints, columns: Ints, notes: list[str]
-) -> None:
-    stray = _block(grid.kinds, rows, columns) == WORD
-    if total := int(stray.sum()):
-        places = [(rows[r], columns[c]) for r, c in np.argwhere(stray)[:5]]
-        cells = [
-            f"“{grid.row(row)[column][:40]}” in line {row + 1}, column {layout.headings[column]}"
-            for row, column in places
-        ]
-        more = f"; and {total - len(cells):,} more" if total > len(cells) else ""
-        notes.append(
-            f"Text among the numbers was read as missing in {count(total, 'cell')}: "
-            f"{'; '.join(cells)}{more}."
-        )
-
-
-def _without_summaries(samples: Ints, last_names: list[str], notes: list[str]) -> Ints:
-    """A closing "Total" or "Mean" is no sample, and as an outlier it would join everything."""
-    summaries = list(takewhile(lambda name: names.fold(name) in _SUMMARIES, reversed(last_names)))
-    if not 0 < len(summaries) < len(samples):
-        return samples
-    notes.append(f"Left out because they summarise the samples: {listing(summaries[::-1])}.")
-    return samples[: -len(summaries)]
-
-
-def _extract(
-    grid: Grid, layout: Layout, named_by: int | None, transpose: bool, notes: list[str]
-) -> Table:
-    rows, columns = layout.rows, layout.columns[layout.columns != named_by]
-    worded = find_table.text_lines(_block(grid.kinds, rows, columns), 0)
-    text_columns, columns = columns[worded], columns[~worded]
-    if len(columns) == 0:
-        raise DagpenError("No column holds numbers. Check the separator and the decimal mark.")
-    kinds = _block(grid.kinds, rows, columns)
-    worded = find_table.text_lines(kinds, 1) & (transpose | (kinds != NUMBER).all(axis=1))
-    worded &= len(columns) > 1
-    text_rows, rows = rows[worded], rows[~worded]
-    if transpose:
-        columns = _without_summaries(columns, [layout.headings[c] for c in columns[-5:]], notes)
-    elif named_by is not None:
-        rows = _without_summaries(rows, grid.column(named_by, rows[-5:]), notes)
-    limits.check_variables(len(rows) if transpose else len(columns))
-    _note_stray_words(grid, layout, rows, columns, notes)
-
-    headings = [layout.headings[column] for column in columns]
-    row_names = None if named_by is None else grid.column(named_by, rows)
-    text_headings = [layout.headings[column] for column in text_columns]
-    values = _block(grid.numbers, rows, columns)
-    samples: list[str] | None
-    if transpose:
-        if row_names is None:
-            notes.append("The rows have no names, so they are named V1, V2 and so on.")
-        variables = row_names or [f"V{number}" for number in range(1, len(rows) + 1)]
-        values, samples = values.T, headings
-        texts = [grid.row(row) for row in text_rows]
-        labels = [("" if named_by is None else t[named_by], [t[c] for c in columns]) for t in texts]
-        if text_headings:
-            notes.append(f"These text columns are not used: {listing(text_headings)}.")
-    else:
-        variables, samples = headings, row_names
-        labels = [(layout.headings[column], grid.column(column, rows)) for column in text_columns]
-        if named_by is not None and row_names is not None:
-            heading = layout.headings[named_by]
-            if heading and (len(set(row_names)) < len(rows) or not _is_text(grid, named_by, rows)):
-                labels.insert(0, (heading, row_names))  # it may be a condition or a time
-            else:
-                notes.append(f"Column {heading or named_by + 1} holds the samples' names.")
-        if len(text_rows):
-            lines = listing(text_rows + 1)
-            notes.append(f"Skipped {count(len(text_rows), 'row')} with only text (line {lines}).")
-    return assemble(values, variables, samples, labels, notes)
-
-
-def _is_text(grid: Grid, column: int, rows: Ints) -> bool:
-    return bool((grid.kinds[rows, column] == WORD).any())
-
-
-def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
-    notes: list[str] = []
+def _grid(
+    source: Source, asked: Reading, notes: list[str]
+) -> tuple[Grid, Reading, tuple[str, ...]]:
     sheets: list[str] = []
     if workbooks.is_workbook(source):
         rows, sheet, sheets = workbooks.sheet_records(source, asked.sheet)
@@ -196,7 +71,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         if len(sheets) > 1 and asked.sheet is None:
             notes.append(f"Read the sheet {sheet}. The workbook has {listing(sheets)}.")
     else:
-        rows, reading = _text_records(source, asked, notes)
+        rows, reading = text_records(source, asked, notes)
     decimal, ambiguous = guess_decimal(rows, reading.separator)
     if ambiguous and asked.decimal is None:
         role = "a decimal mark" if decimal in ambiguous else "a thousands separator"
@@ -205,15 +80,67 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
             "choose the decimal mark."
         )
     decimal = asked.decimal or decimal
-    grid = Grid.of(rows, decimal)
+    return Grid.of(rows, decimal), replace(reading, decimal=decimal), tuple(sheets)
+
+
+def _named_by_pipeline(draft: Draft, own_name: str, notes: list[str]) -> Draft:
+    """HTSeq and STAR write one sample with no header."""
+    starred = len(draft.values) == len(STAR_COLUMNS) and draft.variables[0] == "N_unmapped"
+    if not starred and len(draft.values) > 1:
+        return draft
+    notes.remove(find_table.NO_HEADER)
+    return replace(draft, samples=list(STAR_COLUMNS) if starred else [own_name])
+
+
+def _roles(layout: Layout, named_by: int | None, draft: Draft, transpose: bool) -> dict[str, str]:
+    """What each column of the file became, and each row that was left out."""
+    measured = (
+        dict.fromkeys(draft.samples or (), "sample")
+        if transpose
+        else dict.fromkeys(draft.variables, "variable")
+    )
+    known = measured | {name: "label" for name, _ in draft.labels} | draft.roles
+    if named_by is not None:
+        known[layout.headings[named_by]] = "names of the rows"
+    headings = (layout.headings[column] for column in layout.columns)
+    return {heading: known.get(heading, "not used") for heading in headings} | draft.roles
+
+
+def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+    notes: list[str] = []
+    grid, reading, sheets = _grid(source, asked, notes)
+    refuse_triangle(grid)
     layout = find_table.find_layout(grid, asked.header_line, reading.separator == " ")
     notes += layout.notes
-    named_by, transpose = _orient(grid, layout, asked, hints, notes)
-    reading = replace(
-        reading,
-        decimal=decimal,
-        header_line=layout.header_line,
-        names_column=0 if named_by is None else named_by + 1,
-        transpose=transpose,
+    reading = replace(reading, header_line=layout.header_line)
+    named_by, quantity = None, None
+    offered: tuple[str, ...] = ()
+    if long := pivoted(grid, layout, asked, hints, notes):
+        (draft, quantity, offered), transpose = long, False
+        draft = cleaned(draft, asked, "", notes)
+    else:
+        named_by, transpose = orient(grid, layout, asked, hints, notes)
+        draft = extract(grid, layout, named_by, transpose, notes)
+        refuse_symmetric(draft)
+        if transpose:
+            own_name = without_path("/".join([*source.folders, source.name]))
+            if layout.header_line == 0:
+                draft = _named_by_pipeline(draft, own_name, notes)
+            draft, quantity, offered = with_one_quantity(
+                without_decoys(draft, notes), asked, own_name, notes
+            )
+        if quantity is None:
+            draft = without_annotations(draft, asked.keep_columns or (), transpose, notes)
+        if not transpose:
+            draft = with_sample_annotations(draft, asked.keep_columns or (), notes)
+        draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
+        reading = replace(
+            reading, names_column=0 if named_by is None else named_by + 1, transpose=transpose
+        )
+    return Read(
+        draft.finished(notes),
+        replace(reading, quantity=quantity),
+        sheets,
+        {"quantity": offered} if len(offered) > 1 else {},
+        _roles(layout, named_by, draft, transpose),
     )
-    return Read(_extract(grid, layout, named_by, transpose, notes), reading, tuple(sheets))

@@ -1,0 +1,72 @@
+"""A table that has been turned the right way, and may still hold more than measurements."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Self
+
+import numpy as np
+
+from dagpen.estimation.arrays import Floats
+from dagpen.io.tables.assembly import assemble
+from dagpen.tables.table import Table
+
+ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE = (
+    "annotation",
+    "sample, but doubtful",
+    "left out by you",
+)
+Texts = tuple[str, list[str]]  # a heading, and its cells
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    values: Floats  # samples in rows
+    samples: list[str] | None
+    variables: list[str]
+    labels: list[Texts] = field(default_factory=list)  # about the samples
+    descriptions: list[Texts] = field(default_factory=list)  # about the variables
+    roles: dict[str, str] = field(default_factory=dict)  # by name, where it is not the plain one
+
+    def without_samples(self, roles: Mapping[int, str]) -> Self:
+        if not roles or self.samples is None:
+            return self
+        keep = [place not in roles for place in range(len(self.samples))]
+        return replace(
+            self,
+            values=self.values[np.array(keep)],
+            samples=[*compress(self.samples, keep)],
+            labels=_kept(self.labels, keep),
+            roles=self.roles | {self.samples[place]: role for place, role in roles.items()},
+        )
+
+    def without_variables(self, roles: Mapping[int, str]) -> Self:
+        if not roles:
+            return self
+        keep = [place not in roles for place in range(len(self.variables))]
+        return replace(
+            self,
+            values=self.values[:, np.array(keep)],
+            variables=[*compress(self.variables, keep)],
+            descriptions=_kept(self.descriptions, keep),
+            roles=self.roles | {self.variables[place]: role for place, role in roles.items()},
+        )
+
+    def as_labels(self, places: Iterable[int]) -> Self:
+        """With these variables moved among the labels."""
+        moved = {
+            place: (
+                self.variables[place],
+                ["" if np.isnan(v) else f"{v:.15g}" for v in self.values[:, place]],
+            )
+            for place in places
+        }
+        rest = self.without_variables(dict.fromkeys(moved, "label"))
+        return replace(rest, labels=[*self.labels, *moved.values()])
+
+    def finished(self, notes: list[str]) -> Table:
+        return assemble(self.values, self.variables, self.samples, self.labels, notes)
+
+
+def _kept(texts: list[Texts], keep: list[bool]) -> list[Texts]:
+    return [(heading, [*compress(cells, keep)]) for heading, cells in texts]

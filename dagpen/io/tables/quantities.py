@@ -1,0 +1,124 @@
+"""Files that give several quantities for each sample, such as counts beside TPM."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dagpen.errors import DagpenError
+from dagpen.io.tables import vocabulary
+from dagpen.io.tables.draft import ANNOTATION_ROLE, Draft
+from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
+from dagpen.tables.reading import Reading
+from dagpen.text import count, listing
+
+_SEPARATOR = re.compile(r"[\W_]+")
+_LONGEST = 4  # words in a quantity's name
+# What STAR writes without a header.
+STAR_COLUMNS = ("unstranded", "stranded_first", "stranded_second")
+
+
+class _Column(NamedTuple):
+    quantity: str  # as written
+    sample: str  # empty if the heading is the quantity alone
+    rank: int  # lower is better
+
+
+def _rank(words: str) -> int | None:
+    if vocabulary.SIDE_QUANTITY.fullmatch(words):
+        return len(vocabulary.QUANTITIES)
+    return next(
+        (at for at, known in enumerate(vocabulary.QUANTITIES) if known.fullmatch(words)), None
+    )
+
+
+def _parted(heading: str) -> _Column | None:
+    """The heading as a quantity before or after a sample's name, the longest such first."""
+    gaps = [gap for gap in _SEPARATOR.finditer(heading) if gap.start() and gap.end() < len(heading)]
+    ways = [(heading, "")]
+    ways += [(heading[: gap.start()], heading[gap.end() :]) for gap in gaps[:_LONGEST]][::-1]
+    ways += [(heading[gap.end() :], heading[: gap.start()]) for gap in gaps[-_LONGEST:]]
+    for quantity, sample in ways:
+        if (rank := _rank(as_words(quantity))) is not None:
+            return _Column(quantity, sample, rank)
+    return None
+
+
+def is_one_sample(headings: Sequence[str]) -> bool:
+    """Whether the columns of numbers are a pipeline's quantities and nothing else."""
+    words = [as_words(heading) for heading in headings[:20]]
+    measured = [_rank(word) is not None for word in words]
+    return any(measured) and all(
+        known
+        or vocabulary.ANNOTATION.fullmatch(word)
+        or vocabulary.PERHAPS_ANNOTATION.fullmatch(word)
+        for known, word in zip(measured, words, strict=True)
+    )
+
+
+def _families(headings: list[str], proteins: bool) -> dict[str, dict[int, _Column]]:
+    """The columns of each quantity, best first; empty if the headings are plain samples."""
+    alone = is_one_sample(headings)
+    families: defaultdict[str, dict[int, _Column]] = defaultdict(dict)
+    for place, heading in enumerate(headings if len(headings) <= MOST_NAMED else []):
+        if (column := _parted(heading)) and bool(column.sample) != alone:
+            families[column.quantity][place] = column
+    ranks = {name: next(iter(columns.values())).rank for name, columns in families.items()}
+    measured = sorted(
+        (name for name in ranks if ranks[name] < len(vocabulary.QUANTITIES)), key=ranks.__getitem__
+    )
+    uses = Counter(column.sample for columns in families.values() for column in columns.values())
+    several = sum(times > 1 for times in uses.values()) >= 2
+    return {name: families[name] for name in measured} if alone or several or proteins else {}
+
+
+def with_one_quantity(
+    draft: Draft, asked: Reading, own_name: str, notes: list[str]
+) -> tuple[Draft, str | None, tuple[str, ...]]:
+    """The draft, the quantity taken and those on offer. A lone sample is called `own_name`."""
+    headings, kept = draft.samples or [], asked.keep_columns or ()
+    proteins = any(
+        name.startswith(("LFQ intensity ", "Reporter intensity ", "iBAQ ")) for name in headings
+    )
+    proteins |= any(as_words(heading).endswith("protein ids") for heading, _ in draft.descriptions)
+    families = _families(headings, proteins)
+    if not families:
+        return draft, None, ()
+    wanted = as_words(asked.quantity or next(iter(families)))
+    if (taken := next((name for name in families if as_words(name) == wanted), None)) is None:
+        raise DagpenError(f"There is no quantity {asked.quantity}. Choose {listing(families)}.")
+    columns = families[taken]
+    others = {
+        place: ANNOTATION_ROLE
+        for place, name in enumerate(headings)
+        if place not in columns and name not in kept
+    }
+    others |= {
+        place: "another quantity"
+        for family in families.values()
+        for place in family
+        if place in others
+    }
+    if others:
+        notes.append(
+            f"Took the quantity {taken} for each sample, and left out "
+            f"{listing(headings[at] for at in others)}."
+        )
+    draft = draft.without_samples(others)
+    names = [
+        columns[at].sample or own_name if at in columns else name
+        for at, name in enumerate(headings)
+        if at not in others
+    ]
+    draft = replace(
+        draft, samples=names, roles=draft.roles | {headings[at]: "sample" for at in columns}
+    )
+    if proteins and (zeros := draft.values == 0).any():
+        notes.append(
+            f"An intensity of 0 means not detected, so {count(zeros.sum(), 'cell')} became missing."
+        )
+        draft = replace(draft, values=np.where(zeros, np.nan, draft.values))
+    return draft, taken, tuple(families)
