@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.io.delimited import SEPARATORS
-from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE
+from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE
 from dagpen.ui import state
 from dagpen.ui.upload_panel import load
 from dagpen.ui.widgets import bound, button, notice, notices
@@ -28,7 +28,7 @@ _CHOICES = {
     ),
 }
 _TAKEN = ("sample", "variable", DOUBTFUL_ROLE)
-_CHANGEABLE = (*_TAKEN, ANNOTATION_ROLE, IGNORED_ROLE, "another quantity", "counter")
+_CHANGEABLE = (*_TAKEN, ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, "counter")
 MOST_LISTED = 2000
 
 

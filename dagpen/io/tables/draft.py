@@ -16,6 +16,7 @@ ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE = (
     "sample, but doubtful",
     "left out by you",
 )
+OTHER_QUANTITY_ROLE = "another quantity"
 Texts = tuple[str, list[str]]  # a heading, and its cells
 
 

@@ -55,7 +55,8 @@ def _without_summaries(samples: Ints, last_names: list[str], notes: list[str]) -
 
 def extract(
     grid: Grid, layout: Layout, named_by: int | None, transpose: bool, notes: list[str]
-) -> Draft:
+) -> tuple[Draft, Ints, Ints]:
+    """The draft, and the rows and columns that its values came from."""
     rows, columns = layout.rows, layout.columns[layout.columns != named_by]
     worded = find_table.text_lines(_block(grid.kinds, rows, columns), 0)
     text_columns, columns = columns[worded], columns[~worded]
@@ -70,7 +71,6 @@ def extract(
     elif named_by is not None:
         rows = _without_summaries(rows, grid.column(named_by, rows[-5:]), notes)
     limits.check_variables(len(rows) if transpose else len(columns))
-    note_stray_words(grid, layout, rows, columns, notes)
 
     headings = [layout.headings[column] for column in columns]
     row_names = None if named_by is None else grid.column(named_by, rows)
@@ -112,7 +112,7 @@ def extract(
         if len(text_rows):
             lines = listing(text_rows + 1)
             notes.append(f"Skipped {count(len(text_rows), 'row')} with only text (line {lines}).")
-    return Draft(values, samples, variables, labels, descriptions)
+    return Draft(values, samples, variables, labels, descriptions), rows, columns
 
 
 def _is_text(grid: Grid, column: int, rows: Ints) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints, Mask
+from dagpen.io.delimited import cells_of
 from dagpen.io.names import fold
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid
@@ -33,6 +34,10 @@ def _is_comment(record: str) -> bool:
 def _whole(numbers: np.ndarray) -> bool:
     known = numbers[np.isfinite(numbers)]
     return bool((known == np.round(known)).all())
+
+
+def _ends_in_counters(grid: Grid) -> bool:
+    return any(vocabulary.COUNTER.fullmatch(cells_of(record)[0]) for record in grid.records[-3:])
 
 
 def _guess_header(grid: Grid, filled: Ints, numbers: Ints) -> int | None:
@@ -67,7 +72,8 @@ def _guess_header(grid: Grid, filled: Ints, numbers: Ints) -> int | None:
         return first
     # Whole numbers are names (gene identifiers, time points) unless the data are counts too.
     rising = len(cells) > 1 and (np.diff(cells) > 0).all()
-    if vocabulary.COUNTER.fullmatch(corner) or (len(cells) == 1 and grid.kinds[first, 0] == WORD):
+    counted = vocabulary.COUNTER.fullmatch(corner) or (len(cells) <= 2 and _ends_in_counters(grid))
+    if counted or (len(cells) == 1 and grid.kinds[first, 0] == WORD):
         return None  # a pipeline's counts of one sample
     counts = _whole(grid.numbers[below][:, numeric]) and not rising
     return first if _whole(cells) and not counts else None
@@ -188,7 +194,7 @@ def first_column_is_names(grid: Grid, layout: Layout, hints: Collection[str]) ->
     column, rows = layout.columns[0], layout.rows
     heading, numbers = layout.headings[column], grid.numbers[rows, column]
     kinds = grid.kinds[rows, column]
-    if text_lines(kinds, 0):
+    if text_lines(kinds, 0) or _ends_in_counters(grid):
         return True
     if fold(heading) in hints:
         return False

@@ -13,7 +13,7 @@ from dagpen.io.tables import find_table, vocabulary
 from dagpen.io.tables.cell_grid import WORD, Grid
 from dagpen.io.tables.draft import Draft
 from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.orientation import named_in_hints
+from dagpen.io.tables.orientation import gene_likeness, named_in_hints
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
@@ -62,7 +62,17 @@ def _gene_column(
         and not _SAMPLE.fullmatch(as_words(name))
         and not vocabulary.DESIGN_HEADING.fullmatch(as_words(name))
     ]
-    return next(iter([*headed, *unheaded[::-1]]), None)
+    return next(
+        iter(
+            [
+                *headed,
+                *sorted(
+                    unheaded[::-1], key=lambda name: -gene_likeness(cells[name].unique().tolist())
+                ),
+            ]
+        ),
+        None,
+    )
 
 
 def _sample_columns(cells: pd.DataFrame, gene: str, texts: list[str]) -> list[str]:
@@ -102,7 +112,13 @@ def pivoted(
     worded = find_table.text_lines(grid.kinds[np.ix_(rows[:1000], layout.columns)], 0)
     texts, numeric = [*compress(place, worded)], [*compress(place, ~worded)]
     ranks = {name: rank for name in numeric if (rank := _value_rank(as_words(name))) is not None}
-    if not texts or not (ranks or len(numeric) == 1):
+    numeric = [name for name in numeric if name and not _SAMPLE.fullmatch(as_words(name))]
+    corner = grid.numbers[
+        np.ix_(rows[:1000], [place[name] for name in numeric if name not in ranks])
+    ]
+    # Beside anything but a qPCR machine's cycles, several more measurements are variables.
+    wide = (corner % 1 > 0).any(axis=0).sum() > 1 and min(ranks.values(), default=2) == 2
+    if not texts or wide or not (ranks or len(numeric) == 1):
         return None
     offered = sorted(ranks, key=ranks.__getitem__) or numeric
     cells = pd.DataFrame(
@@ -148,7 +164,7 @@ def pivoted(
             f"{taken} counts cycles, so a higher value means less. The signs of edges are the same "
             "either way."
         )
-    unused = [name for name in place if name not in (gene, taken, *steady)]
+    unused = [name for name in place if name not in (gene, taken, *steady, "")]
     notes += [f"These columns are not used: {listing(unused)}."] * bool(unused)
     labels = [(name, first[name].tolist()) for name in steady if [name] != key]
     roles = dict.fromkeys(unused, "not used") | dict.fromkeys(key, "names of the samples")

@@ -31,6 +31,7 @@ _GENE_ID = re.compile(
     r"|\d+(_[a-z])?_(at|st)|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|b\d{4}|BSU_?\d+|LOC_?\w+|[a-z]{3}-(miR|let)-.*"
     r"|[OPQ]\d[A-Z\d]{3}\d([;-].*)?|(?i:(gene|protein|probe)[ _.-]?\d+)"
 )
+_SYMBOL = re.compile(r"[A-Z][A-Za-z][A-Za-z\d-]{0,8}")
 _NUMBERED_VARIABLE = re.compile(r"(x|v|g|y|var|feature)[ _.-]?\d+", re.IGNORECASE)
 EXCERPT, ENOUGH_EVIDENCE = 300, 2
 
@@ -39,7 +40,7 @@ def _mostly(pattern: Callable[[str], object], names: Sequence[str]) -> bool:
     return sum(bool(pattern(name)) for name in names) > 0.7 * len(names)
 
 
-def _gene_likeness(names: Sequence[str]) -> int:
+def gene_likeness(names: Sequence[str]) -> int:
     """From −2, surely samples, to 2. Genes have many stems, and samples a few that are numbered."""
     if len(names) < 4:
         return 0
@@ -48,7 +49,15 @@ def _gene_likeness(names: Sequence[str]) -> int:
     if _mostly(_SAMPLE_WORD.search, names):
         return -2
     stems = {re.sub(r"[\d\W_]+", "", name) for name in names}
-    return int(len(stems) > len(names) / 2 or _mostly(_NUMBERED_VARIABLE.fullmatch, names))
+    varied, numbered = len(stems) > len(names) / 2, sum(bool(re.search(r"\d", n)) for n in names)
+    if (
+        varied
+        and len(names) >= 10
+        and numbered > len(names) / 4
+        and _mostly(_SYMBOL.fullmatch, names)
+    ):
+        return 2
+    return int(varied or _mostly(_NUMBERED_VARIABLE.fullmatch, names))
 
 
 def _levels_by_row(numbers: Floats) -> int:
@@ -87,7 +96,7 @@ def _evidence(grid: Grid, layout: Layout, named_by: int) -> int:
         for w in words
     )
     evidence += min(int((annotated & ~worded).sum()), 3) - 1 if annotated.any() else 0
-    evidence += _gene_likeness(names) - _gene_likeness(headings)
+    evidence += gene_likeness(names) - gene_likeness(headings)
     evidence += (height >= max(200, 3 * width)) - (width >= max(200, 3 * height))
     counting = grid.numbers[layout.rows, named_by]
     evidence -= 3 * bool(counting[0] in (0, 1) and (np.diff(counting) == 1).all())

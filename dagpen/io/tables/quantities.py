@@ -10,7 +10,7 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.io.tables import vocabulary
-from dagpen.io.tables.draft import ANNOTATION_ROLE, Draft
+from dagpen.io.tables.draft import ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, Draft
 from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
@@ -64,12 +64,14 @@ def _families(headings: list[str], proteins: bool) -> dict[str, dict[int, _Colum
     alone = is_one_sample(headings)
     families: defaultdict[str, dict[int, _Column]] = defaultdict(dict)
     for place, heading in enumerate(headings if len(headings) <= MOST_NAMED else []):
-        if (column := _parted(heading)) and bool(column.sample) != alone:
+        annotation = vocabulary.ANNOTATION.fullmatch(as_words(heading))
+        if not annotation and (column := _parted(heading)) and bool(column.sample) != alone:
             families[column.quantity][place] = column
     ranks = {name: next(iter(columns.values())).rank for name, columns in families.items()}
     measured = sorted(
         (name for name in ranks if ranks[name] < len(vocabulary.QUANTITIES)), key=ranks.__getitem__
     )
+    measured = [name for name in measured if alone or len(families[name]) > 1] or measured
     uses = Counter(column.sample for columns in families.values() for column in columns.values())
     several = sum(times > 1 for times in uses.values()) >= 2
     return {name: families[name] for name in measured} if alone or several or proteins else {}
@@ -97,7 +99,7 @@ def with_one_quantity(
         if place not in columns and name not in kept
     }
     others |= {
-        place: "another quantity"
+        place: OTHER_QUANTITY_ROLE
         for family in families.values()
         for place in family
         if place in others

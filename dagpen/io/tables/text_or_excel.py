@@ -17,8 +17,8 @@ from dagpen.io.tables.annotations import (
 )
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
-from dagpen.io.tables.draft import Draft
-from dagpen.io.tables.extraction import extract
+from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, Draft
+from dagpen.io.tables.extraction import extract, note_stray_words
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.long_form import pivoted
 from dagpen.io.tables.not_measurements import refuse_symmetric, refuse_triangle
@@ -120,7 +120,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         draft = cleaned(draft, asked, "", notes)
     else:
         named_by, transpose = orient(grid, layout, asked, hints, notes)
-        draft = extract(grid, layout, named_by, transpose, notes)
+        draft, rows, columns = extract(grid, layout, named_by, transpose, notes)
         refuse_symmetric(draft)
         if transpose:
             own_name = without_path("/".join([*source.folders, source.name]))
@@ -134,6 +134,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         if not transpose:
             draft = with_sample_annotations(draft, asked.keep_columns or (), notes)
         draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
+        unused = ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, IGNORED_ROLE
+        used = [draft.roles.get(layout.headings[column]) not in unused for column in columns]
+        note_stray_words(grid, layout, rows, columns[used], notes)
         reading = replace(
             reading, names_column=0 if named_by is None else named_by + 1, transpose=transpose
         )

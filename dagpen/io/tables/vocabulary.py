@@ -53,9 +53,9 @@ DESCRIPTION_HEADING = _any_of(
 # Numbers about a gene that are never a sample.
 ANNOTATION = _any_of(
     VARIABLE_HEADING.pattern,
-    r"id|index|chr|chrom(osome)?( name)?|seq ?names?|strand|tss|gc( content| percent)?|tax(on|"
-    r"onomy)? ?id",
-    r"(gene|transcript|exon|exonic|chrom|tx|cds|feature|protein|sequence) ?(start|end|length|"
+    r"(.* )?ids?|index|class code|tax(on|onomy)?id",
+    r"chr|chrom(osome)?( name)?|seq ?names?|strand|tss|gc( content| percent)?",
+    r"(gene|transcript|exon(ic)?|chrom|tx|cds|feature|protein|sequence) ?(start|end|length|"
     r"size)( bp)?",
     r"(start|end|stop) (position|pos|bp)|(eff(ective)? ?)?length|width|mol(ecular)? weight( kda)?|"
     r"mw( kda)?",
@@ -98,5 +98,6 @@ QUANTITIES = [
 # Given for each sample too, but never the measurement.
 SIDE_QUANTITY = _any_of(
     r"(unique |razor unique )?peptides|(ms ms|reporter intensity|(unique |total )?spectral) count",
+    r"fpkm conf (lo|hi)",
     r"(sequence )?coverage|detection( pval| p value)?|identification type|bead stderr|avg nbeads",
 )

@@ -4,7 +4,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from support import pairs
+from support import correlated, pairs
 
 import dagpen
 from dagpen import DagpenError
@@ -296,3 +296,35 @@ def test_times_and_groups_in_names_and_in_the_first_column(clean):
     first = read(clean.set_axis([f"{n} h" for n in range(24)]).to_csv(index_label="Time"))
     assert first.labels.Time.iloc[2] == "2 h"
     assert read(clean.set_axis([f"T{n + 1}" for n in range(24)]).T.to_csv()).labels.empty
+
+
+def test_maxquant_without_lfq_takes_the_intensities(clean):
+    parts = [clean.T.add_prefix(f"{quantity} ") for quantity in ("Peptides", "Intensity")]
+    about = {"Q-value": 0.01, "Intensity": 9e9, "Site IDs": ["4", "5;6", "7", "8"] * 2}
+    table = read(
+        pd.concat([parts[0] % 9, parts[1]], axis=1)
+        .assign(**about)
+        .to_csv(index_label="Protein IDs")
+    )
+    pd.testing.assert_frame_equal(table.data, clean.astype(float), check_names=False)
+    assert not noted(table, "Text among the numbers")
+
+
+def test_htseq_with_numbers_for_names():
+    files = [io.StringIO(f"7157\t{n}\n8068\t9{n}\n9000\t3\n__no_feature\t55\n") for n in range(3)]
+    assert dagpen.read_table(files).data.to_dict("list") == {
+        "7157": [0, 1, 2],
+        "8068": [90, 91, 92],
+        "9000": [3] * 3,
+    }
+
+
+def test_what_r_melts_is_long_but_a_wide_table_with_a_value_column_is_not(clean):
+    melted = clean.T.stack().rename_axis(["Var1", "Var2"]).reset_index(name="value")
+    np.testing.assert_array_equal(read(melted.to_csv()).data, clean)
+    wide = (
+        correlated(0, 40, 3)
+        .set_axis(["a", "value", "c"], axis=1)
+        .assign(protein=[*"wxyz"] * 10, mouse=np.repeat([*"abcdefghij"], 4))
+    )
+    assert read(wide.to_csv(index=False)).data.shape == (40, 3)
