@@ -25,8 +25,9 @@ def notice(text: str, kind: str = "note") -> None:
 
 
 def notices(texts: Iterable[str], kind: str = "note") -> None:
-    for text in texts:
-        notice(text, kind)
+    """Several in one box, a line each."""
+    if lines := list(texts):
+        notice("\n".join(lines), kind)
 
 
 def remark(text: str) -> None:

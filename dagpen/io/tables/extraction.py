@@ -8,7 +8,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints
 from dagpen.io import limits, names
 from dagpen.io.tables import find_table, vocabulary
-from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid
+from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid
 from dagpen.io.tables.draft import Draft, Texts
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.vocabulary import as_words
@@ -49,7 +49,7 @@ def _without_summaries(samples: Ints, last_names: list[str], notes: list[str]) -
     summaries = list(takewhile(lambda name: names.fold(name) in _SUMMARIES, reversed(last_names)))
     if not 0 < len(summaries) < len(samples):
         return samples
-    notes.append(f"Left out because they summarise the samples: {listing(summaries[::-1])}.")
+    notes.append(f"Left out because they summarise the others: {listing(summaries[::-1])}.")
     return samples[: -len(summaries)]
 
 
@@ -68,8 +68,17 @@ def extract(
     text_rows, rows = rows[worded], rows[~worded]
     if transpose:
         columns = _without_summaries(columns, [layout.headings[c] for c in columns[-5:]], notes)
-    elif named_by is not None:
+    if named_by is not None:
         rows = _without_summaries(rows, grid.column(named_by, rows[-5:]), notes)
+    if transpose and named_by is not None:
+        void = rows[(grid.kinds[rows, named_by] == BLANK)]
+        void = void[~(grid.kinds[np.ix_(void, columns)] == NUMBER).any(axis=1)]
+        if len(void):
+            notes.append(
+                f"Skipped {count(len(void), 'row')} with no name and no numbers (line "
+                f"{listing(void + 1)})."
+            )
+            rows = rows[~np.isin(rows, void)]
     limits.check_variables(len(rows) if transpose else len(columns))
 
     headings = [layout.headings[column] for column in columns]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.io import limits
+from dagpen.io.names import fold
 from dagpen.io.tables import find_table, vocabulary
 from dagpen.io.tables.cell_grid import WORD, Grid
 from dagpen.io.tables.draft import Draft
@@ -62,16 +63,12 @@ def _gene_column(
         and not _SAMPLE.fullmatch(as_words(name))
         and not vocabulary.DESIGN_HEADING.fullmatch(as_words(name))
     ]
-    return next(
-        iter(
-            [
-                *headed,
-                *sorted(
-                    unheaded[::-1], key=lambda name: -gene_likeness(cells[name].unique().tolist())
-                ),
-            ]
-        ),
-        None,
+    if headed:
+        return headed[0]
+    return max(
+        reversed(unheaded),
+        key=lambda name: gene_likeness(cells[name].unique().tolist()),
+        default=None,
     )
 
 
@@ -127,6 +124,19 @@ def pivoted(
     gene = _gene_column(cells, texts, hints, len(numeric) == 1)
     if gene is None or not (key := _sample_columns(cells, gene, texts)):
         return None
+    named = ((cells[gene] != "") & (cells[key] != "").any(axis=1)).to_numpy()
+    cells, rows, spellings = cells[named].copy(), rows[named], cells[gene][named].unique()
+    # Genes that differ only in case are apart where each has its own full set of lines.
+    lines = cells[gene].value_counts()
+    usual = {fold(name): name for name in lines.index[::-1]}
+    slips = {
+        name: usual[fold(name)]
+        for name in spellings
+        if name != usual[fold(name)] and 2 * lines[name] < lines[usual[fold(name)]]
+    }
+    cells[gene] = cells[gene].replace(slips)
+    if cells.empty:
+        return None
     sample = cells.groupby(key, sort=False).ngroup().to_numpy()
     variable, names = pd.factorize(cells[gene])
     filled = len(cells.drop_duplicates([gene, *key]))
@@ -149,6 +159,10 @@ def pivoted(
         f"The table is in long form, and was turned so that each {' and '.join(key)} is a sample "
         f"and each {gene} a variable, with the values of {taken}."
     )
+    if not named.all():
+        notes.append(f"Skipped {count((~named).sum(), 'line')} with no sample or no {gene}.")
+    if slips:
+        notes.append(f"Read {listing(f'{slip} as {name}' for slip, name in slips.items())}.")
     if filled < len(cells):
         notes.append(
             "Values for the same sample and variable were averaged as technical replicates "

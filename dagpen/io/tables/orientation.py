@@ -138,6 +138,16 @@ def _best_names(grid: Grid, layout: Layout, named_by: int | None, worded: Ints) 
     return named_by
 
 
+def _headed_as_genes(grid: Grid, layout: Layout, worded: Ints) -> int | None:
+    """A later column of gene names. One that repeats is a label, such as the gene knocked out."""
+    rows = layout.rows[:1000]
+    for column in worded.tolist():
+        headed = vocabulary.VARIABLE_HEADING.fullmatch(as_words(layout.headings[column]))
+        if headed and len(set(grid.column(column, rows))) > 0.85 * len(rows):
+            return column
+    return None
+
+
 def orient(
     grid: Grid, layout: Layout, asked: Reading, hints: Collection[str], notes: list[str]
 ) -> tuple[int | None, bool]:
@@ -174,6 +184,8 @@ def orient(
             if asked.transpose is None:
                 notes.append("Your prior knowledge names the rows, so each row is a variable.")
             return max(matches, key=matches.__getitem__), True
+    if named_by is None and not chosen and not in_header:
+        named_by = _headed_as_genes(grid, layout, worded)
     if asked.transpose is None:
         if in_header or named_by is None:
             return named_by, False

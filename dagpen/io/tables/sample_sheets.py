@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -50,7 +51,11 @@ class SampleSheet:
         if workbooks.is_workbook(source):
             records = workbooks.sheet_records(source, None)[0]
         else:
-            records = text_records(source, Reading(), [])[0]
+            lines = [*islice(source.lines(source.guess_encoding()), 200)]
+            uses = {mark: sum(mark in line for line in lines) for mark in "\t;, "}
+            separator = max("\t;,", key=uses.__getitem__)
+            asked = Reading(separator=separator if uses[separator] > uses[" "] / 2 else " ")
+            records = text_records(source, asked, [])[0]
         rows = [row for row in map(cells_of, records) if sum(map(bool, row)) > 1]
         usual = np.median([sum(map(bool, row)) for row in rows] or [0])
         while rows and sum(map(bool, rows[0])) < usual - 1:  # titles

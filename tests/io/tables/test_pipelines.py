@@ -328,3 +328,20 @@ def test_what_r_melts_is_long_but_a_wide_table_with_a_value_column_is_not(clean)
         .assign(protein=[*"wxyz"] * 10, mouse=np.repeat([*"abcdefghij"], 4))
     )
     assert read(wide.to_csv(index=False)).data.shape == (40, 3)
+
+
+def test_totals_units_and_a_late_column_of_names(clean):
+    genes = clean.T.rename_axis("gene").reset_index()
+    units = pd.DataFrame([["", *["-"] * 24]], columns=genes.columns)
+    total = pd.DataFrame([["Total", *clean.sum(axis=1)]], columns=genes.columns)
+    np.testing.assert_array_equal(
+        read(pd.concat([units, genes, total]).to_csv(index=False)).data, clean
+    )
+    np.testing.assert_array_equal(read(genes.iloc[:, ::-1].to_csv(index=False)).data, clean[::-1])
+
+
+def test_slips_and_unnamed_lines_in_long_form(files):
+    text = (files / "long_qpcr.csv").read_text()
+    table = read(text.replace("TFA", "tfa", 1) + "Total,,99\n")
+    pd.testing.assert_frame_equal(table.data, read(text).data)
+    assert noted(table, "tfa as TFA") and noted(table, "Skipped 1 line")
