@@ -16,6 +16,7 @@ from dagpen.api import (
     learn_order,
     negative_control,
     order_sensitivity,
+    predict_edges,
     rank_edges,
 )
 from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
@@ -47,6 +48,7 @@ __all__ = [
     "learn_order",
     "negative_control",
     "order_sensitivity",
+    "predict_edges",
     "prepare",
     "rank_edges",
     "read_table",

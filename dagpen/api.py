@@ -19,9 +19,10 @@ from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened, Problem
 from dagpen.options import call_with
-from dagpen.questions import effects, stability, unknown_order
+from dagpen.questions import effects, rankings, stability, unknown_order
 from dagpen.questions.checks.run import run_checks
 from dagpen.questions.control import CONTROLS, fit_controls
+from dagpen.questions.prediction import learn_from_known
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.frames import as_frame
@@ -129,6 +130,7 @@ def rank_edges(
     data: Any,
     order: Order | None = None,
     *,
+    method: str = "stability",
     seed: int = 0,
     resamples: int = 200,
     forbidden: Pairs = (),
@@ -140,13 +142,55 @@ def rank_edges(
     threads: int | None = None,
     client: Any = None,
 ) -> pd.DataFrame:
-    """Rank every allowed edge by stability selection with randomised penalties.
+    """Rank every allowed edge with nothing known.
 
     Returns `source`, `target` and `score` (0 to 1), best first. No α is involved, and a required
-    edge scores 1. The arguments are those of `edge_inclusion`.
+    edge scores 1.
+
+    Args:
+        method: "stability" (selection with randomised penalties), or "ridge": the size of the ridge
+            coefficient, which needs no resampling and does better with a list of regulators.
+
+    The other arguments are those of `edge_inclusion`.
     """
-    problem, _, plan, workers = _parts(locals())
-    return stability.ranks(problem, plan.resamples, plan.seed, workers)
+    problem, _, plan, workers = _parts(locals() | {"method": Settings.method})
+    return rankings.ranks(problem, method, plan, workers)
+
+
+def predict_edges(
+    data: Any,
+    order: Order | None,
+    known: Pairs,
+    seed: int = 0,
+    *,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Learn from the `known` edges which other pairs are likely to be edges.
+
+    Returns `source`, `target`, `probability` and `known` for every allowed pair, likeliest first.
+    Each target is predicted without its own known edges. `attrs["recovery"]` holds the average
+    precision on hidden known edges of the `prediction`, `counting`, `expression` and `chance`. If
+    it is no better than counting, or too little is known, there is a `DataWarning`.
+
+    Args:
+        known: (source, target) pairs, a table of them or a directed graph.
+        progress: Called now and then with the share of the work that is done.
+
+    The other arguments are those of `estimate`.
+    """
+    problem, _, _, workers = _parts(locals())
+    found = learn_from_known(problem, known, seed, workers)
+    if found.recovery.caution:
+        warnings.warn(found.recovery.caution, DataWarning, stacklevel=2)
+    table = found.table()
+    table.attrs["recovery"] = found.recovery._asdict()
+    return table
 
 
 def learn_order(

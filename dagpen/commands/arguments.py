@@ -8,6 +8,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
 from dagpen.questions.control import CONTROLS
+from dagpen.questions.rankings import RANKINGS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.transforms import TRANSFORMS
@@ -166,7 +167,19 @@ def build_parser() -> argparse.ArgumentParser:
     inclusion = command("inclusion", "print how often each edge appears in resampled data")
     inclusion.add_argument("--scheme", choices=SCHEMES, help="how rows are drawn (bootstrap)")
     _add_method(inclusion)
-    rank = command("rank", "print every allowed edge with a stability score, best first")
+    rank = command("rank", "print every allowed edge with a score, best first")
+    rank.add_argument("--method", dest="ranking", choices=RANKINGS, help="default: stability")
+    predict = command("predict", "learn from the known edges, and print every pair's probability")
+    predict.add_argument(
+        "--new",
+        type=int,
+        metavar="N",
+        help="only the N likeliest that are not known, with their evidence",
+    )
+    predict.add_argument(
+        "--output", metavar="FILE", help="write here instead: CSV, .tsv or .graphml"
+    )
+    _add_analysis(predict)
     sensitivity = command("sensitivity", "print how often each link survives a disturbed ordering")
     sensitivity.add_argument(
         "--disturbed", type=float, metavar="SHARE", help="of the variables (0.3)"

@@ -22,14 +22,16 @@ from dagpen.commands.writing import (
 from dagpen.errors import DagpenError
 from dagpen.estimation.estimators import convergence_note
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.settings import check_count
 from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io.results import exports
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
-from dagpen.questions import stability
+from dagpen.questions import rankings, stability
+from dagpen.questions.prediction import MEANING
 from dagpen.text import count
-from dagpen.workbench import advice, cautions, explain, reordering
+from dagpen.workbench import advice, cautions, evidence, explain, reordering
 from dagpen.workbench.bench import Workbench
 
 
@@ -141,13 +143,29 @@ def inclusion(flags: Namespace, client: Any) -> None:
 
 def rank(flags: Namespace, client: Any) -> None:
     bench, plan, workers = _resampling(flags, client)
-    ranked = stability.ranks(bench.problem, plan.resamples, plan.seed, workers)
+    ranked = rankings.ranks(
+        bench.problem, bench.analysis.questions.ranking or "stability", plan, workers
+    )
     write_table(ranked, flags.output, bench.variables)
     if bench.known is None:
         return
     if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.analysis.skeleton):
         precision = f"{curves.average_precision:.3f} (chance {curves.chance:.3f})"
         tell([f"Average precision {precision}; area under the ROC curve {curves.roc_area:.3f}."])
+
+
+def predict(flags: Namespace, client: Any) -> None:
+    check_outputs(flags, [flags.output], EDGE_FORMATS)
+    if flags.new is not None:
+        check_count("--new", flags.new, 1)
+    bench = _open_bench(flags, vet=evidence.prediction)
+    found = evidence.prediction(bench).work(Workers(progress=_show_progress))
+    tell(filter(None, [found.recovery.caution, found.recovery.sentence, MEANING]))
+    write_table(
+        found.table() if flags.new is None else found.new_edges(flags.new),
+        flags.output,
+        bench.variables,
+    )
 
 
 def sensitivity(flags: Namespace, client: Any) -> None:

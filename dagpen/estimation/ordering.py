@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from dagpen.estimation.arrays import Entries, Floats, Ints
+import numpy as np
+
+from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class Targets:
     def candidates(self) -> Ints:
         """k: the number of parents that the data get to decide on, for each target."""
         return self.reach - self.fixed.sizes(len(self))
+
+    @property
+    def allowed(self) -> Mask:
+        """Targets in rows and sources in columns."""
+        allowed = np.arange(self.sources) < self.reach[:, None]
+        allowed[self.fixed.row, self.fixed.source] = self.fixed.value == 0
+        return allowed
 
     @property
     def required(self) -> Entries:

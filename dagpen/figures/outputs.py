@@ -8,8 +8,10 @@ from dagpen.figures.scene import View, choose_view, coverage, result_scene
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
-from dagpen.workbench import advice, cautions, explain
+from dagpen.questions.prediction import MEANING
+from dagpen.workbench import advice, cautions, evidence, explain
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
 
@@ -20,6 +22,7 @@ def default_view(bench: Workbench) -> View:
 def report(bench: Workbench, view: View) -> bytes:
     analysis, score = bench.analysis, bench.score
     few = advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
+    found = evidence.predicted(bench)
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
@@ -40,6 +43,8 @@ def report(bench: Workbench, view: View) -> bytes:
         ordering=described(bench.tiers, 100),
         notes=cautions.on_data(bench),
         python=python_lines(bench),
+        columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
+        recovery=found and [found.recovery.caution, found.recovery.sentence, MEANING],
         edges=bench.edges.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format),
     )
     return page.encode()

@@ -1,6 +1,6 @@
 """What a network figure shows, whether it is drawn in the browser or for a paper."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -153,20 +153,29 @@ def _lag_of(edge: dict[Any, Any]) -> str:
     return str(edge["lag"]) if "lag" in edge else ""
 
 
+def evidence_lines(edge: Mapping[Any, Any]) -> list[str]:
+    written = {
+        "q_value": "p = {p_value:.2g}, q = {q_value:.2g}",
+        "inclusion": "Inclusion {inclusion:.0%}",
+        "probability": "Predicted probability {probability:.2f}",
+    }
+    return [text.format_map(edge) for name, text in written.items() if pd.notna(edge.get(name))]
+
+
 def estimate_line(edge: dict[Any, Any]) -> Line:
     source, target, weight = edge["source"], edge["target"], edge["weight"]
     sign = sign_of(edge)
     style = edge.get("status") or ("unsure", "positive", "negative")[sign]
     if pd.isna(weight):
-        tooltip = f"{source} → {target}\nKnown, but {STYLES[style].legend}"
+        known = f"Known, but {STYLES[style].legend}"
+        tooltip = "\n".join([f"{source} → {target}", known, *evidence_lines(edge)])
         return Line(source, target, style, "unsigned", 1.3, tooltip)
     head, lag = head_of(sign) if edge.get("oriented", True) else "none", _lag_of(edge)
     lines = [
         f"{source} {'–' if head == 'none' else '→'} {target}" + f", at lag {lag}" * bool(lag),
         f"Weight {weight:+.3f} ({HEADS[head]})",
     ]
-    if pd.notna(edge.get("q_value")):
-        lines.append(f"p = {edge['p_value']:.2g}, q = {edge['q_value']:.2g}")
+    lines += evidence_lines(edge)
     if not sign:
         lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
     if edge.get("status"):

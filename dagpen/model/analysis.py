@@ -58,6 +58,8 @@ class Questions:
     seed: int = 0
     disturbed: float = 0.3  # the share of the ordering
     source: str | None = None  # of the downstream effects
+    ranking: str | None = None  # None leaves the choice to the command or the page
+    regulator: str | None = None  # whose targets are on show
 
     def __post_init__(self) -> None:
         Plan(self.resamples, self.scheme, self.seed)

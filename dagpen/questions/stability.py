@@ -6,16 +6,11 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import ranking
 from dagpen.estimation.estimators import report_unconverged
-from dagpen.estimation.products import correlations
 from dagpen.estimation.resampling import Plan, fit_disturbed, fit_resample
 from dagpen.estimation.settings import Settings
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.problem import Problem
-
-MOST_RANKED_PAIRS = 20_000_000
-TIE_BREAK = 1e-6
 
 
 class Tally:
@@ -57,32 +52,6 @@ def inclusion(
             violations.append(found.violation)
     report_unconverged(violations, workers)
     return [tally.table(problem, "inclusion", plan.resamples) for tally in tallies]
-
-
-def ranks(
-    problem: Problem, resamples: int, seed: int, workers: Workers = ALL_THREADS
-) -> pd.DataFrame:
-    """Every allowed edge with a score from 0 to 1, best first."""
-    targets, plan = problem.design.targets, Plan(resamples, "subsample", seed)
-    if problem.prior.allowed_pairs > MOST_RANKED_PAIRS:
-        raise DagpenError(
-            f"Ranking lists every allowed edge, and {problem.prior.allowed_pairs:,} is more than "
-            f"its limit of {MOST_RANKED_PAIRS:,}. Name regulators, or keep fewer variables."
-        )
-    credit = np.zeros((len(targets), targets.sources))
-    tasks = [(plan, number) for number in range(resamples)]
-    for sources, earned in workers.map(ranking.credit_resample, problem.design, tasks):
-        row, step = np.nonzero(sources >= 0)
-        credit[row, sources[row, step]] += earned[row, step]
-    # Edges that are never picked are put in order by their plain correlation.
-    plain = np.abs(correlations(problem.standardized.z, targets.sources)).round(6)
-    score = (1 - TIE_BREAK) * credit / resamples + TIE_BREAK * plain
-    allowed = np.arange(targets.sources) < targets.reach[:, None]
-    fixed = targets.fixed.row, targets.fixed.source
-    allowed[fixed], score[fixed] = targets.fixed.value == 0, 1.0
-    target, source = np.nonzero(allowed)
-    order = np.argsort(-score[allowed], kind="stable")
-    return problem.pairs_table(source[order], target[order], score=score[allowed][order])
 
 
 def persistence(

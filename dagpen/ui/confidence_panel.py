@@ -1,7 +1,6 @@
 """Edge inclusion, the consensus graph and the ranking."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,16 +12,23 @@ from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.scores import FOUND, statuses
 from dagpen.figures import curves, heatmaps
 from dagpen.figures.scene import Scene, known_panel, share_panel
-from dagpen.questions import stability
+from dagpen.questions import rankings, stability
+from dagpen.questions.rankings import RANKINGS
 from dagpen.text import count
 from dagpen.ui import network_panel, state
 from dagpen.ui.edge_panel import choose_window
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, remark
-from dagpen.workbench import explain
+from dagpen.workbench import evidence, explain
 from dagpen.workbench.bench import Workbench
 
 _SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
+_RANKING_NAMES = {"ridge": "Ridge regression", "stability": "Stability selection"}
+_RANKING_RULES = {
+    "ridge": "the size of its coefficient when the target is regressed on all its candidates",
+    "stability": "how early and how firmly it enters the lasso on random halves of the samples, "
+    "with randomised penalties",
+}
 RANKS_ON_SHOW = 1000
 
 
@@ -69,16 +75,8 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
 
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
-    """Inclusion by method: the lasso, and the current method or else the adaptive lasso."""
-    current, problem, plan = bench.analysis.settings, bench.problem, _plan(bench, _scheme)
-    methods = "lasso", "adaptive" if current.method == "lasso" else current.method
-    settings = [replace(current, method=method) for method in methods]
-    tables = long_run(
-        "inclusion", (problem.identity, settings, plan),
-        partial(stability.inclusion, problem, settings, plan),
-        "Refitting", is_quick(bench, plan.resamples),
-    )  # fmt: skip
-    return None if tables is None else dict(zip(methods, tables, strict=True))
+    quick = is_quick(bench, _plan(bench, _scheme).resamples)
+    return long_run(*evidence.inclusion(bench), "Refitting", quick)
 
 
 def inclusion_heatmaps(bench: Workbench) -> None:
@@ -127,15 +125,26 @@ def consensus(bench: Workbench) -> None:
         notice(explain.INCLUSION_MEANING)
 
 
-def ranking(bench: Workbench) -> None:
-    problem, plan = bench.problem, _plan(bench)
+def _ranked(bench: Workbench) -> pd.DataFrame | None:
+    offered = RANKINGS[::-1] if bench.regulators else RANKINGS
+    problem, method = bench.problem, bench.analysis.questions.ranking or offered[0]
+    bound(
+        st.radio, "Rank by", method, lambda name: state.adopt(bench.analysis.asking(ranking=name)),
+        key="ranking", options=offered, format_func=_RANKING_NAMES.get, horizontal=True,
+        help="With a list of regulators, the ridge ranking is usually better, and takes a moment.",
+    )  # fmt: skip
+    plan = Plan() if method == "ridge" else _plan(bench)
     remark(
-        "Every allowed edge is scored by how early and how firmly it enters the lasso on random "
-        "halves of the samples, with randomised penalties. The method, α and γ play no part."
+        f"Every allowed edge is scored by {_RANKING_RULES[method]}. The method, α and γ play no "
+        "part."
     )
-    work = partial(stability.ranks, problem, plan.resamples, plan.seed)
-    quick = is_quick(bench, plan.resamples)
-    ranked = long_run("ranking", (problem.identity, plan), work, "Ranking", quick)
+    work = partial(rankings.ranks, problem, method, plan)
+    quick = is_quick(bench, 1 if method == "ridge" else plan.resamples)
+    return long_run("ranking", (problem.identity, method, plan), work, "Ranking", quick)
+
+
+def ranking(bench: Workbench) -> None:
+    problem, ranked = bench.problem, _ranked(bench)
     if ranked is None:
         return
     if bench.known is not None:

@@ -5,7 +5,9 @@ import streamlit as st
 
 from dagpen.figures import charts, heatmaps
 from dagpen.figures.heatmaps import Window
-from dagpen.figures.scene import strongest_first
+from dagpen.figures.scene import READABLE_NODES, strongest_first
+from dagpen.text import count
+from dagpen.ui import state
 from dagpen.ui.network_panel import edge_table
 from dagpen.ui.widgets import chart, csv_button, kept, open_tab, remark
 from dagpen.workbench.bench import Workbench
@@ -18,7 +20,13 @@ def _table(bench: Workbench) -> None:
             "deviations; effect is the refit in the data's units. Click a heading to sort."
         )
         csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
-    edge_table(strongest_first(bench.edges))
+    edges, around = bench.edges, state.visit().choices.get("around")
+    if around in bench.variables and len(bench.variables) > READABLE_NODES:
+        edges = edges[(edges.source == around) | (edges.target == around)]
+        remark(
+            f"These are the {count(len(edges), 'edge')} of {around}. Clear the search to see all."
+        )
+    edge_table(strongest_first(edges))
 
 
 def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:

@@ -14,6 +14,12 @@ from dagpen.workbench.bench import Workbench
 
 MOST_BARS = 15
 _TABLE_COLUMNS = ("target", "total", "low", "high", "direct", "indirect", "change")
+_MEANINGS = {
+    "total": "The predicted change along all paths, in standard deviations.",
+    "total, low": "The lower end of the total's 95% interval, in standard deviations.",
+    "total, high": "The upper end of the total's 95% interval, in standard deviations.",
+    "change": "The total in the prepared data's own units.",
+}
 _INTERVAL_NAMES = {"low": "total, low", "high": "total, high"}
 
 
@@ -53,4 +59,4 @@ def show(bench: Workbench, source: str) -> None:
         chart(charts.effect_bars(table.head(MOST_BARS)), text)
     csv_button("Download effects", table, "effects.csv", "Every variable downstream.")
     shown = [name for name in _TABLE_COLUMNS if name in table]
-    network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES))
+    network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES), _MEANINGS)

@@ -57,6 +57,10 @@ class Job:
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
+    @property
+    def succeeded(self) -> bool:
+        return self.wait() and not self.stopped and self._error is None
+
     def result(self) -> Any:
         if self._error is not None:
             raise self._error

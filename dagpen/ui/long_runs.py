@@ -12,7 +12,9 @@ from dagpen.estimation.workers import Workers
 from dagpen.ui import state
 from dagpen.ui.jobs import Job
 from dagpen.ui.widgets import button, notices, remark
+from dagpen.workbench import evidence
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import Request
 
 Value = TypeVar("Value")
 QUICK_WORK = 4e9
@@ -81,3 +83,13 @@ def long_run(
                 if not (job.stopped or job.wait()):
                     button("Stop the earlier run", job.stop, help="It is still going.")
     return None
+
+
+def requested(
+    bench: Workbench, request: Request, doing: str, unasked: bool, label: str = "Run"
+) -> Any:
+    """As `long_run`. The result also reaches the edge table, by a rerun if it has just come."""
+    result = long_run(*request, doing, unasked, label)
+    if result is not None and evidence.result_of(bench, request) is None:
+        st.rerun()
+    return result

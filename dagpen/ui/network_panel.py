@@ -1,6 +1,8 @@
 """Graphs and scores."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -13,6 +15,7 @@ from dagpen.ui import check_panel, ordering_editor, state
 from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
 from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import EDGE_COLUMNS
 
 ALL_UP_TO = 150
 
@@ -142,22 +145,17 @@ def graphs(bench: Workbench) -> None:
         remark(advice.why_thin(bench))
 
 
-def edge_table(edges: pd.DataFrame) -> None:
-    meanings = {
-        "weight": "The penalised coefficient, in standard deviations. The penalty shrinks it.",
-        "refit": "The least-squares coefficient given the chosen parents, in standard deviations. "
-        "Where its sign differs from the weight's, the edge's sign is not certain.",
-        "p_value": "Of the t test of this edge, given the target's other parents.",
-        "q_value": "The lowest false discovery rate at which this edge passes.",
-        "total": "The predicted change along all paths, in standard deviations.",
-        "total, low": "The lower end of the total's 95% interval, in standard deviations.",
-        "total, high": "The upper end of the total's 95% interval, in standard deviations.",
-        "change": "The total in the prepared data's own units.",
-        "effect": "The change in the target per unit of the source, in the prepared data's units.",
-    }
+def edge_table(
+    edges: pd.DataFrame, meanings: Mapping[str, str] = EDGE_COLUMNS, **options: Any
+) -> Any:
+    """`meanings` are the help texts of the columns of numbers."""
     columns = {
-        name: st.column_config.NumberColumn(help=meanings.get(str(name)), format="%.3g")
+        name: st.column_config.NumberColumn(
+            str(name).replace("_", " "),
+            help=meanings.get(str(name)),
+            format="%.3g" if dtype.kind == "f" else "%d",
+        )
         for name, dtype in edges.dtypes.items()
-        if dtype.kind == "f"
+        if dtype.kind in "fi"
     }
-    st.dataframe(edges, hide_index=True, column_config=columns, placeholder="")
+    return st.dataframe(edges, hide_index=True, column_config=columns, placeholder="", **options)

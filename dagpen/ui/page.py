@@ -16,6 +16,7 @@ PAGES = {
     "Network": "app.py",
     "Data": "pages/data.py",
     "Prior knowledge": "pages/prior_knowledge.py",
+    "Regulators": "pages/regulators.py",
     "Compare": "pages/compare.py",
     "Confidence": "pages/confidence.py",
     "Effects": "pages/effects.py",

@@ -2,8 +2,9 @@
 
 import threading
 
+from dagpen.estimation.resampling import Plan
 from dagpen.evaluation.baselines import Baseline
-from dagpen.questions import stability
+from dagpen.questions import rankings
 from dagpen.resources import ROOT
 from dagpen.workbench import reordering
 from dagpen.workbench.bench import Workbench
@@ -14,7 +15,7 @@ def _warm_up() -> None:
     """Compile or load the kernels while the server and the browser start."""
     bench = Workbench(example_analysis("sachs"))
     bench.fit(bench.analysis.settings)  # first, since the first screen waits for it
-    stability.ranks(bench.problem, resamples=1, seed=0)
+    rankings.ranks(bench.problem, "stability", Plan(1))
     bench.fit(Baseline("pc"))
     reordering.order_search(bench)(None)
 

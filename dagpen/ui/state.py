@@ -60,7 +60,11 @@ def analysis() -> Analysis:
 
 
 def bench() -> Workbench:
-    return Workbench(analysis(), visit().memo)
+    made = Workbench(analysis(), visit().memo)
+    made.computed = {
+        name: (job.key, job.result()) for name, job in visit().jobs.items() if job.succeeded
+    }
+    return made
 
 
 def adopt(new: Analysis, slot: str | None = None) -> None:

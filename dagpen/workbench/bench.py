@@ -23,6 +23,7 @@ from dagpen.questions.checks.run import Check, run_checks
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
+from dagpen.workbench import evidence
 from dagpen.workbench.memo import Memo
 
 Value = TypeVar("Value")
@@ -35,6 +36,7 @@ class Workbench:
         self.analysis = analysis
         self.memo = memo or Memo()
         self.workers = ALL_THREADS
+        self.computed: dict[str, tuple[Any, Any]] = {}  # the key and result of each `Request`
 
     @cached_property
     def always_keep(self) -> tuple[Any, ...]:
@@ -202,7 +204,7 @@ class Workbench:
 
     @cached_property
     def edges(self) -> pd.DataFrame:
-        return self.edges_of(self.network)
+        return evidence.joined_to(self.edges_of(self.network), self)
 
     @property
     def estimated_edges(self) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from dagpen.ui.state import Visit
 TAB_KEYS = {
     "Network": "edge_tab",
     "Prior knowledge": "knowledge_tab",
+    "Regulators": "regulators_tab",
     "Compare": "compare_tab",
     "Confidence": "confidence_tab",
 }
@@ -56,6 +57,7 @@ def test_no_page_fails(case):
         "Network",
         "Data",
         "Prior knowledge",
+        "Regulators",
         "Compare",
         "Confidence",
         "Effects",
