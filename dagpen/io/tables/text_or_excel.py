@@ -189,31 +189,29 @@ def _is_text(grid: Grid, column: int, rows: Ints) -> bool:
 
 def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     notes: list[str] = []
-    sheets: list[str] = []
+    sheets: tuple[str, ...] = ()
     if workbooks.is_workbook(source):
-        rows, sheet, sheets = workbooks.sheet_records(source, asked.sheet)
-        reading = replace(asked, sheet=sheet, encoding=None, separator=None)
-        if len(sheets) > 1 and asked.sheet is None:
-            notes.append(f"Read the sheet {sheet}. The workbook has {listing(sheets)}.")
+        rows, reading, sheets = workbooks.read_sheet(source, asked, notes)
+        decimal = "."  # of the records, whatever the sheet's text cells have
     else:
         rows, reading = _text_records(source, asked, notes)
-    decimal, ambiguous = guess_decimal(rows, reading.separator)
-    if ambiguous and asked.decimal is None:
-        role = "a decimal mark" if decimal in ambiguous else "a thousands separator"
-        notes.append(
-            f"In numbers such as {ambiguous} the mark was read as {role}. If that is wrong, "
-            "choose the decimal mark."
-        )
-    decimal = asked.decimal or decimal
+        decimal, ambiguous = guess_decimal(rows, reading.separator)
+        if ambiguous and asked.decimal is None:
+            role = "a decimal mark" if decimal in ambiguous else "a thousands separator"
+            notes.append(
+                f"In numbers such as {ambiguous} the mark was read as {role}. If that is wrong, "
+                "choose the decimal mark."
+            )
+        decimal = asked.decimal or decimal
     grid = Grid.of(rows, decimal)
     layout = find_table.find_layout(grid, asked.header_line, reading.separator == " ")
     notes += layout.notes
     named_by, transpose = _orient(grid, layout, asked, hints, notes)
     reading = replace(
         reading,
-        decimal=decimal,
+        decimal=reading.decimal or decimal,
         header_line=layout.header_line,
         names_column=0 if named_by is None else named_by + 1,
         transpose=transpose,
     )
-    return Read(_extract(grid, layout, named_by, transpose, notes), reading, tuple(sheets))
+    return Read(_extract(grid, layout, named_by, transpose, notes), reading, sheets)
