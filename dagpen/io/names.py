@@ -14,11 +14,40 @@ _DATE = re.compile(
     r"|\d{4}-\d\d-\d\d( 00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}",
     re.IGNORECASE,
 )
+_VERSIONED = re.compile(r"(ens[a-z]*\d{6,}|[nx][mrp]_\d{5,})\.\d+")  # Ensembl and RefSeq
+_NOT_IN_R = re.compile(r"[^\w.]")
+_REPEAT = re.compile(r"(.+) \(\d+\)")
 
 
 def fold(name: str) -> str:
     """A name without its case and padding, or the apostrophe that our CSV exports may add."""
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold().removeprefix("'")
+
+
+def _parts(folded: str) -> set[str]:
+    """The shorter names inside a name: either side of a bar or `::`, and without a version."""
+    if folded.count("::") == 1:  # FlowJo's detector :: marker
+        parts = {part.strip() for part in folded.split("::")}
+    else:  # symbol|id, but not a typed line with a bar for inhibition
+        parts = {folded} if " " in folded or "-|" in folded else set(folded.split("|"))
+    parts |= {found[1] for part in parts if (found := _VERSIONED.fullmatch(part))}
+    # A short number is far more often a sign or a tier than an identifier.
+    return {part for part in parts if len(part) > 2 or part[:1].isalpha()} - {folded}
+
+
+def _as_in_r(folded: str) -> str:
+    """What R's `make.names` turns a name into. Numbers stay, unless they may be identifiers."""
+    if not any(map(str.isalpha, folded)) and not (folded.isdigit() and len(folded) > 2):
+        return folded
+    return ("" if folded[0].isalpha() or folded[0] == "." else "x") + _NOT_IN_R.sub(".", folded)
+
+
+def spellings(name: str) -> set[str]:
+    """The folded forms of a name. Two names can only match if they have one in common."""
+    folded = fold(name)
+    if folded.isalnum() and folded[0].isalpha():
+        return {folded}
+    return {folded, _as_in_r(folded), *_parts(folded)}
 
 
 def distinct(names: list[str], what: str, notes: list[str]) -> list[str]:
@@ -53,20 +82,64 @@ def note_dates(names: list[str], notes: list[str]) -> None:
 
 
 class Matcher:
-    """Finds the variable that a name means, ignoring case and padding where only one fits."""
+    """Finds the variable that a name means, under any of its `spellings`, where only one fits."""
 
     def __init__(self, variables: Iterable[str]) -> None:
         self.variables = list(variables)
-        self._exact = set(self.variables)
+        self._found: dict[str, str | None] = {name: name for name in self.variables}
         self._folded: dict[str, list[str]] = defaultdict(list)
         for variable in self.variables:
             self._folded[fold(variable)].append(variable)
 
     def find(self, name: str) -> str | None:
-        if name in self._exact:
-            return name
-        fitting = self._folded.get(fold(name), [])
-        return fitting[0] if len(fitting) == 1 else None
+        if name not in self._found:
+            folded = fold(name)
+            fitting = self._folded.get(folded) or self._respelled(folded)
+            self._found[name] = fitting[0] if len(fitting) == 1 else None
+        return self._found[name]
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[str]]:
+        index: dict[str, list[str]] = defaultdict(list)
+        for folded, variables in self._folded.items():
+            for spelling in spellings(folded) - {folded}:
+                index[spelling] += variables
+        return index
+
+    def _respelled(self, folded: str) -> list[str]:
+        if fitting := self._by_spelling.get(folded):
+            return fitting
+        if folded.isdigit() and {"x1", "x2", "x3"} <= self._folded.keys():
+            return []  # X100 is then the hundredth variable, not R's name for gene 100
+        forms = spellings(folded)
+        found = {variable for form in forms for variable in self._folded.get(form, ())}
+        if not found and (versioned := _VERSIONED.fullmatch(folded)):
+            return self._by_spelling.get(versioned[1], [])
+        return list(found)
+
+    def respelled(self, names: Iterable[str]) -> dict[str, str]:
+        """Those of `names` that match by more than case and padding, with their variables."""
+        found = {name: variable for name in names if (variable := self.find(name))}
+        return {a: b for a, b in found.items() if a != b and fold(a) != fold(b)}
+
+    def forget_rivals(self, names: Iterable[str]) -> None:
+        """Stop matching names that only R's spelling confuses, such as CD4+ and CD4-."""
+        rivals = defaultdict(list)
+        for name, variable in self.respelled(names).items():
+            if _as_in_r(fold(name)) == fold(variable):
+                rivals[variable].append(name)
+        for group in rivals.values():
+            if len({*map(fold, group)}) > 1:
+                self._found |= dict.fromkeys(group)
+
+    @cached_property
+    def repeats(self) -> dict[str, list[str]]:
+        """For a name that the table repeats, the names that `distinct` gave to the later ones."""
+        later = defaultdict(list)
+        for variable in self.variables:
+            if found := _REPEAT.fullmatch(variable):
+                later[found[1]].append(variable)
+        return dict(later)
 
     def split(self, text: str) -> list[str]:
         """The words of `text`, with those that together name a variable left joined."""
