@@ -10,7 +10,7 @@ from dagpen.estimation.estimators import report_unconverged
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
-from dagpen.evaluation.scores import score, scored_pairs
+from dagpen.evaluation.scores import can_be_scored, score, scored_pairs
 from dagpen.model.prior import Prior
 from dagpen.model.problem import Problem
 
@@ -39,6 +39,8 @@ def sweep(
     else:
         values = tuple(sorted({*SWEEPS[parameter], getattr(choice, parameter)}))
         choices = [replace(choice, **{parameter: value}) for value in values]  # type: ignore[arg-type]
+    if known is not None and not can_be_scored(known, problem.scope.position):
+        known = None
     violations = []
     rows, batch = [], _FITS_PER_REPORT if isinstance(choice, Settings) else 1
     for start in range(0, len(choices), batch):

@@ -1,13 +1,16 @@
 """Agreement between an estimate and a known network."""
 
 import math
+from collections.abc import Container, Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from dagpen.errors import DagpenError
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Pairs, Prior, as_pairs
+from dagpen.text import listing
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
 OWN_PAST = "own past (not scored)"
@@ -56,6 +59,12 @@ class Score:
         return _share(tp * tn - fp * fn, math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)))
 
 
+def can_be_scored(known: pd.DataFrame, variables: Container[Hashable]) -> bool:
+    """Whether any known edge joins two of the variables."""
+    pairs = zip(known.source, known.target, strict=True)
+    return any(a != b and a in variables and b in variables for a, b in pairs)
+
+
 def scored_pairs(prior: Prior, known: Pairs, skeleton: bool) -> tuple[list[Pair], int]:
     """The known edges that count, and how many are set aside."""
     position = prior.position
@@ -91,10 +100,22 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
     """Compare `net` with `known`: (source, target) pairs, a table of them or a directed graph.
 
     With `skeleton`, direction is ignored. In a time course, lags count if `known` is a table with
-    a `lag` column, and a variable's edges to itself never do.
+    a `lag` column, and a variable's edges to itself never do. A known network none of whose edges
+    joins two of the variables raises `DagpenError`.
     """
     if net._lags and not skeleton and isinstance(known, pd.DataFrame) and "lag" in known:
-        return _score_lags(net, known)
+        found = _score_lags(net, known)
+    else:
+        found = _score_pairs(net, known, skeleton)
+    if found.set_aside and not found.tp + found.fn:
+        raise DagpenError(
+            "No known edge joins two of the network's variables, so there is nothing to score. "
+            f"The known network may use other identifiers than {listing(net.variables, 5)}."
+        )
+    return found
+
+
+def _score_pairs(net: Network, known: Pairs, skeleton: bool) -> Score:
     pairs, aside = scored_pairs(net._prior, known, skeleton)
     estimated = {pair for pair in as_scored(net.edges, net._prior, skeleton) if pair[0] != pair[1]}
     tp = len(estimated.intersection(pairs))

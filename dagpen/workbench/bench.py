@@ -13,7 +13,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.workers import ALL_THREADS
 from dagpen.evaluation.baselines import Choice, fit_choices
-from dagpen.evaluation.scores import Score, judged_edges, score
+from dagpen.evaluation.scores import Score, can_be_scored, judged_edges, score
 from dagpen.model.analysis import Analysis
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
@@ -183,8 +183,11 @@ class Workbench:
 
     @cached_property
     def known(self) -> pd.DataFrame | None:
-        edges = self.analysis.knowledge.known
-        return pd.DataFrame(edges, columns=["source", "target", "sign"]) if edges else None
+        """The known network, unless none of its edges joins two of the variables in use."""
+        if not (edges := self.analysis.knowledge.known):
+            return None
+        known = pd.DataFrame(edges, columns=["source", "target", "sign"])
+        return known if can_be_scored(known, set(self.variables)) else None
 
     def score_of(self, network: Network) -> Score | None:
         known = self.known

@@ -37,6 +37,11 @@ def on_knowledge(bench: Workbench) -> list[str]:
         if idle := sorted(set(pairs) - set(bench.applicable(pairs)), key=str):
             edges = listing(f"{source} → {target}" for source, target in idle)
             notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
+    if knowledge.known and bench.known is None:
+        notes.append(
+            "There is no score, because no known edge joins two of the variables in use. The "
+            "preparation or the ordering may have left them out."
+        )
     declared = dict.fromkeys(variable for _, variable in bench.analysis.protocol.interventions)
     if ignored := [variable for variable in declared if variable not in bench.intervened]:
         reason = "this is a time course" if bench.timed else "those variables are not in use"
