@@ -17,9 +17,14 @@ from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
 
 _EDGE_FORMATS = (
-    "An edge list (source, target and perhaps a sign or 0/1), a SIF file or a labelled adjacency "
-    "matrix, as text or Excel."
+    "An edge list (source, target and perhaps a sign or 0/1) or a labelled adjacency matrix, as "
+    "text or Excel; or a SIF, GraphML, DOT or Tetrad file."
 )
+_DIRECTIONS = {
+    "as the file suggests": None,
+    "from row to column": True,
+    "from column to row": False,
+}
 _PURPOSES = {
     "known": "The estimate is scored against these edges and drawn beside them. They do not "
     "change it.",
@@ -42,7 +47,7 @@ def _turn_table_if_named(sheet: Sheet) -> None:
         state.say("These names showed how the table is laid out, so it was read again. See Data.")
 
 
-def _read(kind: str, source: Source, sources_in_rows: bool) -> None:
+def _read(kind: str, source: Source, sources_in_rows: bool | None) -> None:
     try:
         with st.spinner("Reading…"):
             sheet = Sheet.of(source)
@@ -56,7 +61,9 @@ def _read(kind: str, source: Source, sources_in_rows: bool) -> None:
         state.say(note, "caution" if index else "note")
 
 
-def _intake(kind: str, label: str, help: str, example: str, sources_in_rows: bool = True) -> None:
+def _intake(
+    kind: str, label: str, help: str, example: str, sources_in_rows: bool | None = None
+) -> None:
     if sources := upload_panel.given_sources(label, kind, help, example, several=False):
         _read(kind, sources[0], sources_in_rows)
         st.rerun()
@@ -68,7 +75,8 @@ def ordering_files() -> None:
         _intake(
             "order", "An ordering or tiers",
             "Causes first, one variable per line. Several names on one line form a tier. A column "
-            "of names beside a column of tier numbers works too.", "PIP3\nPlcg, PIP2\nPKC",
+            "of names beside a column of tier numbers works too, and so does a Tetrad knowledge "
+            "file.", "PIP3\nPlcg, PIP2\nPKC",
         )  # fmt: skip
     with right:
         _intake(
@@ -103,11 +111,12 @@ def edges(bench: Workbench, kind: str) -> None:
     listed = list(getattr(bench.analysis.knowledge, kind))
     remark(_PURPOSES[kind])
     left, right = st.columns([2, 1], vertical_alignment="bottom")
-    in_rows = kept(
-        right.selectbox, "In a matrix, an edge runs", key="matrix_direction", options=[True, False],
-        format_func={True: "from row to column", False: "from column to row"}.get,
+    direction = kept(
+        right.selectbox, "In a matrix, an edge runs", key="matrix_direction",
+        options=[*_DIRECTIONS],
         help="Set this before you load an adjacency matrix. Edge lists do not need it.",
     )  # fmt: skip
+    in_rows = _DIRECTIONS[direction]
     with left:
         _intake(kind, f"A file of {kind} edges", _EDGE_FORMATS, "Raf\tMek\nMek\tErk", in_rows)
     _pointer(bench, kind, listed)

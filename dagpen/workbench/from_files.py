@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from dagpen.io.knowledge.edges import read_edges
-from dagpen.io.knowledge.orderings import read_ordering, read_regulators
+from dagpen.io.knowledge.intake import read_knowledge
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.results import saved
 from dagpen.io.source import PASTED, Source
@@ -12,7 +11,7 @@ from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.reader import read_sources
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
-from dagpen.text import count, listing
+from dagpen.text import listing
 
 KINDS = ("order", "regulators", "known", "forbidden", "required")
 
@@ -40,15 +39,28 @@ def from_sources(
 
 
 def with_knowledge(
-    analysis: Analysis, kind: str, sheet: Sheet, sources_in_rows: bool = True
+    analysis: Analysis,
+    kind: str,
+    sheet: Sheet,
+    sources_in_rows: bool | None = None,
+    adding: bool = False,
 ) -> tuple[Analysis, list[str]]:
-    """Replace one of the `KINDS` of prior knowledge; also return notes on what was read."""
-    if kind in ("order", "regulators"):
-        read = read_ordering if kind == "order" else read_regulators
-        tiers, notes = read(sheet, analysis.table)
-        what = count(len(tiers), "step") if kind == "order" else count(len(tiers[0]), "regulator")
-        return analysis.ordered(tiers), [f"{sheet.name}: read {what}.", *notes]
-    edges, notes = read_edges(sheet, analysis.table, sources_in_rows)
-    value = edges if kind == "known" else tuple(edge[:2] for edge in edges)
-    summary = f"{sheet.name}: read {count(len(edges), f'{kind} edge')}."
-    return analysis.knowing(**{kind: value}), [summary, *notes]
+    """Replace one of the `KINDS` of prior knowledge; also return notes on what was read.
+
+    A matrix's direction is guessed unless `sources_in_rows` is given. With `adding`, earlier
+    forbidden and required edges stay.
+    """
+    found = read_knowledge(analysis, kind, sheet, sources_in_rows)
+    notes = list(found.notes)
+    if found.tiers:
+        analysis = analysis.ordered(found.tiers)
+    for what, edges in found.edges.items():
+        if what == "known":
+            analysis = analysis.knowing(known=edges)
+            continue
+        pairs = dict.fromkeys(edge[:2] for edge in edges)
+        earlier = [pair for pair in getattr(analysis.knowledge, what) if pair not in pairs]
+        if earlier and not adding:
+            notes.append(f"The earlier {what} edges ({len(earlier):,}) were replaced.")
+        analysis = analysis.knowing(**{what: (*(earlier if adding else ()), *pairs)})
+    return analysis, notes

@@ -1,35 +1,100 @@
-"""A prior-knowledge file as rows of cells, and how well its names fit the data."""
+"""A prior-knowledge file as rows of cells."""
 
 import math
 import re
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Self
 
 from dagpen.errors import DagpenError
 from dagpen.io import delimited, workbooks
-from dagpen.io.names import Matcher, fold
+from dagpen.io.knowledge import dot, graphml, tetrad
+from dagpen.io.knowledge.headings import is_heading
+from dagpen.io.names import Matcher
+from dagpen.io.results import saved
 from dagpen.io.source import Source
-from dagpen.tables.table import Table
-from dagpen.text import count, listing, listing_with_near_matches
+
+Rows = list[list[str]]
 
 ARROW = re.compile(r"\s*(?:-+>|=>|→|-+\||⊣|┤)\s*|\s+>\s+")
-SOURCE_HEADING = re.compile(
-    r"source|from|regulator|tf|parent|cause|factor|(gene|node) ?[1a]|.* ?source"
-)
-
-
-def as_heading(cell: str) -> str:
-    return re.sub(r"[_.#]", " ", fold(cell)).strip()
+RELATION = re.compile(r" \(([^()]+)\)(?= )")  # in Cytoscape's name for an edge, "A (pp) B"
+_QUOTED_WORDS = re.compile(r'"[^"]*"( +("[^"]*"|[^\s",;]+))+\s*')
+_FRACTION = re.compile(r"[-+−]?\d*[.,]\d+([eE][-+]?\d+)?")
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_NOT_KNOWLEDGE = {
+    "a web page, such as dagpen's report": re.compile(rb"\W*<(!doctype html|html)", re.I),
+    "an SVG picture": re.compile(rb"\W*(<[?!][^>]*>\s*)*<svg\b"),
+    "a PNG picture": re.compile(rb"\x89PNG"),
+    "a PDF document": re.compile(rb"%PDF"),
+}
 
 
 def as_number(cell: str) -> float | None:
-    words = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
     try:
         value = float(cell.replace(",", ".").replace("−", "-"))
     except ValueError:
-        return words.get(cell.lower())
+        return _TRUTH.get(cell.lower())
     return value if math.isfinite(value) else None
+
+
+def _refuse_other_kinds(source: Source) -> None:
+    kinds = [kind for kind, start in _NOT_KNOWLEDGE.items() if start.match(source.content[:2000])]
+    if saved.is_analysis(source):
+        kinds = ["a saved analysis"]
+    if kinds:
+        raise DagpenError(
+            f"{source.name} is {kinds[0]}, from which prior knowledge is not read. Export the "
+            "network as an edge table, an adjacency matrix, GraphML, SIF or DOT."
+        )
+
+
+def _separator(lines: list[str]) -> str:
+    filled = [line for line in lines if line.strip() and not line.startswith("#")]
+    # The first line may be a title, or R's lone heading "x".
+    if filled[1:] and all(map(_QUOTED_WORDS.fullmatch, filled[1:50])):
+        return " "
+    head = [re.sub(r'"[^"]*"', "", line) for line in filled[:50]]
+
+    def merit(mark: str) -> tuple[int, bool]:
+        uses = sum(mark in line for line in chain(head, islice(filled, 50, None)))
+        return uses, len({line.count(mark) for line in head}) == 1
+
+    best = max("\t;,", key=merit)
+    # Bars also join a symbol to its id, so it takes a heading to show that they separate.
+    if filled and not merit(best)[0] and all("|" in line for line in head):
+        return "|" if any(map(is_heading, filled[0].split("|"))) else best
+    return best
+
+
+def _records(name: str, lines: list[str]) -> list[str]:
+    if lines and re.fullmatch(r"sep=.\s*", lines[0]):
+        lines = lines[1:]
+    tabbed = [line for line in lines if "\t" in line]
+    sif = name.lower().endswith(".sif")
+    if sif and tabbed and not all(line.startswith('"') and '"\t"' in line for line in tabbed):
+        return [line.replace("\t", delimited.FIELD) for line in lines]  # SIF has no quoting
+    mark = _separator(lines)
+    # The space keeps a row whose first name begins like a comment from being split as one.
+    guarded = (f" {line}" if line[0] in "#!" and f'{mark}"' in line else line for line in lines)
+    return list(delimited.split_lines(guarded, mark))
+
+
+def _rows(records: list[str]) -> Rows:
+    """Without blank rows, or blank cells at the left of all rows or at the end of each."""
+    rows = [delimited.cells_of(record) for record in records]
+    for row in rows:
+        while row and not row[-1]:
+            row.pop()
+    rows = [row for row in rows if row]
+    if any(row[0] and not row[0].startswith("#") for row in rows):
+        return rows
+    starts = (next(at for at, cell in enumerate(row) if cell) for row in rows if not row[0])
+    margin = min(starts, default=0)
+    return [row if row[0] else row[margin:] for row in rows]
+
+
+def _is_commented_header(row: list[str]) -> bool:
+    return len(row) > 1 and sum(map(is_heading, row)) >= 1 + row[0].startswith("# ")
 
 
 @dataclass(frozen=True)
@@ -37,57 +102,70 @@ class Sheet:
     """The rows of a prior-knowledge file, not yet interpreted."""
 
     name: str
-    rows: list[list[str]]
+    rows: Rows
+    is_graph: bool = False  # a graph file, as a table of edges under a header of our own
+    sections: tetrad.Sections | None = None  # of a Tetrad knowledge file
+    tabs: tuple[tuple[str, "Sheet"], ...] = ()  # by title, if a workbook has several
 
     @classmethod
     def of(cls, source: Source) -> Self:
-        if workbooks.is_workbook(source):
-            lines = workbooks.sheet_records(source, None)[0]
-        else:
-            text = list(source.lines(source.guess_encoding()))
-            if text and re.fullmatch(r"sep=.\s*", text[0]):
-                text = text[1:]
-            filled = [line for line in text if line.strip() and not line.startswith("#")]
-            uses = {mark: sum(mark in line for line in filled) for mark in "\t;,"}
-            lines = list(delimited.split_lines(text, max(uses, key=uses.__getitem__)))
-        rows = [row for row in map(delimited.cells_of, lines) if any(row)]
-        rows = [
-            row
-            for row in rows
-            if not row[0].startswith("#") or SOURCE_HEADING.match(as_heading(row[0]))
-        ]
-        if not rows:
+        _refuse_other_kinds(source)
+        sheet = cls._of_workbook(source) if workbooks.is_workbook(source) else cls._of_text(source)
+        if not sheet.rows:
             raise DagpenError(f"{source.name} holds no names.")
-        margin = min(next(place for place, cell in enumerate(row) if cell) for row in rows)
-        return cls(source.name, [row[margin:] for row in rows])
+        return sheet
+
+    @classmethod
+    def _of_workbook(cls, source: Source) -> Self:
+        first, chosen, titles = workbooks.sheet_records(source, None)
+        tabs = []
+        for title in titles:
+            records = first if title == chosen else workbooks.sheet_records(source, title)[0]
+            if rows := _rows(records):
+                tabs.append((title, cls(source.name, rows)))
+        if len(tabs) > 1:
+            return replace(tabs[0][1], tabs=tuple(tabs))
+        return tabs[0][1] if tabs else cls(source.name, [])
+
+    @classmethod
+    def _of_text(cls, source: Source) -> Self:
+        lines = list(source.lines(source.guess_encoding()))
+        head = "".join(lines[:200])[:20_000]
+        if tetrad.is_knowledge(head):
+            sections = tetrad.sections(source.name, lines)
+            return cls(source.name, sections.rows, sections=sections)
+        for graph in (graphml, dot, tetrad):
+            if graph.is_graph(head):
+                return cls(source.name, graph.edge_table(source.name, "".join(lines)), True)
+        return cls(source.name, _rows(_records(source.name, lines)))
+
+    def uncommented(self, matcher: Matcher) -> Rows:
+        """The rows, less those that begin with # and neither name a variable nor are a header."""
+        rows = [row for row in self.rows if row[0][:1] != "#" or row[0] in matcher]
+        if not rows:
+            raise DagpenError(f"{self.name} holds no names.")
+        above = self.rows[: self.rows.index(rows[0])]
+        if above and _is_commented_header(above[-1]) and not any(map(is_heading, rows[0])):
+            return [above[-1], *rows]
+        return rows
+
+    @property
+    def measured_share(self) -> float:
+        """The share of its first cells that are numbers other than signs, as measurements are."""
+        cells = [cell for row in self.rows[:50] for cell in row[:50]]
+        return sum(as_number(cell) not in (None, -1, 0, 1) for cell in cells) / len(cells)
 
     def mentioned(self) -> set[str]:
         """Everything that could be a variable's name."""
-        cells = set(chain.from_iterable(self.rows))
-        parts = {part for cell in cells for part in (*cell.split(), *ARROW.split(cell))}
+        tabs = [tab for _, tab in self.tabs] or [self]
+        tabs = [tab for tab in tabs if tab.measured_share < 0.5] or tabs
+        rows = (row for tab in tabs for row in tab.rows if not row[0].startswith("# "))
+        cells = {cell for cell in set(chain.from_iterable(rows)) if not _FRACTION.fullmatch(cell)}
+        parts = {
+            part.strip()
+            for cell in cells
+            if not cell.isalnum()
+            for part in (*cell.split(), *ARROW.split(cell), *RELATION.split(cell))
+        }
         # Numbers here are nearly always signs or tiers, and would match a numbered index.
-        return {name for name in cells | parts if as_number(name) is None or len(name) > 2}
-
-
-def check_matches(sheet: Sheet, names: list[str], table: Table, matcher: Matcher) -> list[str]:
-    """A note on the names that match nothing, or an error if that is all of them."""
-    names = list(dict.fromkeys(names))
-    unmatched = [name for name in names if name not in matcher]
-    if not unmatched and names:
-        return []
-    near = listing_with_near_matches(unmatched, matcher.variables)
-    if len(unmatched) < len(names):
-        return [
-            f"{sheet.name}: no single variable matches {count(len(unmatched), 'name')}: {near}."
-        ]
-    samples = {fold(str(name)) for name in table.data.index[:100_000]}
-    cause = (
-        "They match the table's rows, so the table needs transposing."
-        if any(fold(name) in samples and as_number(name) is None for name in names)
-        else "The table may need transposing, or the two files may use different identifiers, "
-        "such as gene symbols and accession numbers."
-    )
-    raise DagpenError(
-        f"No name in {sheet.name} matches a variable. It has {near or 'none'}, while the data have "
-        f"{listing(matcher.variables, 5)}. {cause}"
-    )
+        return {name for name in cells | parts if len(name) > 2 or as_number(name) is None} - {""}

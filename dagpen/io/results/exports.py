@@ -63,7 +63,7 @@ def _relation(edge: dict[Any, Any]) -> str:
 
 def as_sif(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
     def name(variable: Hashable) -> str:
-        return str(variable).replace("\t", " ")
+        return re.sub(r"[\t\r\n]", " ", str(variable))
 
     lines = [
         f"{name(edge['source'])}\t{_relation(edge)}\t{name(edge['target'])}"
