@@ -16,7 +16,7 @@ _PLAIN_HEADERS = (["source", "target"], ["from", "to"])
 def _words_over_numbers(rows: Rows) -> bool:
     below = columns_of(rows[1:200])
     return any(
-        cell not in ("", "NA", "?") and as_number(cell) is None and not sign_in(cell)
+        cell[:1].isalpha() and cell != "NA" and as_number(cell) is None and not sign_in(cell)
         for cell, column in zip(rows[0], below, strict=False)
         if is_numeric(column)
     )
@@ -49,7 +49,10 @@ def aligned(header: list[str], body: Rows, matcher: Matcher) -> list[str]:
     first = [row[0] for row in top]
     counted = first == [str(number) for number in range(1, len(top) + 1)]
     unknown = len(set(first)) == len(first) and not any(cell in matcher for cell in first)
-    return ["", *header] if counted or unknown else header
+    # A last column may simply lack its heading.
+    columns = zip(roles(header), columns_of(top), strict=False)
+    in_place = {role for role, cells in columns if any(cell in matcher for cell in cells)}
+    return ["", *header] if counted or (unknown and not {SOURCE, TARGET} <= in_place) else header
 
 
 def _alike(one: list[str], other: list[str], matcher: Matcher) -> bool:
@@ -119,7 +122,8 @@ def listed_links(sheet: Sheet, rows: Rows, matcher: Matcher) -> Links:
     headed = sheet.is_graph or has_header(rows, matcher)
     if not headed and len(rows) > 1:
         names = [at for at, cell in enumerate(rows[1]) if cell in matcher]
-        if len(names) > 1 and not any(cell in matcher for cell in rows[0]):
+        edgelike = any(sign_in(cell) or as_number(cell) == 0 for cell in rows[0][2:])
+        if len(names) > 1 and not edgelike and not any(cell in matcher for cell in rows[0]):
             headed = True
             notes.append(f"took the first line ({listing(rows[0])}) as a header")
         elif {SOURCE, TARGET} <= {*roles(rows[0])}:

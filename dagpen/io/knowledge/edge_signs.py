@@ -1,12 +1,13 @@
 """What the other columns of an edge list say: each row's sign, and whether it is an edge."""
 
 import re
+from collections.abc import Iterable
 
 from dagpen.evaluation.scores import MISSED, RULED_OUT
 from dagpen.io.knowledge.links import sign_in
 from dagpen.io.knowledge.matching import is_numeric
 from dagpen.io.knowledge.sheet import as_number
-from dagpen.text import count
+from dagpen.text import count, listing
 
 _SIGN = re.compile(r"sign|effect|mor|mode( of \w+)?|regulation|direction|function")
 _WEIGHT = re.compile(r"(edge )?weight|type|interaction|value|edge|coef\w*|beta")
@@ -23,10 +24,17 @@ def _in_words(cells: list[str]) -> bool:
     return sum(as_number(cell) is None and sign_in(cell) != 0 for cell in sample) > len(sample) / 4
 
 
+def _note_unreadable(cells: Iterable[str], notes: list[str]) -> None:
+    odd = [cell for cell in cells if as_number(cell) is None and any(map(str.isdigit, cell))]
+    if odd:
+        notes.append(f"these weights are not numbers, and give no sign: {listing(sorted(odd), 3)}")
+
+
 def _of_own_table(columns: dict[str, list[str]], notes: list[str]) -> Signs:
     """A sign is uncertain where the weight and its refit disagree, as in the other exports."""
     weights, refits = ([*map(sign_in, columns[name])] for name in ("weight", "refit"))
     signs: Signs = [0 if a * b < 0 else a for a, b in zip(weights, refits, strict=True)]
+    _note_unreadable((cell for cell in columns["weight"] if cell), notes)
     for at, status in enumerate(columns.get("status", ())):
         if status in (MISSED, RULED_OUT):
             signs[at] = None
@@ -36,8 +44,10 @@ def _of_own_table(columns: dict[str, list[str]], notes: list[str]) -> Signs:
 
 
 def _of_column(heading: str, cells: list[str], notes: list[str]) -> Signs:
-    signs = {cell: sign_in(cell) for cell in set(cells)}
-    numbers = {cell: as_number(cell) for cell in signs}
+    numbers = {cell: as_number(cell) for cell in set(cells)}
+    signs = {c: sign_in(c) if n is None else (n > 0) - (n < 0) for c, n in numbers.items()}
+    if len(words := [cell for cell, number in numbers.items() if number is None]) < len(numbers):
+        _note_unreadable(words, notes)
     zeros = sum(numbers[cell] == 0 for cell in cells)
     codes = set(numbers.values()) <= {-1, 0, 1, None}
     if heading == "sign" or (codes and _SIGN.fullmatch(heading)):

@@ -5,6 +5,7 @@ from itertools import chain
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.edge_lists import has_header, is_packed, listed_links
+from dagpen.io.knowledge.headings import SOURCE, TARGET, is_heading, roles
 from dagpen.io.knowledge.links import Links, sign_in
 from dagpen.io.knowledge.matching import check_matches
 from dagpen.io.knowledge.matrices import as_matrix, matrix_links
@@ -89,12 +90,17 @@ def _typed_rows(rows: Rows, matcher: Matcher) -> Rows:
 
 
 def _untitled(sheet: Sheet, rows: Rows, matcher: Matcher, notes: list[str]) -> Rows:
-    start = 0
-    while start < len(rows) - 1 and len(rows[start]) == 1 and rows[start][0] not in matcher:
-        start += 1
-    if len(rows[start]) == 1 and rows[start][0] not in matcher:
-        return rows  # no line has a separator
-    notes += [f"{sheet.name}: skipped the title “{row[0][:60]}”." for row in rows[:start]]
+    start = next((at for at, row in enumerate(rows) if len(row) > 1 or row[0] in matcher), 0)
+    for at, row in enumerate(rows[:10]):  # a title may have several cells, if a header follows
+        if {SOURCE, TARGET} <= {*roles(row)} and all(
+            c not in matcher or is_heading(c) for c in row
+        ):
+            start = at
+            break
+        if any(cell in matcher for cell in row):
+            break
+    titles = (" ".join(row).strip()[:60] for row in rows[:start])
+    notes += [f"{sheet.name}: skipped the title “{title}”." for title in titles]
     return rows[start:]
 
 

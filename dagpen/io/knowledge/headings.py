@@ -40,6 +40,8 @@ def roles(header: list[str]) -> list[str | None]:
         if found := _NUMBERED.fullmatch(heading):
             partner = heading[:-1] + {"1": "2", "2": "1", "a": "b", "b": "a"}[found[2]]
             return None if partner not in headings else SOURCE if found[2] in "1a" else TARGET
+        if heading.endswith(" by"):  # regulated by
+            return SOURCE
         return next((role for role, words in _ROLES.items() if words.search(heading)), None)
 
     return [role(heading) for heading in headings]

@@ -1,5 +1,6 @@
 """How well the names in a prior-knowledge file fit the data."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -42,6 +43,15 @@ def column_name(header: list[str] | None, at: int) -> str:
     return f"column {at + 1}" + (f" ({header[at]})" if header and any(header[at : at + 1]) else "")
 
 
+def _neighbours(names: list[str], variables: list[str]) -> list[str]:
+    """Where to look for near matches. In a whole genome, that is nearby in the alphabet."""
+    if len(variables) < 2000:
+        return variables
+    ordered = sorted(variables, key=str.casefold)
+    places = (bisect(ordered, name.casefold(), key=str.casefold) for name in names[:8])
+    return [name for at in places for name in ordered[max(at - 50, 0) : at + 50]]
+
+
 def check_matches(sheet: Sheet, given: Iterable[str], table: Table, matcher: Matcher) -> list[str]:
     """Notes on names that are spelled otherwise or match nothing; an error if none matches."""
     names, notes = list(dict.fromkeys(given)), []
@@ -55,7 +65,7 @@ def check_matches(sheet: Sheet, given: Iterable[str], table: Table, matcher: Mat
     unmatched = [name for name in names if name not in matcher]
     if not unmatched and names:
         return notes
-    near = listing_with_near_matches(unmatched, matcher.variables)
+    near = listing_with_near_matches(unmatched, _neighbours(unmatched, matcher.variables))
     if len(unmatched) < len(names):
         missing = count(len(unmatched), "name")
         return [*notes, f"{sheet.name}: no single variable matches {missing}: {near}."]

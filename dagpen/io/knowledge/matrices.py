@@ -11,7 +11,7 @@ from dagpen.io.names import Matcher
 from dagpen.text import count, listing
 
 _OWN_CORNER = "source target"
-_BLANK = {"", "NA"}
+_BLANK = {"", "NA", "NaN", "nan", "n/a", "#N/A"}
 _CHOOSE = "(--matrix-sources, or the choice beside the upload)"
 # The pairs of cells (row to column, column to row) that mean an arrow from row to column.
 _END_CODES = {
@@ -41,7 +41,7 @@ def as_matrix(rows: Rows, matcher: Matcher) -> Matrix | None:
         return None
     values = {cell: as_number(cell) for cell in {c for row in body for c in row[1:]} - _BLANK}
     if words := sorted(cell for cell, value in values.items() if value is None):
-        if corner or len(words) == len(values):
+        if not named or sum(as_number(cell) is None for cell in top) > len(top) / 2:
             return None
         raise DagpenError(f"The adjacency matrix holds {listing(words, 3)}. Use 0 for no edge.")
     if not named and as_heading(corner) != _OWN_CORNER:

@@ -78,7 +78,7 @@ def names_in_table(
     fits = {at: fit for at, fit in fits.items() if not is_numeric(columns[at])} or fits
     if not fits or (not headed and len(fits) == len(columns)):
         return None
-    taken = [at for at, fit in fits.items() if fit > max(fits.values()) / 2]
+    taken = [at for at, fit in fits.items() if fit > max(fits.values()) / (2 if headed else 4)]
     role = dict(enumerate(roles(header)))
     if regulators and headed:
         sources = [at for at in fits if role.get(at) == SOURCE]

@@ -1,5 +1,6 @@
 """Reading orderings, regulator lists and other lists of names."""
 
+import re
 from collections import Counter
 from functools import partial
 from itertools import chain
@@ -16,10 +17,14 @@ from dagpen.model.prior import Tiers, as_tiers
 from dagpen.tables.table import Table
 from dagpen.text import listing
 
+_COUNTER = re.compile(r"\d+[.):]?")  # in a numbered list
+
 
 def _words(cell: str, matcher: Matcher) -> list[str]:
     """A cell's names: itself, unless spaces separate several that are known."""
     words = matcher.split(cell)
+    if len(words) > 1 and cell not in matcher and _COUNTER.fullmatch(words[0]):
+        words = words if words[0] in matcher else words[1:]
     several = cell not in matcher and sum(word in matcher for word in words) > len(words) / 2
     return words if several else [cell]
 

@@ -17,7 +17,7 @@ from dagpen.io.source import Source
 Rows = list[list[str]]
 
 ARROW = re.compile(r"\s*(?:-+>|=>|→|-+\||⊣|┤)\s*|\s+>\s+")
-RELATION = re.compile(r" \(([^()]+)\)(?= )")  # in Cytoscape's name for an edge, "A (pp) B"
+RELATION = re.compile(r"\s\(([^()]+)\)(?=\s)")  # in Cytoscape's name for an edge, "A (pp) B"
 _QUOTED_WORDS = re.compile(r'"[^"]*"( +("[^"]*"|[^\s",;]+))+\s*')
 _FRACTION = re.compile(r"[-+−]?\d*[.,]\d+([eE][-+]?\d+)?")
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
@@ -69,6 +69,7 @@ def _separator(lines: list[str]) -> str:
 def _records(name: str, lines: list[str]) -> list[str]:
     if lines and re.fullmatch(r"sep=.\s*", lines[0]):
         lines = lines[1:]
+    lines = [line for line in lines if not line.startswith("```")]  # pasted with its fence
     tabbed = [line for line in lines if "\t" in line]
     sif = name.lower().endswith(".sif")
     if sif and tabbed and not all(line.startswith('"') and '"\t"' in line for line in tabbed):
@@ -155,12 +156,17 @@ class Sheet:
         cells = [cell for row in self.rows[:50] for cell in row[:50]]
         return sum(as_number(cell) not in (None, -1, 0, 1) for cell in cells) / len(cells)
 
+    def _cells(self) -> set[str]:
+        """Without comments, or the numbers of the rows."""
+        rows = [row for row in self.rows if not row[0].startswith("# ")]
+        counted = all(row[0] == str(at) and row[1:] for at, row in enumerate(rows[1:50], 1))
+        return set(chain.from_iterable(row[counted:] for row in rows[1:])).union(*rows[:1])
+
     def mentioned(self) -> set[str]:
         """Everything that could be a variable's name."""
         tabs = [tab for _, tab in self.tabs] or [self]
         tabs = [tab for tab in tabs if tab.measured_share < 0.5] or tabs
-        rows = (row for tab in tabs for row in tab.rows if not row[0].startswith("# "))
-        cells = {cell for cell in set(chain.from_iterable(rows)) if not _FRACTION.fullmatch(cell)}
+        cells = {cell for tab in tabs for cell in tab._cells() if not _FRACTION.fullmatch(cell)}
         parts = {
             part.strip()
             for cell in cells

@@ -54,10 +54,13 @@ NETWORKS = {
     ),
     "RegulonDB with ids": ("E1\tA\tE2\tGENE1\tactivator\nE3\tB\tE4\tGENE2\trepressor\n", SIGNED),
     "ids after names": ("A\t11\tGENE1\t12\t+\nB\t13\tGENE2\t14\t-\n", SIGNED),
+    "a last column with no heading": ("n,to,from,\n.9,GENE1,A,1\n.8,GENE2,B,2\n", PLAIN),
+    "a title of several cells": ("Table 1,Our edges\ngene,TF,target\n,A,GENE1\n,B,GENE2\n", PLAIN),
+    "regulated by": ("gene,regulated by\nGENE1,A\nGENE2,B\n", PLAIN),
     "a column of databases": ("source,gene,TF\ndb,GENE1,A\ndb,GENE2,B\n", PLAIN),
     "a commented header": ("#target\tregulator\nGENE1\tA\nGENE2\tB\n", PLAIN),
     "a comment": ("# targets of TFs, from a paper\nA,GENE1\nB,GENE2\n", PLAIN),
-    "Cytoscape": ("name\nA (activates) GENE1\nB (inhibits) GENE2\n", SIGNED),
+    "Cytoscape": ("name\nA (activates) GENE1\nB\u00a0(inhibits) GENE2\n", SIGNED),
     "SIF with lone nodes": ("A\tpd\tGENE1\nB\tpd\tGENE2\nTF\nu\nv\nw\n", PLAIN),
     "a matrix with blanks": ("gene,GENE1,GENE2\nA,1,\nB,,1\nTF,,\nu,,\nv,,\nw,,\n", PLAIN),
     "pcalg's PAG": (
@@ -140,6 +143,10 @@ def test_a_square_matrix_of_forbidden_edges_into_regulators_is_not_turned():
 def test_factor_tables(text):
     knowledge, notes = read("regulators", text)
     assert knowledge.tiers[0] == ("A", "B") and "took the names from" in notes
+
+
+def test_a_numbered_list():
+    assert read("order", "x\n1 B\n2. A TF\n")[0].tiers == (("B",), ("A", "TF"))
 
 
 def test_every_section_of_tetrad_knowledge_counts():
