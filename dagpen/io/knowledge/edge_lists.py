@@ -27,6 +27,10 @@ def has_header(rows: Rows, matcher: Matcher) -> bool:
     first = rows[0]
     found = [cell for cell in first if cell in matcher]
     ends = [cell for cell, role in zip(first, roles(first), strict=True) if role]
+    if any(cell.lower() in ("sign", "weight", "type") for cell in {*first[2:]} - {*found}):
+        return True
+    if first == ["", *map(str, range(len(first) - 1))]:  # as pandas numbers nameless columns
+        return True
     if any(not (is_heading(cell) or (is_numbered(cell) and cell in ends)) for cell in found):
         return False
     if len(found) < 2:
@@ -36,7 +40,7 @@ def has_header(rows: Rows, matcher: Matcher) -> bool:
     return (
         first[:2] in _PLAIN_HEADERS
         or (exact_below and any(matcher.find(cell) != cell for cell in found))
-        or any(is_heading(cell) or as_heading(cell) == "type" for cell in {*first} - {*found})
+        or any(is_heading(cell) for cell in {*first} - {*found})
         or _words_over_numbers(rows)
     )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from dagpen.evaluation.scores import MISSED, RULED_OUT
 from dagpen.io.knowledge.links import sign_in
@@ -13,7 +14,7 @@ _SIGN = re.compile(r"sign|effect|mor|mode( of \w+)?|regulation|direction|functio
 _WEIGHT = re.compile(r"(edge )?weight|type|interaction|value|edge|coef\w*|beta")
 _SUPPORT = re.compile(r"score|inclusion|persistence|importance")
 _NEITHER = re.compile(r"lag|oriented|status|selected|[pq] ?val(ue)?|padj|fdr")
-_UP, _DOWN = ({f"{start}{word}" for start in ("is ", "")} for word in ("stimulation", "inhibition"))
+_FLAGS = ("is {}", "{}", "consensus {}")  # OmniPath's, for stimulation and inhibition
 
 Columns = list[tuple[str, list[str]]]  # headings, which are blank without a header, and cells
 Signs = list[int | None]  # None for a row that is not an edge
@@ -66,9 +67,11 @@ def signs_of(columns: Columns, beside: int | None, notes: list[str]) -> Signs | 
     named = dict(columns)
     if {"weight", "refit"} <= named.keys():
         return _of_own_table(named, notes)
-    up, down = (next((named[name] for name in named if name in one), None) for one in (_UP, _DOWN))
-    if up and down:
-        return [(sign_in(a) > 0) - (sign_in(b) > 0) for a, b in zip(up, down, strict=True)]
+    for flag in _FLAGS:
+        up, down = (named.get(flag.format(word), []) for word in ("stimulation", "inhibition"))
+        if up or down:
+            pairs = zip_longest(up, down, fillvalue="")
+            return [(sign_in(a) > 0) - (sign_in(b) > 0) for a, b in pairs]
     usable = [(name, cells) for name, cells in columns if not _NEITHER.fullmatch(name)]
     numeric = [column for column in usable if is_numeric(column[1])]
     worded = [column for column in usable if _in_words(column[1])]
@@ -82,4 +85,10 @@ def signs_of(columns: Columns, beside: int | None, notes: list[str]) -> Signs | 
     ]
     if beside is not None and not _NEITHER.fullmatch(columns[beside][0]):
         choices.append(columns[beside])
-    return _of_column(*choices[0], notes) if choices else None
+    if not choices:
+        return None
+    signs = _of_column(*choices[0], notes)
+    if "edge" in named and choices[0][0] != "edge":  # a 0/1 column beside the signs
+        present = _of_column("edge", named["edge"], notes)
+        return [None if edge is None else sign for sign, edge in zip(signs, present, strict=True)]
+    return signs

@@ -77,8 +77,8 @@ def _typed_rows(rows: Rows, matcher: Matcher) -> Rows:
     barred = all("|" in line and " " not in line for line in lines)
     typed = []
     for row, found in zip(rows, arrows, strict=True):
-        if len(row) > 1:
-            typed.append([" ".join(row)] if found else row)
+        if len(row) > 1 and not found:
+            typed.append(row)
         elif not found:
             typed.append(row[0].split("|") if barred else matcher.split(row[0]))
         else:
@@ -86,6 +86,8 @@ def _typed_rows(rows: Rows, matcher: Matcher) -> Rows:
             for source, arrow, target in zip(names, found, names[1:], strict=False):
                 bar = arrow.strip().endswith(_BARS)
                 typed.append([source, target, "-" if bar else "+" * signed])
+            for cell in filter(None, row[1:]):  # further targets of the last arrow
+                typed.append([typed[-1][0], cell, typed[-1][2]])
     return [row for row in typed if row]
 
 

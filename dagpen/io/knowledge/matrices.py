@@ -90,6 +90,8 @@ def _why_turned(
     if SOURCE in corner and TARGET in corner:
         return "its corner says so" if corner.index(TARGET) < corner.index(SOURCE) else None
     rows, columns = ({*map(matcher.find, names)} - {None} for names in matrix[1:3])
+    if not regulators and corner == [TARGET]:
+        return "its rows are headed as targets"
     if not regulators:
         few = {*matrix.columns} < {*matrix.rows} and 2 * len(matrix.columns) <= len(matrix.rows)
         return "its few columns look like regulators" if few else None

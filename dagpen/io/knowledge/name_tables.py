@@ -10,7 +10,8 @@ from dagpen.io.knowledge.sheet import Rows, Sheet
 from dagpen.io.names import Matcher
 from dagpen.text import count, listing
 
-_YES = {"yes", "y", "true", "t", "1", "1.0", "x", "tf", "regulator"}
+_CLASSES = {"tf", "regulator", "transcription factor"}
+_YES = {"yes", "y", "true", "t", "1", "1.0", "x", *_CLASSES}
 _NO = {"no", "n", "false", "f", "0", "0.0", "non-tf", "not tf", "target"}
 _FACTOR = r"(tf|regulator|transcription factor|factor)s?"
 _ASKS = (re.compile(rf"^(is ?)?(an? )?{_FACTOR}$"), re.compile(rf"\b{_FACTOR}\b"))
@@ -19,16 +20,23 @@ _AGAINST = re.compile(r"\b(not?|non|target|pseudo\w*|exclude\w*|obsolete)\b")
 
 def _is_answers(column: list[str]) -> bool:
     cells = [cell.lower() for cell in column if cell not in ("", "NA")]
-    return sum(cell in _YES or cell in _NO for cell in cells) > 0.7 * len(cells)
+    classes = len(set(cells)) < 10 and sum(cell in _CLASSES for cell in cells) > 1
+    return classes or sum(cell in _YES or cell in _NO for cell in cells) > 0.7 * len(cells)
 
 
 def _has_header(rows: Rows, matcher: Matcher) -> bool:
     if any(cell in matcher and not is_heading(cell) for cell in rows[0]):
         return False
     above = zip(rows[0], columns_of(rows[1:]), strict=False)
-    if any(cell and _is_answers(cells) and not _is_answers([cell]) for cell, cells in above):
-        return True
-    return any(is_heading(cell) and cell not in matcher for cell in rows[0])
+    for cell, cells in above:
+        if cell and cell not in cells and _is_answers(cells) and not _is_answers([cell]):
+            return True
+    # A lone TF is a heading here even if the data hold that gene.
+    alone = sum(cell in matcher for cell in rows[0]) == 1
+    return any(
+        is_heading(cell) and (cell not in matcher or (alone and role == SOURCE))
+        for cell, role in zip(rows[0], roles(rows[0]), strict=True)
+    )
 
 
 def _deciding_column(
@@ -42,7 +50,7 @@ def _deciding_column(
             return asked[0]
     mixed = [at for at in answers if len({cell.lower() in _YES for cell in answers[at]}) > 1]
     # Under another heading, 0 and 1 may as well be counts.
-    worded = [at for at in mixed if at in fitting and not answers[at][0][:1].isdigit()]
+    worded = [at for at in mixed if at in fitting and not (header and answers[at][0][:1].isdigit())]
     if len(worded) > 1:
         raise DagpenError(
             f"{sheet.name} has several yes/no columns: "

@@ -57,6 +57,9 @@ NETWORKS = {
     "a last column with no heading": ("n,to,from,\n.9,GENE1,A,1\n.8,GENE2,B,2\n", PLAIN),
     "a title of several cells": ("Table 1,Our edges\ngene,TF,target\n,A,GENE1\n,B,GENE2\n", PLAIN),
     "regulated by": ("gene,regulated by\nGENE1,A\nGENE2,B\n", PLAIN),
+    "pandas": (",0,1\n0,A,GENE1\n1,B,GENE2\n", PLAIN),
+    "signs beside 0/1": ("tf,target,sign,edge\nA,GENE1,+,1\nB,GENE2,-,1\nA,B,+,0\n", SIGNED),
+    "a matrix of targets": ("target,A,B\nGENE1,1,0\nGENE2,0,1\n", PLAIN),
     "a column of databases": ("source,gene,TF\ndb,GENE1,A\ndb,GENE2,B\n", PLAIN),
     "a commented header": ("#target\tregulator\nGENE1\tA\nGENE2\tB\n", PLAIN),
     "a comment": ("# targets of TFs, from a paper\nA,GENE1\nB,GENE2\n", PLAIN),
@@ -133,6 +136,9 @@ def test_a_square_matrix_of_forbidden_edges_into_regulators_is_not_turned():
         "Species\tSymbol\tEnsembl\tFamily\nHs\tA\tE1\tbZIP\nHs\tB\tE2\tETS\n",
         "gene,TF\nA,TRUE\nB,TRUE\nGENE1,FALSE\n",
         "symbol,is_tf,essential\nA,1,no\nB,1,yes\nGENE1,0,yes\n",
+        "TF,Family\nA,bZIP\nB,ETS\n",
+        "gene,class\nA,TF\nB,TF\nGENE1,kinase\nGENE2,other\n",
+        "A,1\nB,1\nGENE1,0\n",
         "A,yes\nB,yes\nGENE1,no\n",
         "symbol|Is TF?\nA|Yes\nB|Yes\nGENE1|No\n",
         "My factors\nid,name,curated\n1,A,Y\n2,B,Y\n3,TF,N\n",
@@ -143,6 +149,11 @@ def test_a_square_matrix_of_forbidden_edges_into_regulators_is_not_turned():
 def test_factor_tables(text):
     knowledge, notes = read("regulators", text)
     assert knowledge.tiers[0] == ("A", "B") and "took the names from" in notes
+
+
+def test_an_arrow_to_several_targets():
+    known = read("known", "A -> GENE1, GENE2\nB -> TF\nA -> B\n")[0].known
+    assert known[:2] == (("A", "GENE1", 0), ("A", "GENE2", 0)) and len(known) == 4
 
 
 def test_a_numbered_list():
