@@ -96,8 +96,8 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add("--forbidden", metavar="FILE", help="edges that must not appear")
     add("--required", metavar="FILE", help="edges that must appear")
     add("--known", metavar="FILE", help="a network to score against: edge list, SIF or matrix")
-    add("--matrix-sources", choices=("rows", "columns"), default="rows",
-        help="where an adjacency matrix has its sources (default: rows)")  # fmt: skip
+    add("--matrix-sources", choices=("guess", "rows", "columns"), default="guess",
+        help="where an adjacency matrix has its sources (default: guess)")  # fmt: skip
     add("--skeleton", action="store_true", help="ignore direction when scoring")
 
 

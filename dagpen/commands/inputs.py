@@ -108,10 +108,12 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     if flags.adjust_for:
         analysis = analysis.adjusting_for(flags.adjust_for)
     analysis = _with_protocol(analysis, flags)
+    analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton)
+    in_rows = {"rows": True, "columns": False}.get(flags.matrix_sources)
+    # The edges of a Tetrad knowledge file stay beside those of --forbidden and --required.
+    adding = any(sheet.sections for sheet in sheets.values())
     for kind, sheet in sheets.items():
-        analysis, more = from_files.with_knowledge(
-            analysis, kind, sheet, flags.matrix_sources == "rows"
-        )
+        analysis, more = from_files.with_knowledge(analysis, kind, sheet, in_rows, adding)
         notes += more
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
