@@ -4,12 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
 
 from dagpen.estimation.arrays import Floats, Ints, Singles
 from dagpen.estimation.products import correlations
-from dagpen.estimation.threads import serial_blas
 from dagpen.estimation.workers import Progress
 
 PENALTY, INTERCEPT = 0.4, 0.05
@@ -46,6 +43,9 @@ def _kernel(correlation: Singles) -> Singles:
 
 
 def _clusters(correlation: Singles) -> Ints:
+    from scipy.cluster import hierarchy  # slow to import
+    from scipy.spatial.distance import squareform
+
     if len(correlation) < 2:
         return np.zeros(len(correlation), np.int64)
     tree = hierarchy.linkage(np.maximum(1 - squareform(correlation, checks=False), 0), "average")
@@ -65,15 +65,16 @@ def kernel_likeness(
     del correlation
     progress(0.2)
     gram[np.diag_indices_from(gram)] += PENALTY
-    inverse = linalg.inv(gram.T, overwrite_a=True, check_finite=False)
+    factor = linalg.cholesky(gram.T, overwrite_a=True, check_finite=False)
+    inverse = linalg.lapack.dpotri(factor, overwrite_c=True)[0]
+    inverse += np.triu(inverse, 1).T
     weights = inverse @ known
     progress(0.6)
     cluster_hidden = known.copy()
-    with serial_blas:
-        for members in np.split(np.argsort(cluster), np.cumsum(np.bincount(cluster))[:-1]):
-            cluster_hidden[members] -= np.linalg.solve(
-                inverse[np.ix_(members, members)], weights[members]
-            )
+    for members in np.split(np.argsort(cluster), np.cumsum(np.bincount(cluster))[:-1]):
+        cluster_hidden[members] -= np.linalg.solve(
+            inverse[np.ix_(members, members)], weights[members]
+        )
     own_hidden = np.empty((len(profiles), known.shape[1]), np.float32)
     own_hidden[examples] = known - weights / np.diag(inverse)[:, None]
     others, weights = np.setdiff1d(np.arange(len(profiles)), examples), weights.astype(np.float32)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 from scipy.special import expit, log_expit
 
 from dagpen.estimation.arrays import Floats, Mask
@@ -27,6 +26,8 @@ class Logistic(NamedTuple):
 
 def fit_logistic(evidence: Sequence[np.ndarray], outcome: Mask, weight: Floats) -> Logistic:
     """Hiding a known edge lowers its own evidence, which a negative slope would exploit."""
+    from scipy import optimize  # slow to import
+
     x = np.stack(evidence).astype(np.float64)
     mean, spread = x.mean(axis=1), np.maximum(x.std(axis=1), 1e-6)
     x, sign = (x - mean[:, None]) / spread[:, None], np.where(outcome, 1.0, -1.0)

@@ -17,6 +17,7 @@ def _solved(z: Floats, target: int, sources: Ints) -> Floats:
     return np.linalg.solve(x @ x.T + PENALTY * np.eye(len(x)), x @ z[target])
 
 
+@serial_blas
 def ridge_coefficients(design: Design, data: Standardized) -> Floats:
     """Targets in rows and sources in columns; 0 where a pair is not allowed."""
     targets, allowed = design.targets, design.targets.allowed
@@ -33,19 +34,16 @@ def ridge_coefficients(design: Design, data: Standardized) -> Floats:
     along = products @ inverse.T
     along *= np.arange(width) < targets.reach[:, None]
     weights = np.matmul(along, inverse, out=products)
-    with serial_blas:
-        for target in np.unique(targets.fixed.row[targets.fixed.value > 0]):
-            k = targets.reach[target]
-            free, barred = np.flatnonzero(allowed[target]), np.flatnonzero(~allowed[target, :k])
-            if len(free) < len(barred):
-                weights[target, free] = _solved(data.z, target, free)
-            else:
-                shift = inverse[:k, :k].T @ inverse[:k, barred]
-                weights[target, :k] -= shift @ np.linalg.solve(
-                    shift[barred], weights[target, barred]
-                )
-        for target in design.intervened:
-            own, free = design.own_data(target), np.flatnonzero(allowed[target])
-            weights[target, free] = _solved(own.z, target, free) if own else 0.0
+    for target in np.unique(targets.fixed.row[targets.fixed.value > 0]):
+        k = targets.reach[target]
+        free, barred = np.flatnonzero(allowed[target]), np.flatnonzero(~allowed[target, :k])
+        if len(free) < len(barred):
+            weights[target, free] = _solved(data.z, target, free)
+        else:
+            shift = inverse[:k, :k].T @ inverse[:k, barred]
+            weights[target, :k] -= shift @ np.linalg.solve(shift[barred], weights[target, barred])
+    for target in design.intervened:
+        own, free = design.own_data(target), np.flatnonzero(allowed[target])
+        weights[target, free] = _solved(own.z, target, free) if own else 0.0
     weights *= allowed
     return weights

@@ -15,6 +15,7 @@ from dagpen.estimation.likeness import ROWS_AT_ONCE, Likeness, damped_profiles, 
 from dagpen.estimation.logistic import fit_logistic
 from dagpen.estimation.ridge import ridge_coefficients
 from dagpen.estimation.settings import check_count
+from dagpen.estimation.threads import serial_blas
 from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.prior import Pairs, as_pairs
 from dagpen.model.problem import Problem
@@ -193,6 +194,7 @@ def _likeness(
     return whole
 
 
+@serial_blas
 def learn_from_known(
     problem: Problem, known_edges: Pairs, seed: int, workers: Workers = ALL_THREADS
 ) -> Prediction:

@@ -9,6 +9,7 @@ from scipy import sparse
 from dagpen.estimation.adjustment import leading_components
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.standardize import standardize
+from dagpen.estimation.threads import serial_blas
 from dagpen.model.network import sign_of
 from dagpen.model.prior import as_pairs
 from dagpen.questions.prediction import Prediction
@@ -123,6 +124,7 @@ def _unit_rows(matrix: Floats) -> Floats:
     return matrix / np.maximum(np.linalg.norm(matrix, axis=1, keepdims=True), 1e-12)
 
 
+@serial_blas
 def activities(data: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     """By sample, the standardised activity of each regulator that has a few known targets.
 

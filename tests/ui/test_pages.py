@@ -107,3 +107,30 @@ def test_a_fit_that_does_not_converge_in_a_resample_is_shown(monkeypatch):
     app.switch_page(PAGES["Confidence"]).run()
     assert visit.jobs["inclusion"].wait(120)
     assert any("of 10 fits did not converge" in part.proto.body for part in app.run().get("html"))
+
+
+@pytest.mark.parametrize("case", ["learned", "own past"])
+@pytest.mark.parametrize("view", ["Table", "Heatmap", "Activity", "Lists to copy"])
+def test_every_view_of_a_regulator(case, view):
+    names = CASES[case].table.data.columns
+    analysis = CASES[case].knowing(known=tuple((names[0], name, 0) for name in names[1:5]))
+    visit = Visit(
+        {"own": analysis.asking(regulator=names[0])}, "own", choices={"regulon_view": view}
+    )
+    app = opened("Regulators", visit)
+    assert not any("notice error" in part.proto.body for part in app.get("html"))
+    assert len(app.dataframe) + len(app.code) + len(app.get("plotly_chart")) > 1
+
+
+def test_a_prediction_that_is_no_better_than_counting_says_so_first():
+    known = tuple((f"g{number % 3}", f"g{number}", 0) for number in range(3, 60))
+    data = correlated(0, 50, 60, strength=0)
+    analysis = of(data).ordered((tuple(data.columns[:3]), tuple(data.columns[3:])))
+    visit = Visit(
+        {"own": analysis.knowing(known=known)},
+        "own",
+        choices={"regulators_tab": "New edges to test"},
+    )
+    assert (
+        "no better than counting" in opened("Regulators", visit).tabs[2].get("html")[0].proto.body
+    )

@@ -120,7 +120,8 @@ class Sheet:
     def _of_workbook(cls, source: Source) -> Self:
         first, chosen, titles = workbooks.sheet_records(source, None)
         tabs = []
-        for title in titles:
+        hidden = workbooks.Workbook(source).hidden
+        for title in (title for title in titles if title not in hidden):
             records = first if title == chosen else workbooks.sheet_records(source, title)[0]
             if rows := _rows(records):
                 tabs.append((title, cls(source.name, rows)))

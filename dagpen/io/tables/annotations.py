@@ -9,7 +9,7 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Mask
-from dagpen.io.tables import vocabulary
+from dagpen.io.tables import channels, vocabulary
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, Draft
 from dagpen.io.tables.oddities import find_oddities, named_alike
 from dagpen.io.tables.sample_names import time_labels
@@ -173,3 +173,24 @@ def cleaned(draft: Draft, asked: Reading, corner: str, notes: list[str]) -> Draf
     if found:
         notes.append(f"Read from the samples' names: {listing(dict(found))}.")
     return replace(draft, labels=[*draft.labels, *found])
+
+
+def as_channels(draft: Draft, kept: Collection[str], notes: list[str]) -> Draft:
+    """FlowJo's exports are named by marker and lose their clocks, as FCS files do."""
+    if (markers := channels.marker_names(draft.variables)) is None:
+        return draft
+    notes.append("These are FlowJo's headings, so each channel is named by its marker.")
+    clocks = [
+        at
+        for at, name in enumerate(draft.variables)
+        if name not in kept and channels.is_clock(name, draft.values[:, at])
+    ]
+    if clocks:
+        notes.append(
+            f"Left out because they tell the time: {listing(draft.variables[at] for at in clocks)}."
+        )
+    draft = draft.without_variables(dict.fromkeys(clocks, ANNOTATION_ROLE))
+    roles = draft.roles | dict.fromkeys(draft.variables, "variable")
+    return replace(
+        draft, variables=[name for at, name in enumerate(markers) if at not in clocks], roles=roles
+    )

@@ -53,6 +53,18 @@ def _without_summaries(samples: Ints, last_names: list[str], notes: list[str]) -
     return samples[: -len(summaries)]
 
 
+def _groups_above(grid: Grid, layout: Layout, columns: Ints, notes: list[str]) -> list[Texts]:
+    """A line of repeated headings over the samples' names, as merged cells leave, is a label."""
+    if layout.header_line < 2:
+        return []
+    above = grid.row(layout.header_line - 2)
+    cells = [above[column] for column in columns]
+    if not (all(cells) and 1 < len(set(cells)) <= len(cells) / 2):
+        return []
+    notes.append(f"The groups in line {layout.header_line - 1} were kept as a label.")
+    return [("group", cells)]
+
+
 def extract(
     grid: Grid, layout: Layout, named_by: int | None, transpose: bool, notes: list[str]
 ) -> tuple[Draft, Ints, Ints]:
@@ -104,6 +116,7 @@ def extract(
         values, samples = values.T, headings
         texts = [grid.row(row) for row in text_rows]
         labels = [("" if named_by is None else t[named_by], [t[c] for c in columns]) for t in texts]
+        labels += _groups_above(grid, layout, columns, notes)
         if text_headings:
             notes.append(f"These text columns are not used: {listing(text_headings)}.")
     else:

@@ -10,7 +10,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.io import limits
-from dagpen.io.names import fold
+from dagpen.io.names import spellings
 from dagpen.io.tables import find_table, vocabulary
 from dagpen.io.tables.cell_grid import Grid
 from dagpen.io.tables.find_table import Layout
@@ -125,7 +125,12 @@ def _are_variables(grid: Grid, layout: Layout, named_by: int) -> bool:
 
 
 def named_in_hints(names: Iterable[str], hints: Collection[str]) -> int:
-    return len({fold(name) for name in names}.intersection(hints))
+    """`hints` hold every spelling of the names in the prior knowledge."""
+    return (
+        sum(any(form in hints for form in spellings(name)) for name in set(names) if name)
+        if hints
+        else 0
+    )
 
 
 def _best_names(grid: Grid, layout: Layout, named_by: int | None, worded: Ints) -> int | None:

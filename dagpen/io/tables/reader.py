@@ -8,7 +8,7 @@ from typing import Any
 
 from dagpen.errors import DagpenError, DataWarning
 from dagpen.io import limits
-from dagpen.io.names import fold
+from dagpen.io.names import fold, spellings
 from dagpen.io.source import Location, Source
 from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
@@ -105,7 +105,7 @@ def read_sources(
     """`hints` are names from prior knowledge, which show whether variables are rows or columns."""
     if not sources:
         raise DagpenError("No file was given.")
-    folded = {fold(name) for name in hints} - {""}
+    folded = {form for name in hints if fold(name) for form in spellings(name)}
     reads, beside = _table_and_sheets(formats.gathered(sources), asked, folded)
     read = _combined(reads, asked, bool(folded))
     sheets = [*beside.values(), *([SampleSheet.of(samples)] if samples else [])]

@@ -10,6 +10,7 @@ from dagpen.io import delimited, limits, workbooks
 from dagpen.io.source import Source
 from dagpen.io.tables import find_table
 from dagpen.io.tables.annotations import (
+    as_channels,
     cleaned,
     with_sample_annotations,
     without_annotations,
@@ -26,7 +27,6 @@ from dagpen.io.tables.orientation import orient
 from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
 from dagpen.io.tables.sample_names import without_path
 from dagpen.tables.reading import Reading
-from dagpen.text import listing
 
 
 def text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list[str], Reading]:
@@ -64,14 +64,10 @@ def text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list
 def _grid(
     source: Source, asked: Reading, notes: list[str]
 ) -> tuple[Grid, Reading, tuple[str, ...]]:
-    sheets: list[str] = []
     if workbooks.is_workbook(source):
-        rows, sheet, sheets = workbooks.sheet_records(source, asked.sheet)
-        reading = replace(asked, sheet=sheet, encoding=None, separator=None)
-        if len(sheets) > 1 and asked.sheet is None:
-            notes.append(f"Read the sheet {sheet}. The workbook has {listing(sheets)}.")
-    else:
-        rows, reading = text_records(source, asked, notes)
+        rows, reading, sheets = workbooks.read_sheet(source, asked, notes)
+        return Grid.of(rows, "."), reading, sheets
+    rows, reading = text_records(source, asked, notes)
     decimal, ambiguous = guess_decimal(rows, reading.separator)
     if ambiguous and asked.decimal is None:
         role = "a decimal mark" if decimal in ambiguous else "a thousands separator"
@@ -80,7 +76,7 @@ def _grid(
             "choose the decimal mark."
         )
     decimal = asked.decimal or decimal
-    return Grid.of(rows, decimal), replace(reading, decimal=decimal), tuple(sheets)
+    return Grid.of(rows, decimal), replace(reading, decimal=decimal), ()
 
 
 def _named_by_pipeline(draft: Draft, own_name: str, notes: list[str]) -> Draft:
@@ -132,7 +128,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         if quantity is None:
             draft = without_annotations(draft, asked.keep_columns or (), transpose, notes)
         if not transpose:
-            draft = with_sample_annotations(draft, asked.keep_columns or (), notes)
+            draft = with_sample_annotations(
+                as_channels(draft, asked.keep_columns or (), notes), asked.keep_columns or (), notes
+            )
         draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
         unused = ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, IGNORED_ROLE
         used = [draft.roles.get(layout.headings[column]) not in unused for column in columns]

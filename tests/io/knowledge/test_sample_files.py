@@ -36,7 +36,7 @@ def edges_in(output):
         ("data.csv", "k_genie3.csv", "regulatoryGene"),
         ("data.csv", "k_tetrad_graph.txt", "read 4 known edges"),
         ("data.csv", "k_cyto_table.csv", "column 3 (name)"),
-        ("flowjo_export.csv", "truth.csv", "TFA as Comp-FL1-A :: TFA"),
+        ("flowjo_export.csv", "truth.csv", "named by its marker"),
         ("pipe.tsv", "truth.csv", "TFA as TFA|100"),
     ],
 )

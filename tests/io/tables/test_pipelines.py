@@ -345,3 +345,21 @@ def test_slips_and_unnamed_lines_in_long_form(files):
     table = read(text.replace("TFA", "tfa", 1) + "Total,,99\n")
     pd.testing.assert_frame_equal(table.data, read(text).data)
     assert noted(table, "tfa as TFA") and noted(table, "Skipped 1 line")
+
+
+def test_flowjo_exports_are_named_by_marker(files, run):
+    assert list(dagpen.read_table(files / "flowjo_export.csv").data.columns) == GENES
+    flags = "--regulators", files / "tfs.txt", "--known", files / "truth.csv"
+    assert "TP 4  FP 0" in run("fit", files / "flowjo_export.csv", *flags)[2]
+
+
+def test_a_line_of_groups_above_the_samples_is_a_label(clean):
+    table = read("," + ",".join(name[:3] for name in clean.index) + "\n" + clean.T.to_csv())
+    assert (
+        table.data.shape == (24, 8) and table.labels.group.tolist() == ["ctl"] * 12 + ["trt"] * 12
+    )
+
+
+def test_names_in_another_spelling_show_the_orientation():
+    data = correlated(0, 5, 3).set_axis(["TFA|100", "B|200", "C|300"], axis=1)
+    assert list(read(data.T.to_csv(), order=["tfa"]).data.columns) == list(data.columns)

@@ -1,13 +1,11 @@
 import io
 import re
 import zipfile
-from importlib.metadata import version
 
 import numpy as np
 import openpyxl
 import pytest
 from openpyxl.chart import BarChart
-from packaging.version import Version
 
 import dagpen
 from dagpen import DagpenError
@@ -192,8 +190,6 @@ def test_damaged_xlsx_files_never_crash():
 
 
 def test_damaged_xls_files_never_crash(files):
-    if Version(version("python-calamine")) < Version("0.11"):
-        pytest.skip("python-calamine before 0.11 aborts the interpreter on these")
     rng = np.random.default_rng(0)
     content = (files.parent / "merged-and-hidden.xls").read_bytes()
     for _ in range(150):
