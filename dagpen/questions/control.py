@@ -15,10 +15,11 @@ from dagpen.estimation.settings import Settings
 from dagpen.estimation.standardize import centre_within
 from dagpen.estimation.workers import Workers
 from dagpen.model.problem import Problem
-from dagpen.tables import normalizing, steps
+from dagpen.tables import normalizing
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.normalizing import empty_samples
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
+from dagpen.tables.selection import selected
 from dagpen.text import listing
 
 CONTROLS = 20
@@ -63,11 +64,12 @@ def _flaws(design: Design, prepared: Prepared, remedied: Preparation) -> _Flaws:
     strata, *others = sorted(groupings, key=np.max, reverse=True)
     columns += map(_indicators, others)
     if remedied.normalize != "none":
-        raw = steps.selected(prepared.source, prepared.how, prepared.roles, []).data.loc[
-            prepared.rows
-        ]
-        counted, depth = ~empty_samples(raw.to_numpy()), np.zeros(rows)
-        sizes = normalizing.sizes_of(raw[counted], [], remedied.normalize, remedied.transform)
+        raw, names, chosen = selected(prepared.source, prepared.how, prepared.roles, [])
+        raw = raw[chosen.index.get_indexer(prepared.rows)]
+        counted, depth = ~empty_samples(raw), np.zeros(rows)
+        sizes = normalizing.sizes_of(
+            raw[counted], names, [], remedied.normalize, remedied.transform
+        )
         depth[counted] = sizes.on_log_scale
         columns.append(np.c_[depth, np.exp(depth - depth.max())])
         strata = _depth_strata(strata, depth)

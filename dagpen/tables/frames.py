@@ -7,6 +7,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats
+from dagpen.tables.sparse_frames import check_dense, is_sparse
 from dagpen.text import listing
 
 
@@ -35,4 +36,8 @@ def as_values(data: pd.DataFrame) -> Floats:
             raise DagpenError(
                 f"These columns are not numeric: {listing(wrong)}. Drop or convert them."
             )
+    if is_sparse(data):
+        check_dense(
+            data.shape, "Choose variables first, as dagpen.prepare does with most_variable."
+        )
     return data.to_numpy(np.float64)

@@ -1,14 +1,16 @@
 """Making samples comparable: size factors for sequencing depth, and equal medians for loading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Mask
+from dagpen.tables.sparse_frames import Matrix, check_dense, count_in_columns, dense, with_entries
 from dagpen.text import listing
 
 NORMALIZATIONS = ("none", "depth", "median")
@@ -24,31 +26,50 @@ class Sizes(NamedTuple):
     logged: bool
     method: str
 
-    def removed_from(self, values: Floats) -> Floats:
-        return values - self.factors[:, None] if self.logged else values / self.factors[:, None]
+    def removed_from(self, values: Matrix) -> Matrix:
+        if not sparse.issparse(values):
+            return values - self.factors[:, None] if self.logged else values / self.factors[:, None]
+        if self.logged:
+            check_dense(
+                values.shape,
+                "Shifting logarithms to equal medians does that. Do not normalise these values "
+                "again, or name the variables to use.",
+            )
+            return self.removed_from(values.toarray())
+        entries = self.factors[values.indices]
+        return with_entries(values, np.divide(values.data, entries, out=entries))
 
     @property
     def on_log_scale(self) -> Floats:
         return self.factors if self.logged else np.log(self.factors)
 
 
-def size_factors(counts: Floats) -> Sizes:
+def size_factors(counts: Matrix) -> Sizes:
     """The median of ratios (Anders and Huber 2010), or else each sample's total."""
-    counted = (counts > 0) & (counts < np.inf)
-    complete = counted.all(axis=0)
-    if complete.sum() >= max(COMPLETE_SHARE * counted.any(axis=0).sum(), FEWEST_COMPLETE):
-        logs = np.log(counts[:, complete])
+    if sparse.issparse(counts):
+        counted = (counts.data > 0) & (counts.data < np.inf)
+        times = count_in_columns(counts, counted)
+        if not counted.all():
+            counts = with_entries(counts, np.where(counted, counts.data, 0))
+        totals = counts @ np.ones(counts.shape[1])
+    else:
+        counted = (counts > 0) & (counts < np.inf)
+        times, totals = counted.sum(axis=0), counts.sum(axis=1, where=counted)
+    complete = times == counts.shape[0]
+    if complete.sum() >= max(COMPLETE_SHARE * (times > 0).sum(), FEWEST_COMPLETE):
+        logs = np.log(dense(counts[:, complete]))
         factors, method = (
             np.exp(np.median(logs - logs.mean(axis=0), axis=1)),
             "the median of ratios",
         )
     else:
-        factors, method = counts.sum(axis=1, where=counted), "each sample's total"
+        factors, method = totals, "each sample's total"
     return Sizes(factors / factors.mean(), False, method)
 
 
-def looks_logged(values: Floats) -> bool:
+def looks_logged(values: Matrix) -> bool:
     """Logarithms are small and about symmetric, or some are negative."""
+    values = values.data if sparse.issparse(values) else values
     seen = values[np.isfinite(values) & (values != 0)]
     return bool(
         len(seen) == 0
@@ -57,32 +78,49 @@ def looks_logged(values: Floats) -> bool:
     )
 
 
-def sample_medians(values: Floats, logged: bool) -> Sizes:
+def _rows(values: Matrix, with_zeros: bool) -> Iterator[Floats]:
+    if not sparse.issparse(values):
+        yield from values
+        return
+    by_row = values.tocsr()
+    for row in np.split(by_row.data, by_row.indptr[1:-1]):
+        yield np.r_[row, np.zeros(values.shape[1] - len(row))] if with_zeros else row
+
+
+def sample_medians(values: Matrix, logged: bool) -> Sizes:
     """Among intensities, a zero means not detected."""
-    seen = np.isfinite(values) & (logged | (values > 0))
-    medians = np.array([np.median(row[kept]) for row, kept in zip(values, seen, strict=True)])
+    medians = np.array(
+        [np.median(row[np.isfinite(row) & (logged | (row > 0))]) for row in _rows(values, logged)]
+    )
     factors = medians - medians.mean() if logged else medians / medians.mean()
     return Sizes(factors, logged, "equal medians")
 
 
-def empty_samples(values: Floats) -> Mask:
+def empty_samples(values: Matrix) -> Mask:
+    if sparse.issparse(values):
+        seen = np.isfinite(values.data) & (values.data != 0)
+        return ~(with_entries(values, seen) @ np.ones(values.shape[1], bool))
     return ~(np.isfinite(values) & (values != 0)).any(axis=1)
 
 
-def sizes_of(data: pd.DataFrame, samples: Sequence[str], normalize: str, transform: str) -> Sizes:
-    values = data.to_numpy()
+def sizes_of(
+    values: Matrix, names: pd.Index, samples: Sequence[str], normalize: str, transform: str
+) -> Sizes:
     if (empty := empty_samples(values)).any():
         raise DagpenError(
             f"These samples have no counts, so they cannot be normalised: "
             f"{listing(compress(samples, empty))}. Leave them out, as the remedies that are "
             "recommended before normalising do."
         )
-    negative = (values < 0).any(axis=0)
+    if sparse.issparse(values):
+        negative = count_in_columns(values, values.data < 0) > 0
+    else:
+        negative = (values < 0).any(axis=0)
     if normalize == "depth":
         if negative.any():
             raise DagpenError(
                 "Normalising for depth needs counts, and these variables have negative values: "
-                f"{listing(data.columns[negative])}. If the data are already logged or centred, "
+                f"{listing(names[negative])}. If the data are already logged or centred, "
                 "use equal medians or no normalisation."
             )
         return size_factors(values)

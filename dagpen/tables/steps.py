@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dagpen.errors import DagpenError, DataWarning
 from dagpen.estimation.adjustment import adjusted
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.estimation.standardize import Standardized
 from dagpen.options import call_with
-from dagpen.tables import normalizing
+from dagpen.tables import normalizing, sparse_steps
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
-from dagpen.tables.table import Table, as_table, label_column, sample_names
+from dagpen.tables.screening import chosen_variables, note_copies, varying_most
+from dagpen.tables.selection import Selection, selected
+from dagpen.tables.sparse_frames import dense
+from dagpen.tables.table import Table, as_table, sample_names
 from dagpen.tables.transforms import transformed
 from dagpen.text import as_names, count, listing, listing_with_near_matches
 
@@ -26,82 +29,34 @@ FEW_SAMPLES = 10
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
 
 
-def _with_labels(table: Table, how: Preparation, roles: Iterable[Hashable]) -> Table:
-    """The columns in use as labels leave the variables. Rows are numbered from here on."""
-    named = (*how.adjusted_for, *roles, *(name for name, _ in how.keep_rows))
-    used = [name for name in dict.fromkeys(named) if name not in (None, DEPTH)]
-    labels = table.labels.copy()
-    for name in used:
-        labels[name] = label_column(table, name)
-    data = table.data.copy(deep=False)
-    if numeric := [name for name in used if name in data.columns]:
-        data = data.drop(columns=numeric)
-    data.index = labels.index = pd.RangeIndex(len(data))
-    return Table(data, labels)
-
-
-def _chosen_rows(table: Table, how: Preparation, samples: list[str], notes: list[str]) -> Table:
-    keep = np.ones(len(table.data), bool)
-    for name, wanted in how.keep_rows:
-        if not wanted:  # the column is chosen, but no values yet
-            continue
-        column = table.labels[name].astype(str)
-        if absent := sorted(set(wanted) - set(column[keep])):
-            raise DagpenError(
-                f"No row has {name} = {listing(absent)}. "
-                f"There are {listing(column[keep].unique())}."
-            )
-        before, keep = keep.sum(), keep & column.isin(wanted).to_numpy()
-        notes.append(f"Kept {keep.sum():,} of {before:,} rows: {name} is {listing(wanted)}.")
-    if how.drop_samples:
-        if unknown := sorted(set(how.drop_samples) - set(samples)):
-            near = listing_with_near_matches(unknown, samples)
-            raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
-        keep &= ~pd.Index(samples).isin(how.drop_samples)
-        notes.append(
-            f"Left out {count(len(how.drop_samples), 'sample')}: {listing(how.drop_samples)}."
-        )
-    return table if keep.all() else Table(table.data[keep], table.labels[keep])
-
-
-def selected(source: Table, how: Preparation, roles: Iterable[Hashable], notes: list[str]) -> Table:
-    """The chosen rows of every variable, indexed by their places in `source`."""
-    return _chosen_rows(_with_labels(source, how, roles), how, sample_names(source), notes)
-
-
-def _chosen_variables(
-    data: pd.DataFrame, source: Table, how: Preparation, notes: list[str]
-) -> pd.DataFrame:
-    if how.variables is not None:
-        if unknown := [name for name in how.variables if name not in source.data.columns]:
-            near = listing_with_near_matches(unknown, data.columns)
-            raise DagpenError(f"These chosen variables are not in the data: {near}.")
-        data = data.loc[:, data.columns.isin(how.variables)]
-    if how.min_detected:
-        values = data.to_numpy()
-        detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
-        if (rare := detected < how.min_detected - 1e-9).any():
-            notes.append(
-                f"Dropped {count(rare.sum(), 'variable')} detected in under "
-                f"{how.min_detected * 100:g}% of the samples: {listing(data.columns[rare], 5)}."
-            )
-            data = data.loc[:, ~rare]
-    return data
-
-
-def _normalized(table: Table, source: Table, how: Preparation, notes: list[str]) -> Table:
+def _normalized(chosen: Selection, source: Table, how: Preparation, notes: list[str]) -> Selection:
     """The chosen variables. Sizes come from all, so that they do not depend on that choice."""
+    values, variables, labels = chosen
     if how.normalize == "none":
         if DEPTH in how.covariates:
             raise DagpenError("Depth can only be adjusted for once the samples are normalised.")
-        return Table(_chosen_variables(table.data, source, how, notes), table.labels)
+        return chosen.of_variables(chosen_variables(values, variables, source, how, notes))
     names = sample_names(source)
-    samples = [names[row] for row in table.data.index]
-    sizes = normalizing.sizes_of(table.data, samples, how.normalize, how.transform)
+    samples = [names[row] for row in labels.index]
+    sizes = normalizing.sizes_of(values, variables, samples, how.normalize, how.transform)
     notes.append(normalizing.describe(sizes))
-    data = _chosen_variables(table.data, source, how, notes)
-    data = pd.DataFrame(sizes.removed_from(data.to_numpy()), data.index, data.columns, copy=False)
-    return Table(data, table.labels.assign(**{DEPTH: sizes.on_log_scale}))
+    chosen = chosen.of_variables(chosen_variables(values, variables, source, how, notes))
+    return Selection(
+        sizes.removed_from(chosen.values),
+        chosen.names,
+        labels.assign(**{DEPTH: sizes.on_log_scale}),
+    )
+
+
+def _as_table(chosen: Selection, source: Table) -> Table:
+    if sparse.issparse(chosen.values) or chosen.values.flags.writeable:
+        data = pd.DataFrame(dense(chosen.values), columns=chosen.names, copy=False)
+    elif chosen.values.shape == source.data.shape:
+        data = source.data.copy(deep=False)  # untouched, so pandas copies it only if need be
+    else:
+        data = pd.DataFrame(chosen.values, columns=chosen.names, copy=True)
+    data.index = chosen.labels.index
+    return Table(data, chosen.labels)
 
 
 def _adjustments(
@@ -120,50 +75,6 @@ def _adjustments(
     return groups, covariate_matrix(labels[list(how.covariates)], groups)
 
 
-def _copies(z: np.ndarray) -> list[tuple[int, int]]:
-    """Pairs of perfectly correlated rows, found without comparing all pairs."""
-    signature = np.abs(z @ np.random.default_rng(0).standard_normal(z.shape[1]))
-    order = np.argsort(signature, kind="stable")
-    pairs = []
-    for place in np.flatnonzero(np.diff(signature[order]) < 1e-4):
-        for other in order[place + 1 : place + 6]:
-            if abs(z[order[place]] @ z[other]) > 1 - 1e-10:
-                pairs.append((min(order[place], other), max(order[place], other)))
-                break
-    return sorted(pairs)
-
-
-def _screened(
-    data: pd.DataFrame,
-    residuals: Standardized,
-    how: Preparation,
-    always_keep: Collection[Hashable],
-    notes: list[str],
-) -> Mask:
-    """Which variables to keep."""
-    z, scale, _ = residuals
-    keep = scale != 0
-    if not keep.all():
-        within = "" if how.condition is None else f" within each {how.condition}"
-        within += f" given {listing(how.covariates)}" if how.covariates else ""
-        notes.append(f"Dropped because they are constant{within}: {listing(data.columns[~keep])}.")
-    if how.most_variable is not None and how.most_variable < keep.sum():
-        note = f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables"
-        spared = keep & data.columns.isin(always_keep)
-        keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
-        if more := int((spared & ~keep).sum()):
-            note += f", and {more:,} more that were named as regulators or in other prior knowledge"
-        notes.append(f"{note}.")
-        keep |= spared
-    names = data.columns[keep]
-    if copies := [f"{names[a]} and {names[b]}" for a, b in _copies(z if keep.all() else z[keep])]:
-        notes.append(
-            f"These are copies or multiples of each other: {listing(copies)}. All were kept, but "
-            "the data cannot tell which of a pair an edge belongs to."
-        )
-    return keep
-
-
 def _finished(
     table: Table,
     filled: Mask | None,
@@ -176,9 +87,49 @@ def _finished(
     if filled is not None and (how.covariates or how.hidden_factors):
         data = refilled(data, filled, groups, covariates, how.hidden_factors)
         notes.append("The filled cells were then set to what the adjustments predict for them.")
-    residuals = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates)
-    keep = _screened(data, residuals, how, always_keep, notes)
+    z, scale, _ = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates)
+    keep = varying_most(data.columns, scale, how, always_keep, notes)
+    note_copies(data.columns[keep], z if keep.all() else z[keep], notes)
     return data if keep.all() else data.loc[:, keep]
+
+
+def _check_samples(samples: int, notes: list[str]) -> None:
+    if samples < FEWEST_SAMPLES:
+        raise DagpenError(
+            f"Too few samples: {samples} are left and at least {FEWEST_SAMPLES} are "
+            f"needed. {' '.join(notes)} Check whether the table needs transposing."
+        )
+
+
+def _stepped(
+    source: Table,
+    how: Preparation,
+    roles: tuple[Hashable, ...],
+    always_keep: tuple[Hashable, ...],
+    notes: list[str],
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The data and labels after every step, indexed by the rows' places in `source`."""
+    chosen = selected(source, how, roles, notes)
+    if not len(chosen.labels):
+        _check_samples(0, notes)
+    chosen = _normalized(chosen, source, how, notes)
+    if sparse.issparse(chosen.values):
+        chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
+    if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
+        labels = chosen.labels
+        _check_samples(len(labels), notes)
+        groups, covariates = _adjustments(labels, how, notes)
+        data = sparse_steps.finished(chosen, groups, covariates, how, always_keep, notes)
+        del chosen  # makes room for the standardised copy
+        z = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates).z
+        note_copies(data.columns, z, notes)
+        return data, labels
+    table, filled = treat_gaps(_as_table(chosen, source), how.missing, how.condition, notes)
+    del chosen
+    _check_samples(len(table.data), notes)
+    if table.data.shape[1] < 2:
+        return table.data, table.labels
+    return _finished(table, filled, how, always_keep, notes), table.labels
 
 
 def apply(
@@ -189,18 +140,7 @@ def apply(
 ) -> Prepared:
     """The prepared table, with only the new notes."""
     notes: list[str] = []
-    table, filled = selected(source, how, roles, notes), None
-    if len(table.data):
-        table = _normalized(table, source, how, notes)
-        table, filled = treat_gaps(table, how.missing, how.condition, notes)
-    if len(table.data) < FEWEST_SAMPLES:
-        raise DagpenError(
-            f"Too few samples: {len(table.data)} are left and at least {FEWEST_SAMPLES} are "
-            f"needed. {' '.join(notes)} Check whether the table needs transposing."
-        )
-    data, labels = table.data, table.labels
-    if data.shape[1] >= 2:
-        data = _finished(table, filled, how, always_keep, notes)
+    data, labels = _stepped(source, how, roles, always_keep, notes)
     if data.shape[1] < 2:
         raise DagpenError(
             f"A network needs at least 2 variables, and {data.shape[1]} can be used. "
@@ -256,7 +196,8 @@ def prepare(
     Args:
         table: The result of `read_table`, an example data set or a DataFrame.
         variables: The variables to keep. None keeps all.
-        most_variable: Keep only this many, by variance after the transform.
+        most_variable: Keep only this many, by variance after the transform. Of a sparse table
+            that is too large to use whole, None keeps 2,000, with a note.
         normalize: "none", "depth" (size factors, for counts) or "median" (equal medians, for
             intensities or their logarithms).
         min_detected: Drop variables that are zero or missing in all but under this share of rows.

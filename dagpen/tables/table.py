@@ -8,6 +8,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.tables.frames import as_frame, as_values
+from dagpen.tables.sparse_frames import dense_frame, is_sparse, to_frame, to_matrix
 from dagpen.text import listing, listing_with_near_matches
 
 
@@ -16,7 +17,8 @@ class Table:
     """The result of `read_table` and of `prepare`.
 
     Attributes:
-        data: The numbers, with samples in rows. A missing cell is NaN.
+        data: The numbers, with samples in rows. A missing cell is NaN. A large single-cell table
+            has sparse columns until it is prepared.
         labels: The text columns, such as condition or batch, for the same rows.
         notes: A sentence on each thing that was guessed, left out, renamed or filled in.
     """
@@ -32,7 +34,10 @@ def as_table(data: Any) -> Table:
         return data
     frame = as_frame(data)
     numeric = frame.select_dtypes(["number", "bool"], exclude="timedelta")
-    values = pd.DataFrame(as_values(numeric), frame.index, numeric.columns)
+    if is_sparse(numeric):
+        values = to_frame(to_matrix(numeric), frame.index, numeric.columns)
+    else:
+        values = pd.DataFrame(as_values(numeric), frame.index, numeric.columns)
     return Table(values, frame.drop(columns=numeric.columns))
 
 
@@ -49,7 +54,8 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
     if name in table.labels.columns:
         return table.labels[name]
     if name in table.data.columns:
-        return table.data[name].map(lambda value: "" if pd.isna(value) else f"{value:.15g}")
+        column = dense_frame(table.data[[name]])[name]
+        return column.map(lambda value: "" if pd.isna(value) else f"{value:.15g}")
     columns = [*table.labels.columns, *table.data.columns]
     known = f" The labels are {listing(table.labels.columns)}." * bool(table.labels.shape[1])
     raise DagpenError(f"There is no column {listing_with_near_matches([name], columns)}.{known}")

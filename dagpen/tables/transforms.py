@@ -5,9 +5,29 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Floats
 from dagpen.text import listing
 
 TRANSFORMS = ("none", "log", "log1p", "arcsinh", "rank-normal")
+FLOORS = {"log": 0, "log1p": -1}
+
+
+def check_floor(transform: str, outside: pd.Index) -> None:
+    if len(outside):
+        raise DagpenError(
+            f"{transform} needs values above {FLOORS[transform]}, and these variables have others: "
+            f"{listing(outside)}. Use log1p for zeros, or arcsinh for negative values."
+        )
+
+
+def normal_scores(ranks: Floats, samples: int) -> Floats:
+    return ndtri((ranks - 0.5) / samples)
+
+
+def cell_by_cell(values: Floats, transform: str, cofactor: float) -> Floats:
+    if transform == "arcsinh":
+        return np.arcsinh(values / cofactor)
+    return np.log(values) if transform == "log" else np.log1p(values)
 
 
 def transformed(data: pd.DataFrame, transform: str, cofactor: float) -> pd.DataFrame:
@@ -15,16 +35,9 @@ def transformed(data: pd.DataFrame, transform: str, cofactor: float) -> pd.DataF
         return data
     values = data.to_numpy()
     if transform == "rank-normal":
-        values = ndtri((data.rank().to_numpy() - 0.5) / len(data))
-    elif transform == "arcsinh":
-        values = np.arcsinh(values / cofactor)
+        values = normal_scores(data.rank().to_numpy(), len(data))
     else:
-        floor = 0 if transform == "log" else -1
-        if (outside := (values <= floor).any(axis=0)).any():
-            raise DagpenError(
-                f"{transform} needs values above {floor}, and these variables have others: "
-                f"{listing(data.columns[outside])}. Use log1p for zeros, or arcsinh for negative "
-                "values."
-            )
-        values = np.log(values) if transform == "log" else np.log1p(values)
+        if transform in FLOORS:
+            check_floor(transform, data.columns[(values <= FLOORS[transform]).any(axis=0)])
+        values = cell_by_cell(values, transform, cofactor)
     return pd.DataFrame(values, data.index, data.columns, copy=False)

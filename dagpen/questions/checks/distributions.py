@@ -10,6 +10,7 @@ from dagpen.estimation.arrays import Floats, Mask
 from dagpen.estimation.standardize import standardize
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Bars, Finding, Histogram
+from dagpen.tables.sparse_frames import values_of
 from dagpen.text import count, listing
 
 # Detections that a variable needs, and the bounds on that as a share of the samples.
@@ -24,9 +25,9 @@ def mostly_zero(excerpt: Excerpt) -> Finding | None:
     source = excerpt.prepared.source.data
     values = excerpt.values
     if excerpt.how.transform == "rank-normal":
-        values = source[excerpt.prepared.data.columns].to_numpy()[excerpt.prepared.rows]
-    detected = (values != 0).mean(axis=0)
-    needed = round(float(np.clip(DETECTIONS / len(values), LEAST_SHARE, MOST_SHARE)) * 20) / 20
+        values = values_of(source[excerpt.prepared.data.columns])[excerpt.prepared.rows]
+    detected = (values != 0).sum(axis=0) / values.shape[0]
+    needed = round(float(np.clip(DETECTIONS / values.shape[0], LEAST_SHARE, MOST_SHARE)) * 20) / 20
     rare = int((detected < needed - 1e-9).sum())
     if not 2 <= rare <= len(detected) - 2 or excerpt.how.min_detected >= needed:
         return None

@@ -41,14 +41,22 @@ def run_checks(prepared: Prepared, ignored: Collection[Hashable] = ()) -> Check:
     """
     findings: list[Finding] = []
     excerpt, source = Excerpt(prepared), prepared.source
+
+    def excerpt_with(how: Preparation) -> Excerpt:
+        if how is prepared.how:
+            return Excerpt(prepared)
+        return Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep))
+
     with serial_blas:
         for look in _checks(ignored):
             if (finding := look(excerpt)) is None:
                 continue
+            before = excerpt.how
+            del excerpt  # so that two remedied tables are never alive together
             try:
-                how = finding.applied_to(excerpt.how, source)
-                excerpt = Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep))
+                excerpt = excerpt_with(finding.applied_to(before, source))
             except DagpenError:  # the remedy would leave too little
+                excerpt = excerpt_with(before)
                 finding = replace(finding, action="", remedy={})
             if finding.title not in [earlier.title for earlier in findings]:
                 findings.append(finding)

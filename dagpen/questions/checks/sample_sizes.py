@@ -9,9 +9,10 @@ from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.questions.checks.excerpt import MOST_ROWS, evenly
 from dagpen.questions.checks.finding import Bars, Finding
-from dagpen.tables import steps
 from dagpen.tables.normalizing import empty_samples, looks_logged, sample_medians, size_factors
 from dagpen.tables.preparation import Prepared
+from dagpen.tables.selection import selected
+from dagpen.tables.sparse_frames import dense, values_of
 from dagpen.tables.table import sample_names
 from dagpen.text import count, listing
 
@@ -90,10 +91,11 @@ def unequal_sizes(prepared: Prepared) -> Finding | None:
     how = prepared.how
     if how.normalize != "none":
         return None
-    data = steps.selected(prepared.source, how, prepared.roles, []).data
-    nothing, names = empty_samples(data.to_numpy()), sample_names(prepared.source)
-    values = data.to_numpy()[~nothing] if nothing.any() else data.to_numpy()
-    part = values[np.ix_(evenly(len(values), MOST_ROWS), evenly(values.shape[1], 2 * MOST_GENES))]
+    values, _, chosen = selected(prepared.source, how, prepared.roles, [])
+    nothing, names = empty_samples(values), sample_names(prepared.source)
+    values = values[~nothing] if nothing.any() else values
+    rows, columns = map(evenly, values.shape, (MOST_ROWS, 2 * MOST_GENES))
+    part = dense(values[rows][:, columns])
     if len(part) < 5 or np.nanmin(part) < 0:
         return None
     if are_counts(part):
@@ -118,7 +120,7 @@ def unequal_sizes(prepared: Prepared) -> Finding | None:
         action,
         {
             "normalize": "depth" if kind == "depth" else "median",
-            "drop_samples": tuple(names[row] for row in data.index[nothing]),
+            "drop_samples": tuple(names[row] for row in chosen.index[nothing]),
         },
     )
 
@@ -128,7 +130,7 @@ def empty(prepared: Prepared) -> Finding | None:
     nothing = empty_samples(values)
     if values.shape[1] < FEWEST_COUNTED or prepared.how.normalize != "none" or not nothing.any():
         return None
-    nothing[nothing] = empty_samples(prepared.source.data.to_numpy()[prepared.rows[nothing]])
+    nothing[nothing] = empty_samples(values_of(prepared.source.data)[prepared.rows[nothing]])
     # Among a few sparse variables a row of zeros is ordinary, as it is where zero is the baseline.
     if (
         not nothing.any()

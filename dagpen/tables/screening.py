@@ -1,0 +1,81 @@
+"""Which variables stay: the chosen, the detected, and of those that vary, the most variable."""
+
+from collections.abc import Collection, Hashable
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Floats, Mask
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.sparse_frames import Matrix, count_in_columns
+from dagpen.tables.table import Table
+from dagpen.text import count, listing, listing_with_near_matches
+
+
+def chosen_variables(
+    values: Matrix, names: pd.Index, source: Table, how: Preparation, notes: list[str]
+) -> Mask:
+    keep = np.ones(len(names), bool)
+    if how.variables is not None:
+        if unknown := [name for name in how.variables if name not in source.data.columns]:
+            near = listing_with_near_matches(unknown, names)
+            raise DagpenError(f"These chosen variables are not in the data: {near}.")
+        keep = names.isin(how.variables)
+    if how.min_detected:
+        if sparse.issparse(values):
+            detected = count_in_columns(values, np.isfinite(values.data)) / values.shape[0]
+        else:
+            detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
+        if (rare := keep & (detected < how.min_detected - 1e-9)).any():
+            notes.append(
+                f"Dropped {count(rare.sum(), 'variable')} detected in under "
+                f"{how.min_detected * 100:g}% of the samples: {listing(names[rare], 5)}."
+            )
+            keep = keep & ~rare
+    return keep
+
+
+def varying_most(
+    names: pd.Index,
+    scale: Floats,
+    how: Preparation,
+    always_keep: Collection[Hashable],
+    notes: list[str],
+) -> Mask:
+    keep = scale != 0
+    if not keep.all():
+        within = "" if how.condition is None else f" within each {how.condition}"
+        within += f" given {listing(how.covariates)}" if how.covariates else ""
+        notes.append(f"Dropped because they are constant{within}: {listing(names[~keep])}.")
+    if how.most_variable is not None and how.most_variable < keep.sum():
+        note = f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables"
+        spared = keep & names.isin(always_keep)
+        keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
+        if more := int((spared & ~keep).sum()):
+            note += f", and {more:,} more that were named as regulators or in other prior knowledge"
+        notes.append(f"{note}.")
+        keep |= spared
+    return keep
+
+
+def _copies(z: np.ndarray) -> list[tuple[int, int]]:
+    """Pairs of perfectly correlated rows, found without comparing all pairs."""
+    signature = np.abs(z @ np.random.default_rng(0).standard_normal(z.shape[1]))
+    order = np.argsort(signature, kind="stable")
+    pairs = []
+    for place in np.flatnonzero(np.diff(signature[order]) < 1e-4):
+        for other in order[place + 1 : place + 6]:
+            if abs(z[order[place]] @ z[other]) > 1 - 1e-10:
+                pairs.append((min(order[place], other), max(order[place], other)))
+                break
+    return sorted(pairs)
+
+
+def note_copies(names: pd.Index, z: Floats, notes: list[str]) -> None:
+    if copies := [f"{names[a]} and {names[b]}" for a, b in _copies(z)]:
+        notes.append(
+            f"These are copies or multiples of each other: {listing(copies)}. All were kept, but "
+            "the data cannot tell which of a pair an edge belongs to."
+        )

@@ -1,0 +1,71 @@
+"""The chosen rows of a table, with the columns that serve as labels set apart."""
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Mask
+from dagpen.tables.preparation import DEPTH, Preparation
+from dagpen.tables.sparse_frames import Matrix, values_of
+from dagpen.tables.table import Table, label_column, sample_names
+from dagpen.text import count, listing, listing_with_near_matches
+
+
+class Selection(NamedTuple):
+    values: Matrix
+    names: pd.Index
+    labels: pd.DataFrame  # indexed by the rows' places in the source
+
+    def of_variables(self, keep: Mask) -> "Selection":
+        return (
+            self if keep.all() else Selection(self.values[:, keep], self.names[keep], self.labels)
+        )
+
+
+def _chosen_rows(
+    labels: pd.DataFrame, how: Preparation, samples: list[str], notes: list[str]
+) -> Mask:
+    keep = np.ones(len(labels), bool)
+    for name, wanted in how.keep_rows:
+        if not wanted:  # the column is chosen, but no values yet
+            continue
+        column = labels[name].astype(str)
+        if absent := sorted(set(wanted) - set(column[keep])):
+            raise DagpenError(
+                f"No row has {name} = {listing(absent)}. "
+                f"There are {listing(column[keep].unique())}."
+            )
+        before, keep = keep.sum(), keep & column.isin(wanted).to_numpy()
+        notes.append(f"Kept {keep.sum():,} of {before:,} rows: {name} is {listing(wanted)}.")
+    if how.drop_samples:
+        if unknown := sorted(set(how.drop_samples) - set(samples)):
+            near = listing_with_near_matches(unknown, samples)
+            raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
+        keep &= ~pd.Index(samples).isin(how.drop_samples)
+        notes.append(
+            f"Left out {count(len(how.drop_samples), 'sample')}: {listing(how.drop_samples)}."
+        )
+    return keep
+
+
+def selected(
+    source: Table, how: Preparation, roles: Iterable[Hashable], notes: list[str]
+) -> Selection:
+    """The chosen rows of every variable. The columns in use as labels leave the variables."""
+    named = (*how.adjusted_for, *roles, *(name for name, _ in how.keep_rows))
+    used = [name for name in dict.fromkeys(named) if name not in (None, DEPTH)]
+    labels = source.labels.copy()
+    for name in used:
+        labels[name] = label_column(source, name)
+    labels.index = pd.RangeIndex(len(source.data))
+    keep = _chosen_rows(labels, how, sample_names(source), notes)
+    data = source.data
+    if numeric := [name for name in used if name in data.columns]:
+        data = data.drop(columns=numeric)
+    values = values_of(data)
+    if keep.all():
+        return Selection(values, data.columns, labels)
+    return Selection(values[keep], data.columns, labels[keep])
