@@ -5,7 +5,8 @@ from dagpen.errors import DagpenError
 # The upload limit in .streamlit/config.toml is the same.
 FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 2_000_000_000
-CELLS = 100_000_000
+CELLS = 100_000_000  # of a sparse table, those that are not zero
+SPARSE_SAMPLES = 10_000_000
 VARIABLES = 100_000
 
 
@@ -27,6 +28,12 @@ def check_unpacked(size: int) -> None:
 
 def check_cells(cells: int) -> None:
     _check(cells, CELLS, "The table has", "cells")
+
+
+def check_sparse(samples: int, variables: int, stored: int) -> None:
+    _check(stored, CELLS, "The table has", "values that are not zero")
+    _check(samples, SPARSE_SAMPLES, f"The table has {samples:,} samples,", "samples")
+    check_variables(variables)
 
 
 def check_variables(variables: int) -> None:

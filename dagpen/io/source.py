@@ -27,13 +27,18 @@ _MARKS = {
 @dataclass(frozen=True, eq=False)
 class Source:
     file_name: str
-    content: bytes
+    content: bytes  # empty only for a folder
     folders: tuple[str, ...] = ()  # on the way to it, if it was given as a path
+    path: Path | None = None  # where its companions can be looked for
 
     @property
     def name(self) -> str:
         """The name of what is inside, if the file was compressed."""
         return self.file_name.removesuffix(".gz")
+
+    @property
+    def is_folder(self) -> bool:
+        return self.path is not None and not self.content
 
     @classmethod
     def of(cls, location: "Location | Source") -> "Source":
@@ -42,11 +47,12 @@ class Source:
         if isinstance(location, str | os.PathLike):
             path = Path(location)
             try:
+                if path.is_dir():
+                    return cls(path.name or str(path), b"", path.parent.parts, path)
                 limits.check_file(path.stat().st_size)
                 with path.open("rb") as file:
-                    return replace(
-                        cls.unpacked(path.name, _read_all(file)), folders=path.parent.parts
-                    )
+                    source = cls.unpacked(path.name, _read_all(file))
+                return replace(source, folders=path.parent.parts, path=path)
             except OSError as error:
                 raise DagpenError(f"Cannot read {path}: {error.strerror}.") from None
         if not hasattr(location, "read"):
@@ -64,6 +70,8 @@ class Source:
         return cls(name, content)
 
     def guess_encoding(self) -> str:
+        if self.is_folder:
+            raise DagpenError(f"{self.name} is a folder. Give a file.")
         for mark, encoding in _MARKS.items():
             if self.content.startswith(mark):
                 return encoding
@@ -74,7 +82,7 @@ class Source:
         if even or odd or head.startswith(b"%PDF"):
             raise DagpenError(
                 f"{self.name} is not a kind of file that dagpen reads. "
-                "Use CSV, TSV, TXT, Excel, FCS or h5ad."
+                "Use CSV, TSV, TXT, Excel, FCS, h5ad or 10x files."
             )
         try:
             self.content.isascii() or self.content.decode()

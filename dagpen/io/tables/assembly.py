@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dagpen.io import names
 from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import Matrix, to_frame
 from dagpen.tables.table import Table
 from dagpen.text import listing
 
@@ -24,7 +24,7 @@ class Read:
 
 
 def assemble(
-    values: np.ndarray,
+    values: Matrix,
     variables: list[str],
     samples: list[str] | None,
     labels: list[tuple[str, list[str]]],
@@ -36,6 +36,6 @@ def assemble(
     names.note_dates(variables, notes)
     if label_names:
         notes.append(f"Kept as labels, not as variables: {listing(label_names)}.")
-    data = pd.DataFrame(values, index=samples, columns=variables, copy=False)
+    data = to_frame(values, samples, variables)
     texts = {name: column for name, (_, column) in zip(label_names, labels, strict=True)}
     return Table(data, pd.DataFrame(texts, index=data.index, dtype=str), tuple(notes))

@@ -10,6 +10,7 @@ from importlib import import_module
 from types import ModuleType
 
 from dagpen.io.source import Source
+from dagpen.io.tables.single_cells import tenx_files
 
 
 def recognising(source: Source) -> ModuleType | None:
@@ -21,4 +22,4 @@ def recognising(source: Source) -> ModuleType | None:
 
 def gathered(sources: Sequence[Source]) -> Sequence[Source]:
     """The sources, with files that only make a table together joined into one."""
-    return sources
+    return tenx_files.joined(sources)

@@ -1,0 +1,128 @@
+"""The counts of a 10x sample as Matrix Market text, with its lists of genes and barcodes."""
+
+import csv
+import io
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from dagpen.errors import DagpenError
+from dagpen.io import limits
+from dagpen.io.source import Source
+from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.single_cells.tenx import Features, read_counts
+from dagpen.io.tables.single_cells.tenx_files import Sample, is_matrix
+from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import Matrix
+
+
+def recognises(source: Source) -> bool:
+    return isinstance(source, Sample)
+
+
+def _header(file: io.BytesIO) -> tuple[bool, list[int]]:
+    """Whether every cell is listed, and the stated rows, columns and entries."""
+    kind = file.readline().decode("latin-1").lower().split()[2:]
+    if kind[1:] not in (["integer", "general"], ["real", "general"], ["double", "general"]):
+        raise DagpenError(
+            f"This Matrix Market file is of the kind “{' '.join(kind)}”, and counts are “integer "
+            "general” or “real general”."
+        )
+    line = next((line for line in file if line.strip() and not line.startswith(b"%")), b"")
+    whole = kind[0] == "array"
+    if len(line.split()) != 3 - whole or not all(word.isdigit() for word in line.split()):
+        raise DagpenError("The matrix lacks the line that states its rows, columns and entries.")
+    sizes = [*map(int, line.split())]
+    return whole, [*sizes, sizes[0] * sizes[1]] if whole else sizes
+
+
+def _entries(file: io.BytesIO, whole: bool, rows: int, columns: int, stated: int) -> Matrix:
+    if stated == 0:
+        raise DagpenError("The matrix holds no counts.")
+    kinds = {0: np.float64} if whole else {0: np.int32, 1: np.int32, 2: np.float64}
+    try:
+        lines = pd.read_csv(
+            file, sep=r"\s+", header=None, dtype=kinds, nrows=stated + 1, na_values=["nan"],
+            keep_default_na=False, comment="%",
+        )  # fmt: skip
+        if lines.shape != (stated, len(kinds)):
+            raise ValueError
+        if whole:
+            return lines[0].to_numpy(copy=True).reshape(columns, rows).T
+        places = lines[0].to_numpy() - 1, lines[1].to_numpy() - 1
+        return sparse.coo_array((lines[2].to_numpy(), places), (rows, columns))
+    except (ValueError, OverflowError):
+        raise DagpenError(
+            f"The matrix is damaged or incomplete: it does not hold the {stated:,} entries in "
+            f"{rows:,} rows and {columns:,} columns that it states. Copy it again."
+        ) from None
+
+
+def _records(source: Source) -> list[list[str]]:
+    lines = [line for line in source.lines(source.guess_encoding()) if line.strip()]
+    separator = "," if source.name.lower().endswith(".csv") else "\t"
+    try:
+        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)]
+    except csv.Error:
+        raise DagpenError(f"{source.name} is not a list with one name on each line.") from None
+
+
+def _without_header(source: Source, records: list[list[str]], size: int, notes: list[str]) -> None:
+    """A line too many is a header only if it looks like one: else the names would be shifted."""
+    words = ("gene", "feature", "symbol", "name", "barcode", "cell", "bc_", "id")
+    first = [cell.lower() for cell in records[0]] if records else []
+    heading = first[-1:] == ["x"] or any(word in cell for cell in first[:2] for word in words)
+    if len(records) == size + 1 and heading and not any(map(str.isdigit, first[0])):
+        notes.append(f"Took the first line of {source.name} for a header.")
+        del records[0]
+    if len(records) != size:
+        raise DagpenError(
+            f"{source.name} has {len(records):,} lines where the matrix has {size:,}. They do not "
+            "belong together, or one is incomplete."
+        )
+
+
+def _features(records: list[list[str]]) -> Features:
+    columns = [list(column) for column in zip(*records, strict=False)]
+    if len(columns) > 1 and columns[0] in (
+        [str(number) for number in range(first, first + len(records))] for first in (0, 1)
+    ):
+        del columns[0]  # row numbers, from R or pandas
+    if len(columns) == 1:
+        return Features({"name": columns[0]}, [])
+    # Other pipelines put a position or a biotype third, and that is no reason to drop genes.
+    kinds = ("Gene Expression", "Peaks", "Capture", "Custom")
+    typed = len(columns) > 2 and any(kind.endswith(kinds) for kind in set(columns[2]))
+    return Features({"symbol": columns[1], "id": columns[0]}, columns[2] if typed else [])
+
+
+def read(source: Sample, asked: Reading, hints: Collection[str]) -> Read:
+    if not is_matrix(source):
+        raise DagpenError("The .mtx file does not begin with %%MatrixMarket. Copy it again.")
+    file, notes = io.BytesIO(source.content), list(source.notes)
+    whole, (rows, columns, stated) = _header(file)
+    features = _records(source.features)
+    records = None if source.barcodes is None else _records(source.barcodes)
+
+    def misfit(genes: int, cells: int) -> int:
+        """A header makes a list one line too long, and anything else is worse."""
+        extra = len(features) - genes, 0 if records is None else len(records) - cells
+        return sum(lines if lines in (0, 1) else 3 for lines in extra)
+
+    turned = misfit(columns, rows) < min(misfit(rows, columns), 3)
+    cells, genes = (rows, columns) if turned else (columns, rows)
+    limits.check_sparse(cells, genes, stated)
+    _without_header(source.features, features, genes, notes)
+    notes += ["The matrix has cells in rows, as the number of genes shows."] * turned
+    barcodes = None
+    if source.barcodes is None or records is None:
+        notes.append("No barcodes.tsv came with the matrix, so the cells are numbered.")
+    else:
+        _without_header(source.barcodes, records, cells, notes)
+        barcodes = [record[-1] if record[0].isdigit() else record[0] for record in records]
+    counts = _entries(file, whole, rows, columns, stated)
+    counts = counts if turned else counts.T
+    counts = counts if whole else counts.tocsc()
+    return read_counts(counts, _features(features), barcodes, asked, hints, notes)
