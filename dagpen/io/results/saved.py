@@ -12,26 +12,31 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
+from dagpen.tables.sparse_frames import is_sparse, to_frame, to_matrix
 from dagpen.tables.table import Table
 from dagpen.version import __version__
 
-FORMAT_VERSION = 1
+# Only a sparse table needs version 2, so every other file still opens in older releases.
+DENSE_VERSION, FORMAT_VERSION = 1, 2
 _DESCRIPTION, _VALUES = "analysis.json", "values.f64"
+_ROWS, _STARTS = "rows.i32", "starts.i32"
 _PARTS = [part.name for part in fields(Analysis) if part.name != "table"]
 
 
 def save_analysis(analysis: Analysis) -> bytes:
     table = analysis.table
     numbered = isinstance(table.data.index, pd.RangeIndex)
+    matrix = to_matrix(table.data) if is_sparse(table.data) else None
     parts = {name: getattr(analysis, name) for name in _PARTS}
     description = {
         "format": "dagpen analysis",
-        "version": FORMAT_VERSION,
+        "version": DENSE_VERSION if matrix is None else FORMAT_VERSION,
         "written_by": __version__,
         **parts,
         "table": {
@@ -39,12 +44,18 @@ def save_analysis(analysis: Analysis) -> bytes:
             "samples": None if numbered else table.data.index.tolist(),
             "labels": {name: column.tolist() for name, column in table.labels.items()},
             "notes": table.notes,
+            **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_DESCRIPTION, json.dumps(description, default=asdict))
-        archive.writestr(_VALUES, table.data.to_numpy("<f8").tobytes())
+        if matrix is None:
+            archive.writestr(_VALUES, table.data.to_numpy("<f8").tobytes())
+        else:
+            archive.writestr(_VALUES, np.asarray(matrix.data, "<f8").tobytes())
+            archive.writestr(_ROWS, np.asarray(matrix.indices, "<i4").tobytes())
+            archive.writestr(_STARTS, np.asarray(matrix.indptr, "<i4").tobytes())
     return packed.getvalue()
 
 
@@ -72,12 +83,22 @@ def _typed(value: Any, kind: Any) -> Any:
     raise TypeError(f"unexpected value {value!r:.40}")
 
 
-def _table(stored: dict[str, Any], values: bytes) -> Table:
+def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     texts = tuple[str, ...]
     variables = list(_typed(stored["variables"], texts))
     limits.check_variables(len(variables))
-    matrix = np.frombuffer(values, "<f8").reshape(-1, len(variables))
-    data = pd.DataFrame(matrix, stored["samples"], variables, copy=True)
+    values = np.frombuffer(archive.read(_VALUES), "<f8").copy()
+    if "sparse_rows" in stored:
+        shape = _typed(stored["sparse_rows"], int), len(variables)
+        limits.check_sparse(*shape, len(values))
+        rows, starts = (
+            np.frombuffer(archive.read(part), "<i4").copy() for part in (_ROWS, _STARTS)
+        )
+        matrix = sparse.csc_array((values, rows, starts), shape)
+        matrix.check_format(full_check=True)
+    else:
+        matrix = values.reshape(-1, len(variables))
+    data = to_frame(matrix, stored["samples"], variables)
     if not data.columns.is_unique:
         raise ValueError("variables' names repeat")
     labels = pd.DataFrame(stored["labels"], data.index, dtype=str)
@@ -95,7 +116,7 @@ def open_analysis(source: Source) -> Analysis:
                     f"{source.name} was saved by a newer dagpen (format {description['version']})."
                     " Upgrade dagpen to open it."
                 )
-            table = _table(description["table"], archive.read(_VALUES))
+            table = _table(description["table"], archive)
         kinds = typing.get_type_hints(Analysis)
         parts = {name: description[name] for name in _PARTS if name in description}
         return Analysis(table=table, **{name: _typed(parts[name], kinds[name]) for name in parts})
