@@ -12,6 +12,7 @@ from dagpen.io.delimited import SEPARATORS
 from dagpen.io.source import PASTED, Source
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import dense_frame
 from dagpen.ui import state
 from dagpen.ui.widgets import bound, button, notice, notices, remark
 from dagpen.workbench import from_files
@@ -176,7 +177,7 @@ def how_it_was_read() -> None:
 def preview() -> None:
     analysis = state.analysis()
     samples, variables = analysis.table.data.shape
-    corner = analysis.table.data.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    corner = dense_frame(analysis.table.data.iloc[:, :PREVIEW_COLUMNS].iloc[:PREVIEW_ROWS])
     labels = analysis.table.labels.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
     remark(
         f"{analysis.title}: {samples:,} samples (rows) and {variables:,} variables (columns). "

@@ -23,6 +23,7 @@ from dagpen.questions.checks.run import Check, run_checks
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
+from dagpen.tables.sparse_frames import is_sparse
 from dagpen.workbench.memo import Memo
 
 Value = TypeVar("Value")
@@ -40,7 +41,7 @@ class Workbench:
     def always_keep(self) -> tuple[Any, ...]:
         """What the user singled out, and so stays beside the most variable."""
         analysis, knowledge = self.analysis, self.analysis.knowledge
-        if analysis.preparation.most_variable is None:
+        if analysis.preparation.most_variable is None and not is_sparse(analysis.table.data):
             return ()
         named = {*analysis.regulators, *chain(*knowledge.required)}
         named |= {variable for _, variable in analysis.protocol.interventions}

@@ -19,6 +19,7 @@ from dagpen.io.tables.assembly import Read
 from dagpen.model.prior import Order, as_tiers
 from dagpen.options import call_with
 from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import stacked, stored_cells
 from dagpen.tables.table import Table
 from dagpen.text import as_names, listing
 
@@ -34,7 +35,7 @@ def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
 def _stack(sources: Sequence[Source], tables: list[Table]) -> Table:
     """One table from several files, each a condition."""
     notes = list(dict.fromkeys(chain.from_iterable(table.notes for table in tables)))
-    data = pd.concat([table.data for table in tables], join="inner", ignore_index=True)
+    data = stacked([table.data for table in tables])
     if data.shape[1] == 0:
         raise DagpenError("The files have no variable in common. Each must be one condition.")
     every = dict.fromkeys(chain.from_iterable(table.data.columns for table in tables))
@@ -58,7 +59,7 @@ def read_sources(sources: Sequence[Source], asked: Reading, hints: Iterable[str]
     reads, cells, sources = [], 0, formats.gathered(sources)
     for source in sources:
         reads.append(_read_one(source, asked, folded))
-        cells += reads[-1].table.data.size
+        cells += stored_cells(reads[-1].table.data)
         limits.check_cells(cells)
     if len(reads) == 1:
         return reads[0]
