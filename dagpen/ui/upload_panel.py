@@ -12,6 +12,7 @@ from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import dense_frame
 from dagpen.ui import state
 from dagpen.ui.widgets import guarded, remark
 from dagpen.workbench import from_files
@@ -162,7 +163,7 @@ def upload() -> None:
 def preview() -> None:
     analysis = state.analysis()
     samples, variables = analysis.table.data.shape
-    corner = analysis.table.data.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    corner = dense_frame(analysis.table.data.iloc[:, :PREVIEW_COLUMNS].iloc[:PREVIEW_ROWS])
     labels = analysis.table.labels.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
     remark(
         f"{analysis.title}: {samples:,} samples (rows) and {variables:,} variables (columns). "

@@ -13,11 +13,12 @@ from dagpen.io.source import Location, Source
 from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.sample_sheets import SampleSheet
-from dagpen.io.tables.stacking import stacked
+from dagpen.io.tables.stacking import joined_files
 from dagpen.io.tables.vocabulary import MOST_NAMED
 from dagpen.model.prior import Order, as_tiers
 from dagpen.options import call_with
 from dagpen.tables.reading import Reading
+from dagpen.tables.sparse_frames import stored_cells
 from dagpen.tables.table import Table
 from dagpen.text import as_names, listing, listing_with_near_matches
 
@@ -43,7 +44,7 @@ def _table_and_sheets(
             if len(sources) == 1 or not SampleSheet.if_plausible(source):
                 raise
             failures[source] = error
-        limits.check_cells(sum(read.table.data.size for read in reads.values()))
+        limits.check_cells(sum(stored_cells(read.table.data) for read in reads.values()))
     if not reads:
         raise next(iter(failures.values()))
     variables = max(
@@ -74,10 +75,10 @@ def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
         raise DagpenError(f"The files hold different quantities: {taken}. Give files of one kind.")
     return replace(
         first,
-        table=stacked(list(reads), [read.table for read in reads.values()]),
+        table=joined_files(list(reads), [read.table for read in reads.values()]),
         reading=replace(asked, **shared),
         roles={name: role for read in reads.values() for name, role in read.roles.items()},
-        repeatable=not hinted or {"transpose", "names_column"} <= set(shared),
+        repeatable=not hinted or {"transpose", "names_column", "variable_names"} <= set(shared),
     )
 
 
@@ -144,7 +145,7 @@ def read_table(
     keep_columns: Iterable[str] | None = None,
     ignore_columns: Iterable[str] | None = None,
 ) -> Table:
-    """Read measurements from text (also gzipped), Excel, FCS, h5ad or a saved analysis.
+    """Read measurements from text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a saved analysis.
 
     An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
 

@@ -82,7 +82,7 @@ class SampleSheet:
     @classmethod
     def if_plausible(cls, source: Source) -> Self | None:
         """None for a file that is large, of another format, or mostly numbers."""
-        if len(source.content) > LARGEST_BYTES or formats.recognising(source):
+        if not 0 < len(source.content) <= LARGEST_BYTES or formats.recognising(source):
             return None
         try:
             sheet = cls.of(source)

@@ -11,13 +11,14 @@ from dagpen.errors import DagpenError
 from dagpen.io.names import distinct
 from dagpen.io.source import Source
 from dagpen.io.tables.sample_names import time_labels
+from dagpen.tables.sparse_frames import stacked
 from dagpen.tables.table import Table
 from dagpen.text import listing
 
 
-def stacked(sources: Sequence[Source], tables: list[Table]) -> Table:
+def joined_files(sources: Sequence[Source], tables: list[Table]) -> Table:
     notes = list(dict.fromkeys(chain.from_iterable(table.notes for table in tables)))
-    data = pd.concat([table.data for table in tables], join="inner", ignore_index=True)
+    data = stacked([table.data for table in tables])
     if data.shape[1] == 0:
         raise DagpenError(
             "The files have no variable in common. Each must be one sample or one condition, of "
