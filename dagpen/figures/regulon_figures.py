@@ -24,7 +24,6 @@ _LOOKS = {
     KNOWN: (GREY, "circle-open", "dot"),
     PREDICTED: (PURPLE, "star", "dashdot"),
 }
-_MARKS = {BOTH: "●", ESTIMATED: "◆", KNOWN: "○", PREDICTED: "★"}
 _DIVERGING = [(0, "#0b4a96"), (0.5, "rgba(160, 160, 160, 0.15)"), (1, "#c85a00")]
 WIDTH = 980  # of a chart on a laptop, in pixels
 MOST_REGULATORS, LINKS_EACH, MOST_COLUMNS = 100, 2, 200
@@ -128,7 +127,7 @@ def expression_heatmap(data: pd.DataFrame, regulator: Hashable, targets: pd.Data
     names = [
         f"<b>{plain(regulator)}</b>",
         *(
-            f"{plain(name)} {_MARKS[kind]}"
+            f"{kind} · <b>{plain(name)}</b>"
             for name, kind in zip(targets.target, targets.kind, strict=True)
         ),
     ]

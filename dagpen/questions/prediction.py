@@ -12,7 +12,7 @@ from scipy import sparse
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints, Mask, Singles
 from dagpen.estimation.likeness import ROWS_AT_ONCE, Likeness, damped_profiles, kernel_likeness
-from dagpen.estimation.logistic import fit_logistic
+from dagpen.estimation.logistic import Logistic, fit_logistic
 from dagpen.estimation.ridge import ridge_coefficients
 from dagpen.estimation.settings import check_count
 from dagpen.estimation.threads import serial_blas
@@ -28,6 +28,7 @@ EXAMPLES_AT_ONCE = 6000
 MOST_OTHER_PAIRS = 600_000
 FEWEST_EDGES, FEWEST_CLUSTERS = 20, 10
 CLEAR_GAIN = 1.15
+FOLDS = 4
 
 
 class Recovery(NamedTuple):
@@ -194,6 +195,18 @@ def _likeness(
     return whole
 
 
+def _cross_fitted(
+    evidence: list[np.ndarray], true: Mask, weight: Floats, fold: Ints
+) -> tuple[list[Logistic], Floats]:
+    """For each fold of targets a model from the others, and the probabilities that those give."""
+    models, fitted = [], np.empty(len(true))
+    for own in (fold == number for number in range(FOLDS)):
+        rest = ~own if 0 < true[~own].sum() < (~own).sum() else np.ones(len(own), bool)
+        models.append(fit_logistic([part[rest] for part in evidence], true[rest], weight[rest]))
+        fitted[own] = models[-1].probability(part[own] for part in evidence)
+    return models, fitted
+
+
 @serial_blas
 def learn_from_known(
     problem: Problem, known_edges: Pairs, seed: int, workers: Workers = ALL_THREADS
@@ -236,13 +249,13 @@ def learn_from_known(
     evidence = _evidence(
         alike.cluster_hidden[row, source], ridge, _shares(taught, alike.cluster)[row, source]
     )
-    model = fit_logistic(evidence, true, weight)
+    models, fitted = _cross_fitted(evidence, true, weight, examples[row] % FOLDS)
     workers.report(0.85)
     # Counting sees every known edge, hidden or not, so it is the harder mark to beat.
     sizes = taught.sum(axis=0)
     precision = partial(average_precision, true=true, weight=weight)
     recovery = Recovery(
-        precision(model.probability(evidence)),
+        precision(fitted),
         precision(sizes[source]),
         precision(np.abs(ridge)),
         float(true.sum() / weight.sum()),
@@ -251,13 +264,14 @@ def learn_from_known(
     )
 
     probability = np.empty(allowed.shape, np.float32)
-    for start in range(0, len(allowed), ROWS_AT_ONCE):
-        rows = slice(start, start + ROWS_AT_ONCE)
-        own = (known[rows] & free[rows]).any(axis=1, keepdims=True)
-        share = (sizes - known[rows] * own + 0.5) / (len(examples) - own + 1)
-        probability[rows] = model.probability(
-            _evidence(alike.own_hidden[rows], expression[rows], share)
-        )
+    for first in range(0, len(allowed), ROWS_AT_ONCE * FOLDS):
+        for number, model in enumerate(models):
+            rows = slice(first + number, first + ROWS_AT_ONCE * FOLDS, FOLDS)
+            own = (known[rows] & free[rows]).any(axis=1, keepdims=True)
+            share = (sizes - known[rows] * own + 0.5) / (len(examples) - own + 1)
+            probability[rows] = model.probability(
+                _evidence(alike.own_hidden[rows], expression[rows], share)
+            )
     probability[required] = 1.0
     workers.report(1.0)
     names = problem.names.take(problem.columns)

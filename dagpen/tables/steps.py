@@ -144,7 +144,10 @@ def apply(
     if data.shape[1] < 2:
         raise DagpenError(
             f"A network needs at least 2 variables, and {data.shape[1]} can be used. "
-            + (" ".join(notes) or "Check the separator and the choice of variables.")
+            + (
+                " ".join(notes)
+                or "Check which columns were read as numbers, and the choice of variables."
+            )
         )
     if len(data) < FEW_SAMPLES:
         notes.append(f"With only {len(data)} samples, few edges or none can be found.")

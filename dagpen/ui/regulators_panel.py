@@ -77,8 +77,7 @@ def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> No
     figure = regulon_figures.expression_heatmap(bench.prepared.data, regulator, targets)
     chart(
         figure,
-        "Each row is a variable, before any adjustment: ● known and estimated, ◆ estimated, ○ "
-        "known, ★ predicted.",
+        "Each row is a variable, before any adjustment.",
     )
 
 

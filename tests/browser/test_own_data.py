@@ -24,7 +24,7 @@ def test_from_a_european_file_to_a_reopened_analysis(new_visit, tmp_path):
     for name in PAGES:
         assert visit.go(name).problems() == []
     saved = visit.go("Export").download("Save analysis", tmp_path)
-    edges = edges_of(visit, tmp_path)
+    edges = edges_of(visit, tmp_path).drop(columns="inclusion")
     pd.testing.assert_frame_equal(edges[expected.columns], expected)
 
     later = new_visit("data")

@@ -105,7 +105,7 @@ def test_a_targets_own_known_edges_do_not_move_its_probabilities(instead):
     before = probabilities().probability.xs("g7", level="target")
     known = [*pairs(KNOWN[KNOWN.target != "g7"]), *((source, "g7") for source in instead)]
     after = probabilities(known=known).probability.xs("g7", level="target")
-    assert before.max() > 0.5 and (before - after).abs().max() < 0.03
+    assert before.max() > 0.4 and (before - after).abs().max() < 0.03
 
 
 @pytest.mark.parametrize("even", [False, True])
