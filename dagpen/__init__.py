@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dagpen import datasets
 from dagpen.api import (
     check_data,
+    compare_groups,
     downstream_effects,
     edge_inclusion,
     estimate,
@@ -40,6 +41,7 @@ __all__ = [
     "Table",
     "__version__",
     "check_data",
+    "compare_groups",
     "datasets",
     "downstream_effects",
     "edge_inclusion",

@@ -5,7 +5,7 @@ and `Problem.of` has a parameter of that name.
 """
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -22,6 +22,13 @@ from dagpen.options import call_with
 from dagpen.questions import effects, rankings, stability, unknown_order
 from dagpen.questions.checks.run import run_checks
 from dagpen.questions.control import CONTROLS, fit_controls
+from dagpen.questions.groups import (
+    coincide,
+    confounding_note,
+    differences,
+    most_different_first,
+    split_groups,
+)
 from dagpen.questions.prediction import learn_from_known
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
@@ -190,6 +197,47 @@ def predict_edges(
         warnings.warn(found.recovery.caution, DataWarning, stacklevel=2)
     table = found.table()
     table.attrs["recovery"] = found.recovery._asdict()
+    return table
+
+
+def compare_groups(
+    data: Any,
+    order: Order | None = None,
+    *,
+    groups: Iterable[Hashable],
+    between: Sequence[Hashable | None] | None = None,
+    alpha: float = 0.1,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+) -> pd.DataFrame:
+    """Test which edges differ between two groups of samples.
+
+    Returns, for each edge found in either group, the most different first: `source`, `target`;
+    `effect_1` (the baseline's) and `effect_2` in the data's units; their `difference` (2 less 1),
+    its `standard_error` and 95% interval `low` to `high`; `p_value`, `q_value`; and the `change` in
+    words. `attrs["groups"]` names the two.
+
+    Args:
+        groups: One label per row.
+        between: The baseline's label and the other's, where None stands for all the rest. By
+            default there must be two labels, and the one that sorts first is the baseline.
+        alpha: The false discovery rate at which a `change` is named.
+        conditions: Batches. They, and the covariates, are adjusted for within each group.
+
+    The other arguments are those of `estimate`.
+    """
+    problem, _, _, workers = _parts(locals())
+    two = split_groups(groups, between, len(problem.measured))
+    found = differences(problem, two, workers)
+    confounded = problem.design.groups is not None and coincide(problem.design.groups, two)
+    for note in (*[confounding_note("The condition")] * confounded, *found.notes):
+        warnings.warn(note, DataWarning, stacklevel=2)
+    table = most_different_first(found.table(alpha)).reset_index(drop=True)
+    table.attrs["groups"] = two.names
     return table
 
 

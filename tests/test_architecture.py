@@ -68,7 +68,13 @@ def test_every_option_of_a_problem_and_a_method_is_offered_wherever_it_applies()
         dagpen.downstream_effects,
         dagpen.negative_control,
     ]
-    for function in (dagpen.estimate, dagpen.rank_edges, dagpen.predict_edges, *fitting):
+    for function in (
+        dagpen.estimate,
+        dagpen.rank_edges,
+        dagpen.predict_edges,
+        dagpen.compare_groups,
+        *fitting,
+    ):
         assert options(Problem.of) <= options(function)
     for function in (dagpen.estimate, dagpen.estimate_lagged, dagpen.PenalizedDAG, *fitting):
         assert options(Settings) <= options(function)

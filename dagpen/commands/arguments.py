@@ -188,6 +188,15 @@ def build_parser() -> argparse.ArgumentParser:
     effects = command("effects", "print the predicted effects of raising one variable by 1 SD")
     effects.add_argument("--source", metavar="VARIABLE", help="the one to raise")
     _add_method(effects)
+    compare = command("compare", "print which edges differ between two groups of samples")
+    add = compare.add_argument
+    add("--groups", dest="label", metavar="COLUMN", help="the label that holds the groups")
+    add("--group", metavar="VALUE", help="the group of interest; alone, it meets all the rest")
+    add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
+    add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
+    add("--output", metavar="FILE", action="append",
+        help="write here instead: CSV, .tsv .graphml .svg .png .html or .dagpen")  # fmt: skip
+    _add_analysis(compare)
     check = command("check", "print what is wrong with the data, and the flags that mend it")
     control = command("control", "count the edges in data with the same flaws and no network")
     control.add_argument("--resamples", dest="controls", type=int, default=CONTROLS, metavar="N",

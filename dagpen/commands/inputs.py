@@ -13,7 +13,7 @@ from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
-from dagpen.model.analysis import Analysis, Protocol, Questions
+from dagpen.model.analysis import Analysis, Comparison, Protocol, Questions
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
@@ -93,6 +93,11 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
     analysis = _base_analysis(flags, hints).tuned(**tuning).asking(**asked)
+    if compared := _given_for(flags, Comparison):
+        # Newly named groups owe nothing to those of a saved analysis.
+        renamed = {"label", "group", "baseline"} & set(compared)
+        fresh = dict.fromkeys(("group", "baseline") if renamed else ())
+        analysis = analysis.comparing(of_groups=True, **fresh | compared)
     notes: list[str] = []
 
     how = _given_for(flags, Preparation)

@@ -29,9 +29,11 @@ from dagpen.io.results import exports
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions import rankings, stability
+from dagpen.questions.checks.finding import Finding
+from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
-from dagpen.workbench import advice, cautions, evidence, explain, reordering
+from dagpen.workbench import advice, cautions, evidence, explain, reordering, two_groups
 from dagpen.workbench.bench import Workbench
 
 
@@ -44,12 +46,12 @@ def _flags_for(remedy: Mapping[str, Any]) -> str:
     return shlex.join(words)
 
 
-def _warnings(bench: Workbench) -> list[str]:
+def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
     lines = [
         f"Warning: {finding.text}" + f" Remedy: {_flags_for(finding.remedy)}" * bool(finding.remedy)
-        for finding in bench.check.findings
+        for finding in findings
     ]
-    if flaws := advice.flaws(bench):
+    if flaws := [finding for finding in findings if finding.serious]:
         lines.append(advice.alpha_promise(bench.analysis.settings, flaws))
         lines[-1] += " --apply-remedies applies every remedy." * any(f.remedy for f in flaws)
     return lines
@@ -77,7 +79,7 @@ def _open_bench(
         bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
     notes = [*cautions.on_data(bench), *notes, *cautions.on_problem(bench)]
-    tell(notes + _warnings(bench) if warn else notes)
+    tell(notes + _warnings(bench, bench.check.findings) if warn else notes)
     return bench
 
 
@@ -166,6 +168,30 @@ def predict(flags: Namespace, client: Any) -> None:
         flags.output,
         bench.variables,
     )
+
+
+def compare(flags: Namespace, client: Any) -> None:
+    check_outputs(flags, flags.output or [], (*EDGE_FORMATS, "svg", "png", "html", "dagpen"))
+    bench = _open_bench(flags, warn=False, vet=two_groups.compared)
+    for path in flags.output or [None]:
+        if path is None or (ending := format_of(path)) in EDGE_FORMATS:
+            write_table(two_groups.table(bench), path, bench.variables)
+            continue
+        from dagpen.figures import outputs  # the figure libraries are slow to import
+
+        if ending in ("svg", "png"):
+            write(path, outputs.comparison_figure(bench, ending))
+        else:
+            write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
+    baseline, other = two_groups.compared(bench).groups.names
+    tell(
+        [
+            *_warnings(bench, two_groups.flaws(bench)),
+            *two_groups.warnings_on(bench),
+            two_groups.verdict(bench),
+        ]
+    )
+    tell([f"effect_1 is that in {baseline}, and effect_2 that in {other}. {LEVEL_IS_NO_EDGE}"])
 
 
 def sensitivity(flags: Namespace, client: Any) -> None:

@@ -18,7 +18,7 @@ def normal_level(tail: Floats, samples: int) -> Floats:
     return np.abs(ndtri(tail)) / np.sqrt(samples)
 
 
-def student_quantile(tail: Floats | float, freedom: Ints | int) -> Floats:
+def student_quantile(tail: Floats | float, freedom: Floats | Ints | int) -> Floats:
     return np.abs(stdtrit(np.maximum(freedom, 1), tail))
 
 

@@ -107,3 +107,23 @@ def simulate(
     names = pd.Index([f"X{number}" for number in range(1, scenario.variables + 1)])
     order = names[partial_shuffle(len(names), scenario.shuffled_share, rng)].tolist()
     return replace(from_edges(graph, noise, names), order=order)
+
+
+def simulate_groups(
+    scenario: Scenario, sizes: tuple[int, int], vanished: int, seed: int = 0
+) -> tuple[pd.DataFrame, np.ndarray, pd.DataFrame]:
+    """Two groups that differ in every mean and noise level; their labels; and the edges lost."""
+    rng = np.random.default_rng(seed)
+    graph, names = (
+        draw_graph(scenario, rng),
+        pd.Index([f"X{n + 1}" for n in range(scenario.variables)]),
+    )
+    gone = rng.permutation(len(graph)) < vanished
+    parts = []
+    for size, edges in zip(sizes, (graph, graph[~gone]), strict=True):
+        noise = draw_noise(scenario.noise, (len(names), size), rng) * rng.uniform(
+            0.7, 1.4, (len(names), 1)
+        )
+        parts.append(from_edges(edges, noise, names).data + rng.normal(0, 2, len(names)))
+    lost = pd.DataFrame({end: names.take(graph[end][gone]) for end in ("source", "target")})
+    return pd.concat(parts, ignore_index=True), np.repeat(["control", "treated"], sizes), lost

@@ -25,6 +25,18 @@ def framed(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     return figure.update_layout(height=height, margin=margin, legend=legend).update_layout(**layout)
 
 
+def points_with_line(points: np.ndarray) -> list[go.Scatter]:
+    """Some of the rows of two columns, and the least-squares line through all."""
+    (x, y), chosen = points.T, np.random.default_rng(0).permutation(len(points))[:MOST_POINTS]
+    marker = {"color": BLUE, "opacity": 0.35 if len(x) > 300 else 0.8, "size": 5}
+    ends = np.array([x[chosen].min(), x[chosen].max()] if (spread := np.var(x)) > 0 else [])
+    fitted = y.mean() + np.cov(x, y, bias=True)[0, 1] / (spread or 1) * (ends - x.mean())
+    return [
+        go.Scatter(x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=""),
+        go.Scatter(x=ends, y=fitted, mode="lines", line_color=ORANGE, name=""),
+    ]
+
+
 def edge_scatter(
     source: Hashable, target: Hashable, measured: np.ndarray, adjusted: np.ndarray
 ) -> go.Figure:
@@ -32,19 +44,8 @@ def edge_scatter(
     figure = make_subplots(
         cols=2, subplot_titles=["As measured", "With the other parents' share removed"]
     )
-    chosen = np.random.default_rng(0).permutation(len(measured))[:MOST_POINTS]
     for column, points in enumerate((measured, adjusted), start=1):
-        x, y = points.T
-        marker = {"color": BLUE, "opacity": 0.35 if len(x) > 300 else 0.8, "size": 5}
-        figure.add_scatter(
-            x=x[chosen], y=y[chosen], mode="markers", marker=marker, name="", row=1, col=column
-        )
-        if (spread := np.var(x)) > 0:
-            ends = np.array([x[chosen].min(), x[chosen].max()])
-            fitted = y.mean() + np.cov(x, y, bias=True)[0, 1] / spread * (ends - x.mean())
-            figure.add_scatter(
-                x=ends, y=fitted, mode="lines", line_color=ORANGE, name="", row=1, col=column
-            )
+        figure.add_traces(points_with_line(points), 1, column)
     figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
     return framed(figure, showlegend=False)
 

@@ -10,9 +10,9 @@ from plotly.subplots import make_subplots
 
 from dagpen.evaluation.comparison import Curves
 from dagpen.figures.charts import framed, plain
-from dagpen.figures.scene import BLUE, GREY, ORANGE, PURPLE, RED, SLATE
+from dagpen.figures.scene import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
 
-_COLOURS = (PURPLE, ORANGE, BLUE, "#12a06b", RED, SLATE, "#b8a000")
+_COLOURS = (PURPLE, ORANGE, BLUE, GREEN, RED, SLATE, "#b8a000")
 _DASHES = ("dash", "solid", "dot", "dashdot", "longdash", "longdashdot")
 _MARKERS = ("square", "circle", "diamond", "triangle-up", "x", "star", "cross")
 _FAINT = "rgba(136, 136, 136, 0.27)"

@@ -9,11 +9,11 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.figures.charts import framed, plain
+from dagpen.figures.scene import GREEN
 
 WHOLE_UP_TO = 30
 PAGE_COLUMNS, PAGE_ROWS = 30, 25
 OVERVIEW_COLUMNS, OVERVIEW_ROWS = 2500, 250
-GREEN = "#12a06b"
 SIGNED_SCALE = [(0, "#a84a00"), (0.499, "#f6d2ae"), (0.501, "#b9d5f5"), (1, "#0b4a96")]
 GREY_SCALE = [(0, "#ffffff"), (1, "#000000")]
 

@@ -1,15 +1,20 @@
 """Every file that can be made from an analysis."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from dagpen.errors import DagpenError
 from dagpen.figures.graph import TEMPLATES, graph_html
-from dagpen.figures.scene import View, choose_view, coverage, result_scene
+from dagpen.figures.group_figures import groups_scene
+from dagpen.figures.scene import Scene, View, choose_view, coverage, result_scene
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
+from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
-from dagpen.workbench import advice, cautions, evidence, explain
+from dagpen.workbench import advice, cautions, evidence, explain, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
@@ -17,6 +22,36 @@ from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
 def default_view(bench: Workbench) -> View:
     return choose_view(bench.tiers, bench.edges)
+
+
+def _as_html(table: pd.DataFrame) -> str:
+    return table.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format)
+
+
+def comparison_scene(bench: Workbench) -> Scene:
+    return groups_scene(two_groups.compared(bench), two_groups.table(bench), bench.tiers)
+
+
+def comparison_figure(bench: Workbench, kind: str) -> bytes:
+    return _drawn(comparison_scene(bench), kind)
+
+
+def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
+    if not two_groups.is_set_up(bench):
+        return None
+    try:
+        scene = comparison_scene(bench)
+    except DagpenError as error:
+        return {"cautions": [str(error)]}
+    baseline, other = two_groups.compared(bench).groups.names
+    return {
+        "cautions": two_groups.warnings_on(bench),
+        "text": f"{two_groups.verdict(bench)} {LEVEL_IS_NO_EDGE} "
+        f"Effect 1 is that in {baseline}, and effect 2 that in {other}.",
+        "graph": graph_html(scene),
+        "coverage": coverage(scene.view, None),
+        "table": _as_html(two_groups.table(bench)),
+    }
 
 
 def report(bench: Workbench, view: View) -> bytes:
@@ -45,19 +80,21 @@ def report(bench: Workbench, view: View) -> bytes:
         python=python_lines(bench),
         columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
         recovery=found and [found.recovery.caution, found.recovery.sentence, MEANING],
-        edges=bench.edges.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format),
+        edges=_as_html(bench.edges),
+        groups=_comparison_part(bench),
     )
     return page.encode()
 
 
+def _drawn(scene: Scene, kind: str) -> bytes:
+    from dagpen.figures.drawing import draw  # matplotlib is slow to import
+
+    shown = scene.view.description
+    return draw(scene, kind, f"Showing {shown}." if shown else "")
+
+
 def _figure(kind: str) -> Callable[[Workbench, View], bytes]:
-    def make(bench: Workbench, view: View) -> bytes:
-        from dagpen.figures.drawing import draw  # matplotlib is slow to import
-
-        scene = result_scene(bench.edges, bench.known, view)
-        return draw(scene, kind, f"Showing {view.description}." if view.description else "")
-
-    return make
+    return lambda bench, view: _drawn(result_scene(bench.edges, bench.known, view), kind)
 
 
 class Output(NamedTuple):

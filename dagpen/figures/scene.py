@@ -11,11 +11,13 @@ from dagpen.figures.placement import Places, bends, place
 from dagpen.model.network import sign_of
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
+from dagpen.questions.groups import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
 
 READABLE_NODES = 26
 BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (
     "#2b7bd6", "#e0483e", "#9aa3ad", "#d9822b", "#9b59d0", "#6f7f92"
 )  # fmt: skip
+GREEN = "#12a06b"
 
 
 class Style(NamedTuple):
@@ -36,6 +38,13 @@ STYLES = {
     "negative": Style("negative weight", ORANGE),
     "unsure": Style("sign not certain", SLATE, (5, 3)),
     "stable": Style("estimated", BLUE),
+    "unclear": Style("not clear in this group", GREY, (2, 4), 0.8),
+    GAINED: Style(GAINED, GREEN),
+    LOST: Style(LOST, RED, (7, 4)),
+    STRONGER: Style(STRONGER, BLUE, (16, 4)),
+    WEAKER: Style(WEAKER, ORANGE, (2, 3)),
+    REVERSED: Style(REVERSED, PURPLE, (9, 4, 2, 4)),
+    UNCHANGED: Style(UNCHANGED, GREY, opacity=0.45),
     "both": Style("in both", SLATE, opacity=0.6),
     "left": Style("only in the first", PURPLE, (7, 4)),
     "right": Style("only in the second", ORANGE, (1, 3)),

@@ -70,6 +70,32 @@ class Questions:
 
 
 @dataclass(frozen=True)
+class Side:
+    """One of two methods to compare. It may be a baseline, so it is no `Settings`."""
+
+    method: str
+    alpha: float = 0.1
+    gamma: float = 1.0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The choices of the Compare page."""
+
+    of_groups: bool = False
+    first: Side = Side("lasso")
+    second: Side = Side("adaptive")
+    path_target: str | None = None
+    label: str | None = None  # the column that holds the groups
+    baseline: str | None = None  # None is all the rest
+    group: str | None = None
+    fdr: float = 0.1
+
+    def __post_init__(self) -> None:
+        Settings(alpha=self.fdr)
+
+
+@dataclass(frozen=True)
 class Analysis:
     title: str
     table: Table
@@ -83,6 +109,7 @@ class Analysis:
     questions: Questions = field(default_factory=Questions)
     skeleton: bool = False  # scores ignore direction
     sample_sheet: str | None = None  # the name of one that was not among `files`
+    comparison: Comparison = field(default_factory=Comparison)
 
     @cached_property
     def regulators(self) -> tuple[Hashable, ...]:
@@ -107,6 +134,16 @@ class Analysis:
 
     def asking(self, **changes: Any) -> Self:
         return replace(self, questions=replace(self.questions, **changes))
+
+    def comparing(self, **changes: Any) -> Self:
+        return replace(self, comparison=replace(self.comparison, **changes))
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The columns that serve as labels, even if they hold numbers."""
+        label = self.comparison.label
+        numeric = label is not None and label in self.table.data.columns
+        return (*self.protocol.columns, *([label] if label and numeric else []))
 
     def tuned(self, **changes: Any) -> Self:
         return replace(self, settings=replace(self.settings, **changes))

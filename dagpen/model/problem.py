@@ -14,6 +14,7 @@ from dagpen.estimation.adjustment import project_out
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.products import Products
+from dagpen.estimation.regressions import edge_points
 from dagpen.estimation.settings import Settings, check_hidden_factors
 from dagpen.estimation.standardize import Standardized
 from dagpen.estimation.workers import ALL_THREADS, Workers
@@ -189,29 +190,17 @@ class Problem:
     def fit(self, settings: Settings, workers: Workers = ALL_THREADS) -> Network:
         return self.network(self.fit_each([settings], workers)[0])
 
-    def _own_data(self, position: int) -> Standardized | None:
-        return self.design.own_data(position) if position in self.design.intervened else None
-
     def path(self, target: Hashable, settings: Settings) -> pd.DataFrame:
         """The weights of `target`'s sources (columns) by multiple of the penalty (rows)."""
         position = self.prior.position[target]
-        own, row = self._own_data(position), self.design.targets.subset(np.array([position]))
+        own = self.design.own_data(position) if position in self.design.intervened else None
+        row = self.design.targets.subset(np.array([position]))
         products = Products.on_demand(own) if own else self.products
         factors, sources, weights = estimators.coefficient_path(products, row, settings)
         return pd.DataFrame(weights, factors, self.names.take(self.columns[sources]))
 
     def evidence(self, net: Network, source: Hashable, target: Hashable) -> tuple[Floats, Floats]:
-        """An edge's two variables as measured, and with the target's other parents removed."""
-        position, design = self.prior.position, self.design
+        position, into = self.prior.position, net.edges[net.edges.target == target]
+        parents = [position[name] for name in self.source_names(into)]
         ends = [position[source], position[target]]
-        z, scale, _ = self._own_data(ends[1]) or self.standardized
-        parents = [
-            position[name] for name in self.source_names(net.edges[net.edges.target == target])
-        ]
-        pair, others = z[ends].T, z[[parent for parent in parents if parent != ends[0]]].T
-        if others.size:
-            pair = pair - others @ np.linalg.lstsq(others, pair)[0]
-        measured = self.measured[:, self.columns[ends]]
-        if ends[1] in design.intervened:
-            measured = measured[~design.intervened[ends[1]]]
-        return measured, pair * scale[ends] * np.sqrt(len(pair))
+        return edge_points(self.design, self.measured, self.standardized, ends, parents)

@@ -1,5 +1,6 @@
 """The check of the data: its findings, their remedies, and the negative control."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -41,8 +42,10 @@ def _all_button(bench: Workbench, **options: Any) -> None:
         )
 
 
-def flaws_line(bench: Workbench) -> None:
-    if line := advice.flaws_line(bench):
+def flaws_line(
+    bench: Workbench, flaws: Callable[[Workbench], list[Finding]] = advice.flaws
+) -> None:
+    if line := advice.flaws_line(flaws(bench)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             notice(line, "caution")
             _all_button(bench)

@@ -1,5 +1,8 @@
 """Two methods side by side."""
 
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,42 +14,64 @@ from dagpen.estimation.workers import Workers
 from dagpen.evaluation import comparison
 from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.figures import curves
+from dagpen.figures.group_figures import READABLE_IN_A_THIRD
 from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_panel
-from dagpen.ui import check_panel, network_panel, sidebar
+from dagpen.ui import check_panel, network_panel, sidebar, state
 from dagpen.ui.long_runs import is_quick, long_run
-from dagpen.ui.widgets import chart, kept, notice, notices, remark
+from dagpen.ui.widgets import bound, chart, notice, notices, remark
 from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 
-READABLE_IN_A_THIRD = 18
 
+def _side(name: str) -> Choice:
+    side, methods = getattr(state.analysis().comparison, name), list(explain.METHOD_NAMES)
 
-def _side(name: str, default: str) -> Choice:
-    methods = list(explain.METHOD_NAMES)
-    method = kept(
-        st.selectbox, f"{name.capitalize()} method", key=f"{name}_method", options=methods,
-        value=default, format_func=explain.METHOD_NAMES.get,
+    def store(part: str, value: object) -> None:
+        state.change(lambda analysis: analysis.comparing(**{name: replace(side, **{part: value})}))
+
+    bound(
+        st.selectbox, f"{name.capitalize()} method", side.method, partial(store, "method"),
+        key=f"{name}_method", options=methods, format_func=explain.METHOD_NAMES.get,
         help=" ".join(f"{explain.METHOD_NAMES[m]}: {explain.METHOD_SENTENCES[m]}" for m in methods),
     )  # fmt: skip
-    if method in BASELINES:
-        remark(explain.METHOD_SENTENCES[method])
-    alpha = kept(
-        st.select_slider, "Error rate α", key=f"{name}_alpha", options=sidebar.ALPHAS, value=0.1,
-        format_func=sidebar.step_text, help="Higher gives more edges.",
-    )  # fmt: skip
-    if not comparison.uses_gamma(choice(method)):
-        return choice(method, alpha)
-    gamma = kept(
-        st.select_slider, "Adaptivity γ", key=f"{name}_gamma", options=sidebar.GAMMAS, value=1.0,
-        format_func=sidebar.step_text, help="Higher favours strong edges more sharply.",
-    )  # fmt: skip
-    return choice(method, alpha, gamma)
+    if side.method in BASELINES:
+        remark(explain.METHOD_SENTENCES[side.method])
+    sidebar.stepped("Error rate α", side.alpha, sidebar.ALPHAS, partial(store, "alpha"),
+                    key=f"{name}_alpha", help="Higher gives more edges.")  # fmt: skip
+    if not comparison.uses_gamma(choice(side.method)):
+        return choice(side.method, side.alpha)
+    sidebar.stepped(
+        "Adaptivity γ",
+        side.gamma,
+        sidebar.GAMMAS,
+        partial(store, "gamma"),
+        key=f"{name}_gamma",
+        help="Higher favours strong edges more sharply.",
+    )
+    return choice(side.method, side.alpha, side.gamma)
+
+
+def choose_subject() -> bool:
+    """Whether groups of samples are compared, and not methods."""
+    of_groups = state.analysis().comparison.of_groups
+    with st.sidebar:
+        bound(
+            st.radio,
+            "Compare",
+            of_groups,
+            lambda groups: state.adopt(state.analysis().comparing(of_groups=groups)),
+            key="subject",
+            options=[False, True],
+            format_func={False: "Two methods", True: "Two groups of samples"}.get,
+            help="Methods on the same data, or groups such as treated and control.",
+        )
+    return of_groups
 
 
 def choose() -> dict[str, Choice]:
     """The two choices, by the label that the page shows."""
     with st.sidebar:
-        pair = _side("first", "lasso"), _side("second", "adaptive")
+        pair = _side("first"), _side("second")
     return {f"{n}. {explain.METHOD_NAMES[one.method]}": one for n, one in enumerate(pair, start=1)}
 
 
@@ -150,11 +175,19 @@ def paths(bench: Workbench, choices: dict[str, Choice]) -> None:
         return
     edges = difference(*(bench.fit(one).edges for one in choices.values()))
     disputed = edges.target[edges.status != "both"].tolist()
-    target = kept(
-        st.selectbox, "Target", key="path_target", options=targets, width=300,
-        value=disputed[0] if disputed else targets[-1],
+    target: Hashable = bench.analysis.comparison.path_target
+    if target not in targets:
+        target = disputed[0] if disputed else targets[-1]
+    bound(
+        st.selectbox,
+        "Target",
+        target,
+        lambda name: state.adopt(bench.analysis.comparing(path_target=name)),
+        key="path_target",
+        options=targets,
+        width=300,
         help="The variable whose parents are being chosen. It opens on one where the two differ.",
-    )  # fmt: skip
+    )
     with st.spinner("Following the paths…"):
         tables = {label: bench.problem.path(target, one) for label, one in ours.items()}
     known = set() if bench.known is None else set(bench.known.source[bench.known.target == target])

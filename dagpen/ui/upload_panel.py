@@ -61,7 +61,9 @@ def _carried_over(new: Analysis, before: state.Upload | None) -> tuple[Analysis,
         Workbench(whole, state.visit().memo).prepared  # noqa: B018 (raises if it cannot be used)
     except DagpenError as error:
         state.say(f"The preparation was reset, because it no longer fits. {error}", "caution")
-        whole = replace(whole, preparation=new.preparation, protocol=new.protocol)
+        whole = replace(
+            whole, preparation=new.preparation, protocol=new.protocol, comparison=new.comparison
+        )
     return whole, aside
 
 

@@ -32,8 +32,8 @@ def remedied(bench: Workbench) -> Analysis:
     return replace(bench.analysis, preparation=bench.check.remedied)
 
 
-def flaws_line(bench: Workbench) -> str:
-    titles = [finding.title for finding in flaws(bench)]
+def flaws_line(found: Sequence[Finding]) -> str:
+    titles = [finding.title for finding in found]
     return f"Many edges may be false, because of {in_words(titles)}." if titles else ""
 
 

@@ -52,7 +52,7 @@ class Workbench:
     @cached_property
     def prepared(self) -> Prepared:
         analysis = self.analysis
-        key = analysis.table, analysis.preparation, analysis.protocol.columns, self.always_keep
+        key = analysis.table, analysis.preparation, analysis.roles, self.always_keep
         return self.memo.get("prepared", key, lambda: steps.apply(*key))
 
     @cached_property

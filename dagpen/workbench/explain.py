@@ -1,5 +1,8 @@
 """Sentences about methods and results, shared by the dashboard, the command line and the report."""
 
+from contextlib import suppress
+
+from dagpen.errors import DagpenError
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
@@ -7,7 +10,7 @@ from dagpen.evaluation.scores import Score
 from dagpen.tables.preparation import DEPTH
 from dagpen.text import count, in_words, listing
 from dagpen.version import __version__
-from dagpen.workbench import advice
+from dagpen.workbench import advice, two_groups
 from dagpen.workbench.bench import Workbench
 
 CITATION = (
@@ -151,6 +154,9 @@ def methods_paragraph(bench: Workbench) -> str:
             f"({listing(bench.intervened)})."
         )
     sentences.append(f"The estimate has {count(len(bench.network.edges), 'edge')}.")
+    if two_groups.is_set_up(bench):
+        with suppress(DagpenError):  # the comparison itself says why it cannot be made
+            sentences.append(two_groups.methods_sentence(bench))
     if titles := [finding.title for finding in advice.flaws(bench)]:
         sentences.append(
             f"No correction was made for {in_words(titles)}, so the nominal error rate may not "

@@ -40,7 +40,7 @@ def _preparing_line(bench: Workbench) -> str:
     changes = {name: value for name, value in how.items() if value != usual[name]}
     if "keep_rows" in changes:
         changes["keep_rows"] = dict(changes["keep_rows"])
-    labels = list(analysis.protocol.columns) or None
+    labels = list(analysis.roles) or None
     return "prepared = " + _call(
         "dagpen.prepare",
         "table",
@@ -91,6 +91,14 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         lines.append(f"label = prepared.labels[{protocol.intervention_column!r}]")
         arguments.append(f"intervened={{{', '.join(masks)}}}")
     lines.append("net = " + _call("dagpen.estimate", *arguments, **options))
+    if (asked := analysis.comparison).label is not None:
+        shared = {name: options[name] for name in ("forbidden", "required", "hidden_factors")}
+        between = (asked.baseline, asked.group) if asked.baseline or asked.group else None
+        arguments.append(f"groups=prepared.labels[{asked.label!r}]")
+        call = _call(
+            "dagpen.compare_groups", *arguments, between=between, alpha=asked.fdr, **shared
+        )
+        lines.append(f"differences = {call}")
     if within := analysis.knowledge.learned_within:
         tiers = _literal([list(tier) for tier in within]) if len(within) > 1 else ""
         lines.append(f"net.edges['oriented'] = net.oriented({tiers})")

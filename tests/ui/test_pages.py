@@ -134,3 +134,14 @@ def test_a_prediction_that_is_no_better_than_counting_says_so_first():
     assert (
         "no better than counting" in opened("Regulators", visit).tabs[2].get("html")[0].proto.body
     )
+
+
+@pytest.mark.parametrize("case", ["two variables", "no edges", "learned"])
+@pytest.mark.parametrize("tab", ["Networks", "Table", "The data behind an edge"])
+def test_every_view_of_two_groups(case, tab):
+    data = pd.concat([CASES[case].table.data] * 2, ignore_index=True)
+    table = Table(data, pd.DataFrame({"arm": np.where(data.index < len(data) / 2, "a", "b")}))
+    analysis = replace(CASES[case], table=table).comparing(of_groups=True, label="arm")
+    app = opened("Compare", Visit({"own": analysis}, "own", choices={"groups_tab": tab}))
+    texts = " ".join(part.proto.body for part in app.get("html"))
+    assert "notice error" not in texts and "against a" in texts
