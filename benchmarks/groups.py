@@ -8,7 +8,7 @@ from common import header, median_seconds, row
 import dagpen
 from dagpen.evaluation.simulation import Scenario, simulate_groups
 
-SEEDS = range(200)
+SEEDS = range(500)
 CASES = {
     "100 and 100 samples": ((100, 100), "normal"),
     "160 and 40": ((160, 40), "normal"),

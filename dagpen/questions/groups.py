@@ -90,6 +90,21 @@ class Differences:
         spread = sum(one.error**4 / np.maximum(one.freedom, 1) for one in self.slopes)
         return second.estimate - first.estimate, np.sqrt(variance), variance**2 / spread
 
+    @cached_property
+    def _searched(self) -> Floats:
+        """How many tests each edge stands for.
+
+        An edge that only one group shows was picked out of all allowed pairs by the very gap that
+        is then tested. The precision-weighted mean slope is independent of that gap, so an edge
+        that it singles out counts once, and any other for its share of all pairs.
+        """
+        (first, second), pairs = self.slopes, self.problem.prior.allowed_pairs
+        shared = sum(one.estimate / one.error**2 for one in self.slopes) / np.hypot(
+            1 / first.error, 1 / second.error
+        )
+        p = 2 * stdtr(first.freedom + second.freedom, -np.abs(shared))
+        return np.where(p * pairs > 1, max(pairs / max(len(p), 1), 1), 1)
+
     @property
     def clear(self) -> list[Mask]:
         """For each group, which edges are clearly there."""
@@ -106,7 +121,7 @@ class Differences:
             np.full(len(error), np.nan),
             ~np.isnan(error),
         )
-        q[tested] = q_values(p[tested], int(tested.sum()))
+        q[tested] = q_values((p * self._searched)[tested], int(tested.sum()))
         before, after = self.clear
         change = np.select(
             [

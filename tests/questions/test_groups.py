@@ -31,7 +31,8 @@ def compare(data=DATA, groups=GROUPS, **options):
 def test_estimates_and_errors_are_those_of_two_plain_regressions():
     table = compare(conditions=BATCH, covariates=AGE, required=[("X1", "X12")])
     assert ("X1", "X12") in pairs(table) and table.p_value.is_monotonic_increasing
-    np.testing.assert_allclose(table.q_value, stats.false_discovery_control(table.p_value))
+    plain = stats.false_discovery_control(table.p_value)
+    assert (table.q_value >= plain - 1e-12).all() and table.q_value[0] == pytest.approx(plain[0])
     for target, edges in table.groupby("target"):
         fits = []
         for rows in (GROUPS == "control", GROUPS == "treated"):
@@ -84,6 +85,17 @@ def test_vanished_edges_are_found_and_differing_means_and_noise_are_not():
     assert (
         np.mean(found) >= 9 and np.mean(false) <= 0.12 and alarms <= stats.binom.ppf(0.99, 40, 0.1)
     )
+
+
+def test_a_chance_edge_in_one_group_is_not_a_difference():
+    tables = [
+        compare(
+            pd.DataFrame(np.random.default_rng(seed).normal(size=(200, 40))), np.arange(200) % 2
+        )
+        for seed in range(200)
+    ]
+    # Tested as if nobody had looked for them, a fifth of these data sets would have one.
+    assert sum((table.q_value <= 0.1).any() for table in tables) <= 25
 
 
 def test_each_kind_of_change_is_named():
