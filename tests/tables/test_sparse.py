@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -127,3 +128,11 @@ def test_only_a_sparse_analysis_is_saved_as_version_2(numbered):
             assert json.loads(archive.read("analysis.json"))["version"] == version
         opened = open_analysis(Source.unpacked("a.dagpen", content)).table
         pd.testing.assert_frame_equal(opened.data, table.data)
+
+
+def test_the_released_version_2_opens():
+    opened = open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-2.dagpen"))
+    assert is_sparse(opened.table.data) and opened.table.labels.arm.tolist() == [*"abab"]
+    expected = [[0, 1, 0], [2, 0, 0], [0, 0, 3], [4, 0, np.nan]]
+    np.testing.assert_array_equal(dense_frame(opened.table.data)[[*"xyz"]], expected)
+    assert (opened.comparison.label, opened.comparison.group) == ("arm", "b")
