@@ -23,7 +23,7 @@ from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.problem import Problem
 from dagpen.text import count, listing
 
-FEWEST_IN_A_GROUP = 6
+FEWEST_IN_A_GROUP, SMALL_GROUP = 6, 40
 # An edge is clear in one group at this p-value. It only words a difference that has passed.
 CLEAR = 0.01
 POWER_QUANTILE = 0.84  # of the normal distribution, at 80%
@@ -222,6 +222,11 @@ def differences(problem: Problem, groups: Groups, workers: Workers = ALL_THREADS
     )
 
     notes, names = [], problem.names.take(problem.columns)
+    if min(data.samples for data in tables) < SMALL_GROUP:
+        notes.append(
+            f"With fewer than {SMALL_GROUP} samples in a group, most changes go unseen, and false "
+            "differences can be twice as common as the chosen rate says."
+        )
     for name, data in zip(groups.names, tables, strict=True):
         if (flat := data.scale == 0).any():
             notes.append(

@@ -121,6 +121,11 @@ def test_one_against_the_rest_and_forbidden_edges():
     assert not pairs(compare(forbidden=LOST_EDGES)) & pairs(LOST_EDGES)
 
 
+def test_a_small_group_is_a_warning():
+    with pytest.warns(dagpen.DataWarning, match="fewer than 40 samples in a group"):
+        compare(DATA[50:], GROUPS[50:])
+
+
 def test_a_constant_variable_and_a_confounded_batch_are_named():
     source = LOST_EDGES.source[0]
     with pytest.warns(dagpen.DataWarning, match=f"Constant in the group treated.*{source}"):
