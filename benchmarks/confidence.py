@@ -87,14 +87,24 @@ def ranking_cases(genes: int) -> Iterator[tuple[str, pd.DataFrame, list, pd.Data
 
 
 def ranking(genes: int) -> None:
-    header("Data", "Chance", "AP, dagpen", "AP, forests", "dagpen", "Forests", "Speed-up")
+    header(
+        "Data",
+        "Chance",
+        "AP, stability",
+        "AP, ridge",
+        "AP, forests",
+        "Stability",
+        "Forests",
+        "Speed-up",
+    )
     for name, data, order, known in ranking_cases(genes):
         prior = Prior.for_columns(data.columns, order)
         ours = ranking_curves(dagpen.rank_edges(data, order), prior, known)
         fast = median_seconds(lambda data=data, order=order: dagpen.rank_edges(data, order), 1)
         slow, ranks = timed(lambda data=data, prior=prior: forest_ranks(data, prior))
         theirs = ranking_curves(ranks, prior, known)
-        precisions = ours.chance, ours.average_precision, theirs.average_precision
+        ridge = ranking_curves(dagpen.rank_edges(data, order, method="ridge"), prior, known)
+        precisions = ours.chance, *(one.average_precision for one in (ours, ridge, theirs))
         row(
             name,
             *(f"{v:.3f}" for v in precisions),
