@@ -32,7 +32,7 @@ def _spread(items: list[str], about: int) -> list[str]:
 def guess_decimal(records: list[str], separator: str | None) -> tuple[str, str | None]:
     """The decimal mark, and a cell that could be read either way if nothing settles it."""
     marked = [record for record in records if "." in record or "," in record]
-    cells = [cell for record in _spread(marked, 100) for cell in record.split(FIELD)]
+    cells = FIELD.join(_spread(marked, 100)).split(FIELD)
     cells = [cell.strip() for cell in _spread([c for c in cells if "." in c or "," in c], 3000)]
     sure, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
@@ -102,9 +102,14 @@ class Grid:
             cells = pc.split_pattern(pa.array(records[rows], pa.large_string()), FIELD).flatten()
             if any(" " in record for record in records[rows]):
                 cells = pc.ascii_trim(cells, " ")
-            present = np.arange(width) < widths[rows, None]
-            numbers[rows] = np.nan
-            numbers[rows][present], kinds[rows][present] = _read_cells(cells, decimal)
+            if len(cells) == numbers[rows].size:
+                numbers[rows], kinds[rows] = (
+                    part.reshape(-1, width) for part in _read_cells(cells, decimal)
+                )
+            else:
+                present = np.arange(width) < widths[rows, None]
+                numbers[rows] = np.nan
+                numbers[rows][present], kinds[rows][present] = _read_cells(cells, decimal)
 
         list(in_threads(fill, range(0, len(records), height)))
         return cls(records, widths, numbers, kinds)

@@ -47,6 +47,8 @@ def _table_and_sheets(
         limits.check_cells(sum(stored_cells(read.table.data) for read in reads.values()))
     if not reads:
         raise next(iter(failures.values()))
+    if len(sources) == 1:
+        return reads, {}
     variables = max(
         (read.table.data for read in reads.values()), key=lambda data: data.shape[1]
     ).columns
