@@ -47,8 +47,8 @@ class Recovery(NamedTuple):
             return (
                 f"Too little is known to learn from: {count(self.edges, 'usable edge')} into "
                 f"{count(self.clusters, 'independent group')} of targets, where at least "
-                f"{FEWEST_EDGES} "
-                f"and {FEWEST_CLUSTERS} are needed. Do not rely on these probabilities."
+                f"{FEWEST_EDGES} and {FEWEST_CLUSTERS} are needed. Do not rely on these "
+                "probabilities."
             )
         if (
             self.prediction
@@ -65,8 +65,7 @@ class Recovery(NamedTuple):
         return (
             f"On hidden known edges, the average precision is {self.prediction:.2f}. Counting each "
             f"regulator's targets gives {self.counting:.2f}, expression alone "
-            f"{self.expression:.2f}, "
-            f"and chance {self.chance:.2g}."
+            f"{self.expression:.2f}, and chance {self.chance:.2g}."
         )
 
 

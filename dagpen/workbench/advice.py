@@ -132,7 +132,7 @@ def control_verdict(bench: Workbench, found: Control) -> tuple[str, bool]:
         f"With no real links, these settings give about {about} edge{'s' * (about != '1')}; you "
         f"have {edges:,}"
         f"{' besides the required ones' * bool(required)}. The {len(found.edges)} control data "
-        "sets keep "
-        f"{in_words(found.kept)}, and gave {found.edges.min():,} to {found.edges.max():,}."
+        f"sets keep {in_words(found.kept)}, and gave {found.edges.min():,} to "
+        f"{found.edges.max():,}."
     )
     return text, edges > 0 and usual > 0.25 * edges

@@ -130,8 +130,7 @@ def methods_paragraph(bench: Workbench) -> str:
     sentences = [
         f"Values of {count(len(prior.variables), 'variable')} in "
         f"{count(len(bench.prepared.data), 'sample')} were {normalized}{transform}centred{within} "
-        "and scaled "
-        "to unit variance.",
+        "and scaled to unit variance.",
         *bench.prepared.notes,
         *problem.notes,
         f"{estimated}with dagpen {__version__} ({settings_text(analysis.settings)}).",

@@ -93,8 +93,7 @@ def verdict(bench: Workbench) -> str:
         )
     return (
         f"{text} A typical edge would have to change by about {smallest:.2g} standard deviations "
-        "to "
-        "be seen 4 times in 5, so no finding is not sameness."
+        "to be seen 4 times in 5, so no finding is not sameness."
     )
 
 
@@ -102,8 +101,8 @@ def methods_sentence(bench: Workbench) -> str:
     (baseline, other), asked = compared(bench).groups.names, bench.analysis.comparison
     return (
         f"Edges were compared between {other} and {baseline} ({asked.label}). Each variable's "
-        "parents "
-        "were those that the calibrated adaptive lasso chose in either group or in both together. "
-        "They were fitted by least squares in each group, and the differences were tested by "
-        f"Welch's statistic at a Benjamini–Hochberg false discovery rate of {asked.fdr:g}."
+        "parents were those that the calibrated adaptive lasso chose in either group or in both "
+        "together. They were fitted by least squares in each group, and the differences were "
+        "tested by Welch's statistic at a Benjamini–Hochberg false discovery rate of "
+        f"{asked.fdr:g}."
     )

@@ -61,8 +61,8 @@ def without_annotations(
     if named.all():
         raise DagpenError(
             f"This table describes genes or tests them ({listing(names, 5)}), but has no column "
-            "for "
-            "each sample. dagpen needs the measurements themselves, such as normalised counts."
+            "for each sample. dagpen needs the measurements themselves, such as normalised "
+            "counts."
         )
     strange = ~named & ~resembling & free & patterned
     outside = _at_the_edges(named | strange)

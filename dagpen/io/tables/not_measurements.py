@@ -36,6 +36,6 @@ def refuse_symmetric(draft: Draft) -> None:
 def _refuse(shape: str) -> NoReturn:
     raise DagpenError(
         f"This table is {shape}, so it is a covariance matrix, or one of correlations or "
-        "distances. "
-        "dagpen needs the measurements themselves, with a value for each sample and variable."
+        "distances. dagpen needs the measurements themselves, with a value for each sample and "
+        "variable."
     )

@@ -197,13 +197,11 @@ def orient(
         if not _are_variables(grid, layout, named_by):
             notes.append(
                 "Guessed that each row is a sample and each column a variable. If your genes are "
-                "in "
-                "rows, switch it (--transpose)."
+                "in rows, switch it (--transpose)."
             )
             return named_by, False
         notes.append(
             "Guessed that each row is a variable and each column a sample. If that is wrong, "
-            "switch "
-            "it (--no-transpose)."
+            "switch it (--no-transpose)."
         )
     return named_by if chosen else _best_names(grid, layout, named_by, worded), True

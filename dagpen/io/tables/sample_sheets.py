@@ -64,8 +64,7 @@ class SampleSheet:
         if len(rows) < 2:
             raise DagpenError(
                 f"{source.name} is no sample sheet. That has a line of headings, and then a line "
-                "for "
-                "each sample with its name and its labels."
+                "for each sample with its name and its labels."
             )
         width = max(map(len, rows))
         # R leaves out the heading of the row names.
