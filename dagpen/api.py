@@ -34,7 +34,7 @@ from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.frames import as_frame
 from dagpen.tables.preparation import Preparation, Prepared
-from dagpen.tables.table import as_table
+from dagpen.tables.table import Table, as_table
 
 
 def _noted(problem: Problem) -> Problem:
@@ -43,7 +43,28 @@ def _noted(problem: Problem) -> Problem:
     return problem
 
 
+def _warn_if_misaligned(arguments: dict[str, Any]) -> None:
+    """A column of a sample sheet often names the same samples in another order."""
+    data = arguments["data"]
+    rows = getattr(data.data if isinstance(data, Table) else data, "index", None)
+    for name in ("conditions", "covariates", "groups"):
+        given = getattr(arguments.get(name), "index", None)
+        if (
+            isinstance(rows, pd.Index)
+            and isinstance(given, pd.Index)
+            and not given.equals(rows)
+            and set(given) == set(rows)
+        ):
+            warnings.warn(
+                f"The {name} name the same rows as the data in another order, and were matched by "
+                f"position. To match them by name, pass {name}.loc[data.index].",
+                DataWarning,
+                stacklevel=4,
+            )
+
+
 def _parts(arguments: dict[str, Any]) -> tuple[Problem, Settings, Plan, Workers]:
+    _warn_if_misaligned(arguments)
     settings, plan = call_with(Settings, arguments), call_with(Plan, arguments)
     return _noted(call_with(Problem.of, arguments)), settings, plan, call_with(Workers, arguments)
 

@@ -44,10 +44,12 @@ def split_groups(
     labels: Iterable[Hashable], between: Sequence[Hashable | None] | None, samples: int
 ) -> Groups:
     """`between` is the baseline's label and the other's; None stands for all the rest."""
-    column = pd.Series([] if isinstance(labels, str) else labels).reset_index(drop=True)
+    column = pd.Series([] if isinstance(labels, str | pd.DataFrame) else labels).reset_index(
+        drop=True
+    )
     if len(column) != samples:
         raise DagpenError(
-            f"Give groups as one label for each of the {samples:,} rows, not as a column's name."
+            f"Give groups as one label for each of the {samples:,} rows, not as a name or a table."
         )
     labelled = column.notna() & (column.astype(str) != "")
     values = pd.factorize(column[labelled], sort=True)[1].tolist()

@@ -121,6 +121,14 @@ def test_one_against_the_rest_and_forbidden_edges():
     assert not pairs(compare(forbidden=LOST_EDGES)) & pairs(LOST_EDGES)
 
 
+@pytest.mark.parametrize(
+    ("name", "column"), [("groups", GROUPS), ("conditions", BATCH), ("covariates", AGE)]
+)
+def test_a_column_in_another_order_than_the_rows_is_a_warning(name, column):
+    with pytest.warns(dagpen.DataWarning, match=f"The {name} name the same rows"):
+        compare(**{name: pd.Series(column).sample(frac=1, random_state=0)})
+
+
 def test_a_small_group_is_a_warning():
     with pytest.warns(dagpen.DataWarning, match="fewer than 40 samples in a group"):
         compare(DATA[50:], GROUPS[50:])
@@ -140,6 +148,7 @@ def test_a_constant_variable_and_a_confounded_batch_are_named():
     ("options", "message"),
     [
         ({"groups": "label"}, "one label for each of the 120 rows"),
+        ({"groups": DATA}, "one label for each of the 120 rows"),
         ({"groups": BATCH}, r"3 groups \(0, 1, 2\). Choose the two"),
         ({"groups": ["a"] * 120}, "needs two"),
         ({"between": ("control", "drug")}, "no group drug"),
