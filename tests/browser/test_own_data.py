@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 from support import HOSTILE_NAMES, correlated, pairs
 
@@ -122,3 +124,9 @@ def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
     visit.choose("read_transpose", "a variable")
     assert visit.page.locator(".st-key-transform input").input_value().startswith("arcsinh")
     assert "[g0, g1] → [g2" in visit.go("Network").text()
+
+
+def test_a_channel_of_an_fcs_file_can_be_left_out(new_visit):
+    visit = new_visit("data").upload("table", Path(__file__).parents[1] / "fixtures/spillover.fcs")
+    visit.toggle("What each column became").choose("left_out", "FSC-A")
+    assert "Left out as you asked: FSC-A" in visit.text() and "and 4 variables" in visit.text()

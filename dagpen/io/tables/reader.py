@@ -85,10 +85,10 @@ def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
 
 
 def _check_asked(read: Read, asked: Reading) -> None:
-    table = read.table
+    table, used = read.table, read.reading
     known = [*read.roles, *table.data.columns, *table.data.index[:MOST_NAMED]]
     if read.roles and (
-        unknown := set(asked.keep_columns or ()).union(asked.ignore_columns or ()).difference(known)
+        unknown := {*(used.keep_columns or ()), *(used.ignore_columns or ())}.difference(known)
     ):
         raise DagpenError(
             f"There is no column {listing_with_near_matches(sorted(unknown), known)}."

@@ -11,6 +11,7 @@ from dagpen.io.tables.channels import has_clock_name, is_clock, keeps_rising
 from dagpen.io.tables.cytometry import events
 from dagpen.io.tables.cytometry.compensation import Spillover, find_spillover
 from dagpen.io.tables.cytometry.keywords import SIGNATURES, DataSet, as_number, data_sets
+from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE
 from dagpen.tables.reading import Reading
 from dagpen.text import listing, listing_with_near_matches
 
@@ -50,11 +51,14 @@ def _called(
 
 
 def _measured(
-    values: Floats, names: list[str], detectors: list[str], asked: Reading, notes: list[str]
+    values: Floats,
+    names: list[str],
+    detectors: list[str],
+    kept: set[int],
+    ignored: set[int],
+    notes: list[str],
 ) -> list[int]:
     """The channels that become variables."""
-    kept = _called(asked.keep_columns, names, detectors, notes)
-    ignored = _called(asked.ignore_columns, names, detectors, notes)
     undecided = [channel for channel in range(len(names)) if channel not in kept | ignored]
     clocks = [
         c for c in undecided if has_clock_name(detectors[c]) or is_clock(names[c], values[:, c])
@@ -117,7 +121,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     channels = range(values.shape[1])
     detectors, markers = ([data_set.text(f"P{c + 1}{key}") for c in channels] for key in "NS")
     names = [marker or detector for marker, detector in zip(markers, detectors, strict=True)]
-    measured = _measured(values, names, detectors, asked, notes)
+    kept = _called(asked.keep_columns, names, detectors, notes)
+    ignored = _called(asked.ignore_columns, names, detectors, notes)
+    measured = _measured(values, names, detectors, kept, ignored, notes)
     wanted = bool(asked.compensate)
     spillover = _spillover(data_set, detectors, markers, wanted, notes)
 
@@ -132,9 +138,16 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
             spillover.remove_from(values)
 
     table = assemble(values[:, measured], [names[c] for c in measured], None, [], notes)
+    shown = distinct(names, "channel", [])
+    roles = {
+        name: "variable" if c in measured else IGNORED_ROLE if c in ignored else ANNOTATION_ROLE
+        for c, name in enumerate(shown)
+    }
     reading = Reading(
         compensate=wanted if spillover else asked.compensate,
-        keep_columns=asked.keep_columns,
-        ignore_columns=asked.ignore_columns,
+        keep_columns=tuple(shown[c] for c in sorted(kept)) or None,
+        ignore_columns=tuple(shown[c] for c in sorted(ignored)) or None,
     )
-    return Read(table, reading, choices={"compensate": (False, True)} if spillover else {})
+    return Read(
+        table, reading, choices={"compensate": (False, True)} if spillover else {}, roles=roles
+    )
