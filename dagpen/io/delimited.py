@@ -67,7 +67,12 @@ def guess_separator(lines: Iterable[str]) -> str:
         for mark in "\t,;"
         if len({line.count(mark) for line in filled[-30:] if line[0] != "#"}) == 1
     ]
-    if len(even := [mark for mark in even if merit(mark)[0]]) == 1 and len(sample) > 2:
+    even = [mark for mark in even if merit(mark)[0]]
+    if len(even) == 2 and "," in even:  # as many decimal commas on every line are no separator
+        cells = (cell for line in sample for cell in line.split(even[even[0] == ","])[1:])
+        if all(_NUMBER.fullmatch(cell.strip()) for cell in cells if "," in cell):
+            even.remove(",")
+    if len(even) == 1 and len(sample) > 2:
         return even[0]
     # Spaces also split at tabs and inside names such as "mouse 1", which only looks better.
     spaces_may = not (merit("\t")[0] or merit(";")[0])

@@ -70,6 +70,10 @@ def extract(
 ) -> tuple[Draft, Ints, Ints]:
     """The draft, and the rows and columns that its values came from."""
     rows, columns = layout.rows, layout.columns[layout.columns != named_by]
+    unheaded = transpose and len(columns) > 1 and not layout.headings[columns[0]]
+    if unheaded and find_table.numbers_the_rows(grid, layout, columns[0]):
+        notes.append(f"Left out column {columns[0] + 1}, which only numbers the rows.")
+        columns = columns[1:]
     worded = find_table.text_lines(_block(grid.kinds, rows, columns), 0)
     text_columns, columns = columns[worded], columns[~worded]
     if len(columns) == 0:
@@ -106,12 +110,15 @@ def extract(
         descriptions = [(layout.headings[c], grid.column(c, rows)) for c in text_columns[:40]]
         if named_by is not None:
             descriptions.insert(0, (layout.headings[named_by], variables))
-        if "" in variables and text_columns.size and named_by != (first := text_columns[0]):
+        if "" in variables and text_columns.size:
+            blanks = (grid.kinds[np.ix_(rows, text_columns)] == BLANK).sum(axis=0)
+            fullest = text_columns[blanks.argmin()]
             notes.append(
-                f"Rows with no name go by their {layout.headings[first] or 'first column'}."
+                f"Rows with no name go by their {layout.headings[fullest] or 'first column'}."
             )
             variables = [
-                own or other for own, other in zip(variables, grid.column(first, rows), strict=True)
+                own or other
+                for own, other in zip(variables, grid.column(fullest, rows), strict=True)
             ]
         values, samples = values.T, headings
         texts = [grid.row(row) for row in text_rows]

@@ -203,3 +203,8 @@ def first_column_is_names(grid: Grid, layout: Layout, hints: Collection[str]) ->
     if _names_samples(heading):
         return _whole(numbers)
     return len(rows) >= 10 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def numbers_the_rows(grid: Grid, layout: Layout, column: int) -> bool:
+    counting = grid.numbers[layout.rows, column]
+    return bool(counting[0] in (0, 1) and (np.diff(counting) == 1).all())

@@ -98,8 +98,7 @@ def _evidence(grid: Grid, layout: Layout, named_by: int) -> int:
     evidence += min(int((annotated & ~worded).sum()), 3) - 1 if annotated.any() else 0
     evidence += gene_likeness(names) - gene_likeness(headings)
     evidence += (height >= max(200, 3 * width)) - (width >= max(200, 3 * height))
-    counting = grid.numbers[layout.rows, named_by]
-    evidence -= 3 * bool(counting[0] in (0, 1) and (np.diff(counting) == 1).all())
+    evidence -= 3 * find_table.numbers_the_rows(grid, layout, named_by)
     return evidence + _levels_by_row(grid.numbers[np.ix_(rows, columns[~worded & ~annotated])])
 
 
@@ -189,8 +188,10 @@ def orient(
             if asked.transpose is None:
                 notes.append("Your prior knowledge names the rows, so each row is a variable.")
             return max(matches, key=matches.__getitem__), True
-    if named_by is None and not chosen and not in_header:
-        named_by = _headed_as_genes(grid, layout, worded)
+    unnamed = named_by is None or find_table.numbers_the_rows(grid, layout, named_by)
+    if unnamed and not chosen and not in_header:
+        genes = _headed_as_genes(grid, layout, worded)
+        named_by = named_by if genes is None else genes
     if asked.transpose is None:
         if in_header or named_by is None:
             return named_by, False

@@ -319,3 +319,30 @@ def test_a_small_file_reserves_little_memory(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("separator", ";\t")
+@pytest.mark.parametrize("width", [1, 2])
+def test_one_decimal_comma_on_every_line_is_no_separator(separator, width):
+    frame = pd.DataFrame({"arm": "ko", "a": np.arange(40) + 0.25, "b": np.arange(40) % 7 + 0.5})
+    frame = frame.iloc[:, : 1 + width].rename("s{}".format).assign(n=np.arange(40) % 3)
+    table = read(frame.to_csv(sep=separator, decimal=",", index_label="sample"))
+    assert_clean(table, frame.drop(columns="arm"))
+
+
+def test_a_list_in_every_line_is_no_separator():
+    lines = "".join(f"s{n},1;2;3,{n}.5,{n % 3}\n" for n in range(40))
+    assert read("sample,peaks,a,b\n" + lines).data.columns.tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize("corner", ["", "id"])
+@pytest.mark.parametrize("place", [0, 3])
+def test_row_numbers_before_a_column_of_genes_are_not_names(corner, place):
+    frame = pd.DataFrame(CLEAN.T.to_numpy(), columns=["wt", "ko", "rescue"])
+    frame.insert(place, "Gene names", CLEAN.columns)
+    assert_clean(read(frame.to_csv(index_label=corner)))
+
+
+def test_a_row_with_no_name_goes_by_the_fullest_text_column():
+    table = read("gene,flag,locus,s1,s2,s3\nRaf,x,L1,1,2,4\n,,L2,3,5,4\nErk,y,L3,9,7,8\n")
+    assert table.data.columns.tolist() == ["Raf", "L2", "Erk"]
