@@ -9,6 +9,7 @@ import pandas as pd
 
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.settings import Settings
+from dagpen.model.appearance import Appearance
 from dagpen.model.prior import Pair, Tiers, as_tiers
 from dagpen.model.tier_edits import regulators_of
 from dagpen.tables.preparation import Preparation
@@ -110,6 +111,7 @@ class Analysis:
     skeleton: bool = False  # scores ignore direction
     sample_sheet: str | None = None  # the name of one that was not among `files`
     comparison: Comparison = field(default_factory=Comparison)
+    appearance: Appearance = field(default_factory=Appearance)
 
     @cached_property
     def regulators(self) -> tuple[Hashable, ...]:
@@ -137,6 +139,18 @@ class Analysis:
 
     def comparing(self, **changes: Any) -> Self:
         return replace(self, comparison=replace(self.comparison, **changes))
+
+    def showing(self, **changes: Any) -> Self:
+        return replace(self, appearance=replace(self.appearance, **changes))
+
+    def after(self, earlier: "Analysis") -> Self:
+        """Nodes stay put while settings move. New data or knowledge place them anew, unless the
+        user has dragged them."""
+        parts = "table", "preparation", "knowledge", "protocol"
+        same = all(getattr(self, part) == getattr(earlier, part) for part in parts)
+        if same or self.appearance is not earlier.appearance:
+            return self
+        return replace(self, appearance=self.appearance.only_by_hand())
 
     @property
     def roles(self) -> tuple[str, ...]:
