@@ -6,5 +6,6 @@ from dagpen.ui.page import page
 with page("Export", "Take the result with you") as bench:
     network_panel.estimate(bench)
     export_panel.downloads(bench)
+    export_panel.figure(bench)
     export_panel.methods(bench)
     export_panel.python(bench)

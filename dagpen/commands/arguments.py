@@ -157,8 +157,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit = command("fit", "estimate a network and print its edges as CSV")
     fit.add_argument(
         "--output", metavar="FILE", action="append",
-        help="write here instead; the ending .graphml .sif .dot .svg .png .html .dagpen or .tsv "
-        "picks that format; may repeat",
+        help="write here instead; the ending .graphml .sif .dot .svg .pdf .png .html .dagpen or "
+        ".tsv picks that format; may repeat",
     )  # fmt: skip
     fit.add_argument("--adjacency", metavar="FILE", help="also write the matrix, as CSV or TSV")
     _add_method(fit)
@@ -195,7 +195,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
     add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
     add("--output", metavar="FILE", action="append",
-        help="write here instead: CSV, .tsv .graphml .svg .png .html or .dagpen")  # fmt: skip
+        help="write here instead: CSV, .tsv .graphml .svg .pdf .png .html or .dagpen")  # fmt: skip
     _add_analysis(compare)
     check = command("check", "print what is wrong with the data, and the flags that mend it")
     control = command("control", "count the edges in data with the same flaws and no network")

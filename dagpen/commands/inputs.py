@@ -92,7 +92,8 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     paths = _given(flags, [*from_files.KINDS, "variables"])
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
-    analysis = _base_analysis(flags, hints).tuned(**tuning).asking(**asked)
+    base = _base_analysis(flags, hints)
+    analysis = base.tuned(**tuning).asking(**asked)
     if compared := _given_for(flags, Comparison):
         # Newly named groups owe nothing to those of a saved analysis.
         renamed = {"label", "group", "baseline"} & set(compared)
@@ -124,4 +125,4 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
         notes += more
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
-    return replace(analysis, skeleton=flags.skeleton or analysis.skeleton), notes
+    return replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base), notes

@@ -26,6 +26,7 @@ from dagpen.estimation.settings import check_count
 from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io.results import exports
+from dagpen.io.results.exports import FIGURE_FORMATS
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions import rankings, stability
@@ -111,7 +112,7 @@ def fit(flags: Namespace, client: Any) -> None:
         if (ending := format_of(path)) not in TABLE_FORMATS:
             from dagpen.figures import outputs
 
-            write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
+            write(path, outputs.OUTPUTS[ending].make(bench))
         else:
             write_table(bench.estimated_edges, path)
     if flags.adjacency:
@@ -171,18 +172,18 @@ def predict(flags: Namespace, client: Any) -> None:
 
 
 def compare(flags: Namespace, client: Any) -> None:
-    check_outputs(flags, flags.output or [], (*EDGE_FORMATS, "svg", "png", "html", "dagpen"))
+    check_outputs(flags, flags.output or [], (*EDGE_FORMATS, *FIGURE_FORMATS, "html", "dagpen"))
     bench = _open_bench(flags, warn=False, vet=two_groups.compared)
     for path in flags.output or [None]:
         if path is None or (ending := format_of(path)) in EDGE_FORMATS:
             write_table(two_groups.table(bench), path, bench.variables)
             continue
-        from dagpen.figures import outputs  # the figure libraries are slow to import
+        from dagpen.figures import journal, outputs  # the figure libraries are slow to import
 
-        if ending in ("svg", "png"):
-            write(path, outputs.comparison_figure(bench, ending))
+        if ending in FIGURE_FORMATS:
+            write(path, journal.comparison_figure(bench, ending))
         else:
-            write(path, outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench)))
+            write(path, outputs.OUTPUTS[ending].make(bench))
     baseline, other = two_groups.compared(bench).groups.names
     tell(
         [

@@ -10,13 +10,14 @@ import pandas as pd
 from dagpen.commands.inputs import input_paths, tell
 from dagpen.errors import DagpenError
 from dagpen.io.results import exports
+from dagpen.io.results.exports import FIGURE_FORMATS
 
 TABLE_FORMATS = ("csv", "tsv")
 EDGE_FORMATS = (*TABLE_FORMATS, "graphml")
-NETWORK_FORMATS = (*EDGE_FORMATS, "sif", "dot", "svg", "png", "html", "dagpen")
+NETWORK_FORMATS = (*EDGE_FORMATS, "sif", "dot", *FIGURE_FORMATS, "html", "dagpen")
 # CSV under one of these endings would mislead whoever opens it. Any other ending gets CSV.
 _OTHER_FORMATS = {
-    *["xlsx", "xls", "ods", "pdf", "jpg", "jpeg", "tif", "tiff", "eps", "htm", "gz", "zip"],
+    *["xlsx", "xls", "ods", "jpg", "jpeg", "tif", "tiff", "eps", "htm", "gz", "zip"],
     *["json", "xml", "gml", "gexf", "gv", "parquet", "h5ad", "rds"],
 }
 

@@ -1,63 +1,88 @@
-"""A scene as one self-contained, interactive HTML page."""
+"""A scene for vis-network: as data for the dashboard, or as one self-contained HTML page."""
 
-import hashlib
-from collections.abc import Hashable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import jinja2
-from pyvis.network import Network
+import numpy as np
 
+from dagpen.figures.canvas import LINE_HEIGHT, Room, canvas_for
+from dagpen.figures.routing import LABEL_FONT, routes
 from dagpen.figures.scene import HEADS, STYLES, Scene
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True
-)
-LONGEST_LABEL = 24
+_FOLDER = Path(__file__).with_name("templates")
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
+PAGE_WIDTH, TALLEST = 1000, 950  # pixels, on a laptop
+_TITLE_AND_KEY = 52
 
 
 @cache
-def _vis_script() -> str:
-    return (files("pyvis") / "lib/vis-9.1.2/vis-network.min.js").read_text(encoding="utf-8")
+def graph_script() -> str:
+    """vis-network as pyvis ships it, and ours. pyvis's own template loads from the internet."""
+    parts = files("pyvis") / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
+    return "\n".join(part.read_text(encoding="utf-8") for part in parts)
 
 
-def node_label(scene: Scene, name: Hashable) -> str:
-    text = str(name)
-    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
-    return f"{text}\n{scene.captions[name]}" if name in scene.captions else text
+@cache
+def graph_style() -> str:
+    return (_FOLDER / "graph.css").read_text(encoding="utf-8")
 
 
-def graph_html(scene: Scene) -> str:
-    graph = Network(directed=True)
-    number = {name: index for index, name in enumerate(scene.view.places)}
-    regulators = scene.regulators
-    for name, (x, y) in scene.view.places.items():
-        graph.add_node(
-            number[name], node_label(scene, name), "box", title=str(name),
-            across=float(x), down=float(y), regulator=name in regulators,
-        )  # fmt: skip
+def _xy(points: Any) -> Any:
+    return np.round(np.stack([np.real(points), np.imag(points)], axis=-1), 2).tolist()
+
+
+def graph_data(
+    scene: Scene, height: int, width: float = PAGE_WIDTH, zoom: float = 1.0
+) -> dict[str, Any]:
+    """What graph.js draws. `height` and `width` are of the whole, and `zoom` enlarges it all."""
+    panel_width, panel_height = width / len(scene.panels) - 8, height - _TITLE_AND_KEY
+    canvas = canvas_for(scene, Room(panel_width / zoom, panel_height / zoom, TALLEST / zoom))
+    regulators, edges = scene.regulators, []
+    nodes = [
+        {"id": number, "label": label, "title": str(name), "regulator": name in regulators,
+         "x": x, "y": y, "half": half, "fontSize": font}
+        for number, (name, label, (x, y), half, font) in enumerate(zip(
+            scene.view.places, canvas.labels, canvas.centres.round(2).tolist(),
+            canvas.halves.round(2).tolist(), canvas.fonts.tolist(), strict=True,
+        ))
+    ]  # fmt: skip
     for index, panel in enumerate(scene.panels):
-        for line, bend in scene.routed(panel):
+        ends = scene.ends(panel)
+        for line, (source, target), route in zip(
+            panel.lines, ends.tolist(), routes(panel.lines, ends, canvas), strict=True
+        ):
             style = STYLES[line.style]
-            # Round line ends eat into the gaps, so thick lines need wider ones.
-            dashes = [dash + (at % 2) * float(line.width) for at, dash in enumerate(style.dashes)]
-            graph.add_edge(
-                number[line.source], number[line.target], panel=index, title=line.tooltip,
-                width=float(line.width), dashes=dashes or False,
-                tint=style.colour, strength=style.opacity, head=line.head,
-                bend=float(bend), label=line.label,
-            )  # fmt: skip
-    # pyvis's own template loads Bootstrap from the internet and puts tooltips in innerHTML.
-    graph.templateEnv, graph.path = TEMPLATES, "graph.html"
-    # generate_html passes a fixed set of values to the template; `heading` carries ours.
-    graph.heading = {
-        "script": _vis_script(),
+            edges.append({
+                "panel": index, "from": source, "to": target, "lag": line.lag,
+                "title": line.tooltip, "width": float(line.width), "tint": style.colour,
+                "strength": style.opacity, "pattern": style.dashes, "head": line.head,
+                "curve": _xy(route.curve), "heading": _xy(route.heading),
+                "headSize": (route.head_length, route.head_half_width),
+                "labelAt": _xy(route.label_at) if line.lag and scene.shows_lags else None,
+            })  # fmt: skip
+    notes = ["number = lag"] * scene.shows_lags + ["thicker = stronger"] * bool(edges)
+    return {
         "titles": [panel.title for panel in scene.panels],
-        "styles": scene.styles,
+        "nodes": nodes,
+        "edges": edges,
+        "size": canvas.size.tolist(),
+        "reach": canvas.reach.tolist(),
+        "middle": canvas.middle.tolist(),
+        "laidOutFor": width,
+        "zoom": zoom,
+        "panelHeight": float(canvas.size[1] * panel_width / canvas.size[0]),
+        "lineHeight": LINE_HEIGHT,
+        "labelFont": LABEL_FONT,
+        "styles": [style._asdict() for style in scene.styles],
         "heads": {head: HEADS[head] for head in scene.heads},
-        "regulators": bool(regulators),
-        "lags": any(line.label for line in scene.lines),
-        "layout": hashlib.sha256(repr(scene.view.places).encode()).hexdigest()[:16],
+        "notes": notes + ["larger = regulator"] * bool(regulators),
     }
-    return graph.generate_html()
+
+
+def graph_html(scene: Scene, height: int = 530) -> str:
+    return TEMPLATES.get_template("graph.html").render(
+        script=graph_script(), style=graph_style(), data=graph_data(scene, height)
+    )

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.figures.charts import framed, plain, points_with_line
-from dagpen.figures.scene import BLUE, ORANGE, Line, Panel, Scene, choose_view, head_of
+from dagpen.figures.scene import BLUE, ORANGE, Line, Panel, Scene, choose_view, head_of, line_width
 from dagpen.model.prior import Tiers
 from dagpen.questions.groups import LOST, UNCHANGED, UNTESTED, Differences
 
@@ -43,7 +43,7 @@ def groups_scene(found: Differences, table: pd.DataFrame, tiers: Tiers) -> Scene
         )
         for panel, effect, there in zip(panels[:2], effects, clear, strict=True):
             style = ("negative" if effect < 0 else "positive") if there[at] else "unclear"
-            width = 1.0 + 4 * min(abs(effect * found.unit[at]), 1)
+            width = line_width(effect * found.unit[at])
             panel.lines.append(
                 Line(source, target, style, head_of(effect * there[at]), width, tooltip)
             )
@@ -60,7 +60,7 @@ def groups_scene(found: Differences, table: pd.DataFrame, tiers: Tiers) -> Scene
             else sum(effects)
         )
         panels[2].lines.append(Line(source, target, edge["change"], head_of(shown), width, tooltip))
-    return Scene(view, panels)
+    return Scene(view, panels, by_weight=False)
 
 
 def groups_scatter(found: Differences, edge: int, source: Hashable, target: Hashable) -> go.Figure:

@@ -1,14 +1,16 @@
 """Every file that can be made from an analysis."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.figures.graph import TEMPLATES, graph_html
-from dagpen.figures.group_figures import groups_scene
-from dagpen.figures.scene import Scene, View, choose_view, coverage, result_scene
+from dagpen.figures.journal import comparison_scene, network_figure
+from dagpen.figures.scene import coverage, result_scene
+from dagpen.figures.views import view_of
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
@@ -20,20 +22,8 @@ from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
 
-def default_view(bench: Workbench) -> View:
-    return choose_view(bench.tiers, bench.edges)
-
-
 def _as_html(table: pd.DataFrame) -> str:
     return table.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format)
-
-
-def comparison_scene(bench: Workbench) -> Scene:
-    return groups_scene(two_groups.compared(bench), two_groups.table(bench), bench.tiers)
-
-
-def comparison_figure(bench: Workbench, kind: str) -> bytes:
-    return _drawn(comparison_scene(bench), kind)
 
 
 def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
@@ -54,8 +44,8 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
     }
 
 
-def report(bench: Workbench, view: View) -> bytes:
-    analysis, score = bench.analysis, bench.score
+def report(bench: Workbench) -> bytes:
+    analysis, score, view = bench.analysis, bench.score, view_of(bench)
     few = advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
     found = evidence.predicted(bench)
     page = TEMPLATES.get_template("report.html").render(
@@ -67,7 +57,7 @@ def report(bench: Workbench, view: View) -> bytes:
             *cautions.on_result(bench),
             *filter(None, [few]),
         ],
-        graph=graph_html(result_scene(bench.edges, bench.known, view)),
+        graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.score_figures(score),
         remarks=score and explain.score_remarks(score),
@@ -86,52 +76,51 @@ def report(bench: Workbench, view: View) -> bytes:
     return page.encode()
 
 
-def _drawn(scene: Scene, kind: str) -> bytes:
-    from dagpen.figures.drawing import draw  # matplotlib is slow to import
-
-    shown = scene.view.description
-    return draw(scene, kind, f"Showing {shown}." if shown else "")
-
-
-def _figure(kind: str) -> Callable[[Workbench, View], bytes]:
-    return lambda bench, view: _drawn(result_scene(bench.edges, bench.known, view), kind)
-
-
 class Output(NamedTuple):
     label: str
     file_name: str
     purpose: str
-    make: Callable[[Workbench, View], bytes]
+    make: Callable[[Workbench], bytes]
 
 
 OUTPUTS = {
     "csv": Output(
         "Edge table", "edges.csv", "One row per estimated edge, for a spreadsheet.",
-        lambda bench, _: exports.for_spreadsheet(bench.estimated_edges),
+        lambda bench: exports.for_spreadsheet(bench.estimated_edges),
     ),
     "adjacency": Output(
         "Adjacency matrix", "adjacency.csv", "The weights, sources in rows and targets in columns.",
-        lambda bench, _: exports.adjacency_csv(bench.network),
+        lambda bench: exports.adjacency_csv(bench.network),
     ),
     "graphml": Output(
         "GraphML", "network.graphml", "For Cytoscape or Gephi, with weights and signs.",
-        lambda bench, _: exports.as_graphml(bench.estimated_edges, bench.variables),
+        lambda bench: exports.as_graphml(bench.estimated_edges, bench.variables),
     ),
     "sif": Output(
         "SIF", "network.sif", "Cytoscape's simple list of interactions.",
-        lambda bench, _: exports.as_sif(bench.estimated_edges, bench.variables),
+        lambda bench: exports.as_sif(bench.estimated_edges, bench.variables),
     ),
     "dot": Output(
         "DOT", "network.dot", "For Graphviz.",
-        lambda bench, _: exports.as_dot(bench.estimated_edges, bench.variables),
+        lambda bench: exports.as_dot(bench.estimated_edges, bench.variables),
     ),
-    "svg": Output("SVG figure", "network.svg", "Vectors, with editable text.", _figure("svg")),
-    "png": Output("PNG figure", "network.png", "The same figure at 300 dpi.", _figure("png")),
+    "svg": Output(
+        "SVG figure", "network.svg", "Vectors with editable text, for Illustrator or Inkscape.",
+        partial(network_figure, kind="svg"),
+    ),
+    "pdf": Output(
+        "PDF figure", "network.pdf", "Vectors with embedded fonts, as most journals ask.",
+        partial(network_figure, kind="pdf"),
+    ),
+    "png": Output(
+        "PNG figure", "network.png", "Pixels at 600 dpi, for slides and documents.",
+        partial(network_figure, kind="png"),
+    ),
     "html": Output(
         "Report", "report.html", "Graphs, scores, settings and methods in one offline page.", report
     ),
     "dagpen": Output(
         "Save analysis", SAVED_NAME, "Data, prior knowledge and settings, to reopen later.",
-        lambda bench, _: save_analysis(bench.analysis),
+        lambda bench: save_analysis(bench.analysis),
     ),
 }  # fmt: skip

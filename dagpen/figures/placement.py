@@ -1,95 +1,119 @@
-"""Where nodes go, and how edges curve. Coordinates run from −1 to 1, with y downward."""
+"""Where nodes go. Coordinates run from −1 to 1, with y downward."""
 
 import math
-from collections import Counter
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from dagpen.model.prior import Pair, Tiers
+from dagpen.estimation.arrays import Floats, Ints
+from dagpen.figures import layers
+from dagpen.model.appearance import AUTOMATIC, RING
+from dagpen.model.prior import Tiers
 
 Places = dict[Hashable, tuple[float, float]]
-LONGEST_ROW = 7
-CLEARANCE = 0.1
+# Beyond these, rows read worse than a ring.
+MOST_ROWS, MOST_IN_ROWS, MOST_EDGES_PER_NODE = 9, 40, 2.5
+HUB_FROM = 10
+MOST_EDGES_UNTANGLED = 70
+
+
+def _typical_length(names: Sequence[Hashable]) -> float:
+    return min(float(np.quantile([len(str(name)) for name in names], 0.8)), 18)
+
+
+def _ring_angles(shares: Floats, names: Sequence[Hashable]) -> Floats:
+    """Angles from the top. Labels are wide, so a full ring spaces them more at top and bottom."""
+    if len(names) <= 12:
+        return 2 * np.pi * shares
+    flatness = max(2.6 / (_typical_length(names) + 2), min(8 / len(names), 1))
+    flatness *= 0.7 if len(names) > 40 else 1
+    angles = np.linspace(0, 2 * np.pi, 361)
+    room = np.r_[0, np.cumsum(np.hypot(flatness * np.cos(angles[1:]), np.sin(angles[1:])))]
+    return np.interp(shares % 1, room / room[-1], angles)
+
+
+def _on_circle(names: Sequence[Hashable], angles: Floats, radius: float = 1.0) -> Places:
+    return {
+        name: (radius * math.sin(angle), -radius * math.cos(angle))
+        for name, angle in zip(names, angles, strict=True)
+    }
 
 
 def _down_an_oval(names: list[Hashable]) -> Places:
     """Left and right in turn: arrows point downward, and no edge passes through a third node."""
     if len(names) <= 2:
-        return {name: (0.0, index - 0.5 * (len(names) - 1)) for index, name in enumerate(names)}
-    places = {}
-    for index, name in enumerate(names):
-        side = -1 if index % 2 else 1
-        angle = 2 * math.pi * ((index + 1) // 2 + 0.12 * side * (index > 0)) / len(names)
-        places[name] = side * math.sin(angle), -math.cos(angle)
-    return places
+        return {name: (0.0, 2.0 * index - len(names) + 1) for index, name in enumerate(names)}
+    index = np.arange(len(names))
+    side = np.where(index % 2, -1, 1)
+    shares = ((index + 1) // 2 + 0.12 * side * (index > 0)) / len(names)
+    return _on_circle(names, side * _ring_angles(shares, names))
 
 
-def _in_rows(tiers: Tiers) -> Places:
-    places = {}
-    for level, tier in enumerate(tiers):
-        # A node in the middle of a row would hide the edges that pass it.
-        stagger = 0.18 * (-1) ** level * (0 < level < len(tiers) - 1) * (len(tier) % 2)
-        for index, name in enumerate(tier):
-            x = 1.9 * ((index + 0.5) / len(tier) - 0.5) + stagger / len(tier) * 2
-            places[name] = x, 1.8 * (level / (len(tiers) - 1) - 0.5)
-    return places
-
-
-def _around_regulators(tiers: Tiers, edges: pd.DataFrame) -> Places:
+def _around(inside: Sequence[Hashable], outside: Sequence[Hashable], edges: pd.DataFrame) -> Places:
     """Regulators on an inner ring, and each gene outside, near its strongest regulator."""
-    regulators, genes = tiers
-    rank = {name: index for index, name in enumerate(regulators)}
+    rank = {name: index for index, name in enumerate(inside)}
     leader: dict[Hashable, int] = {}
     for source, target in zip(edges.source.tolist(), edges.target.tolist(), strict=True):
         if source in rank:
             leader.setdefault(target, rank[source])
-    ring = sorted(genes, key=lambda gene: leader.get(gene, len(regulators)))
-    outer = 2 * np.pi * (np.arange(len(ring)) + 0.5) / len(ring)
-    inner = 2 * np.pi * np.arange(len(regulators)) / len(regulators)
+    ring = sorted(outside, key=lambda gene: leader.get(gene, len(inside)))
+    outer = _ring_angles((np.arange(len(ring)) + 0.5) / len(ring), ring)
+    inner = 2 * np.pi * np.arange(len(inside)) / len(inside)
     led = [(outer[at], inner[leader[gene]]) for at, gene in enumerate(ring) if gene in leader]
     inner += np.angle(sum(np.exp(1j * (gene - regulator)) for gene, regulator in led))
-    radius = 0.0 if len(regulators) == 1 else min(0.3 + 0.025 * len(regulators), 0.6)
-    rings = [(ring, outer, 1.0), (list(regulators), inner, radius)]
-    return {
-        name: (size * math.sin(angle), -size * math.cos(angle))
-        for names, angles, size in rings
-        for name, angle in zip(names, angles, strict=True)
-    }
+    radius = 0.0 if len(inside) == 1 else min(0.3 + 0.025 * len(inside), 0.6)
+    return _on_circle(ring, outer) | _on_circle(inside, inner, radius)
 
 
-def place(tiers: Tiers, edges: pd.DataFrame) -> Places:
-    """`edges`, strongest first, only decide which genes sit near which regulator."""
+def _in_a_ring(tiers: Tiers, edges: pd.DataFrame, hub: Hashable | None) -> Places:
     names = [name for tier in tiers for name in tier]
-    if len(tiers) == 2 and len(tiers[1]) > LONGEST_ROW:
-        return _around_regulators(tiers, edges)
-    if 1 < len(tiers) < min(len(names), 7) and max(map(len, tiers)) <= LONGEST_ROW:
-        return _in_rows(tiers)
+    if hub is not None and len(names) >= HUB_FROM:
+        return _around([hub], [name for name in names if name != hub], edges)
+    if len(tiers) == 2 and len(tiers[1]) > max(len(tiers[0]), 3):
+        return _around(*tiers, edges=edges)
     return _down_an_oval(names)
 
 
-def _swerve(points: np.ndarray, start: np.ndarray, end: np.ndarray) -> float:
-    """The bend that takes a line clear of a node that it would graze."""
-    along, length = end - start, float(np.hypot(*(end - start)))
-    share = (points - start) @ along / length**2
-    to_the_left = (points - start) @ (along[1], -along[0]) / length
-    in_the_way = to_the_left[(share > 0.15) & (share < 0.85) & (np.abs(to_the_left) < CLEARANCE)]
-    if len(in_the_way) == 0:
-        return 0.0
-    nearest = in_the_way[np.abs(in_the_way).argmin()]
-    return -math.copysign(min(2.5 * (1.3 * CLEARANCE - abs(nearest)) / length, 0.45), nearest)
+def _numbered(names: list[Hashable], edges: pd.DataFrame) -> Ints:
+    number = {name: index for index, name in enumerate(names)}
+    pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+    ends = dict.fromkeys((number[source], number[target]) for source, target in pairs)
+    return np.array([pair for pair in ends if pair[0] != pair[1]], int).reshape(-1, 2)
 
 
-def bends(pairs: Sequence[Pair], places: Places) -> list[float]:
-    """How far each edge bows to its left, to clear other nodes and edges between the same two."""
-    shared, points = Counter(map(frozenset, pairs)), np.array(list(places.values()))
-    seen: Counter[Pair] = Counter()
-    found = []
-    for source, target in pairs:
-        seen[source, target] += 1
-        if source == target or shared[frozenset((source, target))] > 1:
-            found.append(0.12 * seen[source, target])
-        else:
-            found.append(_swerve(points, np.array(places[source]), np.array(places[target])))
-    return found
+def _rows(tiers: Tiers, names: list[Hashable], ends: Ints) -> Ints:
+    if 1 < len(tiers) < len(names):
+        level = np.repeat(np.arange(len(tiers)), [len(tier) for tier in tiers])
+    elif len(ends):
+        level = layers.levels(len(names), ends)
+    else:
+        level = np.arange(len(names))
+    fitting = int(np.clip(62 / (_typical_length(names) + 3), 3, 8))
+    return layers.wrapped(level, max(fitting, math.ceil(math.sqrt(len(names) * 0.7))))
+
+
+def _filling(values: Ints, least_span: int) -> Floats:
+    return (2.0 * values - values.min() - values.max()) / max(np.ptp(values), least_span)
+
+
+def place(
+    tiers: Tiers, edges: pd.DataFrame, layout: str = AUTOMATIC, hub: Hashable | None = None
+) -> tuple[Places, int]:
+    """The places, and the number of rows (0 in a ring). `edges` come strongest first."""
+    names = [name for tier in tiers for name in tier]
+    ring, ends = _in_a_ring(tiers, edges, hub), _numbered(names, edges)
+    crowded = len(names) > MOST_IN_ROWS or len(ends) > MOST_EDGES_PER_NODE * len(names)
+    if layout == RING or (layout == AUTOMATIC and crowded):
+        return ring, 0
+    row = _rows(tiers, names, ends)
+    if layout == AUTOMATIC and (
+        row.max() >= MOST_ROWS or (len(names) == len(tiers) > 2 > len(ends))
+    ):
+        return ring, 0
+    column, clutter = layers.columns(row, ends[:MOST_EDGES_UNTANGLED])
+    x, y = np.array([ring[name] for name in names]).T
+    if layout == AUTOMATIC and clutter > layers.clutter(x[None], y, ends, 0.06)[0] + 2:
+        return ring, 0
+    places = zip(_filling(column, 5).tolist(), _filling(row, 1).tolist(), strict=True)
+    return dict(zip(names, places, strict=True)), int(row.max()) + 1

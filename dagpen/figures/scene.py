@@ -2,16 +2,21 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from dagpen.estimation.arrays import Ints
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
-from dagpen.figures.placement import Places, bends, place
+from dagpen.figures.placement import Places, place
+from dagpen.model.appearance import AUTOMATIC
 from dagpen.model.network import sign_of
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.groups import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
+from dagpen.text import count
 
 READABLE_NODES = 26
 BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (
@@ -34,6 +39,9 @@ STYLES = {
     RULED_OUT: Style(RULED_OUT, GREY, (9, 4, 2, 4), 0.8),
     OWN_PAST: Style(OWN_PAST, SLATE),
     "known": Style("known", SLATE),
+    "confirmed": Style("previously known", BLUE),
+    "new": Style("not previously known", RED, (7, 4)),
+    "not found": Style("known, not found", GREY, (2, 4), 0.8),
     "positive": Style("positive weight", BLUE),
     "negative": Style("negative weight", ORANGE),
     "unsure": Style("sign not certain", SLATE, (5, 3)),
@@ -64,7 +72,7 @@ class Line(NamedTuple):
     head: str
     width: float
     tooltip: str
-    label: str = ""
+    lag: int | None = None
 
 
 class Panel(NamedTuple):
@@ -79,6 +87,7 @@ class View:
     places: Places
     regulators: frozenset[Hashable] | None  # None in a full ordering, where the edges decide
     description: str = ""  # empty if every variable is on show
+    rows: int = 0  # of a layered layout
 
     def within(self, edges: pd.DataFrame) -> pd.DataFrame:
         shown = list(self.places)
@@ -90,15 +99,16 @@ class Scene:
     view: View
     panels: list[Panel]
     captions: dict[Hashable, str] = field(default_factory=dict)  # a second line under a name
+    by_weight: bool = True  # whether every estimated line's width is `line_width` of its weight
 
     @property
     def lines(self) -> list[Line]:
         return [line for panel in self.panels for line in panel.lines]
 
-    def routed(self, panel: Panel) -> list[tuple[Line, float]]:
-        """The panel's lines, each with its bend."""
-        pairs = [(line.source, line.target) for line in panel.lines]
-        return list(zip(panel.lines, bends(pairs, self.view.places), strict=True))
+    def ends(self, panel: Panel) -> Ints:
+        """The numbers of each line's two nodes."""
+        number = {name: index for index, name in enumerate(self.view.places)}
+        return np.array([(number[line.source], number[line.target]) for line in panel.lines], int)
 
     @property
     def regulators(self) -> frozenset[Hashable]:
@@ -110,6 +120,11 @@ class Scene:
     def styles(self) -> list[Style]:
         used = {line.style for line in self.lines}
         return [style for name, style in STYLES.items() if name in used]
+
+    @cached_property
+    def shows_lags(self) -> bool:
+        """A 1 on every edge would say nothing."""
+        return any(line.lag not in (None, 1) for line in self.lines)
 
     @property
     def heads(self) -> list[str]:
@@ -130,36 +145,60 @@ def _first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[H
     return names
 
 
+def _touching(edges: pd.DataFrame, name: Hashable | None) -> pd.DataFrame:
+    return edges if name is None else edges[(edges.source == name) | (edges.target == name)]
+
+
+def view_at(
+    places: Places, rows: int, tiers: Tiers, edges: pd.DataFrame, around: Hashable | None
+) -> View:
+    """The view with these places, and with the words for what it shows."""
+    variables, description = sum(map(len, tiers)), ""
+    if around is not None:
+        touching = _touching(edges, around)
+        neighbours = {*touching.source.tolist(), *touching.target.tolist()} - {around}
+        shown = len(neighbours.intersection(places))
+        part = f"{shown:,} of " * (shown < len(neighbours))
+        description = f"{around} and {part}its {count(len(neighbours), 'neighbour')}"
+    elif len(places) < variables:
+        which = "on the strongest edges" if len(edges) else "first in the ordering"
+        description = f"{len(places)} of {variables:,} variables, those {which}"
+    in_tiers = 1 < len(tiers) < variables
+    return View(
+        places, frozenset(places).difference(tiers[-1]) if in_tiers else None, description, rows
+    )
+
+
 def choose_view(
-    tiers: Tiers, edges: pd.DataFrame, around: Hashable | None = None, most: int = READABLE_NODES
+    tiers: Tiers,
+    edges: pd.DataFrame,
+    around: Hashable | None = None,
+    most: int = READABLE_NODES,
+    layout: str = AUTOMATIC,
 ) -> View:
     """All variables if they are few; else those on the strongest edges, or `around` one."""
-    names = [name for tier in tiers for name in tier]
-    edges, description = strongest_first(edges), ""
+    names, edges = [name for tier in tiers for name in tier], strongest_first(edges)
     if len(names) <= most and around is None:
         shown = set(names)
     else:
-        if around is not None:
-            edges = edges[(edges.source == around) | (edges.target == around)]
-        pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+        touching = _touching(edges, around)
+        pairs = zip(touching.source.tolist(), touching.target.tolist(), strict=True)
         shown = _first_names(pairs, most) or set(names[:most] if around is None else [around])
-        if around is not None:
-            neighbours = len({around, *edges.source, *edges.target}) - 1
-            description = f"{around} and {len(shown) - 1:,} of its {neighbours:,} neighbours"
-        else:
-            which = "on the strongest edges" if len(edges) else "first in the ordering"
-            description = f"{len(shown)} of {len(names):,} variables, those {which}"
-    in_tiers = 1 < len(tiers) < len(names)
-    regulators = frozenset(shown.difference(tiers[-1])) if in_tiers else None
-    return View(place(restricted(tiers, shown), edges), regulators, description)
+    among = edges[edges.source.isin(shown) & edges.target.isin(shown)]
+    places, rows = place(restricted(tiers, shown), among, layout, around)
+    return view_at(places, rows, tiers, edges, around)
 
 
 def head_of(sign: float) -> str:
     return "activation" if sign > 0 else "inhibition" if sign < 0 else "unsigned"
 
 
-def _lag_of(edge: dict[Any, Any]) -> str:
-    return str(edge["lag"]) if "lag" in edge else ""
+def line_width(weight: float) -> float:
+    return 1 + 4 * min(abs(weight), 1)
+
+
+def _lag_of(edge: dict[Any, Any]) -> int | None:
+    return int(edge["lag"]) if "lag" in edge else None
 
 
 def evidence_lines(edge: Mapping[Any, Any]) -> list[str]:
@@ -189,7 +228,7 @@ def estimate_line(edge: dict[Any, Any]) -> Line:
         lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
     if edge.get("status"):
         lines.append(STYLES[style].legend.capitalize())
-    return Line(source, target, style, head, 1 + 4 * min(abs(weight), 1), "\n".join(lines), lag)
+    return Line(source, target, style, head, line_width(weight), "\n".join(lines), lag)
 
 
 def estimate_panel(title: str, edges: pd.DataFrame, view: View, missed: bool = True) -> Panel:

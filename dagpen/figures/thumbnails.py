@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagpen.figures.drawing import matplotlib_settings
+from dagpen.figures.matplotlib_lock import matplotlib_settings
 from dagpen.figures.scene import BLUE, RED
 from dagpen.questions.checks.excerpt import evenly
 from dagpen.questions.checks.finding import Bars, Components, Curve, Histogram, Picture

@@ -16,7 +16,7 @@ from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.figures import curves
 from dagpen.figures.group_figures import READABLE_IN_A_THIRD
 from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_panel
-from dagpen.ui import check_panel, network_panel, sidebar, state
+from dagpen.ui import check_panel, network_panel, sidebar, state, view_panel
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, notice, notices, remark
 from dagpen.workbench import cautions, explain
@@ -102,7 +102,7 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
 
 
 def _view(bench: Workbench) -> View:
-    return network_panel.view_controls(bench, READABLE_IN_A_THIRD, counted=False)
+    return view_panel.part_controls(bench, READABLE_IN_A_THIRD, counted=False)
 
 
 def networks(bench: Workbench, choices: dict[str, Choice]) -> None:
@@ -112,7 +112,7 @@ def networks(bench: Workbench, choices: dict[str, Choice]) -> None:
         for label, one in choices.items()
     ]
     known = [] if bench.known is None else [known_panel(bench.known, view)]
-    network_panel.draw(Scene(view, panels + known), 430)
+    view_panel.draw(bench, Scene(view, panels + known), 430, READABLE_IN_A_THIRD)
 
 
 def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
@@ -124,7 +124,8 @@ def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
         f"the first and {counts.get('right', 0):,} only in the second."
     )
     view = _view(bench)
-    network_panel.draw(Scene(view, [estimate_panel("Where they differ", edges, view)]), 420)
+    scene = Scene(view, [estimate_panel("Where they differ", edges, view)])
+    view_panel.draw(bench, scene, 420, READABLE_IN_A_THIRD)
     apart = edges[edges.status != "both"]
     words = {"left": "only in the first", "right": "only in the second"}
     network_panel.edge_table(apart.assign(status=apart.status.map(words)))

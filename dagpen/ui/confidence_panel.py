@@ -15,7 +15,7 @@ from dagpen.figures.scene import Scene, known_panel, share_panel
 from dagpen.questions import rankings, stability
 from dagpen.questions.rankings import RANKINGS
 from dagpen.text import count
-from dagpen.ui import network_panel, state
+from dagpen.ui import network_panel, state, view_panel
 from dagpen.ui.edge_panel import choose_window
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, remark
@@ -109,10 +109,10 @@ def shares_graph(
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f", of which {(table.status == FOUND).sum():,} are known"
     remark(f"{text}. The thicker a line, the more often it was found.")
-    view, arrows = network_panel.view_controls(bench, counted=False), directed and not bench.learned
+    view, arrows = view_panel.part_controls(bench, counted=False), directed and not bench.learned
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
-    network_panel.draw(Scene(view, panels + known_panels), 440)
+    view_panel.draw(bench, Scene(view, panels + known_panels), 440)
     network_panel.edge_table(table)
 
 

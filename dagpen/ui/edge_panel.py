@@ -3,11 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from dagpen.figures import charts, heatmaps
+from dagpen.figures import heatmaps
 from dagpen.figures.heatmaps import Window
-from dagpen.figures.scene import READABLE_NODES, strongest_first
+from dagpen.figures.scene import strongest_first
+from dagpen.figures.views import centre_of
 from dagpen.text import count
-from dagpen.ui import state
+from dagpen.ui import edge_data
 from dagpen.ui.network_panel import edge_table
 from dagpen.ui.widgets import chart, csv_button, kept, open_tab, remark
 from dagpen.workbench.bench import Workbench
@@ -20,8 +21,8 @@ def _table(bench: Workbench) -> None:
             "deviations; effect is the refit in the data's units. Click a heading to sort."
         )
         csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
-    edges, around = bench.edges, state.visit().choices.get("around")
-    if around in bench.variables and len(bench.variables) > READABLE_NODES:
+    edges, around = bench.edges, centre_of(bench)
+    if around is not None:
         edges = edges[(edges.source == around) | (edges.target == around)]
         remark(
             f"These are the {count(len(edges), 'edge')} of {around}. Clear the search to see all."
@@ -60,14 +61,7 @@ def _scatter(bench: Workbench) -> None:
         options=bench.problem.source_names(edges[edges.target == target]),
         help="One of that variable's estimated parents.",
     )  # fmt: skip
-    measured, adjusted = bench.problem.evidence(bench.network, source, target)
-    text = (
-        "Each point is a sample. On the right, what the target's other parents (and any conditions)"
-        " explain is taken out of both variables; the slope that is left is the edge's effect."
-    )
-    if len(measured) > charts.MOST_POINTS:
-        text += f" {charts.MOST_POINTS:,} random samples are drawn; the lines use all."
-    chart(charts.edge_scatter(source, target, measured, adjusted), text)
+    edge_data.scatter(bench, source, target, "chosen_edge")
 
 
 def show(bench: Workbench) -> None:

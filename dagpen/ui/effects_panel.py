@@ -7,7 +7,7 @@ import streamlit as st
 from dagpen.figures import charts
 from dagpen.figures.scene import effects_scene
 from dagpen.questions import effects
-from dagpen.ui import network_panel, state
+from dagpen.ui import edge_data, live_graph, network_panel, state
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, csv_button, notice, remark
 from dagpen.workbench.bench import Workbench
@@ -51,7 +51,9 @@ def show(bench: Workbench, source: str) -> None:
     table = predicted if bounded is None else bounded
     left, right = st.columns(2)
     with left:
-        network_panel.draw(effects_scene(bench.tiers, bench.network.edges, source, table), 490)
+        scene = effects_scene(bench.tiers, bench.network.edges, source, table)
+        if edge := live_graph.draw(scene, 490, share=0.5, pickable=True):
+            edge_data.dialog(bench, edge)
     with right:
         text = "Direct is the edge itself; indirect passes through other variables."
         if len(table) > MOST_BARS:

@@ -1,16 +1,18 @@
 """What differs between two groups of samples."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from dagpen.figures import outputs
+from dagpen.figures import journal
 from dagpen.figures.group_figures import groups_scatter
 from dagpen.figures.scene import coverage
+from dagpen.io.results.exports import FIGURE_FORMATS
 from dagpen.model.analysis import Analysis
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.tables.table import label_column
-from dagpen.ui import check_panel, network_panel, sidebar, state
+from dagpen.ui import check_panel, live_graph, network_panel, sidebar, state
 from dagpen.ui.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.widgets import (
     bound,
@@ -108,18 +110,35 @@ def choose(bench: Workbench) -> None:
         )
 
 
+def _both_lines(bench: Workbench, edge: Any) -> None:
+    """`edge` is a row of the table of differences."""
+    figure = groups_scatter(two_groups.compared(bench), edge.Index, edge.source, edge.target)
+    chart(figure, f"This edge: {edge.change}. The slopes on the right are the two effects.")
+
+
+@st.dialog("The data behind this edge", width="large")
+def _edge_dialog(bench: Workbench, picked: live_graph.Picked) -> None:
+    table = two_groups.table(bench)
+    for edge in table[
+        (table.source == picked.source) & (table.target == picked.target)
+    ].itertuples():
+        _both_lines(bench, edge)
+
+
 def _graphs(bench: Workbench) -> None:
-    scene = outputs.comparison_scene(bench)
-    network_panel.draw(scene, 430)
+    scene = journal.comparison_scene(bench)
+    if edge := live_graph.draw(scene, 430, pickable=True):
+        _edge_dialog(bench, edge)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         remark(f"Trust the right-hand graph, not a comparison by eye. {coverage(scene.view, None)}")
-        for kind in ("svg", "png"):
+        for kind in FIGURE_FORMATS:
             st.download_button(
-                f"Figure as {kind.upper()}",
-                partial(outputs.comparison_figure, bench, kind),
+                kind.upper(),
+                partial(journal.comparison_figure, bench, kind),
                 f"differences.{kind}",
-                help="These three graphs, for a paper.",
+                help="These three graphs, at the width chosen on Export.",
                 on_click="ignore",
+                icon=":material/download:",
             )
 
 
@@ -149,8 +168,7 @@ def _scatter(bench: Workbench) -> None:
             help="The most different come first.",
         )
     ]
-    figure = groups_scatter(two_groups.compared(bench), edge.Index, edge.source, edge.target)
-    chart(figure, f"This edge: {edge.change}. The slopes on the right are the two effects.")
+    _both_lines(bench, edge)
 
 
 def show(bench: Workbench) -> None:

@@ -21,7 +21,7 @@ from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import as_table
 from dagpen.ui import sidebar
-from dagpen.ui.network_panel import draw
+from dagpen.ui.live_graph import draw
 from dagpen.ui.widgets import chart, kept, notice
 
 

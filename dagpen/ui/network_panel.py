@@ -8,16 +8,13 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.evaluation.scores import Score
-from dagpen.figures.graph import graph_html
-from dagpen.figures.scene import READABLE_NODES, Scene, View, choose_view, coverage, result_scene
+from dagpen.figures.scene import result_scene
 from dagpen.model.tier_edits import described
-from dagpen.ui import check_panel, ordering_editor, state
-from dagpen.ui.widgets import bound, button, kept, notice, notices, remark
+from dagpen.ui import check_panel, ordering_editor, state, view_panel
+from dagpen.ui.widgets import bound, kept, notice, notices, remark
 from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
-
-ALL_UP_TO = 150
 
 
 def estimate(bench: Workbench) -> None:
@@ -73,47 +70,10 @@ def scores(bench: Workbench) -> None:
             notice(advice.why_empty(bench), "caution")
 
 
-def current_view(bench: Workbench, around: str | None, most: int = READABLE_NODES) -> View:
-    """The variables on show are chosen once, so that nodes stay put while the settings move."""
-    if state.visit().choices.get("show_all") and len(bench.variables) <= ALL_UP_TO:
-        most = ALL_UP_TO
-    key = around, most, bench.network.edges.empty and len(bench.variables) > most
-    return bench.remembered(
-        "view", key, lambda: choose_view(bench.tiers, bench.edges, around, most), keep=4
-    )
-
-
-def view_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = True) -> View:
-    """`counted` says that the graph is the current estimate, whose edges can then be counted."""
-    if len(bench.variables) <= most:
-        return current_view(bench, None, most)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        around = kept(
-            st.selectbox, "Neighbourhood of", key="around", options=bench.variables, index=None,
-            placeholder="Search for a variable", width=230, label_visibility="collapsed",
-            help="Show one variable with its neighbours instead of the strongest edges.",
-        )  # fmt: skip
-        if len(bench.variables) <= ALL_UP_TO:
-            kept(st.toggle, "Show all", key="show_all", value=False,
-                 help="Draw every variable, however crowded. Zoom in to read it.")  # fmt: skip
-        view = current_view(bench, around, most)
-        remark(coverage(view, bench.network.edges if counted else None))
-        button(
-            "Choose again", lambda: bench.memo.forget("view"),
-            help="The variables on show stay put while you move a slider. This chooses them again "
-            "from the current estimate.",
-        )  # fmt: skip
-    return view
-
-
-def draw(scene: Scene, height: int = 500) -> None:
-    st.iframe(graph_html(scene), height=height, alt="Interactive network graphs")
-
-
 def graphs(bench: Workbench) -> None:
     with st.container():
-        view = view_controls(bench)
-    missed = state.visit().choices.get("missed", True)
+        view = view_panel.part_controls(bench)
+    missed = bench.analysis.appearance.missed
     # Both graphs should fit a laptop's screen under whatever stands above them.
     height = (
         520
@@ -121,12 +81,12 @@ def graphs(bench: Workbench) -> None:
         - 40 * bool(cautions.on_result(bench))
         - 48 * bool(advice.flaws(bench))
     )
-    draw(result_scene(bench.edges, bench.known, view, missed), height)
+    view_panel.draw(bench, result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
-            kept(
-                st.toggle, "Show missed edges", key="missed", value=True,
-                help="Draw the known edges that the estimate lacks as faint dotted lines.",
+            view_panel.option(
+                st.toggle, "Show missed edges", "missed",
+                "Draw the known edges that the estimate lacks as faint dotted lines.",
             )  # fmt: skip
             bound(
                 st.toggle, "Ignore direction", bench.analysis.skeleton,
@@ -136,9 +96,9 @@ def graphs(bench: Workbench) -> None:
                 "is shuffled or uncertain.",
             )  # fmt: skip
         remarks = explain.score_remarks(bench.score) if bench.score else []
-        remark(
-            " ".join(remarks) or "Drag a node, click it to see its neighbours, hover on an edge."
-        )
+        remark(" ".join(remarks) or "Drag a node, or click an edge to see its data.")
+        with st.popover("Layout", type="tertiary", help="Layers or a ring."):
+            view_panel.layout_controls()
         check_panel.control_button(bench)
     with st.container():
         check_panel.control_result(bench)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -68,8 +69,9 @@ def collect_suggestion() -> None:
         state.say(str(error), "error")
         return
     current = state.analysis()
-    if learned and replace(job.key, settings=current.settings) == current:
-        state.adopt(replace(learned, settings=current.settings))
+    since: dict[str, Any] = {"settings": current.settings, "appearance": current.appearance}
+    if learned and replace(job.key, **since) == current:
+        state.adopt(replace(learned, **since))
     elif learned:
         state.say("The analysis changed during the search, so its ordering was not used.")
 

@@ -8,13 +8,14 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.figures import regulon_figures
+from dagpen.figures.scene import READABLE_NODES
 from dagpen.questions.prediction import MEANING, Prediction
 from dagpen.questions.regulators import FEWEST_FOR_ACTIVITY, LIKELY, TARGET_KINDS
 from dagpen.text import count
 from dagpen.ui import state
 from dagpen.ui.long_runs import is_quick, requested
 from dagpen.ui.network_panel import edge_table
-from dagpen.ui.page import link
+from dagpen.ui.page import PAGES, link
 from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, notices, remark
 from dagpen.workbench import advice, evidence, regulons
 from dagpen.workbench.bench import Workbench
@@ -64,6 +65,11 @@ def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
             else " Predicted targets appear once you have opened New edges to test."
         )
     chart(regulon_figures.regulon(regulator, targets), text)
+    if len(bench.variables) > READABLE_NODES and st.button(
+        "Make a figure of it", help="Shows its neighbourhood on the Network and Export pages."
+    ):
+        state.change(lambda analysis: analysis.showing(around=regulator, show_all=True))
+        st.switch_page(PAGES["Export"])
 
 
 def _table(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:

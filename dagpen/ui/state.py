@@ -70,12 +70,17 @@ def bench() -> Workbench:
 def adopt(new: Analysis, slot: str | None = None) -> None:
     current = visit()
     current.slot = slot or current.slot
-    current.analyses[current.slot] = new
+    current.analyses[current.slot] = new.after(current.analyses.get(current.slot, new))
     current.wants_kao = False
 
 
 def change(edit: Callable[[Analysis], Analysis]) -> None:
     adopt(edit(analysis()))
+
+
+def amend(edit: Callable[[Analysis], Analysis]) -> None:
+    """A change that dagpen makes by itself."""
+    visit().analyses[visit().slot] = edit(analysis())
 
 
 def switch_to(slot: str) -> None:

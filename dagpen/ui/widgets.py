@@ -96,11 +96,11 @@ def button(label: str, action: Callable[[], object], *, help: str, **options: An
     st.button(label, help=help, on_click=guarded(action), **options)
 
 
-def chart(figure: go.Figure, explanation: str) -> None:
+def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:
     remark(explanation)
     # Plotly's "share" button would send the data to its cloud.
     config = {"displaylogo": False, "showSendToCloud": False}
-    st.plotly_chart(figure, config=config)
+    st.plotly_chart(figure, config=config, key=key)
 
 
 def open_tab(labels: list[str], key: str) -> tuple[str, Any]:

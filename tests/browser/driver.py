@@ -159,10 +159,50 @@ class Visit:
         tiles = self.page.locator('[data-testid="stMetric"]').all_inner_texts()
         return {tile.split("\n")[0]: tile.split("\n")[-1] for tile in map(str.strip, tiles)}
 
-    def graph(self):
-        """The frame of the first graph, once it is drawn."""
-        self.page.frame_locator("iframe").first.locator(".graph[data-drawn]").first.wait_for()
-        return self.page.locator("iframe").first.element_handle().content_frame()
+    def graph(self, script=None):
+        """The first graph, once it is drawn; or what `script` makes of its object, `graph`."""
+        inside = self.page.frame_locator("iframe").first if self.is_report else self.page
+        inside.locator(".graph[data-drawn]").first.wait_for()
+        root = inside.locator(".graphs").first
+        return root.evaluate(f"({{graph}}) => {script}") if script else root
+
+    @property
+    def is_report(self):
+        return self.page.url.startswith("file:")
 
     def drawn_edges(self):
-        return self.graph().evaluate("boxes.map((box) => Number(box.dataset.drawn))")
+        return self.graph("graph.panels.map(({box}) => Number(box.dataset.drawn))")
+
+    def _on_page(self, place):
+        return self.graph(
+            f"""{{
+                const {{network, box}} = graph.panels[0], {{x, y}} = box.getBoundingClientRect();
+                const at = network.canvasToDOM({place});
+                return [x + at.x, y + at.y];
+            }}"""
+        )
+
+    def node_names(self):
+        return self.graph("graph.data.nodes.map((node) => node.title)")
+
+    def _number(self, name):
+        return self.node_names().index(name)
+
+    def node_point(self, name):
+        """Where a node of the first graph is on the page."""
+        return self._on_page(f"network.body.nodes[{self._number(name)}]")
+
+    def edge_point(self, source, target):
+        ends = self._number(source), self._number(target)
+        edges = self.graph("graph.panels[0].links")
+        curve = next(edge["curve"] for edge in edges if (edge["from"], edge["to"]) == ends)
+        x, y = ((a + 3 * b + 3 * c + d) / 8 for a, b, c, d in zip(*curve, strict=True))
+        return self._on_page({"x": x, "y": y})
+
+    def drag(self, name, right, down):
+        mouse, (x, y) = self.page.mouse, self.node_point(name)
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x + right, y + down, steps=8)
+        mouse.up()
+        return self.settle()

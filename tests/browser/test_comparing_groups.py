@@ -16,10 +16,10 @@ def test_from_a_sample_sheet_to_the_planted_difference_and_back(new_visit, tmp_p
     visit.go("Compare").choose("first_method", "PC").toggle("Two groups of samples")
     visit.choose("groups_label", "arm").slide("groups_fdr", -2)
     marked = (
-        "edges.filter((edge) => edge.panel === 2 && edge.width > 1)"
+        "graph.data.edges.filter((edge) => edge.panel === 2 && edge.width > 1)"
         ".map((edge) => edge.title.split('\\n')[0])"
     )
-    assert visit.graph().evaluate(marked) == ["{} → {}: lost".format(*lost.iloc[0])]
+    assert visit.graph(marked) == ["{} → {}: lost".format(*lost.iloc[0])]
     assert visit.graph().locator("h2").all_inner_texts()[:2] == [HOSTILE_NAMES[2], HOSTILE_NAMES[0]]
     table = visit.click("Table", "tab").download("Download differences", tmp_path).read_text()
 

@@ -9,7 +9,7 @@ def walk_tabs(visit):
     """Open every tab, let its run finish, and see that it draws something."""
     for label in visit.page.get_by_role("tab").all_inner_texts():
         visit.click(label, "tab").finish()
-        visit.page.locator('.js-plotly-plot, iframe, [data-testid="stDataFrame"]').last.wait_for()
+        visit.page.locator('.js-plotly-plot, .graph, [data-testid="stDataFrame"]').last.wait_for()
         assert visit.problems() == [], label
 
 

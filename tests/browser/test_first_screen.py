@@ -1,32 +1,24 @@
-PLACES = "panels.map(({network}) => network.getPositions())"
+from xml.etree import ElementTree
 
+import numpy as np
+import pytest
 
-def point_of(visit, name):
-    """Where a node of the first graph is on the page."""
-    x, y = visit.graph().evaluate(
-        """(name) => {
-            const {network} = panels[0], box = boxes[0].getBoundingClientRect();
-            const {id} = nodes.find((node) => node.title === name);
-            const at = network.canvasToDOM(network.getPosition(id));
-            return [box.x + at.x, box.y + at.y];
-        }""",
-        name,
-    )
-    frame = visit.page.locator("iframe").bounding_box()
-    return frame["x"] + x, frame["y"] + y
+PLACES = "graph.panels.map(({network}) => network.getPositions())"
 
 
 def test_both_graphs_are_drawn_and_alpha_moves_the_scores(visit):
-    before, places = visit.scores(), visit.graph().evaluate(PLACES)
+    before, places = visit.scores(), visit.graph(PLACES)
     assert (before["Found (TP)"], before["Extra (FP)"], before["Missed (FN)"]) == ("15", "16", "5")
     assert visit.drawn_edges() == [36, 20]
     assert places[0] == places[1] and len(places[0]) == 11
-    frame = visit.page.locator("iframe").bounding_box()
+    frame = visit.graph().bounding_box()
     assert frame["y"] + frame["height"] <= 768
 
+    visit.graph("(window.first = graph.panels[0].network, 0)")
     visit.slide("alpha", -5)
+    assert visit.graph("graph.panels[0].network === window.first")
     assert int(visit.scores()["Edges"]) < 31
-    assert visit.graph().evaluate(PLACES) == places
+    assert visit.graph(PLACES) == places
 
     after = visit.scores()
     visit.go("Data").go("Network")
@@ -35,23 +27,42 @@ def test_both_graphs_are_drawn_and_alpha_moves_the_scores(visit):
     assert visit.drawn_edges() == [int(after["Edges"]), 20]
 
 
-def test_dragging_hovering_and_clicking(visit):
-    mouse, (x, y) = visit.page.mouse, point_of(visit, "Erk")
-    (x1, y1), (x2, y2) = point_of(visit, "Raf"), point_of(visit, "Mek")
-    mouse.move(x1 + 0.16 * (x2 - x1), y1 + 0.16 * (y2 - y1), steps=3)
+def test_hovering_and_clicking(visit):
+    mouse = visit.page.mouse
+    mouse.click(*visit.node_point("Erk"))
+    clear = "graph.data.nodes.filter(({id}) => !graph.isFaded(graph.panels[1], id))"
+    assert {node["title"] for node in visit.graph(clear)} == {"Erk", "Mek", "PKA", "Akt"}
+    mouse.move(*visit.edge_point("Raf", "Mek"), steps=3)
     visit.graph().get_by_text("Weight +0.9").wait_for()
-    mouse.move(x, y)
-    mouse.down()
-    mouse.move(x + 60, y - 30, steps=8)
-    mouse.up()
-    moved = point_of(visit, "Erk")
-    assert moved[0] > x + 30
-    mouse.click(*moved)
-    faded = "panels[1].data.nodes.get().filter((node) => node.opacity === 1).map((n) => n.title)"
-    assert set(visit.graph().evaluate(faded)) == {"Erk", "Mek", "PKA", "Akt"}
-    visit.slide("alpha", -1)
-    places = visit.graph().evaluate(PLACES)
-    assert point_of(visit, "Erk") == moved and places[0] == places[1]
+    mouse.click(*visit.edge_point("Raf", "Mek"))
+    dialog = visit.page.get_by_role("dialog")
+    dialog.locator(".ytitle").get_by_text("Mek").wait_for()
+    assert "Raf → Mek. Weight +0.9" in dialog.inner_text()
+
+
+def in_svg(visit, folder):
+    """Where each text first appears."""
+    svg = ElementTree.parse(visit.go("Export").download("SVG", folder))
+    texts = reversed(list(svg.iter("{http://www.w3.org/2000/svg}text")))
+    return {text.text: (float(text.get("x")), float(text.get("y"))) for text in texts}
+
+
+def test_a_dragged_node_is_at_its_new_place_in_the_svg_and_after_reopening(new_visit, tmp_path):
+    visit = new_visit()
+    before, (x, y) = in_svg(visit, tmp_path), visit.go("Network").node_point("Erk")
+    names = visit.node_names()
+    middle_x, middle_y = np.mean([visit.node_point(name) for name in names], axis=0)
+    visit.drag("Erk", middle_x - x, middle_y - y).slide("alpha", -1)
+    assert visit.node_point("Erk") == pytest.approx([middle_x, middle_y], abs=3)
+    places = visit.graph(PLACES)
+    assert places[0] == places[1]
+
+    after, middle = in_svg(visit, tmp_path), np.mean([before[name] for name in names], axis=0)
+    assert after["Erk"] == pytest.approx(middle, abs=4) != before["Erk"]
+    assert after["Raf"] == pytest.approx(before["Raf"], abs=1)
+
+    later = new_visit("data").upload("table", visit.download("Save analysis", tmp_path))
+    assert later.go("Network").graph(PLACES) == places
 
 
 def test_editing_the_ordering(visit):
@@ -75,9 +86,9 @@ def test_editing_the_ordering(visit):
 def test_a_large_network_opens_on_a_stated_part(visit):
     visit.choose("data_set", "whole genome")
     assert "of 2,585 variables, those on the strongest edges" in visit.text()
-    places, edges = visit.graph().evaluate(PLACES), visit.scores()["Edges"]
+    places, edges = visit.graph(PLACES), visit.scores()["Edges"]
     visit.slide("alpha", -2)
-    assert visit.graph().evaluate(PLACES) == places and visit.scores()["Edges"] != edges
+    assert visit.graph(PLACES) == places and visit.scores()["Edges"] != edges
     assert "Showing fliC and" in visit.choose("around", "fliC").text()
     visit.toggle("Edit ordering")
     visit.page.get_by_label("Find a variable").fill("zwf")

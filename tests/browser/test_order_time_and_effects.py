@@ -18,14 +18,14 @@ def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
     visit = new_visit("data").upload("table", tmp_path / "data.csv").choose("method", "Calibrated")
     visit.go("Network").toggle("Edit ordering").click("Suggest an ordering")
     visit.page.get_by_text("α's promise does not cover it").wait_for()
-    heads = visit.settle().graph().evaluate("edges.map((edge) => edge.head)")
+    heads = visit.settle().graph("graph.data.edges.map((edge) => edge.head)")
     assert sorted(heads) == ["activation", "activation", "none"]
     visit.go("Confidence").click("Does the ordering matter?", "tab").finish()
     visit.choose("disturbed", "100%").finish()
     persistence = visit.download("Download persistence", tmp_path).read_text()
 
     later = reopened(visit, new_visit, tmp_path).go("Network")
-    assert later.graph().evaluate("edges.map((edge) => edge.head)") == heads
+    assert later.graph("graph.data.edges.map((edge) => edge.head)") == heads
     later.go("Confidence").click("Does the ordering matter?", "tab").finish()
     assert later.download("Download persistence", tmp_path).read_text() == persistence
     table = pd.read_csv(tmp_path / "persistence.csv")
@@ -40,8 +40,8 @@ def test_a_time_course(new_visit, tmp_path):
 
     later = reopened(visit, new_visit, tmp_path).go("Network")
     assert float(later.scores()["MCC"]) >= 0.9 > one_lag
-    lags = later.graph().evaluate("edges.filter((edge) => edge.label).map((edge) => edge.label)")
-    assert set(lags) == {"1", "2"} and later.graph().evaluate("nodes.length") == 20
+    lags = later.graph("graph.data.edges.filter((edge) => edge.labelAt).map((edge) => edge.lag)")
+    assert set(lags) == {1, 2} and later.graph("graph.data.nodes.length") == 20
     later.click("The data behind an edge", "tab").page.locator(".xtitle").get_by_text(
         "(t−"
     ).wait_for()
@@ -59,7 +59,7 @@ def test_interventions_and_downstream_effects(new_visit, tmp_path, sachs):
     later = reopened(visit, new_visit, tmp_path)
     assert "CD3/CD28 + U0126 sets Mek." in later.text()
     later.go("Effects").finish().page.get_by_text("95% interval").wait_for()
-    assert "Raf\n+1.00" in later.graph().evaluate("nodes.map((node) => node.label)")
+    assert "Raf\n+1.00" in later.graph("graph.data.nodes.map((node) => node.label)")
     found = pd.read_csv(later.download("Download effects", tmp_path))
     set_rows = {"Mek": sachs.labels.condition.str.contains("U0126")}
     expected = dagpen.downstream_effects(sachs, sachs.order, source="Raf", intervened=set_rows)

@@ -74,10 +74,10 @@ def assert_inert(page):
         assert frame.locator("strong").get_by_text("a", exact=True).count() == 0
 
 
-def assert_tooltips_are_text(frame):
-    tips = frame.evaluate(
-        """() => nodes.map((node) => {
-            const {network} = panels[0], handler = network.interactionHandler;
+def assert_tooltips_are_text(visit):
+    tips = visit.graph(
+        """graph.data.nodes.map((node) => {
+            const {network} = graph.panels[0], handler = network.interactionHandler;
             handler.popupObj = undefined;
             handler._checkShowPopup(network.canvasToDOM(network.getPosition(node.id)));
             return handler.popup.frame.innerText;
@@ -95,7 +95,14 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     visit.go("Network").toggle("Edit ordering")
     assert " → ".join(HOSTILE_NAMES) in visit.text()
     assert visit.page.locator(".chip").all_inner_texts() == HOSTILE_NAMES
-    assert_tooltips_are_text(visit.graph())
+    assert_tooltips_are_text(visit)
+    visit.toggle("Edit ordering").drag(HOSTILE_NAMES[0], 30, 10)
+    visit.page.mouse.move(*visit.edge_point(*HOSTILE_NAMES[:2]), steps=3)
+    visit.graph().get_by_text(" → ".join(HOSTILE_NAMES[:2])).wait_for()
+    visit.page.mouse.click(*visit.edge_point(*HOSTILE_NAMES[:2]))
+    visit.page.get_by_role("dialog").get_by_text(" → ".join(HOSTILE_NAMES[:2])).wait_for()
+    assert_inert(visit.settle().page)
+    visit.page.keyboard.press("Escape")
     visit.click("Heatmap", "tab").page.locator(".ytick text").first.wait_for()
     assert visit.page.locator(".xtick text").all_text_contents() == HOSTILE_NAMES
     visit.page.locator(".nsewdrag").hover(position={"x": 200, "y": 20}, force=True)
@@ -108,7 +115,7 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
         assert_inert(visit.page)
 
     visit.page.goto(visit.go("Export").download("Report", tmp_path).as_uri())
-    assert_tooltips_are_text(visit.graph())
+    assert_tooltips_are_text(visit)
     assert set(HOSTILE_NAMES) <= set(visit.page.locator("td").all_inner_texts())
     assert_inert(visit.page)
 

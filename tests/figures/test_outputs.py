@@ -46,7 +46,7 @@ def bench():
 
 
 def made(bench, kind):
-    return outputs.OUTPUTS[kind].make(bench, outputs.default_view(bench))
+    return outputs.OUTPUTS[kind].make(bench)
 
 
 @pytest.mark.parametrize("kind", ["csv", "adjacency"])

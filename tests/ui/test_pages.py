@@ -97,7 +97,8 @@ def test_each_data_set_keeps_its_own_settings():
     app.selectbox("data_set").select("Sachs: T-cell signalling").run()
     app.selectbox("method").select("lasso").run()
     app.selectbox("data_set").select("Yours: test").run()
-    assert visit.analyses["own"] == own and visit.analyses["sachs"].settings.method == "lasso"
+    assert visit.analyses["own"].settings == own.settings
+    assert visit.analyses["sachs"].settings.method == "lasso"
 
 
 def test_a_fit_that_does_not_converge_in_a_resample_is_shown(monkeypatch):

@@ -1,164 +1,265 @@
-// Draws one vis network per panel. All panels share node places, zoom and selection.
+// One vis network per panel. All panels share node places, zoom and selection. Python supplies the
+// boxes and the curves, so that the screen and the exported figure agree.
 
-// Moving a slider reloads this page, so what the user did to it is kept outside.
-let kept = { layout, moved: {}, camera: null, selected: null };
-try {
-  const stored = JSON.parse(sessionStorage.getItem("dagpen-graph"));
-  if (stored?.layout === layout) kept = stored;
-} catch { /* a page opened from a file may have no storage */ }
-function keep() {
-  try { sessionStorage.setItem("dagpen-graph", JSON.stringify(kept)); } catch { /* as above */ }
-}
+globalThis.DagpenGraph = (() => {
+  const HEAD_ICONS = { activation: "M0 6H12M12 2L20 6L12 10Z", inhibition: "M0 6H18M18 0V12", unsigned: "M0 6H20M12 1L20 6M12 11L20 6", none: "M0 6H20" };
 
-function paperColour() {
-  try { return getComputedStyle(parent.document.querySelector(".stApp")).backgroundColor; }
-  catch { return "rgb(255, 255, 255)"; }
-}
+  function element(tag, properties = {}, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  }
 
-let paper, ink;
-const boxes = [...document.querySelectorAll(".graph")];
-const panels = boxes.map((box, index) => {
-  const links = edges.filter((edge) => edge.panel === index).map((edge, id) => ({ ...edge, id }));
-  const data = { nodes: new vis.DataSet(), edges: new vis.DataSet() };
-  const network = new vis.Network(box, data, {
-    physics: false,
-    layout: { improvedLayout: false },
-    interaction: { hover: true, tooltipDelay: 120, selectConnectedEdges: false, hoverConnectedEdges: false },
-    nodes: { chosen: false, shapeProperties: { borderRadius: 6 } },
-    edges: { smooth: false, selectionWidth: 0, hoverWidth: 1 },
-  });
-  return { box, links, data, network };
-});
+  function keyEntry(text, attributes) {
+    const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+    for (const [name, value] of Object.entries(attributes)) path.setAttribute(name, value);
+    svg.style.cssText = "width:24px;height:12px";
+    svg.append(path);
+    return element("span", {}, svg, text);
+  }
 
-// Many nodes are spread out and seen from further away, so that zooming in separates them.
-const spread = () => Math.max(1, nodes.length / (boxes[0].clientWidth < 380 ? 24 : 32));
+  const between = (a, b, t) => [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])];
 
-function reach() {
-  const longest = Math.max(...nodes.map((node) => node.label.split("\n")[0].length));
-  const margin = Math.min(18 + 4.2 * longest, boxes[0].clientWidth / 4);
-  const y = boxes[0].clientHeight / 2 - (edges.some((edge) => edge.from === edge.to) ? 36 : nodes[0].label.includes("\n") ? 30 : 22);
-  return { x: Math.min(boxes[0].clientWidth / 2 - margin, 2 * y) * spread(), y: y * spread() };
-}
+  function pointOn([a, b, c, d], t) {
+    const middle = between(b, c, t);
+    return between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t);
+  }
 
-const touches = (link) => kept.selected === null || [link.from, link.to].includes(kept.selected);
-const opacity = (link) => (touches(link) ? link.strength : 0.08);
-
-// vis's own heads touch the node, where a bar vanishes, and its three kinds look alike.
-function drawHeads(context, { links, network }) {
-  const placed = links.filter((link) => link.head !== "none" && link.from !== link.to).map((link) => {
-    const path = network.body.edges[link.id].edgeType, node = network.body.nodes[link.to];
-    const leaving = (gap) => {
-      let [outside, inside] = [0, 1];
-      while (inside - outside > 0.001) {
-        const middle = (outside + inside) / 2, { x, y } = path.getPoint(middle);
-        const within = Math.abs(x - node.x) < node.shape.width / 2 + gap && Math.abs(y - node.y) < node.shape.height / 2 + gap;
-        [outside, inside] = within ? [outside, middle] : [middle, inside];
-      }
-      return path.getPoint(outside);
-    };
-    const tip = leaving(link.head === "inhibition" ? 5 : 1), border = leaving(0.5), back = leaving(12);
-    return { link, tip, border, angle: Math.atan2(tip.y - back.y, tip.x - back.x) };
-  });
-  for (const erasing of [true, false]) for (const { link, tip, border, angle } of placed) {
-    const length = 7 + 1.7 * link.width, half = 3 + link.width;
-    context.save();
-    context.translate(tip.x, tip.y);
-    context.rotate(angle);
-    context.lineWidth = Math.max(link.width * 0.8, 1.8);
-    context.strokeStyle = context.fillStyle = erasing ? paper : link.tint;
-    context.globalAlpha = erasing ? Number(touches(link)) : opacity(link);
-    if (erasing) {
-      const from = link.head === "activation" ? -length / 2 : 0;
-      context.fillRect(from, -link.width / 2 - 0.5, Math.hypot(border.x - tip.x, border.y - tip.y) - from, link.width + 1);
-    } else if (link.head === "inhibition") {
-      context.stroke(new Path2D(`M0 ${-half - 2}V${half + 2}`));
-    } else {
-      context[link.head === "activation" ? "fill" : "stroke"](new Path2D(`M${-length} ${-half}L0 0L${-length} ${half}`));
+  function distanceTo(curve, x, y) {
+    let nearest = Infinity;
+    for (let step = 0, a = curve[0]; step < 12; step++) {
+      const b = pointOn(curve, (step + 1) / 12), [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+      const t = Math.max(0, Math.min(1, ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1)));
+      nearest = Math.min(nearest, Math.hypot(a[0] + t * dx - x, a[1] + t * dy - y));
+      a = b;
     }
-    context.restore();
+    return nearest;
   }
-}
 
-function paint() {
-  const dark = Number(paper.match(/\d+/)[0]) < 128;
-  ink = dark ? "#f0f2f6" : "#20242c";
-  document.documentElement.style.cssText = `--paper:${paper};--ink:${ink};color-scheme:${dark ? "dark" : "light"}`;
-  const scale = reach(), size = nodes.length > 15 || boxes[0].clientWidth < 380 ? 12 : 14;
-  for (const { links, data } of panels) {
-    const near = new Set([kept.selected, ...links.filter(touches).flatMap((link) => [link.from, link.to])]);
-    data.nodes.update(nodes.map((node) => {
-      const [across, down] = kept.moved[node.id] ?? [node.across, node.down];
-      const faded = kept.selected !== null && !near.has(node.id);
-      const fill = node.regulator ? (dark ? "#33445c" : "#dbe7f6") : (dark ? "#22262f" : "#f6f7f9");
-      return {
-        id: node.id, label: node.label, title: node.title, shape: node.shape,
-        x: across * scale.x, y: down * scale.y, opacity: faded ? 0.25 : 1,
-        margin: node.regulator ? size / 2 : size / 4, borderWidth: node.id === kept.selected ? 3 : 1,
-        color: { background: fill, border: "#7d8896" },
-        font: { size: size + (node.regulator ? 2 : 0), face: "Arial, sans-serif", color: faded ? "#8888" : ink },
+  return class {
+    // `listeners` may have moved(name, x, y), picked(edge) and resized(width).
+    constructor(root, listeners = {}) {
+      Object.assign(this, { root, listeners, panels: [], selected: null, camera: null, dragged: null });
+      this.row = element("div", { className: "panels" });
+      this.key = element("footer");
+      root.classList.add("graphs");
+      root.append(this.row, this.key);
+      root.graph = this;
+      root.addEventListener("mouseleave", () => { this.engaged = false; });
+      this.observer = new ResizeObserver(() => this.data && root.clientWidth && this.fit());
+      this.observer.observe(root);
+      this.timer = setInterval(() => (root.isConnected ? this.followTheme() : this.destroy()), 500);
+    }
+
+    destroy() {
+      clearInterval(this.timer);
+      this.observer.disconnect();
+      for (const { network } of this.panels.splice(0)) network.destroy();
+      this.root.replaceChildren();
+      this.root.graph = null;
+    }
+
+    show(data) {
+      if (this.dragged !== null) return;  // the drop brings newer data
+      const names = ({ nodes }) => JSON.stringify(nodes.map((node) => node.title));
+      if (this.data && names(this.data) !== names(data)) this.selected = this.camera = null;
+      this.data = data;
+      if (this.panels.length !== data.titles.length) this.build();
+      this.panels.forEach((panel, index) => {
+        panel.heading.textContent = panel.box.ariaLabel = data.titles[index];
+        panel.links = data.edges.filter((edge) => edge.panel === index);
+        this.fill(panel);
+      });
+      this.key.replaceChildren(
+        ...data.styles.map(({ legend, colour, dashes }) => keyEntry(legend, { d: "M0 6H24", stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashes.join(" ") })),
+        ...Object.entries(data.heads).map(([head, legend]) => keyEntry(legend, { d: HEAD_ICONS[head], stroke: "currentColor", fill: "currentColor", "stroke-width": 1.5 })),
+        ...data.notes.map((note) => element("span", {}, note)),
+      );
+      this.followTheme();
+      this.fit();
+    }
+
+    build() {
+      for (const { network } of this.panels) network.destroy();
+      const sections = this.data.titles.map(() => element("section", {}, element("h2"), element("div", { className: "graph", role: "img" })));
+      const button = (text, title, action) => element("button", { title, onclick: action }, text);
+      sections.at(-1).append(element("nav", {},
+        button("+", "Zoom in (or click the graph, then scroll)", () => this.follow(this.panels[0].network, 1.3)),
+        button("−", "Zoom out", () => this.follow(this.panels[0].network, 1 / 1.3)),
+        button("⤢", "Show the whole graph", () => { this.camera = this.selected = null; this.aim(); }),
+      ));
+      this.root.style.setProperty("--height", `${this.data.panelHeight}px`);
+      this.row.replaceChildren(...sections);
+      this.panels = sections.map(({ children: [heading, box] }) => this.panel(heading, box));
+    }
+
+    panel(heading, box) {
+      const [nodes, edges] = [new vis.DataSet(), new vis.DataSet()];
+      const network = new vis.Network(box, { nodes, edges }, {
+        physics: false,
+        autoResize: false,
+        layout: { improvedLayout: false },
+        interaction: { hover: true, tooltipDelay: 120, selectConnectedEdges: false, hoverConnectedEdges: false },
+        nodes: { shape: "custom", ctxRenderer: (what) => this.drawNode(panel, what) },
+        edges: { smooth: false },
+      });
+      const panel = { heading, box, nodes, edges, network, links: [] };
+      // The wheel scrolls the page until the user has clicked into the graph.
+      box.addEventListener("pointerdown", () => { this.engaged = true; }, true);
+      box.addEventListener("wheel", (event) => { if (!this.engaged && !event.ctrlKey) event.stopPropagation(); }, true);
+      network.on("zoom", () => this.follow(network));
+      network.on("dragStart", ({ nodes: [id] }) => { this.dragged = id ?? null; });
+      network.on("dragging", () => {
+        if (this.dragged === null) return;
+        const { x, y } = network.body.nodes[this.dragged];
+        for (const other of this.panels) if (other !== panel) other.network.moveNode(this.dragged, x, y);
+      });
+      network.on("dragEnd", () => {
+        const id = this.dragged, { reach, middle, nodes } = this.data;
+        this.dragged = null;
+        if (id === null) return this.follow(network);
+        const { x, y } = network.body.nodes[id];
+        this.listeners.moved?.(nodes[id].title, x / reach[0] + middle[0], y / reach[1] + middle[1]);
+      });
+      network.on("click", ({ nodes: [id], edges: [edge] }) => {
+        network.unselectAll();
+        if (id === undefined && edge !== undefined) return this.listeners.picked?.(panel.links[edge]);
+        this.selected = id === undefined || id === this.selected ? null : id;
+        this.aim();
+      });
+      const point = (cursor) => () => { box.style.cursor = cursor; };
+      network.on("hoverNode", point("grab")).on("blurNode", point("")).on("blurEdge", point(""));
+      if (this.listeners.picked) network.on("hoverEdge", point("pointer"));
+      network.on("afterDrawing", (context) => {
+        for (const link of panel.links) if (link.labelAt) this.drawLag(context, panel, link);
+        box.dataset.drawn = panel.links.length;
+        box.dataset.version = this.data.version;
+      });
+      return panel;
+    }
+
+    // vis keeps the edges, for hovering and clicking. Only their shape is ours.
+    fill(panel) {
+      const { nodes, edges, network, links } = panel, same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+      const wanted = [
+        [nodes, this.data.nodes.map(({ id, title, x, y }) => ({ id, title, x, y }))],
+        [edges, links.map(({ from, to, title }, id) => ({ id, from, to, title }))],
+      ];
+      for (const [set, items] of wanted.toReversed()) set.remove(set.getIds().filter((id) => id >= items.length));
+      for (const [set, items] of wanted) set.update(items.filter((item) => !same(item, set.get(item.id))));
+      for (const { id, x, y } of this.data.nodes) Object.assign(network.body.nodes[id], { x, y });
+      links.forEach((link, id) => {
+        const edge = network.body.edges[id];
+        edge.edgeType.drawLine = (context) => this.drawEdge(context, panel, link, edge.hover);
+        edge.edgeType.getDistanceToEdge = (x1, y1, x2, y2, x, y) => 1.6 * distanceTo(this.route(panel, link).curve, x, y);
+      });
+    }
+
+    // Until Python has routed them anew, the edges of a dragged node run straight.
+    route({ network }, link) {
+      const [from, to] = [link.from, link.to].map((id) => {
+        const { x, y } = network.body.nodes[id], node = this.data.nodes[id];
+        return { at: [x, y], half: node.half, shift: [x - node.x, y - node.y] };
+      });
+      if (![...from.shift, ...to.shift].some(Boolean)) return link;
+      if (link.from === link.to) return { ...link, labelAt: null, curve: link.curve.map(([x, y]) => [x + to.shift[0], y + to.shift[1]]) };
+      const step = [to.at[0] - from.at[0], to.at[1] - from.at[1]], length = Math.hypot(...step) || 1;
+      const inside = ({ half }, gap) => Math.min(0.5, ...half.map((size, axis) => (size + gap) / Math.abs(step[axis])));
+      const [first, last] = [inside(from, 0), 1 - inside(to, link.head === "inhibition" ? 5 : 1)];
+      const curve = [0, 1, 2, 3].map((third) => between(from.at, to.at, first + (third * (last - first)) / 3));
+      return { curve, heading: step.map((part) => part / length), labelAt: pointOn(curve, 0.5) };
+    }
+
+    touches(link) {
+      return this.selected === null || link.from === this.selected || link.to === this.selected;
+    }
+
+    isFaded({ links }, id) {
+      return this.selected !== null && id !== this.selected && !links.some((link) => this.touches(link) && (link.from === id || link.to === id));
+    }
+
+    drawEdge(context, panel, link, hovered) {
+      const { curve: [a, b, c, tip], heading: [dx, dy] } = this.route(panel, link), [length, half] = link.headSize;
+      const short = link.head === "activation" ? 0.8 * length : link.head === "unsigned" ? 1 : 0;
+      context.save();
+      context.strokeStyle = context.fillStyle = link.tint;
+      context.globalAlpha = this.touches(link) ? link.strength : 0.08;
+      context.lineWidth = link.width + (hovered ? 1.5 : 0);
+      context.lineCap = "butt";
+      context.setLineDash(link.pattern);
+      context.stroke(new Path2D(`M${a}C${b} ${c[0] - short * dx / 2},${c[1] - short * dy / 2} ${tip[0] - short * dx},${tip[1] - short * dy}`));
+      context.setLineDash([]);
+      context.transform(dx, dy, -dy, dx, ...tip);
+      context.lineWidth = Math.max(0.7 * link.width, 1.6);
+      const wedge = new Path2D(`M${-length} ${-half}L0 0L${-length} ${half}`);
+      if (link.head === "activation") context.fill(wedge);
+      else if (link.head !== "none") context.stroke(wedge);  // with no length, it is a bar
+      context.restore();
+    }
+
+    drawLag(context, panel, link) {
+      const { labelAt } = this.route(panel, link);
+      if (!labelAt || !this.touches(link)) return;
+      Object.assign(context, { font: `${this.data.labelFont}px Arial, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: this.paper });
+      context.beginPath();
+      context.arc(...labelAt, 0.55 * this.data.labelFont, 0, 7);
+      context.fill();
+      context.fillStyle = this.ink;
+      context.fillText(link.lag, labelAt[0], labelAt[1] + 0.5);
+    }
+
+    drawNode(panel, { ctx: context, id, x, y }) {
+      const { label, regulator, fontSize, half: [across, down] } = this.data.nodes[id];
+      const drawNode = () => {
+        const lines = label.split("\n"), step = this.data.lineHeight * fontSize;
+        context.beginPath();
+        context.roundRect(x - across, y - down, 2 * across, 2 * down, 5);
+        context.globalAlpha = this.isFaded(panel, id) ? 0.25 : 1;
+        context.fillStyle = regulator ? (this.dark ? "#33445c" : "#dbe7f6") : (this.dark ? "#22262f" : "#f6f7f9");
+        Object.assign(context, { strokeStyle: "#7d8896", lineWidth: id === this.selected ? 3 : 1 });
+        context.fill();
+        context.stroke();
+        Object.assign(context, { font: `${fontSize}px Arial, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: this.ink });
+        lines.forEach((line, at) => context.fillText(line, x, y + 0.5 + (at - (lines.length - 1) / 2) * step, 2 * across - 3));
       };
-    }));
-    data.edges.update(links.map((link) => ({
-      ...link,
-      color: { color: link.tint, hover: link.tint, highlight: link.tint, opacity: opacity(link) },
-      font: { size: 13, color: ink, strokeColor: paper, strokeWidth: 4 },
-      smooth: link.bend ? { enabled: true, type: link.bend > 0 ? "curvedCW" : "curvedCCW", roundness: Math.abs(link.bend) } : false,
-      selfReference: { size: 6 + 50 * link.bend },
-      arrows: { to: { enabled: link.from === link.to, type: link.head === "inhibition" ? "bar" : "arrow", scaleFactor: 0.4 } },
-    })));
-  }
-  aim();
-}
+      Object.assign(panel.network.body.nodes[id].shape, { width: 2 * across, height: 2 * down });
+      return { drawNode, nodeDimensions: { width: 2 * across, height: 2 * down } };
+    }
 
-function aim() {
-  for (const { network } of panels) network.moveTo(kept.camera ?? { position: { x: 0, y: 0 }, scale: 1 / spread() });
-}
+    followTheme() {
+      const paper = getComputedStyle(this.root.closest(".stApp, body")).backgroundColor;
+      if (paper === this.paper) return;
+      this.dark = Number(paper.match(/\d+/)[0]) < 128;
+      Object.assign(this, { paper, ink: this.dark ? "#f0f2f6" : "#20242c" });
+      this.root.style.setProperty("--paper", paper);
+      this.root.style.setProperty("--ink", this.ink);
+      for (const { network } of this.panels) network.redraw();
+    }
 
-function follow(network, zoom = 1) {
-  kept.camera = { position: network.getViewPosition(), scale: network.getScale() * zoom };
-  keep();
-  aim();
-}
+    // A wide screen enlarges the picture, as far as its height allows. A narrow one is reported.
+    fit() {
+      const { laidOutFor, panelHeight, size, zoom = 1 } = this.data, width = this.root.clientWidth;
+      if (!width) return;
+      const larger = Math.min(width / laidOutFor, Math.max(innerHeight / 768, 1));
+      this.root.style.setProperty("--height", `${Math.round(panelHeight * larger)}px`);
+      this.root.style.setProperty("--zoom", Math.max(1, Math.sqrt(zoom * larger)));
+      const { clientWidth, clientHeight } = this.panels[0].box;
+      this.scale = Math.min(clientWidth / size[0], clientHeight / size[1]);
+      for (const { network } of this.panels) network.setSize("100%", "100%");
+      this.aim();
+      this.listeners.resized?.(width);
+    }
 
-let engaged = false;
-document.documentElement.addEventListener("mouseleave", () => { engaged = false; });
-for (const panel of panels) {
-  const { box, network } = panel;
-  // The wheel scrolls the page until the user has clicked into the graph.
-  box.addEventListener("pointerdown", () => { engaged = true; }, true);
-  box.addEventListener("wheel", (event) => { if (!engaged && !event.ctrlKey) event.stopPropagation(); }, true);
-  network.on("zoom", () => follow(network));
-  network.on("dragEnd", ({ nodes: [id] }) => {
-    if (id === undefined) return follow(network);
-    const { x, y } = network.getPosition(id), scale = reach();
-    kept.moved[id] = [x / scale.x, y / scale.y];
-    keep();
-    paint();
-  });
-  network.on("click", ({ nodes: [id] }) => {
-    kept.selected = id === undefined || id === kept.selected ? null : id;
-    keep();
-    paint();
-  });
-  network.on("resize", paint);
-  network.on("afterDrawing", (context) => {
-    if (network.body.edgeIndices.length < panel.links.length || !network.body.nodeIndices.length) return;
-    drawHeads(context, panel);
-    box.dataset.drawn = panel.links.length;
-  });
-}
-document.getElementById("in").onclick = () => follow(panels[0].network, 1.3);
-document.getElementById("out").onclick = () => follow(panels[0].network, 1 / 1.3);
-document.getElementById("reset").onclick = () => {
-  kept = { layout, moved: {}, camera: null, selected: null };
-  keep();
-  paint();
-};
+    aim() {
+      for (const { network } of this.panels) {
+        network.moveTo(this.camera ?? { position: { x: 0, y: 0 }, scale: this.scale });
+        network.redraw();
+      }
+    }
 
-function followTheme() {
-  if (paper === paperColour()) return;
-  paper = paperColour();
-  paint();
-}
-followTheme();
-setInterval(followTheme, 500);
+    follow(network, zoom = 1) {
+      this.camera = { position: network.getViewPosition(), scale: network.getScale() * zoom };
+      this.aim();
+    }
+  };
+})();

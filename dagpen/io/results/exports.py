@@ -11,6 +11,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.model.network import Network, sign_of
 
+FIGURE_FORMATS = "svg", "pdf", "png"
 MOST_MATRIX_CELLS = 25_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")

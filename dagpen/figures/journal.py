@@ -1,0 +1,46 @@
+"""The figures for a paper, as the analysis asks for them."""
+
+from typing import TYPE_CHECKING, Any
+
+from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST
+from dagpen.figures.group_figures import groups_scene
+from dagpen.figures.scene import Scene, result_scene
+from dagpen.figures.views import view_of
+from dagpen.workbench import two_groups
+from dagpen.workbench.bench import Workbench
+
+if TYPE_CHECKING:
+    from dagpen.figures.drawing import Drawing
+
+_AS_NEW = {FOUND: "confirmed", EXTRA: "new", MISSED: "not found"}
+
+
+def network_scene(bench: Workbench) -> Scene:
+    look, edges = bench.analysis.appearance, bench.edges
+    if "status" in edges:
+        wording = _AS_NEW if look.extra_as_new else {}
+        if look.by_sign:  # a line without a status takes its sign's colour
+            wording = _AS_NEW | dict.fromkeys((FOUND, EXTRA, OWN_PAST), "")
+        edges = edges.assign(status=edges.status.replace(wording))
+    return result_scene(
+        edges, bench.known if look.beside_known else None, view_of(bench), look.missed
+    )
+
+
+def comparison_scene(bench: Workbench) -> Scene:
+    return groups_scene(two_groups.compared(bench), two_groups.table(bench), bench.tiers)
+
+
+def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
+    from dagpen.figures.drawing import draw  # matplotlib is slow to import
+
+    caption = f"Showing {scene.view.description}." if scene.view.description else ""
+    return draw(scene, kind, bench.analysis.appearance.width_mm, caption, **options)
+
+
+def network_figure(bench: Workbench, kind: str) -> bytes:
+    return drawn(network_scene(bench), bench, kind).content
+
+
+def comparison_figure(bench: Workbench, kind: str) -> bytes:
+    return drawn(comparison_scene(bench), bench, kind).content

@@ -1,0 +1,89 @@
+"""The graph as a component that stays mounted, and is sent only what it should show."""
+
+import hashlib
+import json
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_script, graph_style
+from dagpen.figures.scene import Scene
+from dagpen.ui import state
+from dagpen.ui.widgets import guarded
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+Moved = Callable[[Hashable, float, float], object]
+
+
+class Picked(NamedTuple):
+    source: Hashable
+    target: Hashable
+    lag: int | None
+
+
+@cache
+def _library() -> str:
+    ready = 'dispatchEvent(new Event("dagpen-graph-ready"));\nexport default function () {}'
+    return f"{graph_script()}\n{ready}\n"
+
+
+def load_library() -> None:
+    """A component of its own, which never changes, so that the browser is sent it only once."""
+    mount = st.components.v2.component(
+        "graph_library", js=_library(), css=graph_style(), isolate_styles=False
+    )
+    mount(key="graph_library")
+
+
+def draw(
+    scene: Scene,
+    height: int,
+    *,
+    key: str = "graph",
+    share: float = 1.0,
+    zoom: float = 1.0,
+    moved: Moved | None = None,
+    pickable: bool = False,
+) -> Picked | None:
+    """Returns the edge that was just clicked. `share` is of the page's width.
+
+    Without `moved`, a dragged node keeps its place for the visit only.
+    """
+    choices, named = state.visit().choices, {str(name): name for name in scene.view.places}
+    dragged = choices.setdefault(f"{key} places", {})
+    layout = repr(scene.view.places)
+    if dragged.get(None) != layout:
+        dragged.clear()
+    places = {name: dragged.get(name, place) for name, place in scene.view.places.items()}
+
+    def on_move() -> None:
+        move = st.session_state[key].get("moved")
+        if move and move["name"] in named:
+            name, place = named[move["name"]], (round(move["x"], 4), round(move["y"], 4))
+            moved(name, *place) if moved else dragged.update({None: layout, name: place})
+
+    def on_resize() -> None:
+        if width := st.session_state[key].get("width"):
+            choices["page width"] = min(max(width / share, 300), PAGE_WIDTH)
+
+    shown = replace(scene, view=replace(scene.view, places=places))
+    data = graph_data(shown, height, share * choices.get("page width", PAGE_WIDTH), zoom)
+    data["version"] = hashlib.sha1(json.dumps(data).encode()).hexdigest()
+    mount = st.components.v2.component(
+        "graph", html="<div></div>", js=_SCRIPT, isolate_styles=False
+    )
+    with st.container(gap=None):
+        load_library()
+        result = mount(
+            key=key, data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
+            on_moved_change=guarded(on_move), on_width_change=on_resize,
+            on_picked_change=lambda: None,
+        )  # fmt: skip
+    edge = result.get("picked")
+    if not edge or not {edge["source"], edge["target"]} <= set(named):
+        return None
+    return Picked(named[edge["source"]], named[edge["target"]], edge["lag"])
