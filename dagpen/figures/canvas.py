@@ -14,7 +14,7 @@ from dagpen.figures.scene import READABLE_NODES, Scene
 Measure = Callable[[str], float]  # the width of one line of text, in font sizes
 FONT, CROWDED_FONT, LINE_HEIGHT = 13.0, 11.0, 1.15
 LONGEST_LINE, MOST_LINES = 20, 3
-ROW_HEIGHT, LOOP_ROOM, GAP, GROWTH = 56, 30, 3, 1.1
+ROW_HEIGHT, LOOP_ROOM, LAG_ROOM, GAP, GROWTH = 56, 30, 14, 3, 1.1
 
 
 class Room(NamedTuple):
@@ -108,13 +108,14 @@ def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canv
     needed = halves if view.regulators is not None else halves * (font + 2) / fonts[:, None]
     places = _fanned(np.array(list(view.places.values())))
     apart = np.maximum(places[:, None] - places, 0.01)
-    border = 5 + LOOP_ROOM * any(line.source == line.target for line in scene.lines)
+    loops = LOOP_ROOM * any(line.source == line.target for line in scene.lines)
+    border, row_height = 5 + loops, ROW_HEIGHT + loops + LAG_ROOM * scene.shows_lags
 
     def attempt(size: Floats) -> tuple[Canvas, float]:
         limits = np.maximum(size / 2 - needed - border, 1)
         reach = limits.max(axis=0)
         if view.rows:
-            reach[1] = min(reach[1], ROW_HEIGHT * max(view.rows - 1, 1.5))
+            reach[1] = min(reach[1], row_height * max(view.rows - 1, 1.5))
         reach[0] = min(reach[0], max(1.6 * reach[1], 1.1 * needed[:, 0].sum() / max(view.rows, 3)))
         # The picture shrinks or shifts only as far as it must, so a dragged node stays where it is.
         reach = np.minimum(reach, ((limits[:, None] + limits) / apart).min(axis=(0, 1)))
@@ -123,7 +124,7 @@ def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canv
         centres, overlap = _nudged((places - middle) * reach, needed, limits)
         return Canvas(size, reach, middle, centres, halves, labels, fonts), overlap
 
-    tall = max(room.height, (ROW_HEIGHT - 26 + 2 * needed[:, 1].max()) * (view.rows - 0.3))
+    tall = max(room.height, (row_height - 26 + 2 * needed[:, 1].max()) * (view.rows - 0.3))
     first = np.array([room.width, tall]) * (max(tall / room.tallest, 1), 1)
     canvas, overlap = attempt(first)
     for _ in range(40):

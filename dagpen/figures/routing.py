@@ -93,8 +93,7 @@ def _arcs(
     curves = np.stack([first, (first + 2 * middle) / 3, (last + 2 * middle) / 3, last], axis=-1)
     nearest = np.clip(-0.25 * across, -spine[target], spine[target])
     detour = np.abs(port * spine[target] - nearest) / (spine[target] + 10)
-    cost: Floats = 7.0 * np.abs(bend) + 0.6 * detour
-    return curves, cost
+    return curves, 7 * np.abs(bend).astype(float) + 0.6 * detour.astype(float)
 
 
 def _loops(centre: complex, half: complex, gap: float) -> tuple[Points, Floats]:
