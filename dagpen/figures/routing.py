@@ -93,7 +93,7 @@ def _arcs(
     curves = np.stack([first, (first + 2 * middle) / 3, (last + 2 * middle) / 3, last], axis=-1)
     nearest = np.clip(-0.25 * across, -spine[target], spine[target])
     detour = np.abs(port * spine[target] - nearest) / (spine[target] + 10)
-    return curves, 7 * np.abs(bend).astype(float) + 0.6 * detour.astype(float)
+    return curves, (7 * np.abs(bend) + 0.6 * detour).astype(np.float64)
 
 
 def _loops(centre: complex, half: complex, gap: float) -> tuple[Points, Floats]:

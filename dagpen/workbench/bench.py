@@ -39,6 +39,12 @@ class Workbench:
         self.workers = ALL_THREADS
         self.computed: dict[str, tuple[Any, Any]] = {}  # the key and result of each `Request`
 
+    def release(self) -> None:
+        """Drop what can be computed again."""
+        for name, member in vars(Workbench).items():
+            if isinstance(member, cached_property):
+                vars(self).pop(name, None)
+
     @cached_property
     def always_keep(self) -> tuple[Any, ...]:
         """What the user singled out, and so stays beside the most variable."""

@@ -26,3 +26,6 @@ class Memo:
 
     def forget(self, stage: str) -> None:
         self._stages.pop(stage, None)
+
+    def clear(self) -> None:
+        self._stages = {}

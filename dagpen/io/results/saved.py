@@ -7,7 +7,7 @@ import typing
 import zipfile
 import zlib
 from collections.abc import Hashable
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -29,16 +29,31 @@ _ROWS, _STARTS = "rows.i32", "starts.i32"
 _PARTS = [part.name for part in fields(Analysis) if part.name != "table"]
 
 
+def _parts(analysis: Analysis) -> dict[str, Any]:
+    return {name: getattr(analysis, name) for name in _PARTS}
+
+
+def _as_json(description: dict[str, Any]) -> str:
+    # `asdict` would copy every known edge first.
+    return json.dumps(
+        description, default=lambda part: {f.name: getattr(part, f.name) for f in fields(part)}
+    )
+
+
+def without_table(analysis: Analysis) -> str:
+    """As JSON, which `with_table` makes whole again."""
+    return _as_json(_parts(analysis))
+
+
 def save_analysis(analysis: Analysis) -> bytes:
     table = analysis.table
     numbered = isinstance(table.data.index, pd.RangeIndex)
     matrix = to_matrix(table.data) if is_sparse(table.data) else None
-    parts = {name: getattr(analysis, name) for name in _PARTS}
     description = {
         "format": "dagpen analysis",
         "version": DENSE_VERSION if matrix is None else FORMAT_VERSION,
         "written_by": __version__,
-        **parts,
+        **_parts(analysis),
         "table": {
             "variables": table.data.columns.tolist(),
             "samples": None if numbered else table.data.index.tolist(),
@@ -49,7 +64,7 @@ def save_analysis(analysis: Analysis) -> bytes:
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_DESCRIPTION, json.dumps(description, default=asdict))
+        archive.writestr(_DESCRIPTION, _as_json(description))
         if matrix is None:
             archive.writestr(_VALUES, table.data.to_numpy("<f8").tobytes())
         else:
@@ -105,6 +120,12 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     return Table(data, labels, _typed(stored["notes"], texts))
 
 
+def with_table(description: dict[str, Any], table: Table) -> Analysis:
+    kinds = typing.get_type_hints(Analysis)
+    parts = {name: _typed(description[name], kinds[name]) for name in _PARTS if name in description}
+    return Analysis(table=table, **parts)
+
+
 def open_analysis(source: Source) -> Analysis:
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
@@ -117,9 +138,7 @@ def open_analysis(source: Source) -> Analysis:
                     " Upgrade dagpen to open it."
                 )
             table = _table(description["table"], archive)
-        kinds = typing.get_type_hints(Analysis)
-        parts = {name: description[name] for name in _PARTS if name in description}
-        return Analysis(table=table, **{name: _typed(parts[name], kinds[name]) for name in parts})
+        return with_table(description, table)
     except DagpenError:
         raise
     except (
