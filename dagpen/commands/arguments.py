@@ -142,7 +142,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Directed networks from ordered measurements. Alone, it opens the dashboard.",
     )  # fmt: skip
     parser.add_argument("--version", action="version", version=f"dagpen {__version__}")
-    parser.set_defaults(command="app", port=None, no_browser=False)
+    parser.set_defaults(command="app", port=None, no_browser=False, no_autosave=False)
     commands = parser.add_subparsers(metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -153,6 +153,7 @@ def build_parser() -> argparse.ArgumentParser:
     app = command("app", "open the dashboard")
     app.add_argument("--port", type=_port, help="default: the first free one from 8501")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    app.add_argument("--no-autosave", action="store_true", help="keep no work on disk")
 
     fit = command("fit", "estimate a network and print its edges as CSV")
     fit.add_argument(

@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if flags.command == "app":
             from dagpen.ui.server import serve
 
-            serve(flags.port, open_browser=not flags.no_browser)
+            serve(flags.port, open_browser=not flags.no_browser, autosave=not flags.no_autosave)
         else:
             with warnings.catch_warnings(), connected(flags.scheduler) as client:
                 warnings.showwarning = lambda message, *_: print(message, file=sys.stderr)

@@ -13,7 +13,7 @@ import streamlit as st
 from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_script, graph_style
 from dagpen.figures.scene import Scene
 from dagpen.ui import state
-from dagpen.ui.widgets import guarded
+from dagpen.ui.widgets import callback
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 Moved = Callable[[Hashable, float, float], object]
@@ -80,7 +80,8 @@ def draw(
         load_library()
         result = mount(
             key=key, data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
-            on_moved_change=guarded(on_move), on_width_change=on_resize,
+            on_moved_change=callback((key, "moved"), on_move),
+            on_width_change=callback((key, "width"), on_resize),
             on_picked_change=lambda: None,
         )  # fmt: skip
     edge = result.get("picked")

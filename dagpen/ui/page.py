@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.ui import ordering_editor, sidebar, state
+from dagpen.ui import ordering_editor, resting, returning, sidebar, state
 from dagpen.ui.widgets import notice
 from dagpen.workbench.bench import Workbench
 
@@ -60,6 +60,10 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     with st.container(key="menu", horizontal=True, gap="xxsmall"):
         for label, script in PAGES.items():
             st.page_link(script, label=label)
+    with st.container(key="keeping", gap=None):
+        if not (returning.is_ready() and resting.is_awake()):
+            st.stop()
+    state.visit().step_is_open = False
     with guard(remedies="data" in controls):
         ordering_editor.collect_suggestion()
         with st.sidebar:

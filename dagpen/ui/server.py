@@ -1,5 +1,6 @@
 """Starting the dashboard."""
 
+import os
 import threading
 
 from dagpen.estimation.resampling import Plan
@@ -20,9 +21,11 @@ def _warm_up() -> None:
     reordering.order_search(bench)(None)
 
 
-def serve(port: int | None, open_browser: bool) -> None:
+def serve(port: int | None, open_browser: bool, autosave: bool) -> None:
     from streamlit.web import cli
 
+    if not autosave:
+        os.environ["DAGPEN_AUTOSAVE"] = "0"
     threading.Thread(target=_warm_up, daemon=True).start()
     options = ["--server.address=127.0.0.1", f"--server.headless={not open_browser}"]
     if port is not None:

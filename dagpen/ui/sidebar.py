@@ -13,7 +13,7 @@ from dagpen.estimation.settings import METHODS, TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
 from dagpen.questions.checks.finding import Finding
-from dagpen.ui import state
+from dagpen.ui import state, undo_buttons
 from dagpen.ui.widgets import bound, button, guarded, notice, remark
 from dagpen.workbench import advice, explain
 
@@ -146,7 +146,10 @@ def _method(settings: Settings) -> None:
 
 
 def show(data: bool, method: bool) -> None:
-    st.html('<div class="brand">dagpen</div>')
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="top"):
+        st.html('<div class="brand">dagpen</div>')
+        if data:
+            undo_buttons.show()
     if data:
         _data_set()
     if method:

@@ -1,22 +1,28 @@
 """Everything that a visit remembers. Nothing here is shared between visitors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import streamlit as st
 
+from dagpen import datasets
 from dagpen.evaluation.experiments import Experiment
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
 from dagpen.ui.jobs import Job
+from dagpen.workbench import work_folder
+from dagpen.workbench.autosave import Autosave
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.history import History
 from dagpen.workbench.memo import Memo
 
-OWN = "own"
+OWN = work_folder.OWN
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,18 @@ class Upload:
     hints: frozenset[str] = frozenset()  # names from prior knowledge, which show the layout
     samples: Source | None = None  # a sample sheet that came after the table
     set_aside: Analysis | None = None  # from an earlier reading, which gave other variables
+
+
+class Work(NamedTuple):
+    """What undo brings back."""
+
+    analyses: dict[str, Analysis]
+    slot: str
+    upload: Upload | None
+
+
+def own_tables(work: Work) -> list[Table]:
+    return [one.table for slot, one in work.analyses.items() if slot not in datasets.NAMES]
 
 
 @dataclass
@@ -47,6 +65,14 @@ class Visit:
     experiment: Experiment = field(default_factory=Experiment)
     wants_kao: bool = False
     submissions: int = 0  # part of each uploader's key, which empties it once it has been read
+    history: History[Work] = field(default_factory=lambda: History(own_tables))
+    step_is_open: bool = False  # all that one click changes is one step to undo
+    actions: dict[Hashable, Callable[[], object]] = field(default_factory=dict)  # of the controls
+    benches: WeakSet[Workbench] = field(default_factory=WeakSet)
+
+    @property
+    def work(self) -> Work:
+        return Work(dict(self.analyses), self.slot, self.upload)
 
 
 def visit() -> Visit:
@@ -61,17 +87,78 @@ def analysis() -> Analysis:
 
 def bench() -> Workbench:
     made = Workbench(analysis(), visit().memo)
+    visit().benches.add(made)
     made.computed = {
         name: (job.key, job.result()) for name, job in visit().jobs.items() if job.succeeded
     }
     return made
 
 
-def adopt(new: Analysis, slot: str | None = None) -> None:
+def autosave() -> Autosave | None:
+    """None if it is turned off."""
+    return st.session_state.get("autosave")
+
+
+def _move_to(work: Work) -> None:
     current = visit()
-    current.slot = slot or current.slot
-    current.analyses[current.slot] = new.after(current.analyses.get(current.slot, new))
+    before, (current.analyses, current.slot, current.upload) = current.work, work
     current.wants_kao = False
+    if saver := autosave():
+        changed = {
+            slot: one
+            for slot, one in work.analyses.items()
+            if one is not before.analyses.get(slot) and slot != work.slot
+        }
+        old, new = before.upload, work.upload
+        read_again = old and new and old.sources == new.sources
+        own = before.analyses[OWN].table if read_again else None
+        superseded = own if own and own is not work.analyses[OWN].table else None
+        saver.note(changed | {work.slot: analysis()}, superseded)
+
+
+def _step_to(work: Work) -> None:
+    current = visit()
+    if work[:2] != current.work[:2] and not current.step_is_open:
+        current.history.record(current.work)
+        current.step_is_open = True
+    _move_to(work)
+
+
+def adopt(new: Analysis, slot: str | None = None) -> None:
+    analyses, shown, upload = visit().work
+    slot = slot or shown
+    _step_to(Work(analyses | {slot: new.after(analyses.get(slot, new))}, slot, upload))
+
+
+def adopt_own(new: Analysis, upload: Upload | None) -> None:
+    """The user's table, with the files behind it if they can be read again."""
+    analyses = visit().analyses
+    _step_to(Work(analyses | {OWN: new.after(analyses.get(OWN, new))}, OWN, upload))
+
+
+def close(slots: set[str]) -> None:
+    """For good: undo does not bring them back."""
+    current = visit()
+    kept = {slot: one for slot, one in current.analyses.items() if slot not in slots}
+    current.analyses = {"sachs": example_analysis("sachs")} | kept
+    current.slot = current.slot if current.slot in kept else "sachs"
+    current.upload = current.upload if OWN in kept else None
+    current.history = History(own_tables)
+    if slots:
+        current.memo.clear()
+        for job in current.jobs.values():
+            job.stop()
+        current.jobs, current.failed = {}, None
+
+
+def undo() -> None:
+    if visit().history.past:
+        _move_to(visit().history.undo(visit().work))
+
+
+def redo() -> None:
+    if visit().history.future:
+        _move_to(visit().history.redo(visit().work))
 
 
 def change(edit: Callable[[Analysis], Analysis]) -> None:
@@ -79,7 +166,7 @@ def change(edit: Callable[[Analysis], Analysis]) -> None:
 
 
 def amend(edit: Callable[[Analysis], Analysis]) -> None:
-    """A change that dagpen makes by itself."""
+    """A change that dagpen makes by itself, and would make again. It is no step to undo."""
     visit().analyses[visit().slot] = edit(analysis())
 
 

@@ -1,11 +1,12 @@
 """Loading a table, and changing how it is read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dagpen.errors import DagpenError
 from dagpen.io.source import PASTED, Source
@@ -13,7 +14,7 @@ from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import dense_frame
-from dagpen.ui import state
+from dagpen.ui import recent_panel, state
 from dagpen.ui.widgets import guarded, remark
 from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
@@ -88,13 +89,24 @@ def load(
         visit.failed = state.Upload(tuple(sources), asked, read, str(error))
         return
     visit.failed = None
-    visit.upload = (
-        state.Upload(tuple(sources), asked, read, None, hints, samples, aside) if read else None
+    state.adopt_own(
+        new,
+        state.Upload(tuple(sources), asked, read, None, hints, samples, aside) if read else None,
     )
-    state.adopt(new, state.OWN)
 
 
-def given_sources(label: str, key: str, help: str, example: str, several: bool) -> list[Source]:
+def _release(files: Sequence[Any]) -> None:
+    """Streamlit would hold every upload until the visit ends."""
+    context = get_script_run_ctx()
+    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        for file in files:
+            remove(context.session_id, file.file_id)
+
+
+def given_sources(
+    label: str, key: str, help: str, example: str, several: bool,
+    beside: Callable[[], None] = lambda: None,
+) -> list[Source]:  # fmt: skip
     """What was just uploaded or pasted. Both controls are then emptied for the next use."""
     visit = state.visit()
     key = f"{key}_{visit.submissions}"
@@ -107,15 +119,16 @@ def given_sources(label: str, key: str, help: str, example: str, several: bool) 
                 label, key=f"{key}_text", placeholder=example, help=help, height=200
             )
             pasted = st.form_submit_button("Read", help="Read the pasted text.")
+        beside()
     if not (files or pasted):
         return []
     visit.submissions += 1
+    files = files if several else [files] * bool(files)
+    _release(files)
     try:
         if pasted:
             return [Source.unpacked(PASTED, text.encode())]
-        return [
-            Source.unpacked(file.name, file.getvalue()) for file in (files if several else [files])
-        ]
+        return [Source.unpacked(file.name, file.getvalue()) for file in files]
     except DagpenError as error:
         state.say(f"{error} Nothing was changed.", "error")
         st.rerun()
@@ -151,6 +164,7 @@ def _added_as_sheet(source: Source) -> bool:
 def upload() -> None:
     sources = given_sources(
         "Your table, a sample sheet or a saved analysis", "table", several=True,
+        beside=recent_panel.show,
         help="Text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a .dagpen file. Several files are "
         "stacked, each as one sample or condition. A sample sheet may come with the table or after "
         "it. They stay on this computer.",

@@ -1,7 +1,7 @@
 """Small building blocks. Users' text goes through `notice` or `remark`, never through Markdown."""
 
 import html
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -47,6 +47,17 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
     return run
 
 
+def _act(name: Hashable) -> None:
+    if action := state.visit().actions.get(name):
+        guarded(action)()
+
+
+def callback(name: Hashable, action: Callable[[], object]) -> Callable[[], None]:
+    """Streamlit never lets go of a callback, nor of the table that it holds. The visit does."""
+    state.visit().actions[name] = action
+    return partial(_act, name)
+
+
 def _control(
     widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], object],
     options: dict[str, Any],
@@ -66,7 +77,7 @@ def _control(
         visit.just_changed = key
         store(st.session_state[key])
 
-    return widget(label, key=key, on_change=guarded(changed), **options)
+    return widget(label, key=key, on_change=callback(key, changed), **options)
 
 
 def bound(
@@ -93,7 +104,9 @@ def kept(widget: Callable[..., Any], label: str, *, key: str, help: str, **optio
 
 
 def button(label: str, action: Callable[[], object], *, help: str, **options: Any) -> None:
-    st.button(label, help=help, on_click=guarded(action), **options)
+    st.button(
+        label, help=help, on_click=callback((label, options.get("key") or help), action), **options
+    )
 
 
 def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:

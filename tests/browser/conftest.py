@@ -18,7 +18,7 @@ def browser():
 @pytest.fixture(scope="session")
 def address(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
-    with dashboard(folder, DAGPEN_DATA_DIR=str(folder)) as (address, _):
+    with dashboard(folder) as (address, _):
         yield address
     assert "Traceback" not in (folder / "server.log").read_text()
 

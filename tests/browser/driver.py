@@ -33,15 +33,16 @@ def free_port():
 
 
 @contextmanager
-def dashboard(folder, command=(sys.executable, "-m", "dagpen"), **environment):
-    """Run the dashboard from `folder`; yield its address and its process."""
-    port = free_port()
+def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **environment):
+    """Run the dashboard from `folder`, where its data go too; yield its address and process."""
+    port = port or free_port()
+    environment = {"PYTHONPATH": str(ROOT), "DAGPEN_DATA_DIR": str(folder), **environment}
     address = f"http://127.0.0.1:{port}"
     with open(Path(folder) / "server.log", "w") as log:
         process = subprocess.Popen(
             [*command, "app", "--port", str(port), "--no-browser"],
             cwd=folder, stdout=log, stderr=log,
-            env={**os.environ, "PYTHONPATH": str(ROOT), **environment},
+            env=os.environ | environment,
         )  # fmt: skip
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
@@ -61,9 +62,10 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), **environment):
 class Visit:
     """One visitor. It records script errors and requests to other hosts."""
 
-    def __init__(self, browser, address, scheme="light", height=768):
+    def __init__(self, browser, address, scheme="light", height=768, context=None):
+        """With another visit's `context`, it is a second tab of that browser."""
         self.address, self.outside, self.errors = address, [], []
-        self.context = browser.new_context(
+        self.context = context or browser.new_context(
             viewport={"width": 1366, "height": height}, color_scheme=scheme
         )
         self.context.set_default_timeout(PATIENCE_MS)
@@ -81,7 +83,7 @@ class Visit:
         self.page.wait_for_function(
             """() => {
                 const resting = document.querySelector('[data-test-script-state="notRunning"]')
-                    && document.querySelector(".st-key-menu")
+                    && document.querySelector(".brand")
                     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
                 window.restingSince = resting ? window.restingSince ?? performance.now() : null;
                 if (!resting || performance.now() - window.restingSince < 350) return false;
@@ -98,6 +100,10 @@ class Visit:
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")
+        return self.settle()
+
+    def reload(self):
+        self.page.reload()
         return self.settle()
 
     def go(self, name):

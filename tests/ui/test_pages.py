@@ -1,5 +1,7 @@
 """Every tab of every page on awkward analyses, without a browser."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +15,10 @@ from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table
+from dagpen.ui import resting
 from dagpen.ui.page import PAGES
 from dagpen.ui.state import Visit
+from dagpen.workbench import work_folder
 
 TAB_KEYS = {
     "Network": "edge_tab",
@@ -146,3 +150,38 @@ def test_every_view_of_two_groups(case, tab):
     app = opened("Compare", Visit({"own": analysis}, "own", choices={"groups_tab": tab}))
     texts = " ".join(part.proto.body for part in app.get("html"))
     assert "notice error" not in texts and "against a" in texts
+
+
+def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
+    app = opened("Network", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    app.selectbox("method").select("lasso").run()
+    for name in ("Data", "Prior knowledge", "Regulators", "Compare", "Effects", "Export"):
+        app.switch_page(PAGES[name]).run()
+        assert all(job.wait(120) for job in visit.jobs.values())
+    table = weakref.ref(visit.analyses["own"].table)
+    del visit
+    with monkeypatch.context() as patch:
+        patch.setattr(resting, "IDLE_SECONDS", -1)
+        patch.setattr(resting, "MOST_IDLE_BYTES", 100)
+        app.run()
+    gc.collect()
+    assert table() is None and [button.label for button in app.button] == ["Continue"]
+    app.button[0].click().run()
+    assert app.selectbox("method").value == "lasso" and app.session_state.visit.slot == "own"
+
+
+def test_a_failed_save_is_shown_and_the_work_stays(monkeypatch, tmp_path):
+    (tmp_path / "file").write_text("")
+    monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path / "file"))
+    app = opened("Network", Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    app.selectbox("method").select("lasso").run().session_state.autosave.flush()
+    assert any("not being saved" in part.proto.body for part in app.run().get("html"))
+    assert app.selectbox("method").value == "lasso"
+
+
+def test_without_autosave_nothing_is_written(monkeypatch):
+    monkeypatch.setenv("DAGPEN_AUTOSAVE", "0")
+    app = opened("Data", Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    app.selectbox("transform").select("arcsinh").run()
+    assert "autosave" not in app.session_state and not work_folder.root().exists()
+    assert app.button("undo").click().run().selectbox("transform").value == "none"

@@ -1,0 +1,58 @@
+import time
+from urllib.parse import urlsplit
+
+from driver import Visit, dashboard
+from support import correlated
+
+
+def alpha(visit):
+    return visit.page.locator('.st-key-alpha [data-testid="stSliderThumbValue"]').inner_text()
+
+
+def test_work_outlasts_a_reload_and_a_killed_server_for_its_own_browser_only(browser, tmp_path):
+    correlated(0, 80, 5).to_csv(tmp_path / "mine.csv", index=False)
+    with dashboard(tmp_path) as (address, server):
+        visit = Visit(browser, address).open("data").upload("table", tmp_path / "mine.csv")
+        visit.go("Network").toggle("Edit ordering").click("Reverse").slide("alpha", -1).reload()
+        assert "g4 → g3 → g2 → g1 → g0" in visit.text() and alpha(visit) == "0.05"
+
+        stranger = Visit(browser, address).open("data").click("Recent")
+        stranger.page.get_by_text("Nothing is kept yet").wait_for()
+        assert "mine.csv" not in stranger.page.content()
+        stranger.context.close()
+
+        tab = Visit(browser, address, context=visit.context).open()
+        assert "g4 → g3" in tab.text() and alpha(tab.slide("alpha", -1)) == "0.02"
+        tab.page.close()
+        assert alpha(visit.reload()) == "0.05"
+        places = visit.drag("g2", 60, 0).graph("graph.panels[0].network.getPositions()")
+        time.sleep(1)  # a save follows a change by 0.3 s
+        server.kill()
+
+    with dashboard(tmp_path, port=urlsplit(address).port):
+        # The open page connects again by itself, to a server that knows nothing of it.
+        visit.page.locator(".st-key-undo button[disabled]").first.wait_for(state="attached")
+        assert "g4 → g3" in visit.settle().text() and alpha(visit) == "0.05"
+        assert visit.reload().graph("graph.panels[0].network.getPositions()") == places
+        visit.go("Data").click("Recent").click("Forget all")
+        assert [path for path in (tmp_path / "work").rglob("*") if path.is_file()] == []
+        assert "mine.csv" not in visit.reload().text() and visit.errors == []
+        visit.context.close()
+
+
+def test_undo_restores_an_ordering_and_replaced_data(new_visit, tmp_path):
+    correlated(0, 80, 4).to_csv(tmp_path / "first.csv", index=False)
+    correlated(1, 50, 3).add_prefix("other ").to_csv(tmp_path / "second.csv", index=False)
+    visit = new_visit("data").upload("table", tmp_path / "first.csv")
+    visit.go("Network").toggle("Edit ordering").click("Reverse").click("Reset")
+    assert "g0 → g1 → g2 → g3" in visit.text()
+    assert "g3 → g2 → g1 → g0" in visit.click("Undo").text()
+
+    visit.go("Data").upload("table", tmp_path / "second.csv")
+    assert "first.csv: 80 samples" in visit.click("Undo").text()
+    assert "g3 → g2 → g1 → g0" in visit.go("Network").text()
+    assert "other g0 → other g1" in visit.click("Redo").text()
+
+    visit.go("Data").click("Recent")
+    visit.page.locator('[class*="st-key-open_"] button:visible').nth(1).click()
+    assert "g3 → g2 → g1 → g0" in visit.settle().go("Network").text()
