@@ -1,33 +1,51 @@
-"""The dashboard in Chromium: start-up, redrawing, and ten visitors at once."""
+"""The dashboard in Chromium, beside the first release: start-up, redrawing, ten visitors."""
 
+import compileall
+import io
 import statistics
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
 import psutil
+from common import header, row
 from playwright.sync_api import Browser, sync_playwright
 
 import dagpen
 from dagpen.evaluation.simulation import Scenario, simulate
 
 sys.path.append(str(Path(__file__).parents[1] / "tests/browser"))
-from driver import CHROMIUM, QUIET, Visit, dashboard
+from driver import CHROMIUM, QUIET, ROOT, Visit, dashboard, free_port
 
-# Resolves with the milliseconds from the next key press until a new frame has drawn its graphs.
-_REDRAW = """() => { window.redraw = new Promise((resolve) => {
-    const frame = () => document.querySelector("iframe")?.contentDocument, old = frame();
-    addEventListener("keydown", () => {
-        const start = performance.now(), poll = setInterval(() => {
-            const drawn = frame()?.querySelectorAll(".graph[data-drawn]").length;
-            if (frame() === old || drawn !== 2) return;
+RELEASE, ROUNDS, LATER_STARTS = "22a26b5", 3, 2
+# Something that differs for each new pair of graphs, once both are drawn. The release has a frame.
+_DRAWN = """() => {
+    const frame = document.querySelector("iframe")?.contentDocument;
+    const boxes = [...(frame ?? document).querySelectorAll(".graph[data-drawn]")];
+    if (boxes.length !== 2 || boxes[0].dataset.version !== boxes[1].dataset.version) return null;
+    return frame ?? boxes[0].dataset.version;
+}"""
+# Resolves with the milliseconds from the next key press until new graphs are drawn.
+_REDRAW = f"""() => {{ window.redraw = new Promise((resolve) => {{
+    const drawn = {_DRAWN}, old = drawn();
+    addEventListener("keydown", () => {{
+        const start = performance.now(), poll = setInterval(() => {{
+            if (!drawn() || drawn() === old) return;
             clearInterval(poll);
             resolve(performance.now() - start);
-        }, 5);
-    }, {once: true, capture: true});
-}); }"""
+        }}, 5);
+    }}, {{once: true, capture: true}});
+}}); }}"""
+
+
+def wait_for_warm_up(server: subprocess.Popen[bytes]) -> None:
+    while psutil.Process(server.pid).cpu_percent(2.0) > 5:
+        pass
 
 
 def redraw_seconds(visit: Visit) -> list[float]:
@@ -59,29 +77,57 @@ def ten_visitors(browser: Browser, address: str, folder: Path, first_seed: int) 
         visit.context.close()
 
 
+def one_round(browser: Browser, source: Path, folder: Path, times: dict[str, list[float]]) -> None:
+    """A first start, with nothing compiled or cached. Then the same browser comes back."""
+    folder.mkdir()
+    port = free_port()
+    visit = Visit(browser, f"http://127.0.0.1:{port}")
+    where = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(folder / "kernels")}
+    for start in range(1 + LATER_STARTS):
+        began = time.perf_counter()
+        with dashboard(folder, port=port, **where) as (address, server):
+            visit.page.goto(address, wait_until="commit")
+            visit.page.wait_for_function(f"!!({_DRAWN})()", polling=20)
+            times[f"First graph, {'later' if start else 'first'} start"] += [
+                time.perf_counter() - began
+            ]
+            visit.settle().slide("alpha", -1 if start % 2 else 1)  # leaves work to return to
+            wait_for_warm_up(server)
+            if start == LATER_STARTS:
+                for example in ("Sachs", "whole genome"):
+                    other = Visit(browser, address).open().choose("data_set", example)
+                    times[f"Redraw, {example}"] += redraw_seconds(other)
+                    other.context.close()
+            visit.page.close()
+            visit = Visit(browser, address, context=visit.context)
+    visit.context.close()
+
+
+def beside_the_release(browser: Browser, folder: Path) -> None:
+    packed = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(folder / RELEASE, filter="data")
+    times: dict[Path, dict[str, list[float]]] = {
+        source: defaultdict(list) for source in (folder / RELEASE, ROOT)
+    }
+    for number in range(ROUNDS):
+        for index, source in enumerate(times):
+            compileall.compile_dir(source / "dagpen", quiet=1)  # as an installation does
+            one_round(browser, source, folder / f"round-{number}-{index}", times[source])
+    then, now = times.values()
+    header("Median seconds", RELEASE, "Now", "Ratio", "Slowest now")
+    for name in now:
+        a, b = statistics.median(then[name]), statistics.median(now[name])
+        row(name, f"{a:.2f}", f"{b:.2f}", f"{b / a:.2f}", f"{max(now[name]):.2f}")
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as name:
-        folder, browser = (
-            Path(name),
-            playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET),
-        )
-        for start in ("first", "second", "third"):
-            began = time.perf_counter()
-            with dashboard(folder, NUMBA_CACHE_DIR=str(folder / "kernels")) as (address, _):
-                visit = Visit(browser, address)
-                visit.page.goto(address)
-                visit.graph()
-                print(f"First graph on the {start} start: {time.perf_counter() - began:.1f} s")
-                visit.context.close()
-
+        folder = Path(name)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        beside_the_release(browser, folder)
         # Closed visits are let go at once here; by default that takes two minutes.
         with dashboard(folder, STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as (address, server):
-            for example in ("Sachs", "whole genome"):
-                visit = Visit(browser, address).open().choose("data_set", example)
-                times = redraw_seconds(visit)
-                median = statistics.median(times)
-                print(f"Redraw, {example}: median {median:.2f} s, slowest {max(times):.2f} s")
-                visit.context.close()
             for wave in range(4):
                 ten_visitors(browser, address, folder, 10 * wave)
                 megabytes = psutil.Process(server.pid).memory_info().rss / 1e6

@@ -46,13 +46,13 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **env
         )  # fmt: skip
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
-        for _ in range(600):
+        for _ in range(3000):
             try:
                 direct.open(f"{address}/_stcore/health", timeout=5).close()
                 break
             except OSError:
                 assert process.poll() is None, (Path(folder) / "server.log").read_text()
-                time.sleep(0.1)
+                time.sleep(0.02)
         yield address, process
     finally:
         process.terminate()
