@@ -6,30 +6,30 @@ The names in `__all__` are the public interface. Every other module may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dagpen import datasets
-from dagpen.api import (
-    check_data,
-    compare_groups,
-    downstream_effects,
-    edge_inclusion,
-    estimate,
-    estimate_lagged,
-    learn_order,
-    negative_control,
-    order_sensitivity,
-    predict_edges,
-    rank_edges,
-)
-from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
-from dagpen.evaluation.scores import Score, score
-from dagpen.io.tables.reader import read_table
-from dagpen.model.network import Network
-from dagpen.tables.steps import prepare
-from dagpen.tables.table import Table
 from dagpen.version import __version__
 
 if TYPE_CHECKING:
+    from dagpen import datasets
+    from dagpen.api import (
+        check_data,
+        compare_groups,
+        downstream_effects,
+        edge_inclusion,
+        estimate,
+        estimate_lagged,
+        learn_order,
+        negative_control,
+        order_sensitivity,
+        predict_edges,
+        rank_edges,
+    )
+    from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
+    from dagpen.evaluation.scores import Score, score
+    from dagpen.io.tables.reader import read_table
+    from dagpen.model.network import Network
     from dagpen.sklearn_api import PenalizedDAG
+    from dagpen.tables.steps import prepare
+    from dagpen.tables.table import Table
 
 __all__ = [
     "ConvergenceWarning",
@@ -58,8 +58,29 @@ __all__ = [
 ]
 
 
+# Each name is imported when it is first used, so that the dashboard's server starts at once.
+_HOMES = {
+    "ConvergenceWarning": "errors",
+    "DagpenError": "errors",
+    "DataWarning": "errors",
+    "Network": "model.network",
+    "PenalizedDAG": "sklearn_api",
+    "Score": "evaluation.scores",
+    "Table": "tables.table",
+    "prepare": "tables.steps",
+    "read_table": "io.tables.reader",
+    "score": "evaluation.scores",
+}
+
+
 def __getattr__(name: str) -> Any:
-    # Importing scikit-learn takes longer than everything else together.
-    if name == "PenalizedDAG":
-        return import_module("dagpen.sklearn_api").PenalizedDAG
-    raise AttributeError(f"module 'dagpen' has no attribute {name!r}")
+    if name in ("datasets", "errors", "api"):
+        return import_module(f"dagpen.{name}")
+    if name not in __all__:
+        raise AttributeError(f"module 'dagpen' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"dagpen.{_HOMES.get(name, 'api')}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,10 +1,9 @@
-"""The command line's flags."""
+"""The flags of the commands that analyse data."""
 
 import argparse
-from typing import NoReturn
+from collections.abc import Callable
 
 from dagpen import datasets
-from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import SCHEMES
 from dagpen.estimation.settings import METHODS
 from dagpen.questions.control import CONTROLS
@@ -12,20 +11,8 @@ from dagpen.questions.rankings import RANKINGS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.transforms import TRANSFORMS
-from dagpen.version import __version__
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise DagpenError(f"{message}. See {self.prog} --help.")
-
-
-def _port(text: str) -> int:
-    if not (text.isdigit() and 0 < int(text) < 65536):
-        raise argparse.ArgumentTypeError("a port is a number from 1 to 65535")
-    return int(text)
 
 
 def _factors(text: str) -> int | str:
@@ -135,26 +122,8 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
     _add_preparing(parser)
 
 
-def build_parser() -> argparse.ArgumentParser:
-    # Abbreviated flags would break whenever a later release adds a similar one.
-    parser = _Parser(
-        prog="dagpen", allow_abbrev=False,
-        description="Directed networks from ordered measurements. Alone, it opens the dashboard.",
-    )  # fmt: skip
-    parser.add_argument("--version", action="version", version=f"dagpen {__version__}")
-    parser.set_defaults(command="app", port=None, no_browser=False, no_autosave=False)
-    commands = parser.add_subparsers(metavar="COMMAND")
-
-    def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        added.set_defaults(command=name)
-        return added
-
-    app = command("app", "open the dashboard")
-    app.add_argument("--port", type=_port, help="default: the first free one from 8501")
-    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    app.add_argument("--no-autosave", action="store_true", help="keep no work on disk")
-
+def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
+    """`command` makes a command's parser from its name and purpose."""
     fit = command("fit", "estimate a network and print its edges as CSV")
     fit.add_argument(
         "--output", metavar="FILE", action="append",
@@ -213,4 +182,3 @@ def build_parser() -> argparse.ArgumentParser:
             "--output", metavar="FILE", help="write here instead: CSV, .tsv or, for edges, .graphml"
         )
         _add_analysis(resampling)
-    return parser

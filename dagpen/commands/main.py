@@ -6,22 +6,23 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from dagpen.commands import results
-from dagpen.commands.arguments import build_parser
+from dagpen.commands.parser import parse
 from dagpen.errors import DagpenError
-from dagpen.estimation.cluster import connected
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        flags = build_parser().parse_args(arguments)
+        flags = parse(sys.argv[1:] if arguments is None else arguments)
         if flags.command == "app":
             from dagpen.ui.server import serve
 
             serve(flags.port, open_browser=not flags.no_browser, autosave=not flags.no_autosave)
         else:
+            from dagpen.commands import results
+            from dagpen.estimation.cluster import connected
+
             with warnings.catch_warnings(), connected(flags.scheduler) as client:
                 warnings.showwarning = lambda message, *_: print(message, file=sys.stderr)
                 getattr(results, flags.command)(flags, client)

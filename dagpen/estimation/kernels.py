@@ -8,7 +8,7 @@ Single-precision products only ever nominate a variable; double precision decide
 import numpy as np
 
 from dagpen.estimation.arrays import Floats, Ints, Mask, Singles
-from dagpen.estimation.compiled import kernel
+from dagpen.estimation.compiled import first_kernel, kernel
 
 TOLERANCE = 1e-10
 # A squared distance below this puts a variable in the span of the others.
@@ -172,7 +172,7 @@ def nominate(gradient: Singles, bar: float, taken: Mask, nominees: Ints) -> int:
     return found
 
 
-@kernel
+@first_kernel
 def solve_targets(
     z: Floats,
     exact: Floats,
@@ -265,7 +265,7 @@ def solve_targets(
     return np.array(out_row), np.array(out_source), np.array(out_value), violation, unsettled
 
 
-@kernel
+@first_kernel
 def least_squares(
     z: Floats, exact: Floats, position: Ints, row: Ints, source: Ints
 ) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dagpen.estimation.arrays import Floats, Ints
-from dagpen.estimation.compiled import kernel
+from dagpen.estimation.compiled import kernel, may_run_plain
 from dagpen.estimation.threads import in_threads
 
 CELLS_PER_TASK = 1 << 17
@@ -58,6 +58,19 @@ def _standardize_rows(z: Floats, scale: Floats) -> None:
         scale[variable] = np.sqrt(squares / samples) / shrink
 
 
+def _standardize_rows_in_numpy(z: Floats, scale: Floats) -> None:
+    """The same, until the kernel is loaded."""
+    with np.errstate(all="ignore"):
+        z -= z[:, :1].copy()
+        spread = np.abs(z).sum(axis=1)
+        z /= spread[:, None]
+        z -= z.mean(axis=1, keepdims=True)
+        length = np.linalg.norm(z, axis=1)
+        z /= length[:, None]
+        scale[:] = np.where(spread == 0, 0.0, length * spread / np.sqrt(z.shape[1]))
+    z[~(scale > 0)] = 0.0
+
+
 def centre_within(values: Floats, groups: Ints) -> Floats:
     """Subtract each group's mean from its rows. `groups` numbers the groups from 0 without gaps."""
     members = sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
@@ -77,13 +90,17 @@ def standardize(
         groups = np.unique(groups, return_inverse=True)[1]
     width = max(8, CELLS_PER_TASK // samples)
 
+    plain = may_run_plain(z)
+
     def fill(start: int) -> None:
         part = slice(start, start + width)
-        if groups is None:
-            _gather(values, columns[part], z[part])
-        else:
+        if groups is not None:
             z[part] = centre_within(values[:, columns[part]], groups).T
-        _standardize_rows(z[part], scale[part])
+        elif plain:
+            z[part] = values[:, columns[part]].T
+        else:
+            _gather(values, columns[part], z[part])
+        (_standardize_rows_in_numpy if plain else _standardize_rows)(z[part], scale[part])
 
     list(in_threads(fill, range(0, len(columns), width), threads))
     return Standardized(z, scale, samples - (0 if groups is None else int(groups.max())))

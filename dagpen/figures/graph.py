@@ -1,7 +1,7 @@
 """A scene for vis-network: as data for the dashboard, or as one self-contained HTML page."""
 
 from functools import cache
-from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,17 @@ _TITLE_AND_KEY = 52
 
 
 @cache
+def vis_file() -> Path:
+    """vis-network as pyvis ships it. pyvis's own template loads it from the internet."""
+    # Importing pyvis would import IPython and networkx too.
+    package = find_spec("pyvis")
+    assert package and package.origin
+    return Path(package.origin).parent / "lib/vis-9.1.2/vis-network.min.js"
+
+
+@cache
 def graph_script() -> str:
-    """vis-network as pyvis ships it, and ours. pyvis's own template loads from the internet."""
-    parts = files("pyvis") / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
-    return "\n".join(part.read_text(encoding="utf-8") for part in parts)
+    return (_FOLDER / "graph.js").read_text(encoding="utf-8")
 
 
 @cache
@@ -83,6 +90,7 @@ def graph_data(
 
 
 def graph_html(scene: Scene, height: int = 530) -> str:
+    script = f"{vis_file().read_text(encoding='utf-8')}\n{graph_script()}"
     return TEMPLATES.get_template("graph.html").render(
-        script=graph_script(), style=graph_style(), data=graph_data(scene, height)
+        script=script, style=graph_style(), data=graph_data(scene, height)
     )

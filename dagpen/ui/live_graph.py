@@ -4,13 +4,13 @@ import hashlib
 import json
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.components.v1 import declare_component
 
-from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_script, graph_style
+from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_script, graph_style, vis_file
 from dagpen.figures.scene import Scene
 from dagpen.ui import state
 from dagpen.ui.widgets import callback
@@ -25,18 +25,23 @@ class Picked(NamedTuple):
     lag: int | None
 
 
-@cache
-def _library() -> str:
-    ready = 'dispatchEvent(new Event("dagpen-graph-ready"));\nexport default function () {}'
-    return f"{graph_script()}\n{ready}\n"
+_LOADER = """
+export default function ({ data }) {
+  globalThis.dagpenLoader ??= document.head.appendChild(Object.assign(
+    document.createElement("script"),
+    { src: data, onload: () => dispatchEvent(new Event("dagpen-graph-ready")) },
+  ));
+}"""
 
 
 def load_library() -> None:
-    """A component of its own, which never changes, so that the browser is sent it only once."""
+    """At the top of a page, so that the browser reads it while the network is estimated."""
+    vis = vis_file()
+    served = declare_component(vis.parent.name, path=vis.parent)  # only to serve its folder
     mount = st.components.v2.component(
-        "graph_library", js=_library(), css=graph_style(), isolate_styles=False
+        "graph_library", js=graph_script() + _LOADER, css=graph_style(), isolate_styles=False
     )
-    mount(key="graph_library")
+    mount(key="graph_library", data=f"component/{served.name}/{vis.name}")
 
 
 def draw(
@@ -76,14 +81,11 @@ def draw(
     mount = st.components.v2.component(
         "graph", html="<div></div>", js=_SCRIPT, isolate_styles=False
     )
-    with st.container(gap=None):
-        load_library()
-        result = mount(
-            key=key, data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
-            on_moved_change=callback((key, "moved"), on_move),
-            on_width_change=callback((key, "width"), on_resize),
-            on_picked_change=lambda: None,
-        )  # fmt: skip
+    result = mount(
+        key=key, data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
+        on_moved_change=callback((key, "moved"), on_move),
+        on_width_change=callback((key, "width"), on_resize), on_picked_change=lambda: None,
+    )  # fmt: skip
     edge = result.get("picked")
     if not edge or not {edge["source"], edge["target"]} <= set(named):
         return None

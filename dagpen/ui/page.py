@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.ui import ordering_editor, resting, returning, sidebar, state
+from dagpen.ui import live_graph, ordering_editor, resting, returning, server, sidebar, state
 from dagpen.ui.widgets import notice
 from dagpen.workbench.bench import Workbench
 
@@ -61,7 +61,9 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
         for label, script in PAGES.items():
             st.page_link(script, label=label)
     with st.container(key="keeping", gap=None):
-        if not (returning.is_ready() and resting.is_awake()):
+        live_graph.load_library()
+        returning.recognise()
+        if not resting.is_awake():
             st.stop()
     state.visit().step_is_open = False
     with guard(remedies="data" in controls):
@@ -77,3 +79,4 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
                 kind, text = messages.pop(0)
                 notice(text, kind)
         yield state.bench()
+    server.page_shown.set()

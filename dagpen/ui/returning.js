@@ -22,7 +22,7 @@ export default function ({ data, setTriggerValue }) {
   const held = () => document.cookie.match(new RegExp(`(?:^|; )${data.cookie}=([\\w-]{43})(?:;|$)`))?.[1];
   const key = held() ?? data.key, { name, parent } = nameOfTab(data.tab);
   document.cookie = `${data.cookie}=${key}; max-age=${YEAR}; path=/; samesite=strict`;
-  if (window.dagpenAnswered === data.tab && !data.waiting) return;
+  if (window.dagpenAnswered === data.tab) return;
   window.dagpenAnswered = data.tab;
-  if (data.waiting || key !== data.key || name !== data.tab || !held()) setTriggerValue("answer", { key: held() ?? null, tab: name, parent });
+  if (parent || key !== data.key || name !== data.tab || !held()) setTriggerValue("answer", { key: held() ?? null, tab: name, parent });
 }

@@ -12,6 +12,7 @@ import streamlit as st
 from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis
 from dagpen.ui import state
+from dagpen.ui.widgets import guarded
 from dagpen.workbench import work_folder
 from dagpen.workbench.autosave import Autosave
 from dagpen.workbench.work_folder import Record
@@ -46,48 +47,48 @@ def opened(saver: Autosave, record: Record) -> Analysis | None:
 
 
 def restore(saver: Autosave, parent: str | None = None) -> None:
-    records, visit = saver.to_return_to(parent), state.visit()
+    records = saver.to_return_to(parent)
     if not records:
         return
     with st.spinner("Opening your work…", show_time=True):
         found = {r.slot: one for r in reversed(records) if (one := opened(saver, r))}
-    visit.analyses |= found
-    visit.slot = records[0].slot if records[0].slot in found else visit.slot
+    state.start_from(found, records[0].slot)
+    visit = state.visit()
     # From here on this tab has its own records, which no other tab changes.
     saver.note({slot: found[slot] for slot in found if slot != visit.slot})
     saver.note({visit.slot: state.analysis()})
 
 
-def _answered(offer: dict[str, Any], answer: dict[str, Any]) -> None:
-    key, tab = answer.get("key"), answer.get("tab")
-    st.session_state.pop("autosave", None)
-    if _fits(_KEY, key) and _fits(_TAB, tab):
-        saver = st.session_state.autosave = Autosave(str(key), str(tab))
-        if state.visit().history.past:
-            saver.note({state.visit().slot: state.analysis()})
-        else:
-            restore(saver, answer.get("parent"))
-    else:
+def _take_answer(answer: dict[str, Any]) -> None:
+    """This is no new tab after all, so what was kept for a new one goes."""
+    session = st.session_state
+    session.identity, guessed = answer, session.pop("autosave", None)
+    if guessed:
+        guessed.forget([record for record in guessed.records() if record.tab == guessed.tab])
+    if answer.get("key") is None:
         state.say("This browser refuses cookies, so a reload will lose your work.", "caution")
-    offer["waiting"] = False
 
 
-def is_ready() -> bool:
-    """False while a browser that has been here before has yet to say which tab this is."""
+def recognise() -> None:
+    """A tab is taken for a new one until it says otherwise, so that no page waits for it."""
+    session = st.session_state
     if os.environ.get("DAGPEN_AUTOSAVE") == "0":
-        return True
-    if "offer" not in st.session_state:
+        return
+    if "offer" not in session:
         held = st.context.cookies.get(COOKIE)
-        returning = _fits(_KEY, held)
-        key, tab = str(held) if returning else secrets.token_urlsafe(32), secrets.token_hex(8)
-        saver = Autosave(key, tab)
-        waiting = returning and bool(saver.records())
-        st.session_state.offer = {"cookie": COOKIE, "key": key, "tab": tab, "waiting": waiting}
-        st.session_state.autosave = saver
+        key = held if _fits(_KEY, held) else secrets.token_urlsafe(32)
+        session.identity = {"key": key, "tab": secrets.token_hex(8)}
+        session.offer = session.identity | {"cookie": COOKIE}
         threading.Thread(target=work_folder.prune, daemon=True).start()
-    offer = st.session_state.offer
+
+    def on_answer() -> None:
+        if isinstance(answer := session.returning.get("answer"), dict):
+            _take_answer(answer)
+
     mount = st.components.v2.component("returning", js=_SCRIPT)
-    answer = mount(key="returning", data=offer, on_answer_change=lambda: None).get("answer")
-    if isinstance(answer, dict):
-        _answered(offer, answer)
-    return not offer["waiting"]
+    mount(key="returning", data=session.offer, on_answer_change=guarded(on_answer))
+    key, tab = session.identity.get("key"), session.identity.get("tab")
+    if "autosave" not in session and _fits(_KEY, key) and _fits(_TAB, tab):
+        saver = Autosave(key, tab)
+        restore(saver, session.identity.get("parent"))
+        session.autosave = saver

@@ -1,24 +1,38 @@
-"""Starting the dashboard."""
+"""Starting the dashboard. The server comes up first, and the browser loads while dagpen does."""
 
 import os
+import sys
 import threading
+import time
+from importlib import import_module
+from typing import Any
 
-from dagpen.estimation.resampling import Plan
-from dagpen.evaluation.baselines import Baseline
-from dagpen.questions import rankings
 from dagpen.resources import ROOT
-from dagpen.workbench import reordering
-from dagpen.workbench.bench import Workbench
-from dagpen.workbench.examples import example_analysis
+
+page_shown, _imported = threading.Event(), threading.Event()
+_LONGEST_WAIT_SECONDS, _DRAWING_SECONDS = 15, 1.0
 
 
-def _warm_up() -> None:
-    """Compile or load the kernels while the server and the browser start."""
-    bench = Workbench(example_analysis("sachs"))
-    bench.fit(bench.analysis.settings)  # first, since the first screen waits for it
-    rankings.ranks(bench.problem, "stability", Plan(1))
-    bench.fit(Baseline("pc"))
-    reordering.order_search(bench)(None)
+def _hold_pages(*_: Any) -> None:
+    """Two threads that import one package at once can each find it half made."""
+    sys.setprofile(None)
+    if threading.current_thread().name.startswith("ScriptRunner"):
+        _imported.wait()
+
+
+def _load() -> None:
+    try:
+        from dagpen.estimation import compiled
+
+        compiled.warming_up.set()
+        for module in ("page", "edge_panel"):
+            import_module(f"dagpen.ui.{module}")
+    finally:
+        threading.setprofile(None)
+        _imported.set()
+    if page_shown.wait(_LONGEST_WAIT_SECONDS):
+        time.sleep(_DRAWING_SECONDS)
+    import_module("dagpen.workbench.warm_up").load_kernels()
 
 
 def serve(port: int | None, open_browser: bool, autosave: bool) -> None:
@@ -26,7 +40,8 @@ def serve(port: int | None, open_browser: bool, autosave: bool) -> None:
 
     if not autosave:
         os.environ["DAGPEN_AUTOSAVE"] = "0"
-    threading.Thread(target=_warm_up, daemon=True).start()
+    threading.setprofile(_hold_pages)
+    threading.Thread(target=_load, daemon=True).start()
     options = ["--server.address=127.0.0.1", f"--server.headless={not open_browser}"]
     if port is not None:
         options.append(f"--server.port={port}")

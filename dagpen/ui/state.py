@@ -136,14 +136,19 @@ def adopt_own(new: Analysis, upload: Upload | None) -> None:
     _step_to(Work(analyses | {OWN: new.after(analyses.get(OWN, new))}, OWN, upload))
 
 
+def start_from(analyses: dict[str, Analysis], slot: str) -> None:
+    """With nothing to undo. Without `slot` among them, the first example is shown."""
+    current = visit()
+    if analyses.get(OWN) is not current.analyses.get(OWN):
+        current.upload = None
+    current.analyses = {"sachs": example_analysis("sachs")} | analyses
+    current.slot, current.history = slot if slot in analyses else "sachs", History(own_tables)
+
+
 def close(slots: set[str]) -> None:
     """For good: undo does not bring them back."""
     current = visit()
-    kept = {slot: one for slot, one in current.analyses.items() if slot not in slots}
-    current.analyses = {"sachs": example_analysis("sachs")} | kept
-    current.slot = current.slot if current.slot in kept else "sachs"
-    current.upload = current.upload if OWN in kept else None
-    current.history = History(own_tables)
+    start_from({s: one for s, one in current.analyses.items() if s not in slots}, current.slot)
     if slots:
         current.memo.clear()
         for job in current.jobs.values():
@@ -177,4 +182,5 @@ def switch_to(slot: str) -> None:
 
 
 def say(text: str, kind: str = "note") -> None:
-    visit().messages.append((kind, text))
+    if (kind, text) not in visit().messages:
+        visit().messages.append((kind, text))

@@ -8,6 +8,7 @@ import json
 import os
 import secrets
 import tempfile
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,7 @@ OWN = "own"  # the slot of the user's table; an example's slot is its name
 # A younger file without a record may belong to a save that is under way.
 _GRACE_SECONDS = 600
 _IN_MEMORY: WeakValueDictionary[Path, Table] = WeakValueDictionary()
+_opening = threading.Lock()
 
 
 class Record(NamedTuple):
@@ -144,7 +146,8 @@ class WorkFolder:
 
     def open(self, record: Record) -> tuple[Analysis, bool]:
         """Also says whether it is whole. If only the record is damaged, the table still opens."""
-        table = _IN_MEMORY.get(_table_of(record.path)) or self._as_loaded(record).table
+        with _opening:  # two tabs that return together share one table
+            table = _IN_MEMORY.get(_table_of(record.path)) or self._as_loaded(record).table
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             head, body = record.path.read_bytes().split(b"\n", 1)
             if json.loads(head)["digest"] == _digest(body):

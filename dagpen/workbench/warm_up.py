@@ -1,0 +1,17 @@
+"""Compiling or loading the kernels before they are asked for."""
+
+from dagpen.estimation import compiled
+from dagpen.estimation.resampling import Plan
+from dagpen.evaluation.baselines import Baseline
+from dagpen.questions import rankings
+from dagpen.workbench import reordering
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
+
+
+def load_kernels() -> None:
+    bench = Workbench(example_analysis("sachs"))
+    compiled.warm_up(lambda: bench.network)
+    rankings.ranks(bench.problem, "stability", Plan(1))
+    bench.fit(Baseline("pc"))
+    reordering.order_search(bench)(None)
