@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -106,7 +107,7 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
     if net._lags and not skeleton and isinstance(known, pd.DataFrame) and "lag" in known:
         found = _score_lags(net, known)
     else:
-        found = _score_pairs(net, known, skeleton)
+        found = Reference(net._prior, known, skeleton).score(net)
     if found.set_aside and not found.tp + found.fn:
         raise DagpenError(
             "No known edge joins two of the network's variables, so there is nothing to score. "
@@ -115,36 +116,53 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
     return found
 
 
-def _score_pairs(net: Network, known: Pairs, skeleton: bool) -> Score:
-    pairs, aside = scored_pairs(net._prior, known, skeleton)
-    estimated = {pair for pair in as_scored(net.edges, net._prior, skeleton) if pair[0] != pair[1]}
-    tp = len(estimated.intersection(pairs))
-    allowed = int(net._prior.allows(pairs, skeleton).sum())
-    fp = len(estimated) - tp
-    possible = net._prior.allowed_links if skeleton else net._prior.allowed_pairs
-    return Score(tp, fp, len(pairs) - tp, possible - allowed - fp, len(pairs) - allowed, aside)
-
-
 def statuses(edges: pd.DataFrame, prior: Prior, known: Pairs, skeleton: bool) -> list[str]:
-    true = set(scored_pairs(prior, known, skeleton)[0])
+    return _statuses(
+        as_scored(edges, prior, skeleton), set(scored_pairs(prior, known, skeleton)[0])
+    )
+
+
+def _statuses(estimated: list[Pair], true: set[Pair]) -> list[str]:
     return [
-        OWN_PAST if pair[0] == pair[1] else FOUND if pair in true else EXTRA
-        for pair in as_scored(edges, prior, skeleton)
+        OWN_PAST if pair[0] == pair[1] else FOUND if pair in true else EXTRA for pair in estimated
     ]
 
 
-def judged_edges(net: Network, known: Pairs, skeleton: bool = False) -> pd.DataFrame:
-    """The estimated edges followed by the missed ones, each with a `status`."""
-    pairs, _ = scored_pairs(net._prior, known, skeleton)
-    present = set(as_scored(net.edges, net._prior, skeleton))
-    judged = net.edges.assign(status=statuses(net.edges, net._prior, pairs, skeleton))
-    absent = [pair for pair in pairs if pair not in present]
-    if not absent:
-        return judged
-    missed = pd.DataFrame(absent, columns=["source", "target"])
-    missed["status"] = np.where(net._prior.allows(absent, skeleton), MISSED, RULED_OUT).tolist()
-    # Lags and flags keep their kind, although missed edges have none.
-    judged = judged.astype({name: _NULLABLE[name] for name in _NULLABLE if name in judged})
-    if judged.empty:
-        return missed.reindex(columns=judged.columns)
-    return pd.concat([judged, missed], ignore_index=True)
+class Reference:
+    """A known network, ready for any estimate that has this prior knowledge."""
+
+    def __init__(self, prior: Prior, known: Pairs, skeleton: bool) -> None:
+        self._prior, self._skeleton = prior, skeleton
+        self._pairs, self._aside = scored_pairs(prior, known, skeleton)
+        self._true, self._allowed = set(self._pairs), prior.allows(self._pairs, skeleton)
+
+    def score(self, net: Network) -> Score:
+        prior, known, allowed = self._prior, len(self._pairs), int(self._allowed.sum())
+        estimated = {(a, b) for a, b in as_scored(net.edges, prior, self._skeleton) if a != b}
+        tp = len(estimated & self._true)
+        fp = len(estimated) - tp
+        possible = prior.allowed_links if self._skeleton else prior.allowed_pairs
+        return Score(tp, fp, known - tp, possible - allowed - fp, known - allowed, self._aside)
+
+    @cached_property
+    def _all_missed(self) -> pd.DataFrame:
+        status = np.where(self._allowed, MISSED, RULED_OUT).tolist()
+        return pd.DataFrame(self._pairs, columns=["source", "target"]).assign(status=status)
+
+    def judged_edges(self, net: Network) -> pd.DataFrame:
+        """The estimated edges followed by the missed ones, each with a `status`."""
+        estimated = as_scored(net.edges, self._prior, self._skeleton)
+        present, judged = set(estimated), net.edges.assign(status=_statuses(estimated, self._true))
+        absent = np.array([pair not in present for pair in self._pairs], bool)
+        if not absent.any():
+            return judged
+        missed = self._all_missed[absent].reset_index(drop=True)
+        # Lags and flags keep their kind, although missed edges have none.
+        judged = judged.astype({name: _NULLABLE[name] for name in _NULLABLE if name in judged})
+        if judged.empty:
+            return missed.reindex(columns=judged.columns)
+        return pd.concat([judged, missed], ignore_index=True)
+
+
+def judged_edges(net: Network, known: Pairs) -> pd.DataFrame:
+    return Reference(net._prior, known, skeleton=False).judged_edges(net)

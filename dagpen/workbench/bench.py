@@ -13,7 +13,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.estimators import Fit
 from dagpen.estimation.workers import ALL_THREADS
 from dagpen.evaluation.baselines import Choice, fit_choices
-from dagpen.evaluation.scores import Score, can_be_scored, judged_edges, score
+from dagpen.evaluation.scores import Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
@@ -195,18 +195,28 @@ class Workbench:
         """The known network, unless none of its edges joins two of the variables in use."""
         if not (edges := self.analysis.knowledge.known):
             return None
-        known = pd.DataFrame(edges, columns=["source", "target", "sign"])
-        return known if can_be_scored(known, set(self.variables)) else None
+
+        def usable() -> pd.DataFrame | None:
+            known = pd.DataFrame(edges, columns=["source", "target", "sign"])
+            return known if can_be_scored(known, set(self.variables)) else None
+
+        return self.memo.get("known", (edges, self.variables), usable)
+
+    def _reference(self, network: Network) -> Reference | None:
+        known, skeleton = self.known, self.analysis.skeleton
+        if known is None:
+            return None
+        key = self.analysis.knowledge.known, skeleton
+        return self.remembered("reference", key, lambda: Reference(network._prior, known, skeleton))
 
     def score_of(self, network: Network) -> Score | None:
-        known = self.known
-        return None if known is None else score(network, known, skeleton=self.analysis.skeleton)
+        reference = self._reference(network)
+        return reference.score(network) if reference else None
 
     def edges_of(self, network: Network) -> pd.DataFrame:
         """The edges; with a known network, also the missed ones and a `status`."""
-        if self.known is None:
-            return network.edges
-        return judged_edges(network, self.known, self.analysis.skeleton)
+        reference = self._reference(network)
+        return reference.judged_edges(network) if reference else network.edges
 
     @cached_property
     def score(self) -> Score | None:
