@@ -2,9 +2,10 @@
 
 from dagpen.ui import edge_panel, network_panel
 from dagpen.ui.page import page
+from dagpen.ui.postponing import unhurried
 
 with page("Network") as bench:
-    network_panel.summary(bench)
+    unhurried(lambda: network_panel.summary(bench))
     network_panel.estimate(bench)
     network_panel.scores(bench)
     network_panel.graphs(bench)

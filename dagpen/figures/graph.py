@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 
 from dagpen.figures.canvas import LINE_HEIGHT, Room, canvas_for
-from dagpen.figures.routing import LABEL_FONT, routes
+from dagpen.figures.routing import LABEL_FONT, remembered_routes
 from dagpen.figures.scene import HEADS, STYLES, Scene
 
 _FOLDER = Path(__file__).with_name("templates")
@@ -19,17 +19,11 @@ _TITLE_AND_KEY = 52
 
 
 @cache
-def vis_file() -> Path:
-    """vis-network as pyvis ships it. pyvis's own template loads it from the internet."""
-    # Importing pyvis would import IPython and networkx too.
-    package = find_spec("pyvis")
-    assert package and package.origin
-    return Path(package.origin).parent / "lib/vis-9.1.2/vis-network.min.js"
-
-
-@cache
-def graph_script() -> str:
-    return (_FOLDER / "graph.js").read_text(encoding="utf-8")
+def graph_scripts() -> tuple[Path, Path]:
+    """vis-network as pyvis ships it, and ours. pyvis's own template loads from the internet."""
+    pyvis = find_spec("pyvis")  # importing it would import IPython and networkx too
+    assert pyvis and pyvis.origin
+    return Path(pyvis.origin).parent / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
 
 
 @cache
@@ -59,7 +53,7 @@ def graph_data(
     for index, panel in enumerate(scene.panels):
         ends = scene.ends(panel)
         for line, (source, target), route in zip(
-            panel.lines, ends.tolist(), routes(panel.lines, ends, canvas), strict=True
+            panel.lines, ends.tolist(), remembered_routes(panel.lines, ends, canvas), strict=True
         ):
             style = STYLES[line.style]
             edges.append({
@@ -90,7 +84,7 @@ def graph_data(
 
 
 def graph_html(scene: Scene, height: int = 530) -> str:
-    script = f"{vis_file().read_text(encoding='utf-8')}\n{graph_script()}"
+    script = "\n".join(part.read_text(encoding="utf-8") for part in graph_scripts())
     return TEMPLATES.get_template("graph.html").render(
         script=script, style=graph_style(), data=graph_data(scene, height)
     )

@@ -11,6 +11,7 @@ import numpy as np
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.figures.canvas import FONT, LOOP_ROOM, Canvas
 from dagpen.figures.scene import Line
+from dagpen.workbench.memo import Memo
 
 Points = np.ndarray
 _BENDS = np.array([0, 0.08, -0.08, 0.17, -0.17, 0.3, -0.3, 0.48, -0.48])
@@ -206,3 +207,14 @@ def routes(lines: Sequence[Line], ends: Ints, canvas: Canvas) -> list[Route]:
         curve, (length, half_width) = one.curves[choice], head_size(line, shrink)
         found.append(Route(curve, complex(_headings(curve, length)), length, half_width, 0j))
     return _with_labels(found, lines, centres, halves) if any(line.lag for line in lines) else found
+
+
+_RECENT = Memo()
+
+
+def remembered_routes(lines: Sequence[Line], ends: Ints, canvas: Canvas) -> list[Route]:
+    """The known network's curves stay the same while a setting moves."""
+    shapes = [(line.head, line.width, line.lag) for line in lines]
+    arrays = ends, canvas.centres, canvas.halves, canvas.size, canvas.fonts
+    key = shapes, [array.tobytes() for array in arrays]
+    return _RECENT.get("routes", key, lambda: routes(lines, ends, canvas), keep=8)

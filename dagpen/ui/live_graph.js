@@ -12,7 +12,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   }
 
   function show() {
-    if (!globalThis.vis) return addEventListener("dagpen-graph-ready", show, { once: true });
+    if (!globalThis.vis || !globalThis.DagpenGraph) return addEventListener("dagpen-graph-ready", show, { once: true });
     const { nodes, version } = root.latest, listeners = { resized };
     listeners.moved = (name, x, y) => root.report("moved", { name, x, y });
     if (root.latest.pickable) listeners.picked = ({ from, to, lag }) => root.report("picked", { source: nodes[from].title, target: nodes[to].title, lag });

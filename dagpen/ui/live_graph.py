@@ -4,15 +4,21 @@ import hashlib
 import json
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_script, graph_style, vis_file
+from dagpen.figures.graph import (
+    PAGE_WIDTH,
+    graph_data,
+    graph_scripts,
+)
 from dagpen.figures.scene import Scene
 from dagpen.ui import state
+from dagpen.ui.postponing import let_browser_draw
 from dagpen.ui.widgets import callback
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -25,23 +31,25 @@ class Picked(NamedTuple):
     lag: int | None
 
 
-_LOADER = """
-export default function ({ data }) {
-  globalThis.dagpenLoader ??= document.head.appendChild(Object.assign(
-    document.createElement("script"),
-    { src: data, onload: () => dispatchEvent(new Event("dagpen-graph-ready")) },
-  ));
-}"""
+_LOADER = """<script>
+globalThis.dagpenLibrary ??= Promise.all(%s.map((src) => new Promise((onload) => {
+  document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+}))).then(() => dispatchEvent(new Event("dagpen-graph-ready")));
+</script>"""
+
+
+@cache
+def _version(script: Path) -> str:
+    return hashlib.sha1(script.read_bytes()).hexdigest()[:8]
 
 
 def load_library() -> None:
     """At the top of a page, so that the browser reads it while the network is estimated."""
-    vis = vis_file()
-    served = declare_component(vis.parent.name, path=vis.parent)  # only to serve its folder
-    mount = st.components.v2.component(
-        "graph_library", js=graph_script() + _LOADER, css=graph_style(), isolate_styles=False
-    )
-    mount(key="graph_library", data=f"component/{served.name}/{vis.name}")
+    addresses = []
+    for script in graph_scripts():
+        served = declare_component(script.stem, path=script.parent)  # only to serve its folder
+        addresses.append(f"component/{served.name}/{script.name}?{_version(script)}")
+    st.html(_LOADER % json.dumps(addresses), unsafe_allow_javascript=True)
 
 
 def draw(
@@ -86,6 +94,7 @@ def draw(
         on_moved_change=callback((key, "moved"), on_move),
         on_width_change=callback((key, "width"), on_resize), on_picked_change=lambda: None,
     )  # fmt: skip
+    let_browser_draw()
     edge = result.get("picked")
     if not edge or not {edge["source"], edge["target"]} <= set(named):
         return None

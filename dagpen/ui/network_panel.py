@@ -11,6 +11,7 @@ from dagpen.evaluation.scores import Score
 from dagpen.figures.scene import result_scene
 from dagpen.model.tier_edits import described
 from dagpen.ui import check_panel, ordering_editor, state, view_panel
+from dagpen.ui.postponing import unhurried
 from dagpen.ui.widgets import bound, kept, notice, notices, remark
 from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
@@ -40,9 +41,8 @@ def summary(bench: Workbench) -> None:
                 f"Notes on the data ({len(notes)})", help="What was guessed or changed."
             ):
                 notices(notes)
-    with st.container():
-        if editing:
-            ordering_editor.show(bench)
+    if editing:
+        ordering_editor.show(bench)
 
 
 def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
@@ -71,8 +71,8 @@ def scores(bench: Workbench) -> None:
 
 
 def graphs(bench: Workbench) -> None:
-    with st.container():
-        view = view_panel.part_controls(bench)
+    view = view_panel.current_view(bench)
+    unhurried(lambda: view_panel.part_controls(bench))
     missed = bench.analysis.appearance.missed
     # Both graphs should fit a laptop's screen under whatever stands above them.
     height = (

@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from dagpen.errors import DagpenError
+from dagpen.figures.graph import graph_style
 from dagpen.ui import live_graph, ordering_editor, resting, returning, server, sidebar, state
+from dagpen.ui.postponing import postponing, unhurried
 from dagpen.ui.widgets import notice
 from dagpen.workbench.bench import Workbench
 
@@ -24,7 +27,7 @@ PAGES = {
     "Simulation lab": "pages/simulation_lab.py",
     "Learn": "pages/learn.py",
 }
-_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8") + graph_style()
 
 
 def link(name: str, label: str) -> None:
@@ -52,31 +55,41 @@ def guard(remedies: bool = True) -> Iterator[None]:
         )
 
 
+def _menu() -> None:
+    for label, script in PAGES.items():
+        st.page_link(script, label=label)
+
+
 @contextmanager
 def page(name: str, question: str = "", controls: str = "data, method") -> Iterator[Workbench]:
     """`controls` names the shared controls that this page needs in its sidebar."""
     st.set_page_config(f"{name} · dagpen", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
-    with st.container(key="menu", horizontal=True, gap="xxsmall"):
-        for label, script in PAGES.items():
-            st.page_link(script, label=label)
+    menu = st.container(key="menu", horizontal=True, gap="xxsmall")
     with st.container(key="keeping", gap=None):
         live_graph.load_library()
         returning.recognise()
         if not resting.is_awake():
             st.stop()
-    state.visit().step_is_open = False
-    with guard(remedies="data" in controls):
+    visit = state.visit()
+    visit.step_is_open = False
+
+    with (
+        postponing(visit.just_changed in sidebar.TUNING) as postponed,
+        guard(remedies="data" in controls),
+    ):
+        unhurried(_menu, menu)
         ordering_editor.collect_suggestion()
-        with st.sidebar:
-            sidebar.show("data" in controls, "method" in controls)
+        unhurried(partial(sidebar.show, "data" in controls, "method" in controls), st.sidebar)
         # One container whatever it holds, so that what follows keeps its place and its state.
         with st.container():
             if question:
                 st.html(f'<h1 class="question">{question}</h1>')
-            messages = state.visit().messages
-            while messages:
-                kind, text = messages.pop(0)
+            while visit.messages:
+                kind, text = visit.messages.pop(0)
                 notice(text, kind)
         yield state.bench()
+    for part in postponed:
+        with guard(remedies=False):
+            part()
     server.page_shown.set()

@@ -18,6 +18,7 @@ from dagpen.ui.widgets import bound, button, guarded, notice, remark
 from dagpen.workbench import advice, explain
 
 ALPHAS, GAMMAS = SWEEPS["alpha"], SWEEPS["gamma"]
+TUNING = "method", "alpha", "gamma", "initial_alpha"  # the keys of these controls
 _FIRST_ALPHAS = (*ALPHAS, 0.75, 1.0, 2.5)
 _EXAMPLE_LABELS = {
     "sachs": "Sachs: T-cell signalling",
