@@ -33,3 +33,37 @@ def listing_with_near_matches(
 def as_names(given: Iterable[Any]) -> tuple[Any, ...]:
     """One name, or several."""
     return (given,) if isinstance(given, str) else tuple(given)
+
+
+class Step(str):
+    """A note on something that was done to the data. `prose` says it for a paper's methods."""
+
+    prose: str
+
+    def __new__(cls, note: str, prose: str = "") -> "Step":
+        step = super().__new__(cls, note)
+        step.prose = prose or note
+        return step
+
+
+def were(number: SupportsInt, noun: str) -> str:
+    return f"{count(number, noun)} {'was' if number == 1 else 'were'}"
+
+
+_CONTROLS = {
+    "--groups": "on the Compare page",
+    "--keep-column": "under “What each column became” on the Data page",
+    "--ignore-column": "under “What each column became” on the Data page",
+    "--compensate": "under “Compensation” on the Data page",
+    "--transpose": "under “Each row is” on the Data page",
+    "--no-transpose": "under “Each row is” on the Data page",
+    "--sheet": "under “Sheet” on the Data page",
+    "--matrix-sources": "beside the upload",
+}
+
+
+def for_dashboard(message: str) -> str:
+    """A message names a flag in brackets. The dashboard has a control in its place."""
+    for flag, control in _CONTROLS.items():
+        message = message.replace(f"({flag})", control)
+    return message

@@ -16,7 +16,8 @@ from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
-from dagpen.workbench import advice, cautions, evidence, explain, two_groups
+from dagpen.text import for_dashboard
+from dagpen.workbench import advice, cautions, evidence, explain, methods_text, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
@@ -63,10 +64,10 @@ def report(bench: Workbench) -> bytes:
         remarks=score and explain.score_remarks(score),
         meanings=explain.SCORE_SENTENCES,
         skeleton=analysis.skeleton,
-        methods=explain.methods_paragraph(bench),
-        citation=explain.CITATION,
+        methods=methods_text.paragraph(bench),
+        citation=methods_text.CITATION,
         ordering=described(bench.tiers, 100),
-        notes=cautions.on_data(bench),
+        notes=[*map(for_dashboard, cautions.on_data(bench))],
         python=python_lines(bench),
         columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
         recovery=found and [found.recovery.caution, found.recovery.sentence, MEANING],

@@ -10,7 +10,7 @@ from dagpen.estimation.adjustment import adjusted, project_out
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.tables.covariates import factor_scores, group_numbers
 from dagpen.tables.table import Table
-from dagpen.text import count, listing
+from dagpen.text import Step, count, in_words, listing, were
 
 MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
 REFILL_ROUNDS = 8
@@ -54,12 +54,14 @@ def treat_gaps(
         where = listing(data.columns[infinite.any(axis=0)])
         notes.append(f"Counted {count(infinite.sum(), 'infinite value')} as missing, in {where}.")
     rows, variables = _gaps_to_drop(gaps, treatment)
-    done = []
+    done, prose = [], []
     if variables.any():
         done.append(f"dropped {count(variables.sum(), 'variable')}")
         done[-1] += f" ({listing(data.columns[variables])})"
+        prose.append(f"{were(variables.sum(), 'variable')} removed")
     if rows.any():
         done.append(f"dropped {rows.sum():,} of {len(rows):,} rows")
+        prose.append(f"{were(rows.sum(), 'sample')} removed")
     data = data.loc[~rows, ~variables]
     if (left := gaps[~rows][:, ~variables]).any():
         values = np.where(left, np.nan, data.to_numpy())
@@ -67,9 +69,13 @@ def treat_gaps(
         groups = None if condition is None or left.sum() == 1 else labels[condition][~rows]
         values = np.where(left, _medians(pd.DataFrame(values), groups), values)
         data = pd.DataFrame(values, data.index, data.columns, copy=False)
-        done.append(f"filled {count(left.sum(), 'cell')} with the variable's median")
-        done[-1] += "" if groups is None else f" in the same {condition}"
-    notes.append(f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.")
+        median = "the variable's median" + ("" if groups is None else f" in the same {condition}")
+        done.append(f"filled {count(left.sum(), 'cell')} with {median}")
+        prose.append(f"{were(left.sum(), 'value')} imputed by {median}")
+    notes.append(Step(
+        f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.",
+        f"Because of missing values, {in_words(prose)}.",
+    ))  # fmt: skip
     return Table(data, labels[~rows]), left if left.any() else None
 
 

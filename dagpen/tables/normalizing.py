@@ -11,7 +11,7 @@ from scipy import sparse
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Mask
 from dagpen.tables.sparse_frames import Matrix, check_dense, count_in_columns, dense, with_entries
-from dagpen.text import listing
+from dagpen.text import Step, listing
 
 NORMALIZATIONS = ("none", "depth", "median")
 # The median of ratios needs this share of the expressed genes to be counted in every sample.
@@ -127,11 +127,15 @@ def sizes_of(
     return sample_medians(values, looks_logged(values) if transform == "none" else negative.any())
 
 
-def describe(sizes: Sizes) -> str:
+def describe(sizes: Sizes) -> Step:
     low, high = sizes.factors.min(), sizes.factors.max()
     if sizes.logged:
-        return (
+        return Step(
             f"Samples were shifted to equal medians (by {-high:.2g} to {-low:.2g}), as the values "
-            "look like logarithms."
+            "look like logarithms.",
+            "Samples were shifted to equal medians.",
         )
-    return f"Samples were divided by size factors of {low:.2g} to {high:.2g}, from {sizes.method}."
+    return Step(
+        f"Samples were divided by size factors of {low:.2g} to {high:.2g}, from {sizes.method}.",
+        f"Each sample was normalised by a size factor, from {sizes.method}.",
+    )

@@ -11,7 +11,7 @@ from dagpen.estimation.arrays import Floats, Mask
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.sparse_frames import Matrix, count_in_columns
 from dagpen.tables.table import Table
-from dagpen.text import count, listing, listing_with_near_matches
+from dagpen.text import Step, count, listing, listing_with_near_matches
 
 
 def chosen_variables(
@@ -29,10 +29,11 @@ def chosen_variables(
         else:
             detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
         if (rare := keep & (detected < how.min_detected - 1e-9)).any():
-            notes.append(
-                f"Dropped {count(rare.sum(), 'variable')} detected in under "
-                f"{how.min_detected * 100:g}% of the samples: {listing(names[rare], 5)}."
-            )
+            rule = f"detected in under {how.min_detected * 100:g}% of the samples"
+            notes.append(Step(
+                f"Dropped {count(rare.sum(), 'variable')} {rule}: {listing(names[rare], 5)}.",
+                f"Variables {rule} were removed ({rare.sum():,} of {keep.sum():,}).",
+            ))  # fmt: skip
             keep = keep & ~rare
     return keep
 
@@ -48,14 +49,17 @@ def varying_most(
     if not keep.all():
         within = "" if how.condition is None else f" within each {how.condition}"
         within += f" given {listing(how.covariates)}" if how.covariates else ""
-        notes.append(f"Dropped because they are constant{within}: {listing(names[~keep])}.")
+        notes.append(Step(
+            f"Dropped because they are constant{within}: {listing(names[~keep])}.",
+            f"Variables that were constant{within} were removed ({(~keep).sum():,}).",
+        ))  # fmt: skip
     if how.most_variable is not None and how.most_variable < keep.sum():
-        note = f"Kept the {how.most_variable:,} most variable of {keep.sum():,} variables"
+        note, rest = f"{how.most_variable:,} most variable of {keep.sum():,} variables", ""
         spared = keep & names.isin(always_keep)
         keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
         if more := int((spared & ~keep).sum()):
-            note += f", and {more:,} more that were named as regulators or in other prior knowledge"
-        notes.append(f"{note}.")
+            rest = f", and {more:,} more that were named as regulators or in other prior knowledge"
+        notes.append(Step(f"Kept the {note}{rest}.", f"The analysis used the {note}{rest}."))
         keep |= spared
     return keep
 

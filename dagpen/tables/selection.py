@@ -11,7 +11,7 @@ from dagpen.estimation.arrays import Mask
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.sparse_frames import Matrix, values_of
 from dagpen.tables.table import Table, label_column, sample_names
-from dagpen.text import count, listing, listing_with_near_matches
+from dagpen.text import Step, count, in_words, listing, listing_with_near_matches, were
 
 
 class Selection(NamedTuple):
@@ -39,15 +39,21 @@ def _chosen_rows(
                 f"There are {listing(column[keep].unique())}."
             )
         before, keep = keep.sum(), keep & column.isin(wanted).to_numpy()
-        notes.append(f"Kept {keep.sum():,} of {before:,} rows: {name} is {listing(wanted)}.")
+        share, values = f"{keep.sum():,} of {before:,}", in_words(wanted, "or")
+        notes.append(Step(
+            f"Kept {share} rows: {name} is {listing(wanted)}.",
+            f"Only samples whose {name} was {values} were used ({share}).",
+        ))  # fmt: skip
     if how.drop_samples:
         if unknown := sorted(set(how.drop_samples) - set(samples)):
             near = listing_with_near_matches(unknown, samples)
             raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
         keep &= ~pd.Index(samples).isin(how.drop_samples)
-        notes.append(
-            f"Left out {count(len(how.drop_samples), 'sample')}: {listing(how.drop_samples)}."
-        )
+        number, names = len(how.drop_samples), listing(how.drop_samples)
+        notes.append(Step(
+            f"Left out {count(number, 'sample')}: {names}.",
+            f"{were(number, 'sample')} excluded ({names}).",
+        ))  # fmt: skip
     return keep
 
 

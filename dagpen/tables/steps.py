@@ -23,7 +23,7 @@ from dagpen.tables.selection import Selection, selected
 from dagpen.tables.sparse_frames import dense
 from dagpen.tables.table import Table, as_table, sample_names
 from dagpen.tables.transforms import transformed
-from dagpen.text import as_names, count, listing, listing_with_near_matches
+from dagpen.text import Step, as_names, count, listing, listing_with_near_matches
 
 FEW_SAMPLES = 10
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
@@ -86,7 +86,10 @@ def _finished(
     groups, covariates = _adjustments(table.labels, how, notes)
     if filled is not None and (how.covariates or how.hidden_factors):
         data = refilled(data, filled, groups, covariates, how.hidden_factors)
-        notes.append("The filled cells were then set to what the adjustments predict for them.")
+        notes.append(Step(
+            "The filled cells were then set to what the adjustments predict for them.",
+            "Imputed values were then set to their predictions from the adjustments below.",
+        ))  # fmt: skip
     z, scale, _ = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates)
     keep = varying_most(data.columns, scale, how, always_keep, notes)
     note_copies(data.columns[keep], z if keep.all() else z[keep], notes)

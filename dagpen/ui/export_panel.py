@@ -12,7 +12,7 @@ from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
 from dagpen.ui import view_panel
 from dagpen.ui.page import link
 from dagpen.ui.widgets import notices, remark
-from dagpen.workbench import explain
+from dagpen.workbench import methods_text
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines
 
@@ -101,8 +101,8 @@ def figure(bench: Workbench) -> None:
 
 def methods(bench: Workbench) -> None:
     st.subheader("Methods paragraph")
-    text = f"{explain.methods_paragraph(bench)}\n\n{explain.CITATION}"
-    st.code(text, language=None, wrap_lines=True)
+    text = f"{methods_text.paragraph(bench)}\n\n{methods_text.CITATION}"
+    st.container(key="prose").code(text, language=None, wrap_lines=True)
 
 
 def python(bench: Workbench) -> None:

@@ -11,6 +11,7 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.io.results.exports import for_spreadsheet
+from dagpen.text import for_dashboard
 from dagpen.ui import state
 
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
@@ -20,7 +21,7 @@ def notice(text: str, kind: str = "note") -> None:
     role = "status" if kind == "note" else "alert"
     st.html(
         f'<div class="notice {kind}" role="{role}"><b>{_ICONS[kind]}</b>'
-        f"<span>{html.escape(text)}</span></div>"
+        f"<span>{html.escape(for_dashboard(text))}</span></div>"
     )
 
 
@@ -109,10 +110,11 @@ def button(label: str, action: Callable[[], object], *, help: str, **options: An
     )
 
 
-def chart(figure: go.Figure, explanation: str, key: str | None = None) -> None:
+def chart(figure: go.Figure, explanation: str, key: str | None = None, tools: bool = True) -> None:
     remark(explanation)
     # Plotly's "share" button would send the data to its cloud.
     config = {"displaylogo": False, "showSendToCloud": False}
+    config |= {} if tools else {"displayModeBar": False}
     st.plotly_chart(figure, config=config, key=key)
 
 

@@ -1,22 +1,12 @@
 """Sentences about methods and results, shared by the dashboard, the command line and the report."""
 
-from contextlib import suppress
-
-from dagpen.errors import DagpenError
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
-from dagpen.tables.preparation import DEPTH
-from dagpen.text import count, in_words, listing
-from dagpen.version import __version__
-from dagpen.workbench import advice, two_groups
+from dagpen.text import count
 from dagpen.workbench.bench import Workbench
 
-CITATION = (
-    "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
-    "high-dimensional directed acyclic graphs. Biometrika 97(3), 519–538."
-)
 METHOD_NAMES = {
     "lasso": "Lasso",
     "adaptive": "Adaptive lasso",
@@ -90,75 +80,3 @@ def time_course_text(bench: Workbench) -> str:
             f" and come from {count(len(bench.regulators), 'regulator')} or a variable's own past"
         )
     return text
-
-
-def methods_paragraph(bench: Workbench) -> str:
-    analysis, problem = bench.analysis, bench.problem
-    how, prior = analysis.preparation, problem.scope
-    transform = {
-        "none": "",
-        "arcsinh": f"transformed by arcsinh(x/{how.cofactor:g}), ",
-        "rank-normal": "replaced by normal scores of their ranks, ",
-    }.get(how.transform, f"{how.transform}-transformed, ")
-    normalized = {
-        "none": "",
-        "depth": "normalised for sequencing depth, ",
-        "median": "normalised to equal sample medians, ",
-    }[how.normalize]
-    within = "" if how.condition is None else f" within each level of {how.condition}"
-    removed = ["log sequencing depth" if name == DEPTH else str(name) for name in how.covariates]
-    if problem.factors:
-        removed.append(f"{count(problem.factors, 'hidden factor')} (leading principal components)")
-    within += f", adjusted by regression for {in_words(removed)}," if removed else ""
-    estimated = (
-        "A directed network was estimated by penalised regression of each variable on those "
-        "before it (Shojaie and Michailidis 2010), "
-    )
-    if bench.timed:
-        ordering = f"time within each series: {time_course_text(bench)}"
-    elif bench.learned:
-        ordering = (
-            "an ordering learned from the same data by a search with a sparse Gaussian score; "
-            "edges that the data cannot orient are marked"
-        )
-    elif analysis.knowledge.tiers is None:
-        ordering = "the order of the table's variables"
-    elif len(prior.tiers) == len(prior.variables):
-        ordering = "a given ordering of the variables"
-    else:
-        ordering = f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
-    sentences = [
-        f"Values of {count(len(prior.variables), 'variable')} in "
-        f"{count(len(bench.prepared.data), 'sample')} were {normalized}{transform}centred{within} "
-        "and scaled to unit variance.",
-        *bench.prepared.notes,
-        *problem.notes,
-        f"{estimated}with dagpen {__version__} ({settings_text(analysis.settings)}).",
-        {
-            "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
-            "calibrated": "This variant, which scales each penalty by the residual standard "
-            "deviation, is dagpen's own and not part of that paper.",
-            "fdr": "From that start, parents were added and dropped by t tests until all passed "
-            "the Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least "
-            "squares. This step is dagpen's own and not part of that paper.",
-        }.get(analysis.settings.method, ""),
-        f"Edge directions follow {ordering}.",
-    ]
-    if prior.forbidden or prior.required:
-        forbidden = count(len(prior.forbidden), "edge")
-        sentences.append(f"Prior knowledge forbade {forbidden} and required {len(prior.required)}.")
-    if bench.intervened:
-        sentences.append(
-            "Samples in which a variable was set from outside were left out of its own regression "
-            f"({listing(bench.intervened)})."
-        )
-    sentences.append(f"The estimate has {count(len(bench.network.edges), 'edge')}.")
-    if two_groups.is_set_up(bench):
-        with suppress(DagpenError):  # the comparison itself says why it cannot be made
-            sentences.append(two_groups.methods_sentence(bench))
-    if titles := [finding.title for finding in advice.flaws(bench)]:
-        sentences.append(
-            f"No correction was made for {in_words(titles)}, so the nominal error rate may not "
-            "hold."
-        )
-    return " ".join(filter(None, sentences))

@@ -12,7 +12,7 @@ from dagpen.text import count, listing
 
 _OWN_CORNER = "source target"
 _BLANK = {"", "NA", "NaN", "nan", "n/a", "#N/A"}
-_CHOOSE = "(--matrix-sources, or the choice beside the upload)"
+_CHOOSE = "(--matrix-sources)"
 # The pairs of cells (row to column, column to row) that mean an arrow from row to column.
 _END_CODES = {
     "causal-learn": ({-1, 1, 2}, {(-1, 1), (2, 1)}),

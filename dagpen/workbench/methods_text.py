@@ -1,0 +1,114 @@
+"""The methods paragraph: prose that can be pasted into a paper."""
+
+from contextlib import suppress
+
+from dagpen.errors import DagpenError
+from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
+from dagpen.tables.preparation import DEPTH
+from dagpen.text import Step, count, in_words, listing
+from dagpen.version import __version__
+from dagpen.workbench import advice, explain, two_groups
+from dagpen.workbench.bench import Workbench
+
+CITATION = (
+    "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
+    "high-dimensional directed acyclic graphs. Biometrika 97(3), 519–538."
+)
+_VARIANTS = {
+    "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
+    "calibrated": "Each penalty was scaled by the residual standard deviation, a variant that is "
+    "dagpen's own and not part of that paper.",
+    "fdr": "From that start, parents were added and dropped by t tests until all passed the "
+    "Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least squares. This "
+    "step is dagpen's own and not part of that paper.",
+}
+
+
+def _scaling(bench: Workbench) -> str:
+    how, factors = bench.analysis.preparation, bench.problem.factors
+    steps = {
+        "none": [],
+        "log": ["log-transformed"],
+        "log1p": ["transformed by log(1 + x)"],
+        "arcsinh": [f"transformed by arcsinh(x/{how.cofactor:g})"],
+        "rank-normal": ["replaced by normal scores of their ranks"],
+    }[how.transform]
+    steps.append("centred" + ("" if how.condition is None else f" within each {how.condition}"))
+    removed = ["log sequencing depth" if name == DEPTH else str(name) for name in how.covariates]
+    if factors:
+        removed.append(f"{count(factors, 'hidden factor')} (leading principal components)")
+    if removed:
+        steps.append(f"adjusted by regression for {in_words(removed)},")
+    return (
+        f"The values of {count(len(bench.variables), 'variable')} in "
+        f"{count(len(bench.prepared.data), 'sample')} were "
+        f"{in_words([*steps, 'scaled to unit variance'])}."
+    )
+
+
+def _estimator(settings: Settings, timed: bool) -> str:
+    rate = "a false discovery rate" if settings.method == "fdr" else "an error rate"
+    tuning = f"{rate} of α = {settings.alpha:g}"
+    if settings.method in TWO_STAGE_METHODS:
+        tuning += (
+            f", a weight exponent of γ = {settings.gamma:g} and a first-stage rate of "
+            f"α₀ = {settings.first_alpha:g}"
+        )
+    method = "lasso" if settings.method == "lasso" else "adaptive lasso"
+    return (
+        f"A directed network was estimated with dagpen {__version__} by {method} regression of "
+        f"each variable on {'earlier time points' if timed else 'those before it'} (Shojaie and "
+        f"Michailidis 2010), with {tuning}."
+    )
+
+
+def _ordering(bench: Workbench) -> str:
+    prior = bench.problem.scope
+    if bench.timed:
+        return f"time within each series: {explain.time_course_text(bench)}"
+    if bench.learned:
+        return (
+            "an ordering learned from the same data by a search with a sparse Gaussian score; "
+            "edges that the data cannot orient are marked"
+        )
+    if bench.analysis.knowledge.tiers is None:
+        return "the order of the table's variables"
+    if len(prior.tiers) == len(prior.variables):
+        return "a given ordering of the variables"
+    return f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
+
+
+def _prior_knowledge(bench: Workbench) -> list[str]:
+    prior, sentences = bench.problem.scope, [f"Edge directions follow {_ordering(bench)}."]
+    fixed = {"forbade": prior.forbidden, "required": prior.required}
+    if parts := [f"{verb} {count(len(pairs), 'edge')}" for verb, pairs in fixed.items() if pairs]:
+        sentences.append(f"Prior knowledge {in_words(parts)}.")
+    if bench.intervened:
+        sentences.append(
+            "Samples in which a variable was set from outside were left out of its own regression "
+            f"({listing(bench.intervened)})."
+        )
+    return sentences
+
+
+def paragraph(bench: Workbench) -> str:
+    analysis = bench.analysis
+    sentences = [
+        "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
+        *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
+        _scaling(bench),
+        *(note.prose for note in bench.problem.notes if isinstance(note, Step)),
+        _estimator(analysis.settings, bench.timed),
+        _VARIANTS.get(analysis.settings.method, ""),
+        *_prior_knowledge(bench),
+        f"The estimate has {count(len(bench.network.edges), 'edge')}.",
+    ]
+    if two_groups.is_set_up(bench):
+        with suppress(DagpenError):  # the comparison itself says why it cannot be made
+            sentences.append(two_groups.methods_sentence(bench))
+    if titles := [finding.title for finding in advice.flaws(bench)]:
+        sentences.append(
+            f"No correction was made for {in_words(titles)}, so the nominal error rate may not "
+            "hold."
+        )
+    return " ".join(filter(None, sentences))
