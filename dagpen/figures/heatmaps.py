@@ -10,12 +10,20 @@ from plotly.subplots import make_subplots
 
 from dagpen.figures.charts import framed, plain
 from dagpen.figures.scene import GREEN
+from dagpen.model.prior import Tiers
 
 WHOLE_UP_TO = 30
 PAGE_COLUMNS, PAGE_ROWS = 30, 25
 OVERVIEW_COLUMNS, OVERVIEW_ROWS = 2500, 250
-SIGNED_SCALE = [(0, "#a84a00"), (0.499, "#f6d2ae"), (0.501, "#b9d5f5"), (1, "#0b4a96")]
-GREY_SCALE = [(0, "#ffffff"), (1, "#000000")]
+# Weak values are see-through, so that they fade into a light page and a dark one alike.
+_ORANGE, _BLUE = "rgba(222,118,20,{})".format, "rgba(43,123,214,{})".format
+SIGNED_SCALE = [(0, _ORANGE(1)), (0.499, _ORANGE(0.2)), (0.501, _BLUE(0.2)), (1, _BLUE(1))]
+SHARE_SCALE = [
+    (0, "rgba(128,128,128,0.07)"),
+    (0.002, "rgba(150,80,220,0.1)"),
+    (1, "rgba(150,80,220,1)"),
+]
+ROW_PIXELS, AXIS_PIXELS, LOWEST_PIXELS = 45, 150, 230
 
 
 class Window(NamedTuple):
@@ -53,10 +61,14 @@ def window(
     variables: Sequence[Hashable],
     columns: list[Hashable],
     known: pd.DataFrame | None,
+    tiers: Tiers = (),
 ) -> Window:
+    """With `tiers`, the last one gets no rows and the first no columns, as they hold no edge."""
     marks = "" if known is None else "Green squares mark known edges."
     if len(variables) <= WHOLE_UP_TO:
-        return Window(variables, columns, known, marks)
+        first, last = (tiers[0], tiers[-1]) if 1 < len(tiers) < len(variables) else ((), ())
+        rows = [name for name in variables if name not in last]
+        return Window(rows, [name for name in columns if name not in first], known, marks)
     overview = len(columns) > 150
     into = _largest_first(pairs[pairs.target.isin(columns)], value)
     sources = into.source.tolist()
@@ -88,6 +100,7 @@ def _side_by_side(
     tables: dict[str, pd.DataFrame], value: str, shown: Window, fill: float, height: int
 ) -> go.Figure:
     rows, columns = len(shown.rows), len(shown.columns)
+    height = min(height, max(AXIS_PIXELS + ROW_PIXELS * rows, LOWEST_PIXELS))
     x, y = [*map(plain, shown.columns)], [*map(plain, shown.rows)]
     figure = make_subplots(
         cols=len(tables), shared_yaxes=True, subplot_titles=list(tables), horizontal_spacing=0.03
@@ -128,7 +141,7 @@ def adjacency(edges: pd.DataFrame, shown: Window) -> go.Figure:
 
 
 def shares(tables: dict[str, pd.DataFrame], value: str, shown: Window) -> go.Figure:
-    """One grey-scale heatmap for each table: white is never and black is always."""
+    """One heatmap for each table: blank is never and full colour is always."""
     figure = _side_by_side(tables, value, shown, 0.0, 470 if len(tables) <= 2 else 360)
-    colours = {"colorscale": GREY_SCALE, "cmin": 0, "cmax": 1, "colorbar_title": value}
-    return figure.update_layout(coloraxis=colours, plot_bgcolor="#d8dbe0")
+    colours = {"colorscale": SHARE_SCALE, "cmin": 0, "cmax": 1, "colorbar_title": value}
+    return figure.update_layout(coloraxis=colours)

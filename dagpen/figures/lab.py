@@ -11,7 +11,7 @@ from plotly.subplots import make_subplots
 from dagpen.evaluation.experiments import Outcome
 from dagpen.figures.charts import framed
 from dagpen.figures.curves import log_axis, look
-from dagpen.figures.heatmaps import GREY_SCALE
+from dagpen.figures.heatmaps import SHARE_SCALE
 from dagpen.figures.scene import GREY
 from dagpen.workbench.explain import METHOD_NAMES
 
@@ -43,7 +43,7 @@ def inclusion(outcome: Outcome, size: int) -> go.Figure:
         )  # fmt: skip
     frame = {"showticklabels": False, "showgrid": False, "showline": True, "mirror": True}
     figure.update_xaxes(**frame).update_yaxes(**frame, autorange="reversed")
-    colours = {"colorscale": GREY_SCALE, "cmin": 0, "cmax": 1, "colorbar_tickformat": ".0%"}
+    colours = {"colorscale": SHARE_SCALE, "cmin": 0, "cmax": 1, "colorbar_tickformat": ".0%"}
     figure.update_annotations(font_size=13)
     return framed(figure, rows * (min(900 // columns, 380) + 50), coloraxis=colours, margin_pad=0)
 

@@ -14,7 +14,7 @@ from dagpen.figures import curves, heatmaps
 from dagpen.figures.scene import Scene, known_panel, share_panel
 from dagpen.questions import rankings, stability
 from dagpen.questions.rankings import RANKINGS
-from dagpen.text import count
+from dagpen.text import were
 from dagpen.ui import network_panel, state, view_panel
 from dagpen.ui.edge_panel import choose_window
 from dagpen.ui.long_runs import is_quick, long_run
@@ -87,7 +87,7 @@ def inclusion_heatmaps(bench: Workbench) -> None:
     named = {explain.METHOD_NAMES[method]: table for method, table in tables.items()}
     chart(
         heatmaps.shares(named, "inclusion", window),
-        f"The darker a cell, the more resamples gave that edge. {window.description}",
+        f"The stronger a cell's colour, the more resamples gave that edge. {window.description}",
     )
     notice(explain.INCLUSION_MEANING)
     csv_button("Download inclusion rates", both, "inclusion.csv", "Both methods, in one table.")
@@ -103,11 +103,11 @@ def shares_graph(
         help="Higher keeps only the most stable edges.",
     )  # fmt: skip
     table = table[table[column] >= least / 100 - 1e-9]
-    text = f"{count(len(table), 'edge')} reach {least}%"
+    text = f"{were(len(table), 'edge')} found in at least {least}% of the fits"
     if bench.known is not None:
         skeleton = bench.analysis.skeleton or not directed
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
-        text += f", of which {(table.status == FOUND).sum():,} are known"
+        text += f" ({(table.status == FOUND).sum():,} in the known network)"
     remark(f"{text}. The thicker a line, the more often it was found.")
     view, arrows = view_panel.part_controls(bench, counted=False), directed and not bench.learned
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]

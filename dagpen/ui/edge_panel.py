@@ -39,7 +39,7 @@ def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -
             st.selectbox, "Part of the matrix", key=key, options=list(pages), width=420,
             help="Targets are grouped under their strongest source and shown a page at a time.",
         )  # fmt: skip
-    return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known)
+    return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known, bench.tiers)
 
 
 def _heatmap(bench: Workbench) -> None:

@@ -60,7 +60,7 @@ def errors(outcome: Outcome) -> None:
 def heatmaps(outcome: Outcome) -> None:
     chart(
         lab.inclusion(outcome, _size(outcome.experiment, "lab_size")),
-        "Each cell is a possible edge from its row to its column, and darker means found in more "
+        "Each cell is a possible edge from its row to its column, and stronger colour means more "
         f"replicates. A perfect method would copy the first panel. {_usual(outcome.experiment)}",
     )
 
