@@ -22,4 +22,5 @@ with page("Learn", controls=""):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header(f"{TITLES.index(title) + 1}. {title}")
         button("Next step", go_on, help="Go on with the tour.", disabled=title == TITLES[-1])
-    STEPS[title]()
+    with st.container(key="lesson"):
+        STEPS[title]()

@@ -47,7 +47,13 @@ def edge_scatter(
     for column, points in enumerate((measured, adjusted), start=1):
         figure.add_traces(points_with_line(points), 1, column)
     figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
-    return framed(figure, showlegend=False)
+    return framed(figure, showlegend=False, margin_t=55)
+
+
+def scatter(data: pd.DataFrame) -> go.Figure:
+    """Of the two columns."""
+    figure, (x, y) = go.Figure(points_with_line(data.to_numpy())), map(plain, data.columns)
+    return framed(figure, showlegend=False, xaxis_title=x, yaxis_title=y)
 
 
 def grouped_scatter(data: pd.DataFrame, groups: np.ndarray) -> go.Figure:

@@ -69,7 +69,7 @@ def _gap(line: Line) -> float:
 
 def _arcs(
     ends: Ints, gaps: Floats, centres: Points, halves: Points, bends: Floats
-) -> tuple[Points, np.ndarray]:
+) -> tuple[Points, Floats]:
     """For each edge, a curve per port and bend, cut at the two boxes; and how plain each is."""
     (source, target), spine = ends.T[..., None], np.maximum(halves.real - halves.imag, 0)
     port, bend = (grid.ravel() for grid in np.meshgrid(_PORTS, bends))
@@ -94,7 +94,7 @@ def _arcs(
     curves = np.stack([first, (first + 2 * middle) / 3, (last + 2 * middle) / 3, last], axis=-1)
     nearest = np.clip(-0.25 * across, -spine[target], spine[target])
     detour = np.abs(port * spine[target] - nearest) / (spine[target] + 10)
-    return curves, 7 * np.abs(bend) + 0.6 * detour
+    return curves, np.add(7 * np.abs(bend), 0.6 * detour)
 
 
 def _loops(centre: complex, half: complex, gap: float) -> tuple[Points, Floats]:

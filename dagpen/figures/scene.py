@@ -39,6 +39,7 @@ STYLES = {
     RULED_OUT: Style(RULED_OUT, GREY, (9, 4, 2, 4), 0.8),
     OWN_PAST: Style(OWN_PAST, SLATE),
     "known": Style("known", SLATE),
+    "unmeasured": Style("true, from a hidden cause", SLATE, (2, 4)),
     "confirmed": Style("previously known", BLUE),
     "new": Style("not previously known", RED, (7, 4)),
     "not found": Style("known, not found", GREY, (2, 4), 0.8),

@@ -1,9 +1,10 @@
 """The steps of the Learn page. Each runs the real estimator on a small made-up system."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from dagpen.api import estimate
@@ -24,17 +25,34 @@ from dagpen.ui import sidebar
 from dagpen.ui.live_graph import draw
 from dagpen.ui.widgets import chart, kept, notice
 
+# Large enough for the back row, and low enough for a projector of 720 lines.
+HEIGHT, ZOOM = 370, 1.25
 
-def _view(order: Order) -> View:
-    return choose_view(as_tiers(order), pd.DataFrame(columns=["source", "target", "weight"]))
+
+def _view(order: Order, truth: Simulated) -> View:
+    return choose_view(as_tiers(order), truth.known.assign(weight=1.0))
+
+
+def _triangle(left: str, right: str, tip: str, tip_is_cause: bool) -> View:
+    """Wide, so that a false edge between `left` and `right` stands out."""
+    y = 1.0 if tip_is_cause else -1.0
+    return View({left: (-1.0, y), right: (1.0, y), tip: (0.0, -y)}, None, rows=2)
 
 
 def _panel(title: str, network: Network, truth: Simulated, view: View) -> Panel:
     return estimate_panel(title, judged_edges(network, truth.known), view)
 
 
-def _draw(truth: Simulated, view: View, panels: list[Panel], height: int = 330) -> None:
-    draw(Scene(view, [*panels, known_panel(truth.known, view)._replace(title="The truth")]), height)
+def _draw(truth: Simulated, view: View, panels: list[Panel], share: float = 1.0) -> None:
+    panels = [*panels, known_panel(truth.known, view)._replace(title="The truth")]
+    draw(Scene(view, panels), HEIGHT, share=share, zoom=ZOOM)
+
+
+def _chart(figure: go.Figure, height: int = HEIGHT, explanation: str = "") -> None:
+    figure.update_layout(height=height, legend_font_size=14)
+    for axes in (figure.update_xaxes, figure.update_yaxes):
+        axes(title_font_size=16, tickfont_size=14)
+    chart(figure, explanation, tools=False)
 
 
 def _slider(label: str, key: str, steps: tuple[float, ...], value: float, help: str) -> float:
@@ -60,12 +78,16 @@ def correlation() -> None:
     )
     flipped = _switch("In truth, B drives A", "flipped", "Reverses the simulated cause.")
     truth = toy_systems.system((("B", "A"),) if flipped else (("A", "B"),), 0.8, 300)
-    view, orders = (
-        _view(["A", "B"]),
-        {"Told that A comes first": "AB", "Told that B comes first": "BA"},
-    )
+    orders = {"Told A is first": "AB", "Told B is first": "BA"}
+    view = _view(["A", "B"], toy_systems.system((("A", "B"),), 0.8, 3))
     networks = {title: estimate(truth.data, list(order)) for title, order in orders.items()}
-    _draw(truth, view, [_panel(title, net, truth, view) for title, net in networks.items()], 260)
+    left, right = st.columns([1, 2])
+    with left:
+        _chart(charts.scatter(truth.data[["A", "B"]]))
+    with right:
+        _draw(
+            truth, view, [_panel(title, net, truth, view) for title, net in networks.items()], 0.66
+        )
     forward, backward = (net.edges.weight.item() for net in networks.values())
     notice(
         f"A → B gets the weight {forward:.2f} and B → A gets {backward:.2f}. A correlation is the "
@@ -80,15 +102,18 @@ def regressions() -> None:
         "No answer can close a loop, so each is a separate regression."
     )
     truth = toy_systems.system(toy_systems.CASCADE, 0.8, _samples("cascade", 200))
-    network, view = estimate(truth.data, truth.order), _view(truth.order)
-    _draw(truth, view, [_panel("Estimate", network, truth, view)], 290)
+    network, view = estimate(truth.data, truth.order), _view(truth.order, truth)
+    left, right = st.columns([4, 5])
+    with left:
+        _draw(truth, view, [_panel("Estimate", network, truth, view)], 0.44)
     rows = []
     for place, name in enumerate(truth.order[1:], start=1):
         parents = network.edges[network.edges.target == name]
         terms = [f"{edge.effect:.2f} × {edge.source}" for edge in parents.itertuples()]
         rows.append((name, ", ".join(truth.order[:place]), " + ".join([*terms, "noise"])))
-    columns = ["Variable", "Candidates", "The regression's answer (every true effect is 0.8)"]
-    st.dataframe(pd.DataFrame(rows, columns=columns), hide_index=True)
+    columns = ["Variable", "Candidates", "The regression's answer"]
+    right.table(pd.DataFrame(rows, columns=columns).set_index("Variable"))
+    notice("Every true effect is 0.8.")
 
 
 def married_parents() -> None:
@@ -99,7 +124,7 @@ def married_parents() -> None:
         "holds a later variable fixed."
     )
     truth = toy_systems.system(toy_systems.COLLIDER, 1.2, _samples("collider", 500))
-    problem, view = Problem.of(truth.data), _view([truth.order[:2], truth.order[2]])
+    problem, view = Problem.of(truth.data), _triangle("Factor A", "Factor B", "Gene", False)
     glasso, lasso = map(problem.network, fit_choices(problem, [choice("glasso"), choice("lasso")]))
     undirected = _panel("Graphical lasso", glasso, truth, view)
     lines = [line._replace(head="none") for line in undirected.lines]
@@ -119,8 +144,8 @@ def tuning() -> None:
             "Adaptivity γ", "gamma", (0.0, *sidebar.GAMMAS), 1.0, "0 is the plain lasso."
         )
     truth = simulate(Scenario(10, 60, 11, 0.45, 0.3), seed=3)
-    network, view = estimate(truth.data, alpha=alpha, gamma=gamma), _view(truth.order)
-    _draw(truth, view, [_panel("Adaptive lasso", network, truth, view)], 380)
+    network, view = estimate(truth.data, alpha=alpha, gamma=gamma), _view(truth.order, truth)
+    _draw(truth, view, [_panel("Adaptive lasso", network, truth, view)])
     found, edges = score(network, truth.known), network.edges
     text = f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false."
     if len(edges):
@@ -134,17 +159,20 @@ def false_edge() -> None:
         "together, at the price of one weight instead of four, so the lasso keeps a "
         "false shortcut. The adaptive lasso sees that the shortcut was weak and charges it more."
     )
-    truth = toy_systems.system(toy_systems.FAN, 0.8, _samples("fan", 500))
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        truth = toy_systems.system(toy_systems.FAN, 0.8, _samples("fan", 500))
+        why = _switch("Show the weights' paths", "paths", "How each weight fades with the penalty.")
     tiers = ["Signal", toy_systems.ROUTES, "Gene"]
-    problem, view = Problem.of(truth.data, tiers), _view(tiers)
+    problem, view = Problem.of(truth.data, tiers), _view(tiers, truth)
     both = {"Lasso": Settings("lasso"), "Adaptive lasso": Settings()}
-    _draw(truth, view, [_panel(name, problem.fit(one), truth, view) for name, one in both.items()])
-    chart(
-        curves.paths(
-            {name: problem.path("Gene", one) for name, one in both.items()}, set(toy_systems.ROUTES)
-        ),
-        "The weights into Gene as the penalty grows. The grey line is the penalty in use.",
-    )
+    if why:
+        paths = {name: problem.path("Gene", one) for name, one in both.items()}
+        _chart(curves.paths(paths, set(toy_systems.ROUTES)))
+        notice("The weights into Gene as the penalty grows. The grey line is the penalty in use.")
+    else:
+        _draw(
+            truth, view, [_panel(name, problem.fit(one), truth, view) for name, one in both.items()]
+        )
 
 
 def hidden_causes() -> None:
@@ -157,9 +185,15 @@ def hidden_causes() -> None:
     with left:
         measured = _switch("Measure Stress too", "measured", "Adds the common cause to the data.")
         truth = toy_systems.system(toy_systems.FORK, 1.0, 500)
-        seen, view = truth if measured else toy_systems.hiding(truth, "Stress"), _view(truth.order)
-        network = estimate(seen.data, method="calibrated")
-        draw(Scene(view, [_panel("In truth, Stress drives both genes", network, truth, view)]), 330)
+        seen = truth if measured else toy_systems.hiding(truth, "Stress")
+        view = _triangle("Gene A", "Gene B", "Stress", tip_is_cause=True)
+        estimated = _panel("Estimate", estimate(seen.data, method="calibrated"), truth, view)
+        if not measured:
+            unseen = known_panel(truth.known, view).lines
+            lines = [line._replace(style="unmeasured", head="activation") for line in unseen]
+            estimated = estimated._replace(lines=[*lines, *estimated.lines])
+        captions: dict[Hashable, str] = {} if measured else {"Stress": "(not measured)"}
+        draw(Scene(view, [estimated], captions), HEIGHT + 30, share=0.49, zoom=ZOOM)
     with right:
         adjusted = _switch("Adjust for treatment", "adjusted", "Centres the genes in each group.")
         data, treated = toy_systems.pooled(3.0)
@@ -167,7 +201,7 @@ def hidden_causes() -> None:
         shown = data - data.groupby(treated).transform("mean") if adjusted else data
         verdict = f"A false edge of weight {edges.weight.item():.2f}." if len(edges) else "No edge."
         groups = np.where(treated, "treated", "untreated")
-        chart(charts.grouped_scatter(shown, groups), f"Two unrelated genes. {verdict}")
+        _chart(charts.grouped_scatter(shown, groups), HEIGHT, f"Two unrelated genes. {verdict}")
 
 
 def depth() -> None:
@@ -185,8 +219,8 @@ def depth() -> None:
         tuple(truth.order[:8]), transform="log1p", normalize="depth" if normalized else "none"
     )
     network = estimate(steps.apply(as_table(truth.data), how), method="calibrated")
-    view, found = _view(network.variables), score(network, truth.known)
-    _draw(truth, view, [_panel("Eight of 200 genes", network, truth, view)], 380)
+    view, found = _view(network.variables, truth), score(network, truth.known)
+    _draw(truth, view, [_panel("Eight of 200 genes", network, truth, view)])
     notice(f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false.")
 
 
@@ -202,8 +236,8 @@ def error_rates() -> None:
         title: estimate(truth.data, method=method, alpha=alpha)
         for title, method in (("Family-wise (lasso)", "lasso"), ("False discovery rate", "fdr"))
     }
-    view = _view(truth.order)
-    _draw(truth, view, [_panel(title, net, truth, view) for title, net in networks.items()], 380)
+    view = _view(truth.order, truth)
+    _draw(truth, view, [_panel(title, net, truth, view) for title, net in networks.items()])
     strict, lenient = (score(net, truth.known) for net in networks.values())
     notice(
         f"Of {len(truth.known)} true edges, the lasso finds {strict.tp}, with {strict.fp} false. "

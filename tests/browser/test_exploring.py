@@ -61,12 +61,18 @@ def test_a_long_run_survives_a_page_switch_and_stops(new_visit):
 
 def test_the_tour(new_visit):
     visit = new_visit("learn")
+    visit.page.set_viewport_size({"width": 1280, "height": 720})
     for number, title in enumerate(STEPS, start=1):
         if number > 1:
             visit.click("Next step")
         assert f"{number}. {title}" in visit.text() and visit.problems() == []
         assert sum(visit.drawn_edges()) > 0
+        box = visit.page.locator(".st-key-lesson").bounding_box()
+        assert box["y"] + box["height"] <= 720
+        if number == 1:
+            visit.page.locator(".scatterlayer .point").first.wait_for()
         if number == 6:
+            assert visit.drawn_edges() == [3]
             assert "A false edge of weight" in visit.text()
             assert "No edge." in visit.toggle("Adjust for treatment").text()
         if number == 7:
