@@ -16,6 +16,7 @@ from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.figures import curves
 from dagpen.figures.group_figures import READABLE_IN_A_THIRD
 from dagpen.figures.scene import Scene, View, difference, estimate_panel, known_panel
+from dagpen.text import were
 from dagpen.ui import check_panel, network_panel, sidebar, state, view_panel
 from dagpen.ui.long_runs import is_quick, long_run
 from dagpen.ui.widgets import bound, chart, notice, notices, remark
@@ -120,7 +121,7 @@ def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
     edges = difference(left, right)
     counts = edges.status.value_counts()
     remark(
-        f"{counts.get('both', 0):,} edges are in both estimates, {counts.get('left', 0):,} only in "
+        f"{were(counts.get('both', 0), 'edge')} found by both, {counts.get('left', 0):,} only in "
         f"the first and {counts.get('right', 0):,} only in the second."
     )
     view = _view(bench)

@@ -10,12 +10,24 @@ import streamlit as st
 from dagpen.evaluation.scores import Score
 from dagpen.figures.scene import result_scene
 from dagpen.model.tier_edits import described
+from dagpen.text import count
 from dagpen.ui import check_panel, ordering_editor, state, view_panel
 from dagpen.ui.postponing import unhurried
 from dagpen.ui.widgets import bound, kept, notice, notices, remark
 from dagpen.workbench import advice, cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
+
+_IN_WORDS = {
+    "Edges": "estimated",
+    "TP": "and known",
+    "FP": "but not known",
+    "FN": "though known",
+    "Precision": "of edges are known",
+    "Recall": "of known are found",
+    "SHD": "extra + missed",
+    "MCC": "0 chance, 1 perfect",
+}
 
 
 def estimate(bench: Workbench) -> None:
@@ -46,23 +58,25 @@ def summary(bench: Workbench) -> None:
 
 
 def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
-    st.metric("Edges", f"{edges:,}", help="The number of estimated edges.", width="content")
-    words = {
+    titles = {
         "TP": "Found, either way (TP)" if skeleton else "Found (TP)",
         "FP": "Extra (FP)",
         "FN": "Missed (FN)",
     }
-    for name, figure in explain.score_figures(score).items():
+    for name, figure in ({"Edges": f"{edges:,}"} | explain.score_figures(score)).items():
         st.metric(
-            words.get(name, name), figure, help=explain.SCORE_SENTENCES[name], width="content"
-        )
+            titles.get(name, name), figure, width="content", delta_description=_IN_WORDS[name],
+            help=explain.SCORE_SENTENCES.get(name, "The number of estimated edges."),
+        )  # fmt: skip
 
 
 def scores(bench: Workbench) -> None:
     edges = len(bench.network.edges)
     with st.container():
         if bench.score is None:
-            remark(f"{edges:,} edges. Add a known network under Prior knowledge to score them.")
+            remark(
+                f"{count(edges, 'edge')}. For scores, add a known network under Prior knowledge."
+            )
         else:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.analysis.skeleton)
@@ -76,7 +90,7 @@ def graphs(bench: Workbench) -> None:
     missed = bench.analysis.appearance.missed
     # Both graphs should fit a laptop's screen under whatever stands above them.
     height = (
-        520
+        510
         - 45 * bool(view.description)
         - 40 * bool(cautions.on_result(bench))
         - 48 * bool(advice.flaws(bench))

@@ -80,7 +80,8 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     ):
         unhurried(_menu, menu)
         ordering_editor.collect_suggestion()
-        unhurried(partial(sidebar.show, "data" in controls, "method" in controls), st.sidebar)
+        shared = "data" in controls, "method" in controls
+        unhurried(partial(sidebar.show, *shared, invite=name == "Network"), st.sidebar)
         # One container whatever it holds, so that what follows keeps its place and its state.
         with st.container():
             if question:

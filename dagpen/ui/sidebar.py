@@ -13,6 +13,7 @@ from dagpen.estimation.settings import METHODS, TWO_STAGE_METHODS, Settings
 from dagpen.evaluation.comparison import SWEEPS
 from dagpen.io import kao
 from dagpen.questions.checks.finding import Finding
+from dagpen.text import count
 from dagpen.ui import state, undo_buttons
 from dagpen.ui.widgets import bound, button, guarded, notice, remark
 from dagpen.workbench import advice, explain
@@ -54,7 +55,28 @@ def _kao_offer() -> None:
     )  # fmt: skip
 
 
-def _data_set() -> None:
+def _size_in_use() -> str:
+    """An example's description gives its size, until some of it is left out."""
+    bench = state.bench()
+    all_samples, all_variables = bench.analysis.table.data.shape
+    try:
+        with st.container(), st.spinner("Preparing the data…"):
+            samples, variables = len(bench.prepared.data), len(bench.variables)
+    except DagpenError:  # the page itself shows it
+        samples, variables = all_samples, all_variables
+    if (samples, variables) == (all_samples, all_variables):
+        return "" if bench.analysis.example else f"{variables:,} variables in {samples:,} samples."
+
+    def part(used: int, whole: int, noun: str) -> str:
+        return f"{used:,} of " * (used < whole) + count(whole, noun)
+
+    return (
+        f"In use: {part(variables, all_variables, 'variable')} in "
+        f"{part(samples, all_samples, 'sample')}."
+    )
+
+
+def _data_set(invite: bool) -> None:
     visit, analysis = state.visit(), state.analysis()
     labels = _EXAMPLE_LABELS | {
         slot: ("Yours: " if slot == state.OWN else "") + own.title
@@ -69,9 +91,9 @@ def _data_set() -> None:
     )  # fmt: skip
     if visit.wants_kao:
         _kao_offer()
-    samples, variables = analysis.table.data.shape
-    size = f"{variables:,} variables in {samples:,} samples."
-    remark(datasets.DESCRIPTIONS.get(analysis.example or "", size))
+    remark(f"{datasets.DESCRIPTIONS.get(analysis.example or '', '')} {_size_in_use()}".strip())
+    if state.OWN not in visit.analyses and invite:
+        st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
 
 
 def step_text(step: float) -> str:
@@ -146,12 +168,12 @@ def _method(settings: Settings) -> None:
         _advanced(settings)
 
 
-def show(data: bool, method: bool) -> None:
+def show(data: bool, method: bool, invite: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="top"):
         st.html('<div class="brand">dagpen</div>')
         if data:
             undo_buttons.show()
     if data:
-        _data_set()
+        _data_set(invite)
     if method:
         _method(state.analysis().settings)

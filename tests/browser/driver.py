@@ -162,8 +162,11 @@ class Visit:
         return self.page.locator('.notice.error, [data-testid="stException"]').all_inner_texts()
 
     def scores(self):
-        tiles = self.page.locator('[data-testid="stMetric"]').all_inner_texts()
-        return {tile.split("\n")[0]: tile.split("\n")[-1] for tile in map(str.strip, tiles)}
+        names, values = (
+            map(str.strip, self.page.get_by_test_id(part).all_inner_texts())
+            for part in ("stMetricLabel", "stMetricValue")
+        )
+        return dict(zip(names, values, strict=True))
 
     def graph(self, script=None):
         """The first graph, once it is drawn; or what `script` makes of its object, `graph`."""

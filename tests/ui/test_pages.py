@@ -19,6 +19,7 @@ from dagpen.ui import resting
 from dagpen.ui.page import PAGES
 from dagpen.ui.state import Visit
 from dagpen.workbench import work_folder
+from dagpen.workbench.examples import example_analysis
 
 TAB_KEYS = {
     "Network": "edge_tab",
@@ -185,3 +186,9 @@ def test_without_autosave_nothing_is_written(monkeypatch):
     app.selectbox("transform").select("arcsinh").run()
     assert "autosave" not in app.session_state and not work_folder.root().exists()
     assert app.button("undo").click().run().selectbox("transform").value == "none"
+
+
+def test_the_sidebar_counts_the_samples_that_a_filter_leaves():
+    sachs = example_analysis("sachs").preparing(keep_rows=(("condition", ("PMA",)),))
+    app = opened("Network", Visit({"sachs": sachs}))
+    assert any("in 913 of 7,466 samples" in part.proto.body for part in app.sidebar.get("html"))
