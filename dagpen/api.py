@@ -18,6 +18,7 @@ from dagpen.estimation.workers import Progress, Workers
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened, Problem
+from dagpen.model.tier_edits import regulators_of
 from dagpen.options import call_with
 from dagpen.questions import effects, rankings, stability, unknown_order
 from dagpen.questions.checks.run import run_checks
@@ -436,5 +437,6 @@ def negative_control(
     """
     problem, settings, plan, workers = _parts(locals())
     prepared = _prepared(data)
-    found = fit_controls(problem, prepared, run_checks(prepared).remedied, settings, plan, workers)
+    check = run_checks(prepared, regulators=regulators_of(problem.scope.tiers))
+    found = fit_controls(problem, prepared, check.remedied, settings, plan, workers)
     return pd.Series(found.edges, name="edges")

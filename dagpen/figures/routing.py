@@ -94,7 +94,7 @@ def _arcs(
     curves = np.stack([first, (first + 2 * middle) / 3, (last + 2 * middle) / 3, last], axis=-1)
     nearest = np.clip(-0.25 * across, -spine[target], spine[target])
     detour = np.abs(port * spine[target] - nearest) / (spine[target] + 10)
-    return curves, np.add(7 * np.abs(bend), 0.6 * detour)
+    return curves, 7 * np.abs(bend) + 0.6 * detour
 
 
 def _loops(centre: complex, half: complex, gap: float) -> tuple[Points, Floats]:
@@ -103,7 +103,7 @@ def _loops(centre: complex, half: complex, gap: float) -> tuple[Points, Floats]:
     base = centre + np.r_[along - 1j * half.imag, along + 1j * half.imag, half.real, -half.real]
     outward = np.repeat([-1j, 1j, 1, -1], [3, 3, 1, 1])
     shape = np.array([-6j, LOOP_ROOM - 15j, LOOP_ROOM + 13j, gap + 6j])
-    return base[:, None] + outward[:, None] * shape, 0.05 * np.arange(len(base))
+    return base[:, None] + outward[:, None] * shape, np.arange(len(base), dtype=float) / 20
 
 
 def _obstruction(

@@ -65,9 +65,8 @@ class Workbench:
     def check(self) -> Check:
         protocol = self.analysis.protocol
         meant = protocol.time_column, protocol.intervention_column
-        return self.memo.get(
-            "check", (self.prepared, meant), lambda: run_checks(self.prepared, meant)
-        )
+        key = self.prepared, meant, self.analysis.regulators
+        return self.memo.get("check", key, lambda: run_checks(*key))
 
     @property
     def timed(self) -> bool:

@@ -1,5 +1,7 @@
 """Hidden factors, told apart from the strong components that a real network has too."""
 
+from collections.abc import Collection, Hashable
+
 import numpy as np
 
 from dagpen.estimation.adjustment import basis_of, clear_factors, leading_components, project_out
@@ -20,7 +22,7 @@ FITTING_ROUNDS = 6
 
 
 def _stand_ins(z: Floats, scores: Floats) -> Ints:
-    """The variables that best span the factors, as master regulators would."""
+    """The variables that best span the factors, as master regulators would; the best first."""
     basis, chosen = np.empty((len(scores), 0)), []
     loadings = z @ scores
     for _ in range(min(2 * scores.shape[1], len(scores) // 3, 20)):
@@ -83,7 +85,24 @@ def _worth_having(data: Standardized, scores: Floats) -> int:
     return 0
 
 
-def dominant_factors(excerpt: Excerpt) -> Finding | None:
+def _are_measured(data: Standardized, scores: Floats, regulators: Ints) -> bool:
+    """Whether as many of the named regulators explain the data as well as these factors do."""
+    number, samples = scores.shape[1], data.samples
+    if len(regulators) < number:
+        return False
+    hubs = np.unique(regulators[_stand_ins(data.z[regulators], scores)[:number]])
+    others = data.z[np.setdiff1d(evenly(len(data.z), FITTED_VARIABLES), hubs)]
+    size, z = len(others) + len(hubs), data.z[hubs]
+    left = project_out(
+        Standardized(others.copy(), np.ones(len(others)), samples), basis_of(z.T, None)
+    )
+    matrix, edges = _network(left)
+    misfit = _misfit(matrix @ (left.z * left.scale[:, None]), 0) + np.linalg.slogdet(z @ z.T)[1]
+    price = edges * np.log(samples * size) + number * (size - 1) * np.log(samples)
+    return samples * misfit + price < _score(np.vstack([z, others]), samples, scores)
+
+
+def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) -> Finding | None:
     data = excerpt.wide
     if len(data.z) < FEWEST_VARIABLES or data.samples < 10 or excerpt.how.hidden_factors:
         return None
@@ -91,6 +110,9 @@ def dominant_factors(excerpt: Excerpt) -> Finding | None:
         return None
     values, scores = clear_factors(data)
     if values.sum() < DOMINANT_SHARE * len(data.z) or not (number := _worth_having(data, scores)):
+        return None
+    named = np.flatnonzero(excerpt.prepared.data.columns.isin(regulators))
+    if _are_measured(data, scores[:, :number], named):
         return None
     share = values[:number].sum() / len(data.z)
     factors = count(number, "hidden factor")

@@ -21,7 +21,9 @@ class Check(NamedTuple):
     remedied: Preparation  # with every remedy applied
 
 
-def _checks(ignored: Collection[Hashable]) -> list[Callable[[Excerpt], Finding | None]]:
+def _checks(
+    ignored: Collection[Hashable], regulators: Collection[Hashable]
+) -> list[Callable[[Excerpt], Finding | None]]:
     return [
         lambda excerpt: sample_sizes.empty(excerpt.prepared),
         lambda excerpt: sample_sizes.unequal_sizes(excerpt.prepared),
@@ -30,11 +32,13 @@ def _checks(ignored: Collection[Hashable]) -> list[Callable[[Excerpt], Finding |
         distributions.outlying_samples,
         *[partial(labels.strong_label, ignored=ignored)] * MOST_LABELS_FOUND,
         distributions.heavy_tails,
-        factors.dominant_factors,
+        partial(factors.dominant_factors, regulators=regulators),
     ]
 
 
-def run_checks(prepared: Prepared, ignored: Collection[Hashable] = ()) -> Check:
+def run_checks(
+    prepared: Prepared, ignored: Collection[Hashable] = (), regulators: Collection[Hashable] = ()
+) -> Check:
     """Each check sees the data with the earlier remedies applied, since one flaw mimics others.
 
     `ignored` are labels that are meant to shift the variables, such as time or an intervention.
@@ -48,7 +52,7 @@ def run_checks(prepared: Prepared, ignored: Collection[Hashable] = ()) -> Check:
         return Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep))
 
     with serial_blas:
-        for look in _checks(ignored):
+        for look in _checks(ignored, regulators):
             if (finding := look(excerpt)) is None:
                 continue
             before = excerpt.how
