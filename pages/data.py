@@ -11,6 +11,8 @@ from dagpen.ui.page import guard, link, page
 with page("Data", "What did you measure?") as bench:
     upload_panel.upload()
     reading_panel.how_it_was_read()
+    with st.container():
+        protocol_panel.offer_time_course()
     upload_panel.preview()
 
     with st.container(), suppress(DagpenError):  # an error is shown under the controls that mend it

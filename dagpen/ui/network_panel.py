@@ -11,7 +11,7 @@ from dagpen.evaluation.scores import Score
 from dagpen.figures.scene import result_scene
 from dagpen.model.tier_edits import described
 from dagpen.text import count
-from dagpen.ui import check_panel, ordering_editor, state, view_panel
+from dagpen.ui import check_panel, ordering_editor, protocol_panel, state, view_panel
 from dagpen.ui.postponing import unhurried
 from dagpen.ui.widgets import bound, kept, notice, notices, remark
 from dagpen.workbench import advice, cautions, explain
@@ -35,6 +35,7 @@ def estimate(bench: Workbench) -> None:
     with st.container():
         with st.spinner("Estimating the network…", show_time=True):
             found = cautions.on_result(bench)
+        protocol_panel.offer_time_course()
         check_panel.flaws_line(bench)
         notices(found, "caution")
 

@@ -8,7 +8,8 @@ from dagpen.model.analysis import Analysis
 from dagpen.tables.table import label_column
 from dagpen.ui import state
 from dagpen.ui.preparation_panel import MOST_VALUES, label_choices
-from dagpen.ui.widgets import bound, button, kept, remark
+from dagpen.ui.widgets import bound, button, kept, notice, remark
+from dagpen.workbench.time_guess import overlooked_time_course
 
 
 def _follow(**changes: object) -> None:
@@ -71,6 +72,22 @@ def _interventions(analysis: Analysis) -> None:
             button("Remove", partial(_follow, interventions=rest), key=f"undeclare_{number}",
                    help="Take this intervention back.")  # fmt: skip
             remark("{} sets {}.".format(*declared))
+
+
+def offer_time_course() -> None:
+    if not (guess := overlooked_time_course(state.analysis())):
+        return
+    series = f", in a series for each {guess.series_column}" if guess.series_column else ""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        notice(
+            f"{guess.time_column} is used as a variable, but looks like the time{series}.",
+            "caution",
+        )
+        button(
+            "Treat it as a time course",
+            partial(_follow, time_column=guess.time_column, series_column=guess.series_column),
+            help="Time then gives the order. The foot of the Data page has its settings.",
+        )
 
 
 def show() -> None:

@@ -14,7 +14,7 @@ from dagpen.estimation import solver
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
-from dagpen.tables.table import Table
+from dagpen.tables.table import Table, as_table
 from dagpen.ui import resting
 from dagpen.ui.page import PAGES
 from dagpen.ui.state import Visit
@@ -192,3 +192,13 @@ def test_the_sidebar_counts_the_samples_that_a_filter_leaves():
     sachs = example_analysis("sachs").preparing(keep_rows=(("condition", ("PMA",)),))
     app = opened("Network", Visit({"sachs": sachs}))
     assert any("in 913 of 7,466 samples" in part.proto.body for part in app.sidebar.get("html"))
+
+
+@pytest.mark.parametrize("replicates", [[1, 2, 3], ["a", "b", "c"]])
+def test_a_column_of_times_is_offered_as_the_time(replicates):
+    data = correlated(0, 30, 3).assign(rep=np.repeat(replicates, 10), Hours=[*range(10)] * 3)
+    visit = Visit({"own": Analysis("test", as_table(data.rename(columns={"g0": "T"})))}, "own")
+    app = opened("Network", visit)
+    [offer] = [button for button in app.button if button.label == "Treat it as a time course"]
+    assert offer.label not in [button.label for button in offer.click().run().button]
+    assert visit.analyses["own"].protocol == Protocol("Hours", "rep")
