@@ -39,6 +39,25 @@ def wrapped(level: Ints, longest: int) -> Ints:
     return row
 
 
+def in_bands(level: Ints, edges: Ints, longest: int) -> Ints:
+    """As `wrapped`. Where a row would be too long, whole parts of the network go below the rest."""
+    part = np.arange(len(level))
+    for source, target in edges:
+        part[part == part[target]] = part[source]
+    part = np.unique(part, return_inverse=True)[1]
+    sizes, depth = np.bincount(part), level.max() + 1
+    band, filled = np.zeros(len(level), int), np.zeros((len(sizes), depth), int)
+    for members in (part == number for number in np.argsort(-sizes, kind="stable")):
+        if members.sum() == 1:  # the unlinked stay last
+            band[members] = len(sizes)
+            continue
+        widths = np.bincount(level[members], minlength=depth)
+        fits = ((filled + widths) * (widths > 0) <= longest).all(axis=1) | ~filled.any(axis=1)
+        band[members] = fits.argmax()
+        filled[fits.argmax()] += widths
+    return wrapped(band * depth + level, longest)
+
+
 def clutter(x: Floats, y: Floats, edges: Ints, clearance: float) -> Floats:
     """Crossings, plus edges that pass through nodes, for each candidate row of `x`."""
     source, target = edges.T

@@ -83,14 +83,13 @@ def _numbered(names: list[Hashable], edges: pd.DataFrame) -> Ints:
 
 
 def _rows(tiers: Tiers, names: list[Hashable], ends: Ints) -> Ints:
-    if 1 < len(tiers) < len(names):
-        level = np.repeat(np.arange(len(tiers)), [len(tier) for tier in tiers])
-    elif len(ends):
-        level = layers.levels(len(names), ends)
-    else:
-        level = np.arange(len(names))
     fitting = int(np.clip(62 / (_typical_length(names) + 3), 3, 8))
-    return layers.wrapped(level, max(fitting, math.ceil(math.sqrt(len(names) * 0.7))))
+    longest = max(fitting, math.ceil(math.sqrt(len(names) * 0.7)))
+    if 1 < len(tiers) < len(names):
+        return layers.wrapped(np.repeat(np.arange(len(tiers)), [*map(len, tiers)]), longest)
+    if len(ends):
+        return layers.in_bands(layers.levels(len(names), ends), ends, longest)
+    return np.arange(len(names))
 
 
 def _filling(values: Ints, least_span: int) -> Floats:

@@ -162,7 +162,9 @@ def view_at(
         part = f"{shown:,} of " * (shown < len(neighbours))
         description = f"{around} and {part}its {count(len(neighbours), 'neighbour')}"
     elif len(places) < variables:
-        which = "on the strongest edges" if len(edges) else "first in the ordering"
+        every_edge = edges.source.isin(places).all() and edges.target.isin(places).all()
+        which = "that have an edge" if every_edge else "on the strongest edges"
+        which = which if len(edges) else "first in the ordering"
         description = f"{len(places)} of {variables:,} variables, those {which}"
     in_tiers = 1 < len(tiers) < variables
     return View(

@@ -17,24 +17,15 @@ def centre_of(bench: Workbench, most: int = READABLE_NODES) -> Hashable | None:
     return around if len(bench.variables) > most and around in bench.variables else None
 
 
-def can_show_all(bench: Workbench, most: int = READABLE_NODES) -> bool:
-    return len(bench.variables) <= ALL_UP_TO or centre_of(bench, most) is not None
-
-
 def _edges(bench: Workbench) -> pd.DataFrame:
     return bench.edges if bench.analysis.appearance.missed else bench.estimated_edges
 
 
 def arrangement_of(bench: Workbench, most: int = READABLE_NODES) -> Arrangement:
     """The one that the analysis holds, as far as it still fits; or else a new one."""
-    look, around, edges = (
-        bench.analysis.appearance,
-        centre_of(bench, most),
-        len(bench.network.edges),
-    )
-    most = min(
-        ALL_UP_TO if look.show_all and can_show_all(bench, most) else most, len(bench.variables)
-    )
+    look, edges = bench.analysis.appearance, len(bench.network.edges)
+    around = centre_of(bench, most)
+    most = min(ALL_UP_TO if look.show_all else most, len(bench.variables))
     whole, present = around is None and most == len(bench.variables), set(bench.variables)
     most = ALL_UP_TO if whole else most
     held = look.arrangement(around, most)

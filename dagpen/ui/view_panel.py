@@ -69,9 +69,9 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
             label_visibility="collapsed",
             help="Show one variable with its neighbours instead of the strongest edges.",
         )  # fmt: skip
-        if views.can_show_all(bench, most):
-            up_to = count(views.ALL_UP_TO, "variable")
-            option(st.toggle, "Show all", "show_all", f"Draw up to {up_to}, however crowded.")
+        label = "Show all" if len(bench.variables) <= views.ALL_UP_TO else "Show more"
+        up_to = count(views.ALL_UP_TO, "variable")
+        option(st.toggle, label, "show_all", f"Draw up to {up_to}, however crowded.")
         remark(coverage(view, bench.network.edges if counted else None))
         button(
             "Choose again", lambda: _arrange_again(most),

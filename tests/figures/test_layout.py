@@ -168,3 +168,15 @@ def test_dragging_one_node_moves_no_other():
     after = canvas_for(journal.network_scene(Workbench(dragged(analysis, "g0", 0.5, -0.7))), ROOM)
     assert after.centres[1:] == pytest.approx(before.centres[1:])
     assert after.centres[0] == pytest.approx((np.array([0.5, -0.7]) - before.middle) * before.reach)
+
+
+def test_many_separate_pairs_stand_in_bands_with_no_edge_through_a_node():
+    names = [f"Gene{number}" for number in range(100, 126)]
+    view = choose_view(tuple(zip(names)), edges_of(*zip(names[:13], names[13:], strict=True)))
+    x, y = np.array(list(view.places.values())).T
+    assert view.rows and layers.clutter(x[None], y, np.arange(26).reshape(2, 13).T, 0.05) == 0
+
+
+def test_more_variables_of_a_large_network_can_be_shown():
+    genome = example_analysis("ecoli-genome").showing(show_all=True)
+    assert 140 < len(views.view_of(Workbench(genome)).places) <= 150
