@@ -51,6 +51,7 @@ def were(number: SupportsInt, noun: str) -> str:
 
 
 _CONTROLS = {
+    "--method fdr": "in the sidebar",
     "--groups": "on the Compare page",
     "--keep-column": "under “What each column became” on the Data page",
     "--ignore-column": "under “What each column became” on the Data page",

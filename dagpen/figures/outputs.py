@@ -56,7 +56,7 @@ def report(bench: Workbench) -> bytes:
         cautions=[
             *(flaw.text for flaw in advice.flaws(bench)),
             *cautions.on_result(bench),
-            *filter(None, [few]),
+            *filter(None, [for_dashboard(few)]),
         ],
         graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),

@@ -55,7 +55,7 @@ def _segments(starts: Floats, ends: Floats) -> dict[str, Any]:
     return {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip", "showlegend": False}
 
 
-def regulon(regulator: Hashable, targets: pd.DataFrame) -> go.Figure:
+def regulon(regulator: Hashable, targets: pd.DataFrame, has_known: bool) -> go.Figure:
     """The regulator in the middle, and each kind of target in a sector of its own."""
     size, roomy = 13 if len(targets) < 100 else 10, max(1.0, (70 / len(targets)) ** 0.4)
     signs = targets.sign.map({1: " +", -1: " −", 0: ""})
@@ -67,8 +67,9 @@ def regulon(regulator: Hashable, targets: pd.DataFrame) -> go.Figure:
         roomy * 2.3 * size,
     )[free:]
     places = places[np.argsort(np.arctan2(places[:, 0], 2 * places[:, 1]) % (2 * np.pi))]
+    looks = _LOOKS if has_known else {ESTIMATED: _LOOKS[BOTH]}  # red would say "not known"
     figure, records = go.Figure(), targets.to_dict("records")
-    for kind, (colour, symbol, dash) in _LOOKS.items():
+    for kind, (colour, symbol, dash) in looks.items():
         if not len(rows := np.flatnonzero(targets.kind == kind)):
             continue
         hover = [

@@ -64,7 +64,7 @@ def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
             if ready
             else " Predicted targets appear once you have opened New edges to test."
         )
-    chart(regulon_figures.regulon(regulator, targets), text)
+    chart(regulon_figures.regulon(regulator, targets, bench.known is not None), text)
     if len(bench.variables) > READABLE_NODES and st.button(
         "Make a figure of it", help="Shows its neighbourhood on the Network and Export pages."
     ):

@@ -33,7 +33,7 @@ def notices(texts: Iterable[str], kind: str = "note") -> None:
 
 def remark(text: str) -> None:
     if text:
-        st.html(f'<p class="remark">{html.escape(text)}</p>')
+        st.html(f'<p class="remark">{html.escape(for_dashboard(text))}</p>')
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:

@@ -57,7 +57,7 @@ def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
 def _what_would_help(bench: Workbench) -> str:
     tested, many = bench.analysis.settings.method == "fdr", len(bench.variables) > 30
     ways = {
-        "the method “false discovery rate” (fdr)": not tested,
+        "the method “false discovery rate” (--method fdr)": not tested,
         "the remedies that the check of the data recommends": bool(flaws(bench)),
         "a list of regulators": many and not bench.regulators,
         "fewer variables": many,

@@ -42,5 +42,5 @@ def test_the_dashboard_has_a_control_for_every_flag_that_a_message_names():
     package = Path(dagpen.__file__).parent
     sources = [path for path in package.rglob("*.py") if path.parent.name not in ("commands", "ui")]
     text = "".join(path.read_text("utf-8") for path in sources if path.name != "text.py")
-    named = re.findall(r".--[a-z][a-z-]+.", text)
+    named = re.findall(r".--[a-z][a-z -]+.", text)
     assert named and [flag for flag in named if "--" in for_dashboard(flag)] == []
