@@ -70,6 +70,8 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
         live_graph.load_library()
         returning.recognise()
         if not resting.is_awake():
+            with st.sidebar:
+                sidebar.show(data=False, method=False, invite=False)
             st.stop()
     visit = state.visit()
     visit.step_is_open = False

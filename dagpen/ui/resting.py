@@ -6,7 +6,7 @@ import time
 import streamlit as st
 
 from dagpen.tables.sparse_frames import stored_cells
-from dagpen.ui import returning, state
+from dagpen.ui import returning, state, sweeping
 from dagpen.ui.widgets import notice
 
 TICK_SECONDS, IDLE_SECONDS, MOST_IDLE_BYTES = 30, 15 * 60, 50_000_000
@@ -29,9 +29,8 @@ def _let_go(visit: state.Visit) -> None:
     if saver and _held_bytes(visit) > MOST_IDLE_BYTES:
         saver.flush()
         if not saver.failure:
-            del st.session_state.visit
-            st.session_state.resting = True
-            st.rerun()  # the page's controls hold the tables too
+            visit.empty()
+            st.rerun()
 
 
 @st.fragment(run_every=TICK_SECONDS)
@@ -55,8 +54,9 @@ def _watch() -> None:
 
 def is_awake() -> bool:
     """Call it on every run. While it is false, it shows the way back."""
-    session = st.session_state
-    if session.get("resting"):
+    session, visit = st.session_state, state.visit()
+    sweeping.track(visit)
+    if visit.emptied:
         if session.pop("uncollected", False):
             gc.collect()
         place = st.empty()
@@ -65,8 +65,9 @@ def is_awake() -> bool:
             if not st.button("Continue", type="primary", help="Opens it again."):
                 return False
         place.empty()
-        session.resting = False
-        returning.restore(session.autosave)
+        if saver := state.autosave():
+            returning.restore(saver)
+        visit.emptied = False
     session.used_at = time.monotonic()
     _watch()
     return True

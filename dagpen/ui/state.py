@@ -50,7 +50,7 @@ def own_tables(work: Work) -> list[Table]:
     return [one.table for slot, one in work.analyses.items() if slot not in datasets.NAMES]
 
 
-@dataclass
+@dataclass(eq=False)
 class Visit:
     # One analysis per data set, so that a look at an example loses nothing.
     analyses: dict[str, Analysis] = field(default_factory=dict)
@@ -68,7 +68,18 @@ class Visit:
     history: History[Work] = field(default_factory=lambda: History(own_tables))
     step_is_open: bool = False  # all that one click changes is one step to undo
     actions: dict[Hashable, Callable[[], object]] = field(default_factory=dict)  # of the controls
+    emptied: bool = False  # its work is on disk only
     benches: WeakSet[Workbench] = field(default_factory=WeakSet)
+
+    def empty(self) -> None:
+        """Streamlit may hold on to the visit and its benches, but not through them to a table."""
+        for job in self.jobs.values():
+            job.stop()
+        fresh = Visit({"sachs": example_analysis("sachs")}, choices=self.choices, emptied=True)
+        for made in list(self.benches):
+            made.release()
+            made.analysis, made.memo, made.computed = fresh.analyses["sachs"], fresh.memo, {}
+        vars(self).update(vars(fresh), submissions=self.submissions)
 
     @property
     def work(self) -> Work:

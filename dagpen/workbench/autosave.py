@@ -15,6 +15,7 @@ from dagpen.workbench.work_folder import Record, WorkFolder
 DELAY_SECONDS = 0.3
 RETRY_SECONDS, MOST_WAITING = 10.0, 8
 _RUNNING: WeakSet["Autosave"] = WeakSet()
+_listing = threading.Lock()
 
 
 class Autosave:
@@ -26,7 +27,8 @@ class Autosave:
         self._timer: threading.Timer | None = None
         self._noting, self._writing = threading.Lock(), threading.Lock()
         self._latest = 0.0
-        _RUNNING.add(self)
+        with _listing:
+            _RUNNING.add(self)
 
     def note(self, analyses: Mapping[str, Analysis], superseded: Table | None = None) -> None:
         """The last slot is the one on show. `superseded` was only read again in another way."""
@@ -83,8 +85,10 @@ class Autosave:
 
     def records(self) -> list[Record]:
         """Up to date, even if the tab that made a change has just been reloaded."""
-        for other in list(_RUNNING):
-            if other.folder.path == self.folder.path and not other.failure:
+        with _listing:
+            tabs = [other for other in _RUNNING if other.folder.path == self.folder.path]
+        for other in tabs:
+            if not other.failure:
                 other.flush()
         return self.folder.records()
 

@@ -31,7 +31,7 @@ OWN = "own"  # the slot of the user's table; an example's slot is its name
 # A younger file without a record may belong to a save that is under way.
 _GRACE_SECONDS = 600
 _IN_MEMORY: WeakValueDictionary[Path, Table] = WeakValueDictionary()
-_opening = threading.Lock()
+_opening, _listing = threading.Lock(), threading.Lock()
 
 
 class Record(NamedTuple):
@@ -57,6 +57,11 @@ def root() -> Path:
 
 def _table_of(record: Path) -> Path:
     return record.with_name(record.stem.partition(".")[2] + ".dagpen")
+
+
+def _remember(path: Path, table: Table) -> None:
+    with _listing:
+        _IN_MEMORY[path] = table
 
 
 def _digest(content: bytes) -> str:
@@ -105,7 +110,8 @@ class WorkFolder:
         return sorted(found, key=lambda record: -record.saved_at)
 
     def table_name(self, table: Table) -> str | None:
-        known = (path for path, held in list(_IN_MEMORY.items()) if held is table)
+        with _listing:
+            known = [path for path, held in _IN_MEMORY.items() if held is table]
         return next((path.stem for path in known if path.parent == self.path), None)
 
     def _stored_table(self, analysis: Analysis) -> str:
@@ -117,7 +123,7 @@ class WorkFolder:
                 raise DagpenError(f"{analysis.title} takes more than {MOST_BYTES / 1e9:g} GB")
             prune(len(content))
             _write(path, content)
-        _IN_MEMORY[path] = analysis.table
+        _remember(path, analysis.table)
         return name
 
     def save(self, tab: str, slot: str, analysis: Analysis, saved_at: float) -> None:
@@ -141,7 +147,7 @@ class WorkFolder:
             analysis = saved.open_analysis(Source.unpacked(path.name, path.read_bytes()))
         except (OSError, DagpenError):
             raise DagpenError("the kept copy of its table is damaged or gone.") from None
-        _IN_MEMORY[path] = analysis.table
+        _remember(path, analysis.table)
         return analysis
 
     def open(self, record: Record) -> tuple[Analysis, bool]:

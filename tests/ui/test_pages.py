@@ -15,7 +15,7 @@ from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
-from dagpen.ui import resting
+from dagpen.ui import resting, sweeping
 from dagpen.ui.page import PAGES
 from dagpen.ui.state import Visit
 from dagpen.workbench import work_folder
@@ -169,6 +169,16 @@ def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
     assert table() is None and [button.label for button in app.button] == ["Continue"]
     app.button[0].click().run()
     assert app.selectbox("method").value == "lasso" and app.session_state.visit.slot == "own"
+
+
+def test_a_closed_tab_lets_go_of_its_table():
+    opened("Export", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    table = weakref.ref(visit.analyses["own"].table)
+    sweeping.sweep(lambda session: True, patience=0)
+    sweeping.sweep(lambda session: False, patience=60)
+    assert visit.slot == "own"
+    sweeping.sweep(lambda session: False, patience=0)
+    assert table() is None
 
 
 def test_a_failed_save_is_shown_and_the_work_stays(monkeypatch, tmp_path):
