@@ -33,7 +33,9 @@ def _scaling(bench: Workbench) -> str:
         "arcsinh": [f"transformed by arcsinh(x/{how.cofactor:g})"],
         "rank-normal": ["replaced by normal scores of their ranks"],
     }[how.transform]
-    steps.append("centred" + ("" if how.condition is None else f" within each {how.condition}"))
+    steps.append(
+        "centred" + ("" if how.condition is None else f" within each level of {how.condition}")
+    )
     removed = ["log sequencing depth" if name == DEPTH else str(name) for name in how.covariates]
     if factors:
         removed.append(f"{count(factors, 'hidden factor')} (leading principal components)")

@@ -201,10 +201,7 @@ def test_whatever_was_computed_reaches_the_table_the_tooltip_and_the_exports():
     assert edge["inclusion"] == shares.inclusion[pair]
     assert edge["probability"] == pytest.approx(probabilities().probability[pair])
     assert all(word in estimate_line(edge).tooltip for word in ("q = ", "Inclusion", "probability"))
-    made = {
-        kind: outputs.OUTPUTS[kind].make(bench, outputs.default_view(bench))
-        for kind in ("graphml", "html")
-    }
+    made = {kind: outputs.OUTPUTS[kind].make(bench) for kind in ("graphml", "html")}
     for column in ("q_value", "inclusion", "probability"):
         assert (
             networkx.read_graphml(io.BytesIO(made["graphml"])).edges[pair][column] == edge[column]

@@ -24,8 +24,8 @@ def test_the_methods_paragraph_reports_each_step_and_no_warning():
         "Only samples whose arm was a or b were used (40 of 60). 1 sample was excluded (row 1). "
         "Because of missing values, 7 values were imputed by the variable's median in the same "
         "arm. Variables that were constant within each arm were removed (1). The values of 10 "
-        "variables in 39 samples were log-transformed, centred within each arm and scaled to unit "
-        "variance."
+        "variables in 39 samples were log-transformed, centred within each level of arm and "
+        "scaled to unit variance."
     )
     assert "Prior knowledge forbade 1 edge." in text and "α = 0.1" in text
     warnings = [note for note in bench.prepared.notes if "copies" in note or "labels" in note]

@@ -98,7 +98,7 @@ def test_tables_from_resampling(make, ending):
 )
 def test_other_exports_are_refused_by_name(ending, name):
     bench = Workbench(analysis_of(correlated(0, 50, 3)))
-    content = outputs.OUTPUTS[ending].make(bench, outputs.default_view(bench))
+    content = outputs.OUTPUTS[ending].make(bench)
     with pytest.raises(dagpen.DagpenError, match=name):
         Sheet.of(Source("export", content))
 
