@@ -23,19 +23,28 @@ def address(browser, tmp_path_factory):
     assert "Traceback" not in (folder / "server.log").read_text()
 
 
+@pytest.fixture(scope="session")
+def spare_browsers():
+    """Without cookies each is a new visitor, but one that has Streamlit's scripts cached."""
+    return []
+
+
 @pytest.fixture
-def new_visit(browser, address):
+def new_visit(browser, address, spare_browsers):
     """Every visit ends with a check for script errors and for requests that leave loopback."""
     visits = []
 
     def start(path=""):
-        visits.append(Visit(browser, address))
+        context = spare_browsers.pop() if spare_browsers else None
+        visits.append(Visit(browser, address, context=context))
         return visits[-1].open(path)
 
     yield start
     for visit in visits:
-        visit.context.close()
-        assert (visit.outside, visit.errors) == ([], [])
+        visit.page.close()
+        visit.context.clear_cookies()
+        spare_browsers.append(visit.context)
+    assert [(visit.outside, visit.errors) for visit in visits] == [([], [])] * len(visits)
 
 
 @pytest.fixture

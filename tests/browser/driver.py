@@ -69,8 +69,8 @@ class Visit:
             viewport={"width": 1366, "height": height}, color_scheme=scheme
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.on("request", self._note)
         self.page = self.context.new_page()
+        self.page.on("request", self._note)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", self._note)
 
