@@ -138,16 +138,24 @@ def _options(line: Line, curves: Points, cost: Floats, shrink: float) -> _Option
     return _Options(curves, cost, np.c_[head, tail, middle], np.array(radii))
 
 
+def _grazing(curves: Points, loops: Points) -> Floats:
+    """The cost of each curve, a row each, running into each loop."""
+    corners = _at(curves, np.linspace(0, 1, 11))[..., None]
+    step, offset = np.diff(corners, axis=1), _at(loops, np.array(0.5))[:, 0] - corners[:, :-1]
+    along = np.clip((offset * step.conj()).real / (np.abs(step) ** 2 + 1e-9), 0, 1)
+    return np.clip(3 * (14 - np.abs(offset - along * step).min(axis=1)), 0, 16)
+
+
 def _choose(options: list[_Options], ends: Ints) -> list[int]:
-    """Each edge in turn takes its best curve given the others', the last drawn first."""
-    marks = np.full((len(options), 3), 1e9, complex)
+    """Each edge takes its best curve given the others': the last drawn first, and loops last."""
+    marks, taken = np.full((len(options), 3), 1e9, complex), np.zeros((len(options), 4), complex)
     radii, chosen = np.array([one.radii for one in options]), [0] * len(options)
     # Tails may leave side by side, but nothing may touch a head or a loop.
     weight = np.array([[14, 7, 14], [7, 0, 7], [14, 7, 14]])
     loops, pair = ends[:, 0] == ends[:, 1], np.sort(ends, axis=1) @ (1, ends.max() + 1)
     meeting = (ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(2, 3))
     np.fill_diagonal(meeting, False)
-    for edge in [*range(len(options))][::-1] * 2:
+    for edge in np.tile(np.argsort(~loops, kind="stable")[::-1], 2):
         one, others = options[edge], np.flatnonzero(meeting[edge])
         cost = one.cost
         if len(others):
@@ -157,12 +165,14 @@ def _choose(options: list[_Options], ends: Ints) -> list[int]:
             cost = cost + (weight * np.minimum(3 * overlap, 0.5 + overlap)).sum(axis=(1, 2, 3))
             twins = distance[:, pair[others] == pair[edge], 2, 2]
             cost = cost + np.maximum(15 - twins, 0).sum(axis=1)
-        if loops[edge] and (placed := np.flatnonzero((marks[:, 0] != 1e9) & ~loops)).size:
-            lines = np.array([options[other].curves[chosen[other]] for other in placed])
-            crossing = np.abs(one.marks[:, 2, None, None] - _at(lines, np.linspace(0, 1, 40))) < 15
-            cost = cost + 3 * crossing.any(axis=2).sum(axis=1)
+        placed = marks[:, 0] != 1e9
+        placed[edge] = False
+        if loops[edge]:
+            cost = cost + _grazing(taken[placed], one.curves).sum(axis=0)
+        elif loops.any():
+            cost = cost + _grazing(one.curves, taken[placed & loops]).sum(axis=1)
         chosen[edge] = int(cost.argmin())
-        marks[edge] = one.marks[chosen[edge]]
+        marks[edge], taken[edge] = one.marks[chosen[edge]], one.curves[chosen[edge]]
     return chosen
 
 

@@ -40,8 +40,8 @@ def star():
     return analysis_of(data).ordered(tiers).showing(show_all=True)
 
 
-def time_course():
-    table, _ = simulate_time_course(7, 7, 60)
+def time_course(size=7, seed=0):
+    table, _ = simulate_time_course(size, size, 60, seed=seed)
     smooth = replace(table, data=table.data.rolling(2, min_periods=1).mean())
     return Analysis("test", smooth, protocol=Protocol("time", "series", 2))
 
@@ -103,6 +103,20 @@ def test_loops_lag_labels_and_bars_do_not_collide():
         assert abs(a - b) > 0.8 * (radius_a + radius_b)
     labels = np.array([(route.label_at.real, route.label_at.imag) for route in found])
     assert (np.abs(labels[:, None] - canvas.centres) > canvas.halves + 3).any(axis=2).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_line_runs_through_a_loop(seed):
+    scene = journal.network_scene(Workbench(time_course(12, seed)))
+    ends = scene.ends(scene.panels[0])
+    found = routes(scene.lines, ends, canvas_for(scene, Room(950, 468, 950)))
+    t = np.linspace(0, 1, 100)
+    bezier = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]
+    paths = np.array([route.curve for route in found]) @ bezier
+    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    assert len(loops) >= 12
+    for loop in loops:
+        assert np.abs(paths[loop, 20:80, None, None] - np.delete(paths, loop, axis=0)).min() > 3
 
 
 def svg_texts(analysis):
