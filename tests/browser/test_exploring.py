@@ -4,6 +4,8 @@ from support import correlated
 
 from dagpen.ui.lessons import STEPS
 
+pytestmark = pytest.mark.slow
+
 
 def walk_tabs(visit):
     """Open every tab, let its run finish, and see that it draws something."""

@@ -6,6 +6,8 @@ import pytest
 import dagpen
 from dagpen.evaluation.toy_systems import system
 
+pytestmark = pytest.mark.slow
+
 
 def reopened(visit, new_visit, folder):
     saved = visit.go("Export").download("Save analysis", folder)

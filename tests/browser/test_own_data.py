@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from support import HOSTILE_NAMES, correlated, pairs
 
 import dagpen
@@ -11,6 +12,7 @@ def edges_of(visit, folder):
     return pd.read_csv(visit.go("Network").download("Download CSV", folder))
 
 
+@pytest.mark.slow
 def test_from_a_european_file_to_a_reopened_analysis(new_visit, tmp_path):
     data = correlated(0, 80, 9)
     data.T.to_csv(tmp_path / "genes.csv", sep=";", decimal=",")
@@ -120,6 +122,7 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     assert_inert(visit.page)
 
 
+@pytest.mark.slow
 def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
     correlated(0, 80, 9).T.to_csv(tmp_path / "genes.csv")
     (tmp_path / "tfs.txt").write_text("g0\ng1\n")
@@ -133,6 +136,7 @@ def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
     assert "[g0, g1] → [g2" in visit.go("Network").text()
 
 
+@pytest.mark.slow
 def test_a_channel_of_an_fcs_file_can_be_left_out(new_visit):
     visit = new_visit("data").upload("table", Path(__file__).parents[1] / "fixtures/spillover.fcs")
     visit.toggle("What each column became").choose("left_out", "FSC-A")
