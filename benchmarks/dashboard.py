@@ -9,6 +9,7 @@ import tarfile
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -22,7 +23,7 @@ from dagpen.evaluation.simulation import Scenario, simulate
 sys.path.append(str(Path(__file__).parents[1] / "tests/browser"))
 from driver import CHROMIUM, QUIET, ROOT, Visit, dashboard, free_port
 
-RELEASE, ROUNDS, LATER_STARTS = "22a26b5", 3, 2
+RELEASE, ROUNDS, LATER_STARTS = "22a26b5", 3, 5
 # Something that differs for each new pair of graphs, once both are drawn. The release has a frame.
 _DRAWN = """() => {
     const frame = document.querySelector("iframe")?.contentDocument;
@@ -77,7 +78,9 @@ def ten_visitors(browser: Browser, address: str, folder: Path, first_seed: int) 
         visit.context.close()
 
 
-def one_round(browser: Browser, source: Path, folder: Path, times: dict[str, list[float]]) -> None:
+def one_round(
+    browser: Browser, source: Path, folder: Path, times: dict[str, list[float]]
+) -> Iterator[None]:
     """A first start, with nothing compiled or cached. Then the same browser comes back."""
     folder.mkdir()
     port = free_port()
@@ -100,6 +103,7 @@ def one_round(browser: Browser, source: Path, folder: Path, times: dict[str, lis
                     other.context.close()
             visit.page.close()
             visit = Visit(browser, address, context=visit.context)
+        yield
     visit.context.close()
 
 
@@ -110,10 +114,14 @@ def beside_the_release(browser: Browser, folder: Path) -> None:
     times: dict[Path, dict[str, list[float]]] = {
         source: defaultdict(list) for source in (folder / RELEASE, ROOT)
     }
+    for source in times:
+        compileall.compile_dir(source / "dagpen", quiet=1)  # as an installation does
     for number in range(ROUNDS):
-        for index, source in enumerate(times):
-            compileall.compile_dir(source / "dagpen", quiet=1)  # as an installation does
+        rounds = [
             one_round(browser, source, folder / f"round-{number}-{index}", times[source])
+            for index, source in enumerate(times)
+        ]
+        list(zip(*rounds, strict=True))  # they take turns, as the machine's speed drifts
     then, now = times.values()
     header("Median seconds", RELEASE, "Now", "Ratio", "Slowest now")
     for name in now:
