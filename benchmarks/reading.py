@@ -52,10 +52,14 @@ def main() -> None:
                 in_new_process(measure, reader, path) for reader in ("dagpen", "pandas")
             )
             row(
-                f"{rows:,} × {columns:,}", f"{path.stat().st_size / 1e6:.0f} MB",
-                f"{ours[0]:.2f} s", f"{theirs[0]:.2f} s", f"{ours[0] / theirs[0]:.2f}",
-                f"{ours[1]:,.0f} MB", f"{theirs[1]:,.0f} MB",
-            )  # fmt: skip
+                f"{rows:,} × {columns:,}",
+                f"{path.stat().st_size / 1e6:.0f} MB",
+                f"{ours[0]:.2f} s",
+                f"{theirs[0]:.2f} s",
+                f"{ours[0] / theirs[0]:.2f}",
+                f"{ours[1]:,.0f} MB",
+                f"{theirs[1]:,.0f} MB",
+            )
 
 
 if __name__ == "__main__":

@@ -65,8 +65,14 @@ def scikit_learn(Z: np.ndarray, jobs: pd.DataFrame, gram: bool) -> Edges:
     shared = Z[:, :widest].T @ Z[:, :widest] if gram else None
     for target, k, level in jobs.itertuples(index=False):
         precompute = np.ascontiguousarray(shared[:k, :k]) if gram else False
-        model = Lasso(level, fit_intercept=False, precompute=precompute, copy_X=False, tol=1e-6,
-                      max_iter=100_000)  # fmt: skip
+        model = Lasso(
+            level,
+            fit_intercept=False,
+            precompute=precompute,
+            copy_X=False,
+            tol=1e-6,
+            max_iter=100_000,
+        )
         edges |= _found(model.fit(Z[:, :k], Z[:, target], check_input=False).coef_, target)
     return edges
 

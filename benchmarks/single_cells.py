@@ -71,9 +71,12 @@ def main() -> None:
             for kind, path in {".h5ad": "cells.h5ad", "10x folder": "tenx"}.items():
                 seconds, peak = in_new_process(fit, folder / path)
                 row(
-                    f"{cells:,} × {GENES:,}", f"{stored / cells / GENES:.1%}", kind,
-                    f"{seconds:.1f} s", f"{peak:,.0f} MB",
-                )  # fmt: skip
+                    f"{cells:,} × {GENES:,}",
+                    f"{stored / cells / GENES:.1%}",
+                    kind,
+                    f"{seconds:.1f} s",
+                    f"{peak:,.0f} MB",
+                )
 
 
 if __name__ == "__main__":

@@ -48,9 +48,12 @@ class PenalizedDAG(BaseEstimator):
         labelled = isinstance(X, pd.DataFrame)
         try:
             checked = validate_data(
-                self, X, skip_check_array=labelled,
-                ensure_min_samples=FEWEST_SAMPLES, ensure_min_features=2,
-            )  # fmt: skip
+                self,
+                X,
+                skip_check_array=labelled,
+                ensure_min_samples=FEWEST_SAMPLES,
+                ensure_min_features=2,
+            )
         except ValueError as error:
             raise DagpenError(str(error)) from error
         self.network_ = estimate(checked, **self.get_params())

@@ -16,9 +16,12 @@ def go_on() -> None:
 
 with page("Learn", controls=""):
     title = kept(
-        st.sidebar.radio, f"A tour in {len(TITLES)} steps", key="step", options=TITLES,
+        st.sidebar.radio,
+        f"A tour in {len(TITLES)} steps",
+        key="step",
+        options=TITLES,
         help="Each step runs the real method on a small made-up system.",
-    )  # fmt: skip
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header(f"{TITLES.index(title) + 1}. {title}")
         button("Next step", go_on, help="Go on with the tour.", disabled=title == TITLES[-1])

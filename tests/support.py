@@ -6,8 +6,13 @@ from scipy import stats
 from sklearn.linear_model import Lasso
 
 HOSTILE_NAMES = [
-    "<img src=x onerror=window.top.hacked=1>", "</script>", "**a**", 'a"b', "href", "=1+1"
-]  # fmt: skip
+    "<img src=x onerror=window.top.hacked=1>",
+    "</script>",
+    "**a**",
+    'a"b',
+    "href",
+    "=1+1",
+]
 
 
 def correlated(seed, samples, variables, strength=0.7):

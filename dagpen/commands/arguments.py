@@ -27,18 +27,32 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--transpose", action=argparse.BooleanOptionalAction, help="each row is a variable")
     add("--sheet", metavar="NAME", help="the Excel sheet")
     add("--encoding", metavar="NAME", help="the text encoding, such as utf-8")
-    add("--separator", metavar="CHAR", type=lambda text: _SEPARATOR_WORDS.get(text, text),
-        help="one character, or tab, space, comma or semicolon")  # fmt: skip
+    add(
+        "--separator",
+        metavar="CHAR",
+        type=lambda text: _SEPARATOR_WORDS.get(text, text),
+        help="one character, or tab, space, comma or semicolon",
+    )
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     add("--header-line", type=int, metavar="N", help="the line of column names; 0 for none")
     add("--names-column", type=int, metavar="N", help="the column of row names; 0 for none")
     add("--quantity", metavar="NAME", help="which of several per sample, such as TPM or a layer")
     add("--variable-names", metavar="COLUMN", help="which names to give a single-cell file's genes")
     add("--compensate", action=argparse.BooleanOptionalAction, help="apply an FCS file's matrix")
-    add("--keep-column", dest="keep_columns", action="append", metavar="NAME",
-        help="a measurement that looks like an annotation; may repeat")  # fmt: skip
-    add("--ignore-column", dest="ignore_columns", action="append", metavar="NAME",
-        help="a column to leave out; may repeat")  # fmt: skip
+    add(
+        "--keep-column",
+        dest="keep_columns",
+        action="append",
+        metavar="NAME",
+        help="a measurement that looks like an annotation; may repeat",
+    )
+    add(
+        "--ignore-column",
+        dest="ignore_columns",
+        action="append",
+        metavar="NAME",
+        help="a column to leave out; may repeat",
+    )
     add("--download", action="store_true", help="fetch the ecoli-kao example if it is absent")
 
 
@@ -62,10 +76,19 @@ def _add_preparing(parser: argparse.ArgumentParser) -> None:
     add("--cofactor", type=float, metavar="C", help="the divisor inside arcsinh (default: 5)")
     add("--missing", choices=MISSING_TREATMENTS, help="what to do with missing cells (auto)")
     add("--keep-rows", action="append", metavar="COLUMN=VALUE", help="filter rows; may repeat")
-    add("--drop-sample", dest="drop_samples", action="append", metavar="NAME",
-        help='leave this sample out ("row 7" if they have no names); may repeat')  # fmt: skip
-    add("--adjust-for", action="append", metavar="COLUMN",
-        help="take out this label or numeric covariate; may repeat")  # fmt: skip
+    add(
+        "--drop-sample",
+        dest="drop_samples",
+        action="append",
+        metavar="NAME",
+        help='leave this sample out ("row 7" if they have no names); may repeat',
+    )
+    add(
+        "--adjust-for",
+        action="append",
+        metavar="COLUMN",
+        help="take out this label or numeric covariate; may repeat",
+    )
     add(
         "--hidden-factors",
         type=_factors,
@@ -85,8 +108,12 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add("--forbidden", metavar="FILE", help="edges that must not appear")
     add("--required", metavar="FILE", help="edges that must appear")
     add("--known", metavar="FILE", help="a network to score against: edge list, SIF or matrix")
-    add("--matrix-sources", choices=("guess", "rows", "columns"), default="guess",
-        help="where an adjacency matrix has its sources (default: guess)")  # fmt: skip
+    add(
+        "--matrix-sources",
+        choices=("guess", "rows", "columns"),
+        default="guess",
+        help="where an adjacency matrix has its sources (default: guess)",
+    )
     add("--skeleton", action="store_true", help="ignore direction when scoring")
 
 
@@ -96,8 +123,12 @@ def _add_protocol(parser: argparse.ArgumentParser) -> None:
     add("--series-column", metavar="COLUMN", help="the replicate or subject; no lag crosses it")
     add("--max-lag", type=int, metavar="L", help="look back 1 to L steps (default: 1)")
     add("--intervention-column", metavar="COLUMN", help="the label that --intervene refers to")
-    add("--intervene", action="append", metavar="LABEL=VARIABLE",
-        help="rows with this label have this variable set from outside; may repeat")  # fmt: skip
+    add(
+        "--intervene",
+        action="append",
+        metavar="LABEL=VARIABLE",
+        help="rows with this label have this variable set from outside; may repeat",
+    )
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
@@ -110,10 +141,12 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 
 def _add_analysis(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "data", nargs="+", metavar="DATA",
+        "data",
+        nargs="+",
+        metavar="DATA",
         help=f"tables (each a sample or a condition), a saved analysis, or one of "
         f"{', '.join(datasets.NAMES)}",
-    )  # fmt: skip
+    )
     parser.add_argument("--seed", type=int, metavar="N", help="default: 0")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_knowledge(parser)
@@ -126,10 +159,12 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
     """`command` makes a command's parser from its name and purpose."""
     fit = command("fit", "estimate a network and print its edges as CSV")
     fit.add_argument(
-        "--output", metavar="FILE", action="append",
+        "--output",
+        metavar="FILE",
+        action="append",
         help="write here instead; the ending .graphml .sif .dot .svg .pdf .png .html .dagpen or "
         ".tsv picks that format; may repeat",
-    )  # fmt: skip
+    )
     fit.add_argument("--adjacency", metavar="FILE", help="also write the matrix, as CSV or TSV")
     _add_method(fit)
     _add_analysis(fit)
@@ -164,13 +199,23 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
     add("--group", metavar="VALUE", help="the group of interest; alone, it meets all the rest")
     add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
     add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
-    add("--output", metavar="FILE", action="append",
-        help="write here instead: CSV, .tsv .graphml .svg .pdf .png .html or .dagpen")  # fmt: skip
+    add(
+        "--output",
+        metavar="FILE",
+        action="append",
+        help="write here instead: CSV, .tsv .graphml .svg .pdf .png .html or .dagpen",
+    )
     _add_analysis(compare)
     check = command("check", "print what is wrong with the data, and the flags that mend it")
     control = command("control", "count the edges in data with the same flaws and no network")
-    control.add_argument("--resamples", dest="controls", type=int, default=CONTROLS, metavar="N",
-                         help=f"default: {CONTROLS}")  # fmt: skip
+    control.add_argument(
+        "--resamples",
+        dest="controls",
+        type=int,
+        default=CONTROLS,
+        metavar="N",
+        help=f"default: {CONTROLS}",
+    )
     for other in (check, control):
         _add_method(other)
         _add_analysis(other)

@@ -22,9 +22,10 @@ def _port(text: str) -> int:
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     # Abbreviated flags would break whenever a later release adds a similar one.
     parser = _Parser(
-        prog="dagpen", allow_abbrev=False,
+        prog="dagpen",
+        allow_abbrev=False,
         description="Directed networks from ordered measurements. Alone, it opens the dashboard.",
-    )  # fmt: skip
+    )
     parser.add_argument("--version", action="version", version=f"dagpen {__version__}")
     parser.set_defaults(command="app", port=None, no_browser=False, no_autosave=False)
     commands = parser.add_subparsers(metavar="COMMAND")

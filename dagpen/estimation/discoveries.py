@@ -38,9 +38,15 @@ def _test_block(products: Products, task: tuple[Targets, Entries]) -> tuple[np.n
         screen_row[needed] = np.arange(len(needed))
         screen = screen[needed] @ screen[: targets.sources].T
     return partial_tests(
-        products.z, products.exact, screen, screen_row, targets.position, targets.reach,
-        (targets.fixed.row, targets.fixed.source), (parents.row, parents.source),
-    )  # fmt: skip
+        products.z,
+        products.exact,
+        screen,
+        screen_row,
+        targets.position,
+        targets.reach,
+        (targets.fixed.row, targets.fixed.source),
+        (parents.row, parents.source),
+    )
 
 
 class _Tests:

@@ -57,19 +57,30 @@ class Search:
         basis = np.empty((most + 2, self.size))
         for child, samples in enumerate(self.samples):
             count, left = order_kernels.grow_and_shrink(
-                self.correlations[self.which[child]], child, parents[child], 0, place, place[child],
-                np.exp(self.penalty / samples), basis,
-            )  # fmt: skip
+                self.correlations[self.which[child]],
+                child,
+                parents[child],
+                0,
+                place,
+                place[child],
+                np.exp(self.penalty / samples),
+                basis,
+            )
             state.counts[child] = count
             state.scores[child] = samples * np.log(left) + self.penalty * count
         return state
 
     def _move(self, state: _State, movers: Ints, goals: Ints | None = None) -> int:
         return order_kernels.reinsert(
-            self.correlations, self.which, self.samples, self.penalty, self.bounds,
+            self.correlations,
+            self.which,
+            self.samples,
+            self.penalty,
+            self.bounds,
             (state.order, state.parents, state.counts, state.scores),
-            movers, np.full(len(movers), -1) if goals is None else goals,
-        )  # fmt: skip
+            movers,
+            np.full(len(movers), -1) if goals is None else goals,
+        )
 
     def _descend(self, state: _State, progress: Progress) -> None:
         for done in range(100):

@@ -32,11 +32,18 @@ class Solver:
         screen_row = np.full(len(targets), -1) if products.streamed else targets.position
         while True:
             row, source, value, violation, unsettled = kernels.solve_targets(
-                products.z, products.exact, screen, screen_row, products.streamed,
-                targets.position, targets.reach, level,
+                products.z,
+                products.exact,
+                screen,
+                screen_row,
+                products.streamed,
+                targets.position,
+                targets.reach,
+                level,
                 (special.row, special.source, special.value),
-                (start.row, start.source, start.value), MAX_STEPS,
-            )  # fmt: skip
+                (start.row, start.source, start.value),
+                MAX_STEPS,
+            )
             start = Entries(row, source, value)
             self.violation = max(self.violation, violation.max())
             if not unsettled.any():

@@ -108,14 +108,25 @@ def run_experiment(experiment: Experiment, workers: Workers = ALL_THREADS) -> Ou
             if usual:
                 shares = inclusion.setdefault((size, method), np.zeros((size, size)))
                 shares[pairs] += 1 / experiment.replicates
-            rows.append({
-                "variables": size, "replicate": replicate, "method": method, "alpha": alpha,
-                "gamma": gamma, "usual": usual, "shd": scored.shd, "mcc": scored.mcc,
-                "fpr": scored.fpr, "tpr": scored.recall, "fp": fp, "seconds": seconds,
-                "false_share": fp / max(tp + fp, 1),
-                "married": int((married[pairs] & ~truth[pairs]).sum()),
-                "joins_unrelated": float(unrelated[pairs].any()),
-            })  # fmt: skip
+            rows.append(
+                {
+                    "variables": size,
+                    "replicate": replicate,
+                    "method": method,
+                    "alpha": alpha,
+                    "gamma": gamma,
+                    "usual": usual,
+                    "shd": scored.shd,
+                    "mcc": scored.mcc,
+                    "fpr": scored.fpr,
+                    "tpr": scored.recall,
+                    "fp": fp,
+                    "seconds": seconds,
+                    "false_share": fp / max(tp + fp, 1),
+                    "married": int((married[pairs] & ~truth[pairs]).sum()),
+                    "joins_unrelated": float(unrelated[pairs].any()),
+                }
+            )
             violations.append(found.violation)
             workers.report(len(rows) / total)
     report_unconverged(violations, workers)

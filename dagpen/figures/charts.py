@@ -75,9 +75,12 @@ def effect_bars(effects: pd.DataFrame) -> go.Figure:
     if "low" in effects:
         ends = np.c_[effects.low, effects.high, np.full(len(names), np.nan)].ravel()
         figure.add_scatter(
-            x=ends, y=np.repeat(names, 3), name="95% interval", mode="lines",
+            x=ends,
+            y=np.repeat(names, 3),
+            name="95% interval",
+            mode="lines",
             line={"color": "#888", "width": 3},
-        )  # fmt: skip
+        )
     marker = {"symbol": "diamond", "size": 10, "color": "white", "line_width": 2}
     marker["line_color"] = "black"
     figure.add_scatter(x=effects.total, y=names, name="total", mode="markers", marker=marker)

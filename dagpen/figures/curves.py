@@ -41,16 +41,30 @@ def sweeps(tables: Mapping[str, tuple[pd.DataFrame, float | None]], parameter: s
     for index, (label, (table, current)) in enumerate(tables.items()):
         for column, measure in enumerate(table, start=1):
             figure.add_scatter(
-                x=table.index, y=table[measure], name=label, showlegend=column == 1,
-                legendgroup=label, mode="lines+markers", row=1, col=column, **look(index),
-            )  # fmt: skip
+                x=table.index,
+                y=table[measure],
+                name=label,
+                showlegend=column == 1,
+                legendgroup=label,
+                mode="lines+markers",
+                row=1,
+                col=column,
+                **look(index),
+            )
             if current is not None:
                 ring = {"symbol": "circle-open", "size": 18, "color": GREY, "line_width": 3}
                 figure.add_scatter(
-                    x=[current], y=[table[measure][current]], name="current setting", marker=ring,
-                    mode="markers", legendgroup="current", legendrank=2000,
-                    showlegend=(column, index) == (1, len(tables) - 1), row=1, col=column,
-                )  # fmt: skip
+                    x=[current],
+                    y=[table[measure][current]],
+                    name="current setting",
+                    marker=ring,
+                    mode="markers",
+                    legendgroup="current",
+                    legendrank=2000,
+                    showlegend=(column, index) == (1, len(tables) - 1),
+                    row=1,
+                    col=column,
+                )
     axis = log_axis(first.index) if parameter == "alpha" else {}
     return framed(figure.update_xaxes(title={"alpha": "α", "gamma": "γ"}[parameter], **axis))
 
@@ -70,10 +84,16 @@ def paths(tables: Mapping[str, pd.DataFrame], known: set[Hashable]) -> go.Figure
         for source in [*others, *(name for name in named if name in table.columns)]:
             line = look(named.index(source))["line"] if source in named else {"color": _FAINT}
             figure.add_scatter(
-                x=table.index, y=table[source], mode="lines", line=line, legendgroup=plain(source),
+                x=table.index,
+                y=table[source],
+                mode="lines",
+                line=line,
+                legendgroup=plain(source),
                 name=plain(source) + (" (known parent)" if source in known else ""),
-                showlegend=source in named and source not in listed, row=1, col=column,
-            )  # fmt: skip
+                showlegend=source in named and source not in listed,
+                row=1,
+                col=column,
+            )
             listed.add(source)
         figure.add_vline(
             1, line={"color": GREY, "width": 2}, row=1, col=column, exclude_empty_subplots=False
@@ -103,7 +123,9 @@ def precision_and_roc(curves: Curves) -> go.Figure:
             x=[0, 1], y=chance, name="chance", line={"color": GREY, "dash": "dash"}, **common
         )
     return framed(
-        figure.update_yaxes(range=[0, 1.02]), xaxis_title="share of known edges found",
-        yaxis_title="share of edges that are known", xaxis2_title="share of other pairs let in",
+        figure.update_yaxes(range=[0, 1.02]),
+        xaxis_title="share of known edges found",
+        yaxis_title="share of edges that are known",
+        xaxis2_title="share of other pairs let in",
         yaxis2_title="share of known edges found",
-    )  # fmt: skip
+    )

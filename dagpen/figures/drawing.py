@@ -92,11 +92,16 @@ class _Pen(NamedTuple):
     def box(self, centre: complex, half: complex, regulator: bool) -> None:
         self.axes.add_artist(
             FancyBboxPatch(
-                self.xy(centre - half), 2 * half.real * self.scale, 2 * half.imag * self.scale,
-                f"round,pad=0,rounding_size={5 * self.scale}", ec="#7d8896", zorder=4,
-                fc="#dbe7f6" if regulator else "#f6f7f9", lw=0.9 * self.scale,
+                self.xy(centre - half),
+                2 * half.real * self.scale,
+                2 * half.imag * self.scale,
+                f"round,pad=0,rounding_size={5 * self.scale}",
+                ec="#7d8896",
+                zorder=4,
+                fc="#dbe7f6" if regulator else "#f6f7f9",
+                lw=0.9 * self.scale,
             )
-        )  # fmt: skip
+        )
 
 
 def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
@@ -112,9 +117,13 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
             pen.text(route.label_at, str(line.lag), LABEL_FONT)
     regulators = scene.regulators
     for name, label, centre, half, font in zip(
-        scene.view.places, canvas.labels, canvas.centres @ (1, 1j), canvas.halves @ (1, 1j),
-        canvas.fonts, strict=True,
-    ):  # fmt: skip
+        scene.view.places,
+        canvas.labels,
+        canvas.centres @ (1, 1j),
+        canvas.halves @ (1, 1j),
+        canvas.fonts,
+        strict=True,
+    ):
         pen.box(centre, half, name in regulators)
         lines = label.split("\n")
         for at, text in enumerate(lines):

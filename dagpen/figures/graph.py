@@ -43,27 +43,51 @@ def graph_data(
     canvas = canvas_for(scene, Room(panel_width / zoom, panel_height / zoom, TALLEST / zoom))
     regulators, edges = scene.regulators, []
     nodes = [
-        {"id": number, "label": label, "title": str(name), "regulator": name in regulators,
-         "x": x, "y": y, "half": half, "fontSize": font}
-        for number, (name, label, (x, y), half, font) in enumerate(zip(
-            scene.view.places, canvas.labels, canvas.centres.round(2).tolist(),
-            canvas.halves.round(2).tolist(), canvas.fonts.tolist(), strict=True,
-        ))
-    ]  # fmt: skip
+        {
+            "id": number,
+            "label": label,
+            "title": str(name),
+            "regulator": name in regulators,
+            "x": x,
+            "y": y,
+            "half": half,
+            "fontSize": font,
+        }
+        for number, (name, label, (x, y), half, font) in enumerate(
+            zip(
+                scene.view.places,
+                canvas.labels,
+                canvas.centres.round(2).tolist(),
+                canvas.halves.round(2).tolist(),
+                canvas.fonts.tolist(),
+                strict=True,
+            )
+        )
+    ]
     for index, panel in enumerate(scene.panels):
         ends = scene.ends(panel)
         for line, (source, target), route in zip(
             panel.lines, ends.tolist(), remembered_routes(panel.lines, ends, canvas), strict=True
         ):
             style = STYLES[line.style]
-            edges.append({
-                "panel": index, "from": source, "to": target, "lag": line.lag,
-                "title": line.tooltip, "width": float(line.width), "tint": style.colour,
-                "strength": style.opacity, "pattern": style.dashes, "head": line.head,
-                "curve": _xy(route.curve), "heading": _xy(route.heading),
-                "headSize": (route.head_length, route.head_half_width),
-                "labelAt": _xy(route.label_at) if line.lag and scene.shows_lags else None,
-            })  # fmt: skip
+            edges.append(
+                {
+                    "panel": index,
+                    "from": source,
+                    "to": target,
+                    "lag": line.lag,
+                    "title": line.tooltip,
+                    "width": float(line.width),
+                    "tint": style.colour,
+                    "strength": style.opacity,
+                    "pattern": style.dashes,
+                    "head": line.head,
+                    "curve": _xy(route.curve),
+                    "heading": _xy(route.heading),
+                    "headSize": (route.head_length, route.head_half_width),
+                    "labelAt": _xy(route.label_at) if line.lag and scene.shows_lags else None,
+                }
+            )
     notes = ["number = lag"] * scene.shows_lags + ["thicker = stronger"] * bool(edges)
     return {
         "titles": [panel.title for panel in scene.panels],

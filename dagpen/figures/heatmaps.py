@@ -113,17 +113,30 @@ def _side_by_side(
         row, column, inside = _cells(pairs, shown)
         matrix[row, column] = pairs[value].to_numpy()[inside]
         figure.add_heatmap(
-            z=matrix, x=x, y=y, coloraxis="coloraxis", xgap=gap, ygap=gap, hoverongaps=False,
-            hovertemplate=f"%{{y}} → %{{x}}<br>{value} %{{z:.2f}}<extra></extra>", row=1, col=panel,
-        )  # fmt: skip
+            z=matrix,
+            x=x,
+            y=y,
+            coloraxis="coloraxis",
+            xgap=gap,
+            ygap=gap,
+            hoverongaps=False,
+            hovertemplate=f"%{{y}} → %{{x}}<br>{value} %{{z:.2f}}<extra></extra>",
+            row=1,
+            col=panel,
+        )
         if shown.known is not None:
             row, column, _ = _cells(shown.known, shown)
             size = np.clip(min(680 / len(tables) / columns, (height - 130) / max(rows, 1)), 3, 32)
             figure.add_scatter(
-                x=[x[at] for at in column], y=[y[at] for at in row], mode="markers",
+                x=[x[at] for at in column],
+                y=[y[at] for at in row],
+                mode="markers",
                 marker={"symbol": "square-open", "size": size, "color": GREEN, "line_width": 2},
-                hoverinfo="skip", showlegend=False, row=1, col=panel,
-            )  # fmt: skip
+                hoverinfo="skip",
+                showlegend=False,
+                row=1,
+                col=panel,
+            )
     common = {"type": "category", "showgrid": False, "showline": True, "mirror": True}
     figure.update_xaxes(**common, title="target", range=[-0.5, columns - 0.5])
     figure.update_yaxes(**common, range=[rows - 0.5, -0.5])

@@ -37,10 +37,14 @@ def inclusion(outcome: Outcome, size: int) -> go.Figure:
     figure = make_subplots(rows, columns, subplot_titles=[*panels], horizontal_spacing=0.015)
     for index, shares in enumerate(panels.values()):
         figure.add_heatmap(
-            z=shares.astype(np.float32), x0=1, y0=1, coloraxis="coloraxis",
+            z=shares.astype(np.float32),
+            x0=1,
+            y0=1,
+            coloraxis="coloraxis",
             hovertemplate="X%{y} → X%{x}: %{z:.0%}<extra></extra>",
-            row=index // columns + 1, col=index % columns + 1,
-        )  # fmt: skip
+            row=index // columns + 1,
+            col=index % columns + 1,
+        )
     frame = {"showticklabels": False, "showgrid": False, "showline": True, "mirror": True}
     figure.update_xaxes(**frame).update_yaxes(**frame, autorange="reversed")
     colours = {"colorscale": SHARE_SCALE, "cmin": 0, "cmax": 1, "colorbar_tickformat": ".0%"}
@@ -66,9 +70,16 @@ def promise(outcome: Outcome, measure: str, title: str) -> go.Figure:
     alphas = np.geomspace(min(outcome.experiment.alphas), max(outcome.experiment.alphas), 30)
     for column in range(1, len(outcome.experiment.sizes) + 1):
         figure.add_scatter(
-            x=alphas, y=alphas, name="α itself", mode="lines", line={"color": GREY, "width": 5},
-            opacity=0.5, showlegend=column == 1, row=1, col=column,
-        )  # fmt: skip
+            x=alphas,
+            y=alphas,
+            name="α itself",
+            mode="lines",
+            line={"color": GREY, "width": 5},
+            opacity=0.5,
+            showlegend=column == 1,
+            row=1,
+            col=column,
+        )
     return figure
 
 
@@ -82,8 +93,13 @@ def against_size(outcome: Outcome, measures: dict[str, str]) -> go.Figure:
             )
             bars = {"array": high - middle, "arrayminus": middle - low, "thickness": 1}
             figure.add_scatter(
-                x=middle.index, y=middle, error_y=bars, showlegend=column == 1, row=1, col=column,
+                x=middle.index,
+                y=middle,
+                error_y=bars,
+                showlegend=column == 1,
+                row=1,
+                col=column,
                 **style,
-            )  # fmt: skip
+            )
     figure.update_xaxes(title="variables", **log_axis(outcome.experiment.sizes))
     return framed(figure.update_yaxes(rangemode="tozero"))

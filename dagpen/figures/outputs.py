@@ -86,42 +86,60 @@ class Output(NamedTuple):
 
 OUTPUTS = {
     "csv": Output(
-        "Edge table", "edges.csv", "One row per estimated edge, for a spreadsheet.",
+        "Edge table",
+        "edges.csv",
+        "One row per estimated edge, for a spreadsheet.",
         lambda bench: exports.for_spreadsheet(bench.estimated_edges),
     ),
     "adjacency": Output(
-        "Adjacency matrix", "adjacency.csv", "The weights, sources in rows and targets in columns.",
+        "Adjacency matrix",
+        "adjacency.csv",
+        "The weights, sources in rows and targets in columns.",
         lambda bench: exports.adjacency_csv(bench.network),
     ),
     "graphml": Output(
-        "GraphML", "network.graphml", "For Cytoscape or Gephi, with weights and signs.",
+        "GraphML",
+        "network.graphml",
+        "For Cytoscape or Gephi, with weights and signs.",
         lambda bench: exports.as_graphml(bench.estimated_edges, bench.variables),
     ),
     "sif": Output(
-        "SIF", "network.sif", "Cytoscape's simple list of interactions.",
+        "SIF",
+        "network.sif",
+        "Cytoscape's simple list of interactions.",
         lambda bench: exports.as_sif(bench.estimated_edges, bench.variables),
     ),
     "dot": Output(
-        "DOT", "network.dot", "For Graphviz.",
+        "DOT",
+        "network.dot",
+        "For Graphviz.",
         lambda bench: exports.as_dot(bench.estimated_edges, bench.variables),
     ),
     "svg": Output(
-        "SVG figure", "network.svg", "Vectors with editable text, for Illustrator or Inkscape.",
+        "SVG figure",
+        "network.svg",
+        "Vectors with editable text, for Illustrator or Inkscape.",
         partial(network_figure, kind="svg"),
     ),
     "pdf": Output(
-        "PDF figure", "network.pdf", "Vectors with embedded fonts, as most journals ask.",
+        "PDF figure",
+        "network.pdf",
+        "Vectors with embedded fonts, as most journals ask.",
         partial(network_figure, kind="pdf"),
     ),
     "png": Output(
-        "PNG figure", "network.png", "Pixels at 600 dpi, for slides and documents.",
+        "PNG figure",
+        "network.png",
+        "Pixels at 600 dpi, for slides and documents.",
         partial(network_figure, kind="png"),
     ),
     "html": Output(
         "Report", "report.html", "Graphs, scores, settings and methods in one offline page.", report
     ),
     "dagpen": Output(
-        "Save analysis", SAVED_NAME, "Data, prior knowledge and settings, to reopen later.",
+        "Save analysis",
+        SAVED_NAME,
+        "Data, prior knowledge and settings, to reopen later.",
         lambda bench: save_analysis(bench.analysis),
     ),
-}  # fmt: skip
+}

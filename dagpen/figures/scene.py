@@ -20,8 +20,13 @@ from dagpen.text import count
 
 READABLE_NODES = 26
 BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (
-    "#2b7bd6", "#e0483e", "#9aa3ad", "#d9822b", "#9b59d0", "#6f7f92"
-)  # fmt: skip
+    "#2b7bd6",
+    "#e0483e",
+    "#9aa3ad",
+    "#d9822b",
+    "#9b59d0",
+    "#6f7f92",
+)
 GREEN = "#12a06b"
 
 

@@ -138,22 +138,26 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
     length = f"about {samples / (design.groups.max() + 1):.0f} usable points each"
     found = short_series.correction(past, present, design.groups, design.covariates, overlap)
     if found is None:
-        notes.append(Step(
-            f"The series are too short to be adjusted for ({length}). Centring them invents "
-            "negative feedback (Nickell's bias), and there are too many variables to correct that. "
-            "Distrust inhibitions of a variable by itself or by its targets, or keep fewer "
-            "variables.",
-            "The bias toward negative feedback from centring short series (Nickell's bias) could "
-            "not be corrected.",
-        ))  # fmt: skip
+        notes.append(
+            Step(
+                f"The series are too short to be adjusted for ({length}). Centring them invents "
+                "negative feedback (Nickell's bias), and there are too many variables to correct that. "
+                "Distrust inhibitions of a variable by itself or by its targets, or keep fewer "
+                "variables.",
+                "The bias toward negative feedback from centring short series (Nickell's bias) could "
+                "not be corrected.",
+            )
+        )
         return design
-    notes.append(Step(
-        f"Centring short series ({length}) invents negative feedback (Nickell's bias). This was "
-        f"corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α holds "
-        "only roughly, least of all for a variable's effect on itself.",
-        "The bias from centring short series (Nickell's bias) was corrected by the method of "
-        "moments, so the error rate holds only approximately.",
-    ))  # fmt: skip
+    notes.append(
+        Step(
+            f"Centring short series ({length}) invents negative feedback (Nickell's bias). This was "
+            f"corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α holds "
+            "only roughly, least of all for a variable's effect on itself.",
+            "The bias from centring short series (Nickell's bias) was corrected by the method of "
+            "moments, so the error rate holds only approximately.",
+        )
+    )
     values = np.hstack([past, present + found.shift])
     return replace(design, values=values, information=found.information)
 

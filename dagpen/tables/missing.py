@@ -72,10 +72,12 @@ def treat_gaps(
         median = "the variable's median" + ("" if groups is None else f" in the same {condition}")
         done.append(f"filled {count(left.sum(), 'cell')} with {median}")
         prose.append(f"{were(left.sum(), 'value')} imputed by {median}")
-    notes.append(Step(
-        f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.",
-        f"Because of missing values, {in_words(prose)}.",
-    ))  # fmt: skip
+    notes.append(
+        Step(
+            f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.",
+            f"Because of missing values, {in_words(prose)}.",
+        )
+    )
     return Table(data, labels[~rows]), left if left.any() else None
 
 

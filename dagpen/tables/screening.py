@@ -30,10 +30,12 @@ def chosen_variables(
             detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
         if (rare := keep & (detected < how.min_detected - 1e-9)).any():
             rule = f"detected in under {how.min_detected * 100:g}% of the samples"
-            notes.append(Step(
-                f"Dropped {count(rare.sum(), 'variable')} {rule}: {listing(names[rare], 5)}.",
-                f"Variables {rule} were removed ({rare.sum():,} of {keep.sum():,}).",
-            ))  # fmt: skip
+            notes.append(
+                Step(
+                    f"Dropped {count(rare.sum(), 'variable')} {rule}: {listing(names[rare], 5)}.",
+                    f"Variables {rule} were removed ({rare.sum():,} of {keep.sum():,}).",
+                )
+            )
             keep = keep & ~rare
     return keep
 
@@ -49,10 +51,12 @@ def varying_most(
     if not keep.all():
         within = "" if how.condition is None else f" within each {how.condition}"
         within += f" given {listing(how.covariates)}" if how.covariates else ""
-        notes.append(Step(
-            f"Dropped because they are constant{within}: {listing(names[~keep])}.",
-            f"Variables that were constant{within} were removed ({(~keep).sum():,}).",
-        ))  # fmt: skip
+        notes.append(
+            Step(
+                f"Dropped because they are constant{within}: {listing(names[~keep])}.",
+                f"Variables that were constant{within} were removed ({(~keep).sum():,}).",
+            )
+        )
     if how.most_variable is not None and how.most_variable < keep.sum():
         note, rest = f"{how.most_variable:,} most variable of {keep.sum():,} variables", ""
         spared = keep & names.isin(always_keep)

@@ -40,20 +40,24 @@ def _chosen_rows(
             )
         before, keep = keep.sum(), keep & column.isin(wanted).to_numpy()
         share, values = f"{keep.sum():,} of {before:,}", in_words(wanted, "or")
-        notes.append(Step(
-            f"Kept {share} rows: {name} is {listing(wanted)}.",
-            f"Only samples whose {name} was {values} were used ({share}).",
-        ))  # fmt: skip
+        notes.append(
+            Step(
+                f"Kept {share} rows: {name} is {listing(wanted)}.",
+                f"Only samples whose {name} was {values} were used ({share}).",
+            )
+        )
     if how.drop_samples:
         if unknown := sorted(set(how.drop_samples) - set(samples)):
             near = listing_with_near_matches(unknown, samples)
             raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
         keep &= ~pd.Index(samples).isin(how.drop_samples)
         number, names = len(how.drop_samples), listing(how.drop_samples)
-        notes.append(Step(
-            f"Left out {count(number, 'sample')}: {names}.",
-            f"{were(number, 'sample')} excluded ({names}).",
-        ))  # fmt: skip
+        notes.append(
+            Step(
+                f"Left out {count(number, 'sample')}: {names}.",
+                f"{were(number, 'sample')} excluded ({names}).",
+            )
+        )
     return keep
 
 

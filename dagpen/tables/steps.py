@@ -86,10 +86,12 @@ def _finished(
     groups, covariates = _adjustments(table.labels, how, notes)
     if filled is not None and (how.covariates or how.hidden_factors):
         data = refilled(data, filled, groups, covariates, how.hidden_factors)
-        notes.append(Step(
-            "The filled cells were then set to what the adjustments predict for them.",
-            "Imputed values were then set to their predictions from the adjustments below.",
-        ))  # fmt: skip
+        notes.append(
+            Step(
+                "The filled cells were then set to what the adjustments predict for them.",
+                "Imputed values were then set to their predictions from the adjustments below.",
+            )
+        )
     z, scale, _ = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates)
     keep = varying_most(data.columns, scale, how, always_keep, notes)
     note_copies(data.columns[keep], z if keep.all() else z[keep], notes)

@@ -31,14 +31,25 @@ def _side(name: str) -> Choice:
         state.change(lambda analysis: analysis.comparing(**{name: replace(side, **{part: value})}))
 
     bound(
-        st.selectbox, f"{name.capitalize()} method", side.method, partial(store, "method"),
-        key=f"{name}_method", options=methods, format_func=explain.METHOD_NAMES.get,
+        st.selectbox,
+        f"{name.capitalize()} method",
+        side.method,
+        partial(store, "method"),
+        key=f"{name}_method",
+        options=methods,
+        format_func=explain.METHOD_NAMES.get,
         help=" ".join(f"{explain.METHOD_NAMES[m]}: {explain.METHOD_SENTENCES[m]}" for m in methods),
-    )  # fmt: skip
+    )
     if side.method in BASELINES:
         remark(explain.METHOD_SENTENCES[side.method])
-    sidebar.stepped("Error rate α", side.alpha, sidebar.ALPHAS, partial(store, "alpha"),
-                    key=f"{name}_alpha", help="Higher gives more edges.")  # fmt: skip
+    sidebar.stepped(
+        "Error rate α",
+        side.alpha,
+        sidebar.ALPHAS,
+        partial(store, "alpha"),
+        key=f"{name}_alpha",
+        help="Higher gives more edges.",
+    )
     if not comparison.uses_gamma(choice(side.method)):
         return choice(side.method, side.alpha)
     sidebar.stepped(

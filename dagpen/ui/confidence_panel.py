@@ -44,18 +44,27 @@ def _question(widget: Any, label: str, name: str, help: str, **options: Any) -> 
 
 def _scheme() -> None:
     _question(
-        st.selectbox, "Drawn as", "scheme", options=_SCHEMES, format_func=_SCHEMES.get, width=180,
+        st.selectbox,
+        "Drawn as",
+        "scheme",
+        options=_SCHEMES,
+        format_func=_SCHEMES.get,
+        width=180,
         help="The bootstrap draws as many rows as there are, with replacement, and tends to add "
         "weak edges. Random halves are more cautious.",
-    )  # fmt: skip
+    )
 
 
 def _disturbance() -> None:
     _question(
-        st.selectbox, "Variables put in a random place", "disturbed", width=260,
-        options=(0.1, 0.2, 0.3, 0.5, 0.75, 1.0), format_func="{:.0%}".format,
+        st.selectbox,
+        "Variables put in a random place",
+        "disturbed",
+        width=260,
+        options=(0.1, 0.2, 0.3, 0.5, 0.75, 1.0),
+        format_func="{:.0%}".format,
         help="In each refit, this share of the variables swap places at random.",
-    )  # fmt: skip
+    )
 
 
 def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Plan:
@@ -63,11 +72,21 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
         if own_control:
             own_control()
         _question(
-            st.selectbox, "Refits", "resamples", options=(50, 100, 200, 500, 1000, 5000), width=130,
+            st.selectbox,
+            "Refits",
+            "resamples",
+            options=(50, 100, 200, 500, 1000, 5000),
+            width=130,
             help="More give steadier figures and take longer.",
-        )  # fmt: skip
-        _question(st.number_input, "Seed", "seed", "The same seed gives the same result.",
-                  min_value=0, width=130)  # fmt: skip
+        )
+        _question(
+            st.number_input,
+            "Seed",
+            "seed",
+            "The same seed gives the same result.",
+            min_value=0,
+            width=130,
+        )
         if bench.prepared.conditions is not None and own_control is not _disturbance:
             condition = bench.analysis.preparation.condition
             remark(f"Rows are drawn within each {condition}; small groups are drawn whole.")
@@ -98,10 +117,17 @@ def shares_graph(
 ) -> None:
     """The pairs whose share in `column` reaches a slider's value, beside the known network."""
     least = kept(
-        st.slider, "Keep edges found in at least", key=f"least_{column}", min_value=5,
-        max_value=100, value=80, step=5, format="%d%%", width=420,
+        st.slider,
+        "Keep edges found in at least",
+        key=f"least_{column}",
+        min_value=5,
+        max_value=100,
+        value=80,
+        step=5,
+        format="%d%%",
+        width=420,
         help="Higher keeps only the most stable edges.",
-    )  # fmt: skip
+    )
     table = table[table[column] >= least / 100 - 1e-9]
     text = f"{were(len(table), 'edge')} found in at least {least}% of the fits"
     if bench.known is not None:
@@ -129,10 +155,16 @@ def _ranked(bench: Workbench) -> pd.DataFrame | None:
     offered = RANKINGS[::-1] if bench.regulators else RANKINGS
     problem, method = bench.problem, bench.analysis.questions.ranking or offered[0]
     bound(
-        st.radio, "Rank by", method, lambda name: state.adopt(bench.analysis.asking(ranking=name)),
-        key="ranking", options=offered, format_func=_RANKING_NAMES.get, horizontal=True,
+        st.radio,
+        "Rank by",
+        method,
+        lambda name: state.adopt(bench.analysis.asking(ranking=name)),
+        key="ranking",
+        options=offered,
+        format_func=_RANKING_NAMES.get,
+        horizontal=True,
         help="With a list of regulators, the ridge ranking is usually better, and takes a moment.",
-    )  # fmt: skip
+    )
     plan = Plan() if method == "ridge" else _plan(bench)
     remark(
         f"Every allowed edge is scored by {_RANKING_RULES[method]}. The method, α and γ play no "

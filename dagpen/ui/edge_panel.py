@@ -36,9 +36,13 @@ def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -
     label = next(iter(pages))
     if len(pages) > 1:
         label = kept(
-            st.selectbox, "Part of the matrix", key=key, options=list(pages), width=420,
+            st.selectbox,
+            "Part of the matrix",
+            key=key,
+            options=list(pages),
+            width=420,
             help="Targets are grouped under their strongest source and shown a page at a time.",
-        )  # fmt: skip
+        )
     return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known, bench.tiers)
 
 
@@ -53,14 +57,19 @@ def _scatter(bench: Workbench) -> None:
     edges = strongest_first(bench.network.edges)
     left, right = st.columns(2)
     target = kept(
-        left.selectbox, "Target", key="scatter_target", options=edges.target.unique().tolist(),
+        left.selectbox,
+        "Target",
+        key="scatter_target",
+        options=edges.target.unique().tolist(),
         help="The variable at the head of the arrow. The strongest edges come first.",
-    )  # fmt: skip
+    )
     source = kept(
-        right.selectbox, "Source", key="scatter_source",
+        right.selectbox,
+        "Source",
+        key="scatter_source",
         options=bench.problem.source_names(edges[edges.target == target]),
         help="One of that variable's estimated parents.",
-    )  # fmt: skip
+    )
     edge_data.scatter(bench, source, target, "chosen_edge")
 
 

@@ -29,11 +29,15 @@ def choose_source(bench: Workbench) -> str:
     if chosen not in bench.variables:
         chosen = sources.mode()[0] if len(sources) else bench.variables[0]
     bound(
-        st.selectbox, "Raise by one standard deviation", chosen,
+        st.selectbox,
+        "Raise by one standard deviation",
+        chosen,
         lambda name: state.change(lambda analysis: analysis.asking(source=name)),
-        key="effect_source", options=bench.variables, width=300,
+        key="effect_source",
+        options=bench.variables,
+        width=300,
         help="The variable that you would change. Lowering it predicts the opposite.",
-    )  # fmt: skip
+    )
     return str(chosen)
 
 

@@ -29,10 +29,15 @@ def _download(bench: Workbench, kind: str, **options: Any) -> None:
     output = OUTPUTS[kind]
     refused = kind == "adjacency" and len(bench.variables) ** 2 > MOST_MATRIX_CELLS
     st.download_button(
-        options.pop("label", output.label), partial(output.make, bench), output.file_name,
+        options.pop("label", output.label),
+        partial(output.make, bench),
+        output.file_name,
         help="Too many variables; use the edge table." if refused else output.purpose,
-        disabled=refused, on_click="ignore", icon=":material/download:", **options,
-    )  # fmt: skip
+        disabled=refused,
+        on_click="ignore",
+        icon=":material/download:",
+        **options,
+    )
 
 
 def downloads(bench: Workbench) -> None:
@@ -49,25 +54,35 @@ def downloads(bench: Workbench) -> None:
 def _figure_options(bench: Workbench) -> None:
     look, option = bench.analysis.appearance, view_panel.option
     option(
-        st.selectbox, "Width", "width_mm", options=sorted({*_WIDTHS, look.width_mm}),
+        st.selectbox,
+        "Width",
+        "width_mm",
+        options=sorted({*_WIDTHS, look.width_mm}),
         format_func=lambda mm: f"{_WIDTHS.get(mm, 'As saved')}, {mm} mm",
         help="The figure is made at this size, so that its text needs no scaling.",
-    )  # fmt: skip
+    )
     if bench.known is None:
         return
     option(st.toggle, "Beside the known network", "beside_known", "Off gives the estimate alone.")
     option(st.toggle, "Show missed edges", "missed", "The known edges that the estimate lacks.")
     option(
-        st.radio, "Colour by", "by_sign", options=[False, True], horizontal=True,
+        st.radio,
+        "Colour by",
+        "by_sign",
+        options=[False, True],
+        horizontal=True,
         format_func={False: "Agreement", True: "Sign"}.get,
         help="Agreement with the known network, or whether the weight is positive or negative.",
-    )  # fmt: skip
+    )
     option(
-        st.radio, "Call the other edges", "extra_as_new", options=[False, True],
+        st.radio,
+        "Call the other edges",
+        "extra_as_new",
+        options=[False, True],
         format_func={False: "Extra (false positive)", True: "Not previously known"}.get,
         disabled=look.by_sign,
         help="The key's words for estimated edges that the known network lacks.",
-    )  # fmt: skip
+    )
 
 
 def figure(bench: Workbench) -> None:

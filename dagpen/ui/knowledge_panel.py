@@ -73,17 +73,21 @@ def ordering_files() -> None:
     left, right = st.columns(2)
     with left:
         _intake(
-            "order", "An ordering or tiers",
+            "order",
+            "An ordering or tiers",
             "Causes first, one variable per line. Several names on one line form a tier. A column "
             "of names beside a column of tier numbers works too, and so does a Tetrad knowledge "
-            "file.", "PIP3\nPlcg, PIP2\nPKC",
-        )  # fmt: skip
+            "file.",
+            "PIP3\nPlcg, PIP2\nPKC",
+        )
     with right:
         _intake(
-            "regulators", "Or a list of regulators",
+            "regulators",
+            "Or a list of regulators",
             "Names of transcription factors or other regulators. Edges then run only from these "
-            "to the other variables.", "arcA\nlrp\nrpoE",
-        )  # fmt: skip
+            "to the other variables.",
+            "arcA\nlrp\nrpoE",
+        )
 
 
 def _store(kind: str, edges: list[tuple[Any, ...]]) -> None:
@@ -100,10 +104,18 @@ def _pointer(bench: Workbench, kind: str, edges: list[tuple[Any, ...]]) -> None:
         others = [edge for edge in edges if edge[:2] != pair]
         listed = len(others) < len(edges)
         added = (*pair, 0) if kind == "known" else pair
-        button("Add", partial(_store, kind, [*others, added]), help="Add this edge to the list.",
-               disabled=None in pair or pair[0] == pair[1] or listed)  # fmt: skip
-        button("Remove", partial(_store, kind, others), help="Take this edge off the list.",
-               disabled=not listed)  # fmt: skip
+        button(
+            "Add",
+            partial(_store, kind, [*others, added]),
+            help="Add this edge to the list.",
+            disabled=None in pair or pair[0] == pair[1] or listed,
+        )
+        button(
+            "Remove",
+            partial(_store, kind, others),
+            help="Take this edge off the list.",
+            disabled=not listed,
+        )
         button("Remove all", partial(_store, kind, []), help="Empty the list.", disabled=not edges)
 
 
@@ -112,10 +124,12 @@ def edges(bench: Workbench, kind: str) -> None:
     remark(_PURPOSES[kind])
     left, right = st.columns([2, 1], vertical_alignment="bottom")
     direction = kept(
-        right.selectbox, "In a matrix, an edge runs", key="matrix_direction",
+        right.selectbox,
+        "In a matrix, an edge runs",
+        key="matrix_direction",
         options=[*_DIRECTIONS],
         help="Set this before you load an adjacency matrix. Edge lists do not need it.",
-    )  # fmt: skip
+    )
     in_rows = _DIRECTIONS[direction]
     with left:
         _intake(kind, f"A file of {kind} edges", _EDGE_FORMATS, "Raf\tMek\nMek\tErk", in_rows)

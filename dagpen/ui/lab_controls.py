@@ -32,32 +32,99 @@ def _control(widget: Any, label: str, name: str, help: str, **options: Any) -> N
 
 
 def _network_and_data() -> None:
-    _control(st.multiselect, "Variables p", "sizes", "Each size gets its own random network.",
-             options=[10, 20, 50, 100, 200, 500])  # fmt: skip
-    _control(st.number_input, "Samples n", "samples", "Rows in each simulated data set.",
-             min_value=10, max_value=10_000, step=50)  # fmt: skip
-    _control(st.number_input, "True edges", "edges", "Fewer are used if so many cannot fit.",
-             min_value=0, max_value=2000, step=25)  # fmt: skip
-    _control(st.slider, "Coefficient size", "coefficient", "The effect of a parent on its child.",
-             min_value=0.1, max_value=1.5, step=0.05)  # fmt: skip
-    _control(st.slider, "Share of negative edges", "negative_share", "The paper has none.",
-             min_value=0.0, max_value=1.0, step=0.1)  # fmt: skip
-    _control(st.selectbox, "Kind of network", "graph", "How the true edges are spread.",
-             options=list(_GRAPHS), format_func=_GRAPHS.get)  # fmt: skip
-    _control(st.selectbox, "Noise", "noise", "Heavy tails give outliers; the methods assume none.",
-             options=list(_NOISES), format_func=_NOISES.get)  # fmt: skip
-    _control(st.slider, "Share of the ordering shuffled", "shuffled_share",
-             "How many of the variables are given to the methods in a wrong place.",
-             min_value=0.0, max_value=1.0, step=0.1)  # fmt: skip
+    _control(
+        st.multiselect,
+        "Variables p",
+        "sizes",
+        "Each size gets its own random network.",
+        options=[10, 20, 50, 100, 200, 500],
+    )
+    _control(
+        st.number_input,
+        "Samples n",
+        "samples",
+        "Rows in each simulated data set.",
+        min_value=10,
+        max_value=10_000,
+        step=50,
+    )
+    _control(
+        st.number_input,
+        "True edges",
+        "edges",
+        "Fewer are used if so many cannot fit.",
+        min_value=0,
+        max_value=2000,
+        step=25,
+    )
+    _control(
+        st.slider,
+        "Coefficient size",
+        "coefficient",
+        "The effect of a parent on its child.",
+        min_value=0.1,
+        max_value=1.5,
+        step=0.05,
+    )
+    _control(
+        st.slider,
+        "Share of negative edges",
+        "negative_share",
+        "The paper has none.",
+        min_value=0.0,
+        max_value=1.0,
+        step=0.1,
+    )
+    _control(
+        st.selectbox,
+        "Kind of network",
+        "graph",
+        "How the true edges are spread.",
+        options=list(_GRAPHS),
+        format_func=_GRAPHS.get,
+    )
+    _control(
+        st.selectbox,
+        "Noise",
+        "noise",
+        "Heavy tails give outliers; the methods assume none.",
+        options=list(_NOISES),
+        format_func=_NOISES.get,
+    )
+    _control(
+        st.slider,
+        "Share of the ordering shuffled",
+        "shuffled_share",
+        "How many of the variables are given to the methods in a wrong place.",
+        min_value=0.0,
+        max_value=1.0,
+        step=0.1,
+    )
 
 
 def _methods() -> None:
-    _control(st.multiselect, "Methods", "methods", "The graphical lasso is by far the slowest.",
-             options=list(explain.METHOD_NAMES), format_func=explain.METHOD_NAMES.get)  # fmt: skip
-    _control(st.multiselect, "Error rates α", "alphas", "Every method runs at each of these.",
-             options=[0.001, 0.01, 0.05, 0.1, 0.2, 0.5])  # fmt: skip
-    _control(st.multiselect, "Adaptivities γ", "gammas", "Adaptive methods run at each of these.",
-             options=[0.5, 1.0, 2.0])  # fmt: skip
+    _control(
+        st.multiselect,
+        "Methods",
+        "methods",
+        "The graphical lasso is by far the slowest.",
+        options=list(explain.METHOD_NAMES),
+        format_func=explain.METHOD_NAMES.get,
+    )
+    _control(
+        st.multiselect,
+        "Error rates α",
+        "alphas",
+        "Every method runs at each of these.",
+        options=[0.001, 0.01, 0.05, 0.1, 0.2, 0.5],
+    )
+    _control(
+        st.multiselect,
+        "Adaptivities γ",
+        "gammas",
+        "Adaptive methods run at each of these.",
+        options=[0.5, 1.0, 2.0],
+    )
 
 
 def show() -> Experiment:
@@ -69,14 +136,30 @@ def show() -> Experiment:
 
     with st.sidebar:
         bound(
-            st.selectbox, "Experiment", name, choose, key="preset",
+            st.selectbox,
+            "Experiment",
+            name,
+            choose,
+            key="preset",
             options=list(dict.fromkeys([*PRESETS, name])),
             help="The paper's experiments. Change any setting below to make your own.",
-        )  # fmt: skip
-        _control(st.number_input, "Replicates", "replicates", "Data sets drawn from each network.",
-                 min_value=1, max_value=2000, step=10)  # fmt: skip
-        _control(st.number_input, "Seed", "seed", "The same seed gives the same networks and data.",
-                 min_value=0)  # fmt: skip
+        )
+        _control(
+            st.number_input,
+            "Replicates",
+            "replicates",
+            "Data sets drawn from each network.",
+            min_value=1,
+            max_value=2000,
+            step=10,
+        )
+        _control(
+            st.number_input,
+            "Seed",
+            "seed",
+            "The same seed gives the same networks and data.",
+            min_value=0,
+        )
         with st.expander("Network and data"):
             _network_and_data()
         with st.expander("Methods"):

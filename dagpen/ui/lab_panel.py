@@ -37,9 +37,13 @@ def run(experiment: Experiment) -> Outcome | None:
 
 def _size(experiment: Experiment, key: str, label: str = "Variables") -> int:
     return kept(
-        st.selectbox, label, key=key, options=sorted(experiment.sizes), width=210,
+        st.selectbox,
+        label,
+        key=key,
+        options=sorted(experiment.sizes),
+        width=210,
         help="Which of the simulated networks to use.",
-    )  # fmt: skip
+    )
 
 
 def _usual(experiment: Experiment) -> str:
@@ -112,8 +116,16 @@ def _send_replicate(experiment: Experiment, size: int) -> None:
 
 def time_course(seed: int) -> None:
     def number(label: str, value: int, least: int, most: int, help: str) -> int:
-        return kept(st.number_input, label, key=f"course_{label}", value=value, min_value=least,
-                    max_value=most, help=help, width=150)  # fmt: skip
+        return kept(
+            st.number_input,
+            label,
+            key=f"course_{label}",
+            value=value,
+            min_value=least,
+            max_value=most,
+            help=help,
+            width=150,
+        )
 
     with st.expander("Simulate a time course instead"):
         remark("Edges act at lag 1 or 2, and X1 → X2 → X3 → X1 is a feedback loop.")

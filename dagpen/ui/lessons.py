@@ -57,9 +57,15 @@ def _chart(figure: go.Figure, height: int = HEIGHT, explanation: str = "") -> No
 
 def _slider(label: str, key: str, steps: tuple[float, ...], value: float, help: str) -> float:
     return kept(
-        st.select_slider, label, key=f"learn_{key}", options=steps, value=value, width=320,
-        format_func=sidebar.step_text, help=help,
-    )  # fmt: skip
+        st.select_slider,
+        label,
+        key=f"learn_{key}",
+        options=steps,
+        value=value,
+        width=320,
+        format_func=sidebar.step_text,
+        help=help,
+    )
 
 
 def _samples(key: str, value: int) -> int:
@@ -211,8 +217,13 @@ def depth() -> None:
         "each sample by its size factor does."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        spread = _slider("Differences in depth", "depth", (0.0, 0.1, 0.25, 0.5, 1.0), 0.5,
-                         "The standard deviation of log depth.")  # fmt: skip
+        spread = _slider(
+            "Differences in depth",
+            "depth",
+            (0.0, 0.1, 0.25, 0.5, 1.0),
+            0.5,
+            "The standard deviation of log depth.",
+        )
         normalized = _switch("Normalise for depth", "normalized", "Divides by size factors.")
     truth = toy_systems.sequenced(spread)
     how = Preparation(

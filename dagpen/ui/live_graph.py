@@ -11,11 +11,7 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from dagpen.figures.graph import (
-    PAGE_WIDTH,
-    graph_data,
-    graph_scripts,
-)
+from dagpen.figures.graph import PAGE_WIDTH, graph_data, graph_scripts
 from dagpen.figures.scene import Scene
 from dagpen.ui import state
 from dagpen.ui.postponing import let_browser_draw
@@ -90,10 +86,12 @@ def draw(
         "graph", html="<div></div>", js=_SCRIPT, isolate_styles=False
     )
     result = mount(
-        key=key, data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
+        key=key,
+        data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
         on_moved_change=callback((key, "moved"), on_move),
-        on_width_change=callback((key, "width"), on_resize), on_picked_change=lambda: None,
-    )  # fmt: skip
+        on_width_change=callback((key, "width"), on_resize),
+        on_picked_change=lambda: None,
+    )
     let_browser_draw()
     edge = result.get("picked")
     if not edge or not {edge["source"], edge["target"]} <= set(named):

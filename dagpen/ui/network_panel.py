@@ -44,9 +44,12 @@ def summary(bench: Workbench) -> None:
     """A line on the ordering, with the editor and the notes on the data behind it."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         editing = kept(
-            st.toggle, "Edit ordering", key="editing", value=False,
+            st.toggle,
+            "Edit ordering",
+            key="editing",
+            value=False,
             help="Edges can only run from earlier to later variables.",
-        )  # fmt: skip
+        )
         lags = f"Time gives the order; {explain.time_course_text(bench)}."
         remark(lags if bench.timed else described(bench.tiers))
         if notes := cautions.on_data(bench):
@@ -66,9 +69,12 @@ def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
     }
     for name, figure in ({"Edges": f"{edges:,}"} | explain.score_figures(score)).items():
         st.metric(
-            titles.get(name, name), figure, width="content", delta_description=_IN_WORDS[name],
+            titles.get(name, name),
+            figure,
+            width="content",
+            delta_description=_IN_WORDS[name],
             help=explain.SCORE_SENTENCES.get(name, "The number of estimated edges."),
-        )  # fmt: skip
+        )
 
 
 def scores(bench: Workbench) -> None:
@@ -100,16 +106,20 @@ def graphs(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
             view_panel.option(
-                st.toggle, "Show missed edges", "missed",
+                st.toggle,
+                "Show missed edges",
+                "missed",
                 "Draw the known edges that the estimate lacks as faint dotted lines.",
-            )  # fmt: skip
+            )
             bound(
-                st.toggle, "Ignore direction", bench.analysis.skeleton,
+                st.toggle,
+                "Ignore direction",
+                bench.analysis.skeleton,
                 lambda ignore: state.change(lambda analysis: replace(analysis, skeleton=ignore)),
                 key="skeleton",
                 help="Count an edge as found whichever way it points. Use this when the ordering "
                 "is shuffled or uncertain.",
-            )  # fmt: skip
+            )
         remarks = explain.score_remarks(bench.score) if bench.score else []
         remark(" ".join(remarks) or "Drag a node, or click an edge to see its data.")
         with st.popover("Layout", type="tertiary", help="Layers or a ring."):

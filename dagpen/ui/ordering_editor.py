@@ -45,10 +45,16 @@ def _regulator_picker(bench: Workbench) -> None:
         _set(tier_edits.regulators_first(regulators, names) if regulators else given)
 
     bound(
-        st.multiselect, "Regulators", bench.regulators or [], pick,
-        key="regulators", options=names, select_all=False, placeholder="Choose or type names",
+        st.multiselect,
+        "Regulators",
+        bench.regulators or [],
+        pick,
+        key="regulators",
+        options=names,
+        select_all=False,
+        placeholder="Choose or type names",
         help="Edges then run only from these to other variables.",
-    )  # fmt: skip
+    )
 
 
 def _suggest(bench: Workbench) -> None:
@@ -91,26 +97,30 @@ def show(bench: Workbench) -> None:
         with st.popover("Pick regulators", help="For transcription factors before genes."):
             _regulator_picker(bench)
         button(
-            "Suggest an ordering", lambda: _suggest(bench),
+            "Suggest an ordering",
+            lambda: _suggest(bench),
             help="Searches for the ordering that explains the data with the fewest edges. Tiers "
             "are kept and only ordered inside; a full ordering is replaced.",
-        )  # fmt: skip
+        )
         button(
             "Reverse",
             lambda: state.adopt(reordering.reversed_order(bench)),
             help="See what a backward ordering does.",
         )
         button(
-            "Shuffle", lambda: _set(tier_edits.shuffled(tiers, np.random.default_rng())),
+            "Shuffle",
+            lambda: _set(tier_edits.shuffled(tiers, np.random.default_rng())),
             help="See what a random ordering does.",
-        )  # fmt: skip
+        )
         button("Reset", lambda: _set(knowledge.given_tiers), help="Back to the ordering as given.")
         if bench.omitted:
             bound(
-                st.checkbox, "Put unlisted variables last", knowledge.unlisted_last,
+                st.checkbox,
+                "Put unlisted variables last",
+                knowledge.unlisted_last,
                 lambda last: state.change(lambda analysis: analysis.knowing(unlisted_last=last)),
                 key="unlisted_last",
                 help="Variables that the ordering omits form a last tier, not left out.",
-            )  # fmt: skip
+            )
     if "order" in state.visit().jobs:
         show_progress("order", "Searching")

@@ -51,11 +51,16 @@ def _sachs_shortcuts() -> None:
         state.change(lambda analysis: replace(analysis, preparation=how))
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        button("As in the paper", partial(use, Preparation()),
-               help="Raw intensities, with all nine conditions pooled.")  # fmt: skip
-        button("Log, adjusted for condition",
-               partial(use, Preparation(transform="log", condition="condition")),
-               help="Take logarithms and centre each protein within each condition.")  # fmt: skip
+        button(
+            "As in the paper",
+            partial(use, Preparation()),
+            help="Raw intensities, with all nine conditions pooled.",
+        )
+        button(
+            "Log, adjusted for condition",
+            partial(use, Preparation(transform="log", condition="condition")),
+            help="Take logarithms and centre each protein within each condition.",
+        )
         remark("Pooling the nine conditions causes most of the false edges.")
 
 
@@ -67,76 +72,119 @@ def _values(analysis: Analysis) -> None:
         state.adopt(analysis.preparing(normalize=choice, covariates=covariates))
 
     bound(
-        st.selectbox, "Normalise the samples", how.normalize, normalize, key="normalize",
-        options=list(_NORMALIZATIONS), format_func=_NORMALIZATIONS.get,
+        st.selectbox,
+        "Normalise the samples",
+        how.normalize,
+        normalize,
+        key="normalize",
+        options=list(_NORMALIZATIONS),
+        format_func=_NORMALIZATIONS.get,
         help="Counts need depth: each sample is divided by its size factor. Intensities, as in "
         "proteomics, need equal medians.",
-    )  # fmt: skip
+    )
     bound(
-        st.selectbox, "Transform", how.transform, partial(_set, "transform"), key="transform",
-        options=list(_TRANSFORMS), format_func=_TRANSFORMS.get,
+        st.selectbox,
+        "Transform",
+        how.transform,
+        partial(_set, "transform"),
+        key="transform",
+        options=list(_TRANSFORMS),
+        format_func=_TRANSFORMS.get,
         help="The method looks for straight-line relations, so skewed data do better transformed.",
-    )  # fmt: skip
+    )
     if how.transform == "arcsinh":
         bound(
-            st.number_input, "Cofactor", float(how.cofactor), partial(_set, "cofactor"),
-            key="cofactor", step=1.0, format="%g",
+            st.number_input,
+            "Cofactor",
+            float(how.cofactor),
+            partial(_set, "cofactor"),
+            key="cofactor",
+            step=1.0,
+            format="%g",
             help="Values are divided by this: 5 is usual for mass and 150 for flow cytometry.",
-        )  # fmt: skip
+        )
     bound(
-        st.selectbox, "Missing cells", how.missing, partial(_set, "missing"), key="missing",
-        options=list(_MISSING), format_func=_MISSING.get,
+        st.selectbox,
+        "Missing cells",
+        how.missing,
+        partial(_set, "missing"),
+        key="missing",
+        options=list(_MISSING),
+        format_func=_MISSING.get,
         help="Automatic drops variables that are over half empty. It then drops incomplete rows if "
         "they are at most a tenth of all; otherwise it drops only rows that are over half empty "
         "and fills the rest with each variable's median, within the group if you adjust for one.",
-    )  # fmt: skip
+    )
 
 
 def _variables(analysis: Analysis) -> None:
     how = analysis.preparation
     bound(
-        st.multiselect, "Variables", list(how.variables or ()),
-        lambda names: _set("variables", tuple(names) or None), key="variables",
-        options=analysis.table.data.columns.tolist(), placeholder="All",
+        st.multiselect,
+        "Variables",
+        list(how.variables or ()),
+        lambda names: _set("variables", tuple(names) or None),
+        key="variables",
+        options=analysis.table.data.columns.tolist(),
+        placeholder="All",
         help="Use only these. Leave it empty to use all.",
-    )  # fmt: skip
+    )
     bound(
-        st.number_input, "Keep the most variable", how.most_variable,
-        partial(_set, "most_variable"), key="most_variable", min_value=2, placeholder="All",
+        st.number_input,
+        "Keep the most variable",
+        how.most_variable,
+        partial(_set, "most_variable"),
+        key="most_variable",
+        min_value=2,
+        placeholder="All",
         help="Keep this many variables: those with the largest variance after the transform. "
- "Regulators stay as well.",
-    )  # fmt: skip
+        "Regulators stay as well.",
+    )
 
     bound(
-        st.number_input, "Detected in at least (%)",
+        st.number_input,
+        "Detected in at least (%)",
         round(how.min_detected * 100, 6) or None,
-        lambda percent: _set("min_detected", (percent or 0) / 100), key="min_detected",
-        min_value=0.0, max_value=100.0, step=5.0, format="%g", placeholder="Any",
+        lambda percent: _set("min_detected", (percent or 0) / 100),
+        key="min_detected",
+        min_value=0.0,
+        max_value=100.0,
+        step=5.0,
+        format="%g",
+        placeholder="Any",
         help="Drops variables that are above zero in a smaller share of the samples.",
-    )  # fmt: skip
+    )
 
 
 def _adjustments(analysis: Analysis) -> None:
     how = analysis.preparation
     offered = [*label_choices(analysis.table, None), *[DEPTH] * (how.normalize == "depth")]
     bound(
-        st.multiselect, "Adjust for", list(how.adjusted_for),
-        lambda names: state.adopt(analysis.adjusting_for(names)), key="adjust_for",
-        options=list(dict.fromkeys([*offered, *how.adjusted_for])), select_all=False,
+        st.multiselect,
+        "Adjust for",
+        list(how.adjusted_for),
+        lambda names: state.adopt(analysis.adjusting_for(names)),
+        key="adjust_for",
+        options=list(dict.fromkeys([*offered, *how.adjusted_for])),
+        select_all=False,
         placeholder="Nothing",
         help="A condition, a batch or a number such as age. What these explain is taken out, so "
         "that it cannot make edges. A number costs one sample, as does each group after the first.",
-    )  # fmt: skip
+    )
     counts = sorted(
         {*range(1, 11), 15, 20, *[how.hidden_factors] * (how.hidden_factors not in _FACTORS)}
     )
     bound(
-        st.selectbox, "Hidden factors to remove", how.hidden_factors,
-        partial(_set, "hidden_factors"), key="hidden_factors", options=[*_FACTORS, *counts],
+        st.selectbox,
+        "Hidden factors to remove",
+        how.hidden_factors,
+        partial(_set, "hidden_factors"),
+        key="hidden_factors",
+        options=[*_FACTORS, *counts],
         format_func=lambda choice: _FACTORS.get(choice, str(choice)),
         help="The strongest patterns shared by many variables, such as an unrecorded batch. A "
         "regulator of very many variables looks just the same, and its edges go too.",
-    )  # fmt: skip
+    )
 
 
 def _rows(analysis: Analysis) -> None:
@@ -151,24 +199,40 @@ def _rows(analysis: Analysis) -> None:
 
     samples = [*sample_names(table)[:MOST_VALUES], *how.drop_samples]
     bound(
-        st.multiselect, "Leave out samples", list(how.drop_samples),
-        lambda names: _set("drop_samples", tuple(names)), key="drop_samples", select_all=False,
-        options=list(dict.fromkeys(samples)), placeholder="None",
+        st.multiselect,
+        "Leave out samples",
+        list(how.drop_samples),
+        lambda names: _set("drop_samples", tuple(names)),
+        key="drop_samples",
+        select_all=False,
+        options=list(dict.fromkeys(samples)),
+        placeholder="None",
         help="Samples that failed, or that lie far from the rest.",
-    )  # fmt: skip
+    )
     column, values = how.keep_rows[0] if how.keep_rows else (None, ())
     bound(
-        st.selectbox, "Filter rows by", column, filter_by, key="filter_column",
-        options=label_choices(table, column), index=None, placeholder="Keep all rows",
+        st.selectbox,
+        "Filter rows by",
+        column,
+        filter_by,
+        key="filter_column",
+        options=label_choices(table, column),
+        index=None,
+        placeholder="Keep all rows",
         help="Choose a label column, then the values whose rows to keep.",
-    )  # fmt: skip
+    )
     if column is not None:
         offered = list(dict.fromkeys([*values_of(column)[:MOST_VALUES], *values]))
         bound(
-            st.multiselect, "Keep rows with", list(values), partial(filter_by, column),
-            key="filter_values", options=offered,
-            placeholder="Any value", help="Rows with any other value are left out.",
-        )  # fmt: skip
+            st.multiselect,
+            "Keep rows with",
+            list(values),
+            partial(filter_by, column),
+            key="filter_values",
+            options=offered,
+            placeholder="Any value",
+            help="Rows with any other value are left out.",
+        )
 
 
 def controls() -> None:

@@ -19,58 +19,93 @@ def _follow(**changes: object) -> None:
 def _column(analysis: Analysis, label: str, name: str, help: str, **also: object) -> None:
     value = getattr(analysis.protocol, name)
     bound(
-        st.selectbox, label, value, lambda column: _follow(**{name: column}, **also), key=name,
-        options=label_choices(analysis.table, value), index=None, placeholder="None", help=help,
-    )  # fmt: skip
+        st.selectbox,
+        label,
+        value,
+        lambda column: _follow(**{name: column}, **also),
+        key=name,
+        options=label_choices(analysis.table, value),
+        index=None,
+        placeholder="None",
+        help=help,
+    )
 
 
 def _time_course(analysis: Analysis) -> None:
     with st.container(horizontal=True):
         _column(
-            analysis, "Time column", "time_column",
+            analysis,
+            "Time column",
+            "time_column",
             "Each variable is then explained by all variables at earlier times, and no ordering is "
             "needed. Edges get a lag and may form loops.",
-        )  # fmt: skip
+        )
         if analysis.protocol.time_column is None:
             return
         _column(
-            analysis, "Series column", "series_column",
+            analysis,
+            "Series column",
+            "series_column",
             "The replicate or subject. A lag never reaches from one series into another.",
-        )  # fmt: skip
+        )
         bound(
-            st.number_input, "Longest lag", analysis.protocol.max_lag,
-            lambda lag: _follow(max_lag=lag), key="max_lag", min_value=1,
+            st.number_input,
+            "Longest lag",
+            analysis.protocol.max_lag,
+            lambda lag: _follow(max_lag=lag),
+            key="max_lag",
+            min_value=1,
             help="How many steps to look back. Each costs one time point per series.",
-        )  # fmt: skip
+        )
 
 
 def _interventions(analysis: Analysis) -> None:
     protocol = analysis.protocol
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _column(
-            analysis, "Column of interventions", "intervention_column",
+            analysis,
+            "Column of interventions",
+            "intervention_column",
             "If a condition sets a variable from outside (a knock-out, a clamp), those rows say "
             "nothing about its own causes, and are left out of its regression only.",
             interventions=(),
-        )  # fmt: skip
+        )
         if protocol.intervention_column is None:
             return
         labels = label_column(analysis.table, protocol.intervention_column).unique()[:MOST_VALUES]
         pair = (
-            kept(st.selectbox, "The condition", key="intervention_label", options=list(labels),
-                 index=None, help="A value of that column."),
-            kept(st.selectbox, "sets the variable", key="intervention_variable", index=None,
-                 options=analysis.table.data.columns.tolist(), help="What it acts on directly."),
-        )  # fmt: skip
+            kept(
+                st.selectbox,
+                "The condition",
+                key="intervention_label",
+                options=list(labels),
+                index=None,
+                help="A value of that column.",
+            ),
+            kept(
+                st.selectbox,
+                "sets the variable",
+                key="intervention_variable",
+                index=None,
+                options=analysis.table.data.columns.tolist(),
+                help="What it acts on directly.",
+            ),
+        )
         button(
-            "Declare", partial(_follow, interventions=(*protocol.interventions, pair)),
-            disabled=None in pair or pair in protocol.interventions, help="Add this intervention.",
-        )  # fmt: skip
+            "Declare",
+            partial(_follow, interventions=(*protocol.interventions, pair)),
+            disabled=None in pair or pair in protocol.interventions,
+            help="Add this intervention.",
+        )
     for number, declared in enumerate(protocol.interventions):
         with st.container(horizontal=True, vertical_alignment="center"):
             rest = tuple(other for other in protocol.interventions if other != declared)
-            button("Remove", partial(_follow, interventions=rest), key=f"undeclare_{number}",
-                   help="Take this intervention back.")  # fmt: skip
+            button(
+                "Remove",
+                partial(_follow, interventions=rest),
+                key=f"undeclare_{number}",
+                help="Take this intervention back.",
+            )
             remark("{} sets {}.".format(*declared))
 
 

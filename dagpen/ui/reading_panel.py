@@ -55,10 +55,16 @@ def _columns(upload: state.Upload, roles: Mapping[str, str]) -> None:
         left, right = st.columns(2)
         with left:
             bound(
-                st.multiselect, "Columns of numbers that are left out", out, leave_out,
-                key="left_out", options=offered, select_all=False, placeholder="None",
+                st.multiselect,
+                "Columns of numbers that are left out",
+                out,
+                leave_out,
+                key="left_out",
+                options=offered,
+                select_all=False,
+                placeholder="None",
                 help="Add a column that is no measurement, or remove one that is.",
-            )  # fmt: skip
+            )
         table = pd.DataFrame({"column": unusual, "role": [roles[name] for name in unusual]})
         right.dataframe(
             table, hide_index=True, height=min(28 * len(table) + 40, 240), row_height=28
@@ -75,8 +81,15 @@ def _reading_controls(upload: state.Upload) -> None:
         bound(widget, label, getattr(used, name), store, key=f"read_{name}", help=help, **options)
 
     def choice(label: str, name: str, words: dict[Any, str], help: str) -> None:
-        control(st.selectbox, label, name, help, options=list(words), format_func=words.get,
-                placeholder="Guess")  # fmt: skip
+        control(
+            st.selectbox,
+            label,
+            name,
+            help,
+            options=list(words),
+            format_func=words.get,
+            placeholder="Guess",
+        )
 
     with st.container(horizontal=True):
         for name, values in (upload.read.choices if upload.read else {}).items():
@@ -86,23 +99,51 @@ def _reading_controls(upload: state.Upload) -> None:
             choice(_CHOICES[name][0], name, words, _CHOICES[name][1])
         if upload.read and used.decimal is None:  # its format leaves nothing else to guess
             return
-        choice("Each row is", "transpose", {False: "a sample", True: "a variable"},
-               "Choose “a variable” if your genes are in rows.")  # fmt: skip
+        choice(
+            "Each row is",
+            "transpose",
+            {False: "a sample", True: "a variable"},
+            "Choose “a variable” if your genes are in rows.",
+        )
         if upload.read and upload.read.sheets:
             sheets = {sheet: sheet for sheet in upload.read.sheets}
             choice("Sheet", "sheet", sheets, "The sheet that holds the measurements.")
         else:
-            choice("Separator", "separator", SEPARATORS | _own(used.separator, SEPARATORS),
-                   "What stands between two cells.")  # fmt: skip
+            choice(
+                "Separator",
+                "separator",
+                SEPARATORS | _own(used.separator, SEPARATORS),
+                "What stands between two cells.",
+            )
             encodings = {name: name for name in _ENCODINGS}
-            choice("Encoding", "encoding", encodings | _own(used.encoding, encodings),
-                   "Change this if letters such as κ or µ look wrong.")  # fmt: skip
-        choice("Decimal mark", "decimal", {".": "point: 1.5", ",": "comma: 1,5"},
-               "How the file writes one and a half.")  # fmt: skip
-        control(st.number_input, "Header line", "header_line", min_value=0, placeholder="Guess",
-                help="The line with the columns' names; 0 if there is none.")  # fmt: skip
-        control(st.number_input, "Names column", "names_column", min_value=0, placeholder="Guess",
-                help="The column with the rows' names; 0 if there is none.")  # fmt: skip
+            choice(
+                "Encoding",
+                "encoding",
+                encodings | _own(used.encoding, encodings),
+                "Change this if letters such as κ or µ look wrong.",
+            )
+        choice(
+            "Decimal mark",
+            "decimal",
+            {".": "point: 1.5", ",": "comma: 1,5"},
+            "How the file writes one and a half.",
+        )
+        control(
+            st.number_input,
+            "Header line",
+            "header_line",
+            min_value=0,
+            placeholder="Guess",
+            help="The line with the columns' names; 0 if there is none.",
+        )
+        control(
+            st.number_input,
+            "Names column",
+            "names_column",
+            min_value=0,
+            placeholder="Guess",
+            help="The column with the rows' names; 0 if there is none.",
+        )
 
 
 def _own(value: str | None, offered: dict[str, str]) -> dict[str, str]:

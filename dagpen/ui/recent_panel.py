@@ -27,9 +27,11 @@ def _forget(saver: Autosave, copies: list[Record] | None) -> None:
         slot
         for slot, one in visit.analyses.items()
         if copies is None
-        or any(r.tab == saver.tab and r.table_name in (slot, saver.folder.table_name(one.table))
-               for r in copies)
-    }  # fmt: skip
+        or any(
+            r.tab == saver.tab and r.table_name in (slot, saver.folder.table_name(one.table))
+            for r in copies
+        )
+    }
     saver.forget(copies)
     state.close(closing)
     state.say(
@@ -47,10 +49,18 @@ def _row(saver: Autosave, copies: list[Record]) -> None:
     when, key = datetime.fromtimestamp(record.saved_at), record.path.stem
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         remark(f"{record.title}: {record.summary}. {when.day} {when:%b, %H:%M}")
-        button("Open", partial(_closing, _open, saver, record), key=f"open_{key}",
-               help="Undo brings back what is open now.")  # fmt: skip
-        button("Forget", partial(_closing, _forget, saver, copies), key=f"forget_{key}",
-               help="Deletes the kept copy, for good. Your own files stay.")  # fmt: skip
+        button(
+            "Open",
+            partial(_closing, _open, saver, record),
+            key=f"open_{key}",
+            help="Undo brings back what is open now.",
+        )
+        button(
+            "Forget",
+            partial(_closing, _forget, saver, copies),
+            key=f"forget_{key}",
+            help="Deletes the kept copy, for good. Your own files stay.",
+        )
 
 
 def show() -> None:
@@ -67,5 +77,8 @@ def show() -> None:
         for copies in recent:
             _row(saver, copies)
         if recent:
-            button("Forget all", partial(_closing, _forget, saver, None),
-                   help="Deletes all kept copies, for good, and closes what is open.")  # fmt: skip
+            button(
+                "Forget all",
+                partial(_closing, _forget, saver, None),
+                help="Deletes all kept copies, for good, and closes what is open.",
+            )

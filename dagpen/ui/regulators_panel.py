@@ -81,10 +81,7 @@ def _table(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
 
 def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
     figure = regulon_figures.expression_heatmap(bench.prepared.data, regulator, targets)
-    chart(
-        figure,
-        "Each row is a variable, before any adjustment.",
-    )
+    chart(figure, "Each row is a variable, before any adjustment.")
 
 
 def _activity(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:

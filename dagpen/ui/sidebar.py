@@ -50,9 +50,12 @@ def _kao_offer() -> None:
     notice("The paper's arrays are not bundled, for reasons of licence. They take 8 kB.", "caution")
     button("Download from GitHub", accept, help=f"Fetches {kao.URL} and checks its checksum.")
     st.file_uploader(
-        "Or upload Ecoli.rda", key="kao_file", on_change=guarded(accept_upload), max_upload_size=1,
+        "Or upload Ecoli.rda",
+        key="kao_file",
+        on_change=guarded(accept_upload),
+        max_upload_size=1,
         help="The file data/Ecoli.rda of the R package plsgenomics.",
-    )  # fmt: skip
+    )
 
 
 def _size_in_use() -> str:
@@ -85,10 +88,14 @@ def _data_set(invite: bool) -> None:
     }
     slots = {label: slot for slot, label in labels.items()}
     bound(
-        st.selectbox, "Data set", labels[visit.slot], lambda label: _choose(slots[label]),
-        key="data_set", options=list(slots),
+        st.selectbox,
+        "Data set",
+        labels[visit.slot],
+        lambda label: _choose(slots[label]),
+        key="data_set",
+        options=list(slots),
         help="An example, or your own table once you have loaded it on the Data page.",
-    )  # fmt: skip
+    )
     if visit.wants_kao:
         _kao_offer()
     remark(f"{datasets.DESCRIPTIONS.get(analysis.example or '', '')} {_size_in_use()}".strip())
@@ -101,14 +108,22 @@ def step_text(step: float) -> str:
 
 
 def stepped(
-    label: str, value: float, steps: tuple[float, ...], store: Callable[[float], object],
+    label: str,
+    value: float,
+    steps: tuple[float, ...],
+    store: Callable[[float], object],
     **options: Any,
-) -> None:  # fmt: skip
+) -> None:
     """A slider over `steps`, which also offers a value that came from a saved analysis."""
     bound(
-        st.select_slider, label, value, store, options=sorted({*steps, value}),
-        format_func=step_text, **options,
-    )  # fmt: skip
+        st.select_slider,
+        label,
+        value,
+        store,
+        options=sorted({*steps, value}),
+        format_func=step_text,
+        **options,
+    )
 
 
 def _tune(name: str, value: object) -> None:
@@ -118,17 +133,23 @@ def _tune(name: str, value: object) -> None:
 def _advanced(settings: Settings) -> None:
     linked = settings.initial_alpha is None
     bound(
-        st.checkbox, "α₀ follows α (5 × α)", linked,
+        st.checkbox,
+        "α₀ follows α (5 × α)",
+        linked,
         lambda follows: _tune("initial_alpha", None if follows else round(settings.first_alpha, 9)),
-        key="linked", disabled=settings.method not in TWO_STAGE_METHODS,
+        key="linked",
+        disabled=settings.method not in TWO_STAGE_METHODS,
         help="The paper gives no value for α₀; five times α is dagpen's choice.",
-    )  # fmt: skip
+    )
     stepped(
-        "First-stage error rate α₀", round(settings.first_alpha, 9), _FIRST_ALPHAS,
-        partial(_tune, "initial_alpha"), key="initial_alpha",
+        "First-stage error rate α₀",
+        round(settings.first_alpha, 9),
+        _FIRST_ALPHAS,
+        partial(_tune, "initial_alpha"),
+        key="initial_alpha",
         disabled=linked or settings.method not in TWO_STAGE_METHODS,
         help="Adaptive methods first run a lenient lasso at this rate to see which edges matter.",
-    )  # fmt: skip
+    )
     remark("Higher lets more edges through the first of the two fits.")
 
 
@@ -142,23 +163,37 @@ def _flaws() -> list[Finding]:
 
 def _method(settings: Settings) -> None:
     bound(
-        st.selectbox, "Method", settings.method, partial(_tune, "method"), key="method",
-        options=METHODS, format_func=explain.METHOD_NAMES.get,
+        st.selectbox,
+        "Method",
+        settings.method,
+        partial(_tune, "method"),
+        key="method",
+        options=METHODS,
+        format_func=explain.METHOD_NAMES.get,
         help="How strongly each possible edge is pushed toward zero.",
-    )  # fmt: skip
+    )
     remark(explain.METHOD_SENTENCES[settings.method])
     stepped(
-        "Error rate α", settings.alpha, ALPHAS, partial(_tune, "alpha"), key="alpha",
+        "Error rate α",
+        settings.alpha,
+        ALPHAS,
+        partial(_tune, "alpha"),
+        key="alpha",
         help="Two variables are unrelated if neither is upstream of the other and nothing is "
         "upstream of both. α promises nothing about any single edge. For the false discovery "
         "rate, α is the share of the edges that may be false.",
-    )  # fmt: skip
+    )
     remark(f"Higher gives more edges. {advice.alpha_promise(settings, _flaws())}")
     one_stage = settings.method not in TWO_STAGE_METHODS
     stepped(
-        "Adaptivity γ", settings.gamma, GAMMAS, partial(_tune, "gamma"), key="gamma",
-        disabled=one_stage, help="The power to which the adaptive weights are raised.",
-    )  # fmt: skip
+        "Adaptivity γ",
+        settings.gamma,
+        GAMMAS,
+        partial(_tune, "gamma"),
+        key="gamma",
+        disabled=one_stage,
+        help="The power to which the adaptive weights are raised.",
+    )
     remark(
         "This method does not use γ."
         if one_stage

@@ -32,6 +32,11 @@ def show() -> None:
             f"{name} {_change(visit.work, steps[-1])}." if steps else f"Nothing to {name.lower()}."
         )
         button(
-            name, action, icon=f":material/{name.lower()}:", type="tertiary", key=name.lower(),
-            disabled=not steps, help=what,
-        )  # fmt: skip
+            name,
+            action,
+            icon=f":material/{name.lower()}:",
+            type="tertiary",
+            key=name.lower(),
+            disabled=not steps,
+            help=what,
+        )

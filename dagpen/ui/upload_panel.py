@@ -104,16 +104,21 @@ def _release(files: Sequence[Any]) -> None:
 
 
 def given_sources(
-    label: str, key: str, help: str, example: str, several: bool,
+    label: str,
+    key: str,
+    help: str,
+    example: str,
+    several: bool,
     beside: Callable[[], None] = lambda: None,
-) -> list[Source]:  # fmt: skip
+) -> list[Source]:
     """What was just uploaded or pasted. Both controls are then emptied for the next use."""
     visit = state.visit()
     key = f"{key}_{visit.submissions}"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         files: Any = st.file_uploader(label, key=key, help=help, accept_multiple_files=several)
-        popover = st.popover("Or paste", help="Paste text, such as cells from a spreadsheet.",
-                             key=f"{key}_paste")  # fmt: skip
+        popover = st.popover(
+            "Or paste", help="Paste text, such as cells from a spreadsheet.", key=f"{key}_paste"
+        )
         with popover, st.form(f"{key}_form", border=False, width=420):
             text = st.text_area(
                 label, key=f"{key}_text", placeholder=example, help=help, height=200
@@ -163,13 +168,15 @@ def _added_as_sheet(source: Source) -> bool:
 
 def upload() -> None:
     sources = given_sources(
-        "Your table, a sample sheet or a saved analysis", "table", several=True,
+        "Your table, a sample sheet or a saved analysis",
+        "table",
+        several=True,
         beside=recent_panel.show,
         help="Text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a .dagpen file. Several files are "
         "stacked, each as one sample or condition. A sample sheet may come with the table or after "
         "it. They stay on this computer.",
         example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
-    )  # fmt: skip
+    )
     if sources:
         if len(sources) > 1 or not _added_as_sheet(sources[0]):
             load(sources, Reading())

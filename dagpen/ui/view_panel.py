@@ -23,9 +23,14 @@ def option(widget: Callable[..., Any], label: str, name: str, help: str, **optio
     """A control for one field of the analysis's appearance."""
     value = options.pop("value", getattr(state.analysis().appearance, name))
     bound(
-        widget, label, value, lambda new: _edit(lambda look: replace(look, **{name: new})),
-        key=name, help=help, **options,
-    )  # fmt: skip
+        widget,
+        label,
+        value,
+        lambda new: _edit(lambda look: replace(look, **{name: new})),
+        key=name,
+        help=help,
+        **options,
+    )
 
 
 def current_view(bench: Workbench, most: int = READABLE_NODES) -> View:
@@ -44,17 +49,23 @@ def _arrange_again(most: int, **changes: Any) -> None:
 
 def layout_controls(most: int = READABLE_NODES) -> None:
     bound(
-        st.segmented_control, "Layout", state.analysis().appearance.layout,
-        lambda layout: _arrange_again(most, layout=layout), key="layout", options=LAYOUTS,
-        format_func=str.capitalize, required=True,
+        st.segmented_control,
+        "Layout",
+        state.analysis().appearance.layout,
+        lambda layout: _arrange_again(most, layout=layout),
+        key="layout",
+        options=LAYOUTS,
+        format_func=str.capitalize,
+        required=True,
         help="Layers run from causes at the top to effects below. Automatic takes them unless a "
         "ring has fewer crossings.",
-    )  # fmt: skip
+    )
     button(
-        "Arrange again", lambda: _arrange_again(most),
+        "Arrange again",
+        lambda: _arrange_again(most),
         help="Places the nodes anew for the current estimate, dragged ones too. Undo brings them "
         "back.",
-    )  # fmt: skip
+    )
 
 
 def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = True) -> View:
@@ -64,20 +75,27 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
         return view
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         option(
-            st.selectbox, "Neighbourhood of", "around", value=views.centre_of(bench, most),
-            options=bench.variables, index=None, placeholder="Search for a variable", width=230,
+            st.selectbox,
+            "Neighbourhood of",
+            "around",
+            value=views.centre_of(bench, most),
+            options=bench.variables,
+            index=None,
+            placeholder="Search for a variable",
+            width=230,
             label_visibility="collapsed",
             help="Show one variable with its neighbours instead of the strongest edges.",
-        )  # fmt: skip
+        )
         label = "Show all" if len(bench.variables) <= views.ALL_UP_TO else "Show more"
         up_to = count(views.ALL_UP_TO, "variable")
         option(st.toggle, label, "show_all", f"Draw up to {up_to}, however crowded.")
         remark(coverage(view, bench.network.edges if counted else None))
         button(
-            "Choose again", lambda: _arrange_again(most),
+            "Choose again",
+            lambda: _arrange_again(most),
             help="The variables on show stay put while you move a slider. This chooses them again "
             "from the current estimate.",
-        )  # fmt: skip
+        )
     return view
 
 

@@ -60,9 +60,13 @@ def callback(name: Hashable, action: Callable[[], object]) -> Callable[[], None]
 
 
 def _control(
-    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], object],
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    store: Callable[[Any], object],
     options: dict[str, Any],
-) -> Any:  # fmt: skip
+) -> Any:
     """Streamlit sends a value to the browser once, and a rerun right after a page switch loses it.
 
     The control would then show its default, so the value is sent on every run. The exception is the
@@ -82,9 +86,15 @@ def _control(
 
 
 def bound(
-    widget: Callable[..., Any], label: str, value: Any, store: Callable[[Any], object], *,
-    key: str, help: str, **options: Any,
-) -> None:  # fmt: skip
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    store: Callable[[Any], object],
+    *,
+    key: str,
+    help: str,
+    **options: Any,
+) -> None:
     """A control that shows `value`, which lives in the analysis, and hands changes to `store`."""
     _control(widget, label, key, value, store, options | {"help": help})
 

@@ -130,10 +130,17 @@ class Workbench:
         )
         if self.timed:
             return lagged_problem(
-                prepared, protocol.max_lag, protocol.time_column, protocol.series_column,
-                prepared.how.condition, forbidden, required, self.regulators,
-                prepared.how.covariates, prepared.how.hidden_factors,
-            )  # fmt: skip
+                prepared,
+                protocol.max_lag,
+                protocol.time_column,
+                protocol.series_column,
+                prepared.how.condition,
+                forbidden,
+                required,
+                self.regulators,
+                prepared.how.covariates,
+                prepared.how.hidden_factors,
+            )
         if len(self.variables) < 2:
             raise DagpenError(
                 "The ordering names fewer than 2 of the variables in use. Give another "
@@ -147,9 +154,15 @@ class Workbench:
             for variable, labels in self.intervened.items()
         }
         return Problem.of(
-            data, self.tiers, forbidden, required, prepared.conditions, masks,
-            prepared.covariates, prepared.how.hidden_factors,
-        )  # fmt: skip
+            data,
+            self.tiers,
+            forbidden,
+            required,
+            prepared.conditions,
+            masks,
+            prepared.covariates,
+            prepared.how.hidden_factors,
+        )
 
     @cached_property
     def problem(self) -> Problem:

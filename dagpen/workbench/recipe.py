@@ -72,11 +72,16 @@ def _estimating_lines(bench: Workbench) -> list[str]:
     options["hidden_factors"] = how.hidden_factors or None
     if bench.timed:
         call = _call(
-            "dagpen.estimate_lagged", "prepared", str(protocol.max_lag),
-            time_column=protocol.time_column, series_column=protocol.series_column,
-            condition_column=condition, covariate_columns=list(how.covariates) or None,
-            regulators=bench.regulators, **options,
-        )  # fmt: skip
+            "dagpen.estimate_lagged",
+            "prepared",
+            str(protocol.max_lag),
+            time_column=protocol.time_column,
+            series_column=protocol.series_column,
+            condition_column=condition,
+            covariate_columns=list(how.covariates) or None,
+            regulators=bench.regulators,
+            **options,
+        )
         return [f"net = {call}"]
 
     lines, arguments = [_order_line(bench)], ["prepared.data", "order"]

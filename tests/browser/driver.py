@@ -41,9 +41,11 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **env
     with open(Path(folder) / "server.log", "w") as log:
         process = subprocess.Popen(
             [*command, "app", "--port", str(port), "--no-browser"],
-            cwd=folder, stdout=log, stderr=log,
+            cwd=folder,
+            stdout=log,
+            stderr=log,
             env=os.environ | environment,
-        )  # fmt: skip
+        )
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
         for _ in range(3000):

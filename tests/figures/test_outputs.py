@@ -156,14 +156,34 @@ def test_a_version_1_file_opens_whole():
     opened = saved.open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-1.dagpen"))
     tiers = (("PIP3", "Plcg"), ("PKA", "Raf", "Mek"))
     assert replace(opened, table=None) == Analysis(
-        "cells.csv", None, None, ("cells.csv",), Reading(None, "utf-8", ";", ",", 1, 0, False),
-        Preparation(("Raf", "Mek", "Plcg", "PIP3", "PKA"), 5, "arcsinh", 150, "impute",
-                    (("condition", ("PMA", "β2cAMP")),), "condition"),
-        Knowledge((("PIP3",), ("Plcg",), ("PKA",), ("Raf",), ("Mek",)), tiers, True,
-                  (("PIP3", "Mek"),), (("PKA", "Raf"),), (("Raf", "Mek", 1),), tiers),
+        "cells.csv",
+        None,
+        None,
+        ("cells.csv",),
+        Reading(None, "utf-8", ";", ",", 1, 0, False),
+        Preparation(
+            ("Raf", "Mek", "Plcg", "PIP3", "PKA"),
+            5,
+            "arcsinh",
+            150,
+            "impute",
+            (("condition", ("PMA", "β2cAMP")),),
+            "condition",
+        ),
+        Knowledge(
+            (("PIP3",), ("Plcg",), ("PKA",), ("Raf",), ("Mek",)),
+            tiers,
+            True,
+            (("PIP3", "Mek"),),
+            (("PKA", "Raf"),),
+            (("Raf", "Mek", 1),),
+            tiers,
+        ),
         Protocol(None, "condition", 2, "condition", (("β2cAMP", "PKA"),)),
-        Settings("calibrated", 0.05, 2, 0.2), Questions(50, "subsample", 7, 0.5, "Raf"), True,
-    )  # fmt: skip
+        Settings("calibrated", 0.05, 2, 0.2),
+        Questions(50, "subsample", 7, 0.5, "Raf"),
+        True,
+    )
     assert opened.table.data.shape == (162, 11) and opened.table.data.isna().sum().sum() == 1
     assert opened.table.labels.condition.iloc[-1] == "β2cAMP" and opened.table.notes == ("A note.",)
     assert Workbench(opened).network.edges.weight.tolist() == pytest.approx(

@@ -178,9 +178,12 @@ def test_adjusting_for_short_series_invents_no_feedback(memory):
     for seed in range(30):
         with pytest.warns(DataWarning, match="Nickell's bias.*was corrected"):
             net = estimate_lagged(
-                short_series(seed, memory=memory), 1, condition_column="series", method="lasso",
+                short_series(seed, memory=memory),
+                1,
+                condition_column="series",
+                method="lasso",
                 **COLUMNS,
-            )  # fmt: skip
+            )
         found.append(net.edges)
     edges = pd.concat(found).groupby(["source", "target"]).effect
     assert edges.size()["A", "B"] == 30 and edges.mean()["A", "B"] == pytest.approx(0.7, abs=0.04)

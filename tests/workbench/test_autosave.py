@@ -110,9 +110,14 @@ def test_a_full_disk_is_reported_and_the_last_save_stays(monkeypatch):
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda text: b"", lambda text: text[:-9], lambda text: text.replace(b"0.02", b"0.03"),
-     lambda text: b"\xff\x00" + text, lambda text: b"[]\n[]"],
-)  # fmt: skip
+    [
+        lambda text: b"",
+        lambda text: text[:-9],
+        lambda text: text.replace(b"0.02", b"0.03"),
+        lambda text: b"\xff\x00" + text,
+        lambda text: b"[]\n[]",
+    ],
+)
 def test_a_damaged_record_loses_neither_its_table_nor_another_analysis(damage):
     own = mine()
     saver = kept(own)

@@ -161,8 +161,9 @@ def read_edges(
         raise DagpenError(f"{sheet.name} holds no edges.")
     if links.undirected:
         fate = "forbidden both ways" if forbidden else "taken as written"
-        notes.append(f"{sheet.name}: {count(len(links.undirected), 'edge')} of no set direction, "
-                     f"{fate}.")  # fmt: skip
+        notes.append(
+            f"{sheet.name}: {count(len(links.undirected), 'edge')} of no set direction, {fate}."
+        )
         edges = edges + [(b, a, sign) for a, b, sign in links.undirected if forbidden]
     notes += check_matches(sheet, (name for edge in edges for name in edge[:2]), table, matcher)
     return matched(sheet, edges, matcher, notes), notes

@@ -132,8 +132,10 @@ def matrix_links(
         note += f", as asked, although {reason} {_CHOOSE}"
     notes = [f"{note}."]
     if coded:
-        notes.append(f"{name} looks like the coding of {coded[0]}. To read it so, leave the "
-                     f"direction open {_CHOOSE}.")  # fmt: skip
+        notes.append(
+            f"{name} looks like the coding of {coded[0]}. To read it so, leave the "
+            f"direction open {_CHOOSE}."
+        )
     cells = matrix.cells
     if mirrored := sum(a < b and cells.get((b, a)) == value for (a, b), value in cells.items()):
         notes.append(f"{name}: {count(mirrored, 'pair')} in both cells became an edge each way.")

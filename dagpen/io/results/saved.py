@@ -142,6 +142,12 @@ def open_analysis(source: Source) -> Analysis:
     except DagpenError:
         raise
     except (
-        zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError
-    ) as error:  # fmt: skip
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    ) as error:
         raise DagpenError(f"{source.name} is not a whole dagpen analysis ({error}).") from None

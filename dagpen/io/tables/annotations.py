@@ -123,10 +123,11 @@ def with_sample_annotations(draft: Draft, kept: Collection[str], notes: list[str
     counted = size >= 6 and len(draft.values) >= 6 and _are_counts(draft.values)
     # RIN is also a gene, so that name needs values that are no counts.
     labels = [
-        at for at in edges
+        at
+        for at in edges
         if vocabulary.SAMPLE_QUALITY.fullmatch(word := as_words(draft.variables[at]))
         and (word != "rin" or (counted and not _are_counts(draft.values[:, [at]])))
-    ]  # fmt: skip
+    ]
     if counted:
         columns = draft.values[:1000, edges]
         totals = np.nansum(draft.values[:1000], axis=1)[:, None]

@@ -87,14 +87,16 @@ SAMPLE_QUALITY = _any_of(
 QUANTITIES = [
     re.compile(pattern)
     for pattern in (
-        r"(max)?lfq intensity|lfq", r"reporter intensity corrected",
+        r"(max)?lfq intensity|lfq",
+        r"reporter intensity corrected",
         r"num ?reads|est counts|expected counts?|(raw |read )?counts?|reads|unstranded",
-        r"norm(ali[sz]ed)? (counts?|abundances?)|abundances? normali[sz]ed", r"tpm( unstranded)?",
+        r"norm(ali[sz]ed)? (counts?|abundances?)|abundances? normali[sz]ed",
+        r"tpm( unstranded)?",
         r"(fpkm|rpkm|cpm)( uq)?( unstranded)?",
         r"(reporter )?intensity|abundances?|quantity|area|(avg )?signal|expression|value",
         r"ibaq|top3|stranded (first|second)",
     )
-]  # fmt: skip
+]
 # Given for each sample too, but never the measurement.
 SIDE_QUANTITY = _any_of(
     r"(unique |razor unique )?peptides|(ms ms|reporter intensity|(unique |total )?spectral) count",

@@ -19,10 +19,30 @@ from dagpen.workbench.from_files import with_knowledge
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
 NAMES = [
-    *HOSTILE_NAMES, "TF", "GENE1", "GENE2", "source", "target", "weight", "# cells", "!x", "a,b",
-    "c;d", '"q', "-5\\", "NF-κB", "A -> B", "p (S473) x", "007", "1", "NA", "no", "x|y", "node",
+    *HOSTILE_NAMES,
+    "TF",
+    "GENE1",
+    "GENE2",
+    "source",
+    "target",
+    "weight",
+    "# cells",
+    "!x",
+    "a,b",
+    "c;d",
+    '"q',
+    "-5\\",
+    "NF-κB",
+    "A -> B",
+    "p (S473) x",
+    "007",
+    "1",
+    "NA",
+    "no",
+    "x|y",
+    "node",
     "two\nlines",
-]  # fmt: skip
+]
 WRITERS = {
     "csv": lambda edges, _: exports.for_spreadsheet(edges),
     "tsv": lambda edges, _: exports.for_spreadsheet(edges, "\t"),
@@ -62,9 +82,16 @@ def test_every_format_with_awkward_names(seed):
 def test_lags_uncertain_signs_and_lone_nodes(ending):
     data = correlated(0, 5, 20)
     edges = pd.DataFrame(
-        {"source": ["g0", "g1"], "target": ["g1", "g2"], "lag": [1, 2], "weight": [0.5, 0.1],
-         "refit": [0.5, -0.1], "effect": 1.0, "status": ["found", "extra"]}
-    )  # fmt: skip
+        {
+            "source": ["g0", "g1"],
+            "target": ["g1", "g2"],
+            "lag": [1, 2],
+            "weight": [0.5, 0.1],
+            "refit": [0.5, -0.1],
+            "effect": 1.0,
+            "status": ["found", "extra"],
+        }
+    )
     content = WRITERS[ending](edges, list(data))
     assert read_back(data, ending, content) == {("g0", "g1", 1), ("g1", "g2", 0)}
 

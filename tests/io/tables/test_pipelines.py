@@ -126,14 +126,21 @@ def counts_with_extras(rng):
         names,
     )
     extras = [
-        ("Length", "span"), rng.integers(300, 9000, genes),
-        ("Start", "locus_from"), np.sort(rng.integers(1e4, 1e8, genes)),
-        ("entrez_id", "xref"), rng.permutation(10**5)[:genes],
-        ("padj", "goodness"), rng.random(genes),
-        ("logFC", "shift"), rng.normal(size=genes),
-        ("chr", "exons"), rng.integers(1, 20, genes),
-        ("baseMean", "typical"), clean.mean(axis=1) + 0.01,
-    ]  # fmt: skip
+        ("Length", "span"),
+        rng.integers(300, 9000, genes),
+        ("Start", "locus_from"),
+        np.sort(rng.integers(1e4, 1e8, genes)),
+        ("entrez_id", "xref"),
+        rng.permutation(10**5)[:genes],
+        ("padj", "goodness"),
+        rng.random(genes),
+        ("logFC", "shift"),
+        rng.normal(size=genes),
+        ("chr", "exons"),
+        rng.integers(1, 20, genes),
+        ("baseMean", "typical"),
+        clean.mean(axis=1) + 0.01,
+    ]
     table, added = clean.copy(), []
     for kind in rng.choice(7, rng.integers(1, 4), replace=False):
         added.append(rng.choice(extras[2 * kind]))

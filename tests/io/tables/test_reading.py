@@ -113,9 +113,11 @@ def test_tables_round_trip(seed):
         rows = [[f"s{number}" if number else "", *row] for number, row in enumerate(rows)]
     file = io.StringIO()
     csv.writer(
-        file, delimiter=pick(*",\t; "), lineterminator=pick("\n", "\r\n", "\r"),
+        file,
+        delimiter=pick(*",\t; "),
+        lineterminator=pick("\n", "\r\n", "\r"),
         quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL),
-    ).writerows(zip(*rows, strict=True) if transposed else rows)  # fmt: skip
+    ).writerows(zip(*rows, strict=True) if transposed else rows)
     content = pick(bytes, gzip.compress)(file.getvalue().encode(encoding))
     assert_clean(read(content, order=names), pd.DataFrame(values, columns=names))
 
@@ -181,8 +183,9 @@ def test_a_stray_word_is_named():
 
 def test_infinities_are_read():
     assert read("a,b\nInf,1.5\n2,-inf\n3,4\n").data.to_numpy()[:2].tolist() == [
-        [np.inf, 1.5], [2, -np.inf]
-    ]  # fmt: skip
+        [np.inf, 1.5],
+        [2, -np.inf],
+    ]
 
 
 def test_thousands_separators_and_ambiguous_marks():

@@ -44,9 +44,15 @@ def _entries(file: io.BytesIO, whole: bool, rows: int, columns: int, stated: int
     kinds = {0: np.float64} if whole else {0: np.int32, 1: np.int32, 2: np.float64}
     try:
         lines = pd.read_csv(
-            file, sep=r"\s+", header=None, dtype=kinds, nrows=stated + 1, na_values=["nan"],
-            keep_default_na=False, comment="%",
-        )  # fmt: skip
+            file,
+            sep=r"\s+",
+            header=None,
+            dtype=kinds,
+            nrows=stated + 1,
+            na_values=["nan"],
+            keep_default_na=False,
+            comment="%",
+        )
         if lines.shape != (stated, len(kinds)):
             raise ValueError
         if whole:
