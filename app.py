@@ -1,8 +1,8 @@
 """The first screen: the estimated network beside the known one."""
 
-from dagpen.ui import edge_panel, network_panel
-from dagpen.ui.page import page
-from dagpen.ui.postponing import unhurried
+from dagpen.ui.frame.draw_order import unhurried
+from dagpen.ui.frame.page import page
+from dagpen.ui.network import edge_panel, network_panel
 
 with page("Network") as bench:
     unhurried(lambda: network_panel.summary(bench))

@@ -14,7 +14,7 @@ import pandas as pd
 from common import header, median_seconds, row
 
 import dagpen
-from dagpen.estimation.workers import Workers
+from dagpen.estimation.running.workers import Workers
 from dagpen.evaluation import flawed_data
 from dagpen.evaluation.simulation import Scenario, Simulated, simulate
 from dagpen.model.analysis import Analysis, known_edges

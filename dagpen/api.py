@@ -13,8 +13,8 @@ import pandas as pd
 
 from dagpen.errors import DataWarning
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running.workers import Progress, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Progress, Workers
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened, Problem

@@ -1,8 +1,8 @@
 """How stable each edge is."""
 
-from dagpen.ui import confidence_panel, network_panel
-from dagpen.ui.page import page
-from dagpen.ui.widgets import show_tabs
+from dagpen.ui.frame.page import page
+from dagpen.ui.network import confidence_panel, network_panel
+from dagpen.ui.parts.widgets import show_tabs
 
 with page("Confidence", "How far can each edge be trusted?") as bench:
     network_panel.estimate(bench)

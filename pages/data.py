@@ -5,8 +5,14 @@ from contextlib import suppress
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.ui import check_panel, preparation_panel, protocol_panel, reading_panel, upload_panel
-from dagpen.ui.page import guard, link, page
+from dagpen.ui.data import (
+    check_panel,
+    preparation_panel,
+    protocol_panel,
+    reading_panel,
+    upload_panel,
+)
+from dagpen.ui.frame.page import guard, link, page
 
 with page("Data", "What did you measure?") as bench:
     upload_panel.upload()

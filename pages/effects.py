@@ -1,8 +1,8 @@
 """What the network predicts downstream of one variable."""
 
-from dagpen.ui import effects_panel, network_panel
-from dagpen.ui.page import page
-from dagpen.ui.widgets import notice
+from dagpen.ui.frame.page import page
+from dagpen.ui.network import effects_panel, network_panel
+from dagpen.ui.parts.widgets import notice
 
 with page("Effects", "If you changed one variable, what would follow?") as bench:
     if bench.timed:

@@ -1,7 +1,8 @@
 """Files, a methods paragraph and the Python lines for the current result."""
 
-from dagpen.ui import export_panel, network_panel
-from dagpen.ui.page import page
+from dagpen.ui import export_panel
+from dagpen.ui.frame.page import page
+from dagpen.ui.network import network_panel
 
 with page("Export", "Take the result with you") as bench:
     network_panel.estimate(bench)

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from dagpen.ui import state
-from dagpen.ui.lessons import STEPS
-from dagpen.ui.page import page
-from dagpen.ui.widgets import button, kept
+from dagpen.ui.frame.page import page
+from dagpen.ui.learn.lessons import STEPS
+from dagpen.ui.parts.widgets import button, kept
+from dagpen.ui.visit import state
 
 TITLES = list(STEPS)
 

@@ -1,8 +1,8 @@
 """The ordering, the known network, and forbidden and required edges."""
 
-from dagpen.ui import knowledge_panel, ordering_editor
-from dagpen.ui.page import guard, link, page
-from dagpen.ui.widgets import notices, open_tab, remark
+from dagpen.ui.data import knowledge_panel, ordering_editor
+from dagpen.ui.frame.page import guard, link, page
+from dagpen.ui.parts.widgets import notices, open_tab, remark
 from dagpen.workbench import cautions
 
 EDGE_TABS = {"Known network": "known", "Forbidden edges": "forbidden", "Required edges": "required"}

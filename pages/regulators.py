@@ -1,8 +1,9 @@
 """Which regulators matter, and which new targets to test."""
 
-from dagpen.ui import network_panel, regulators_panel
-from dagpen.ui.page import page
-from dagpen.ui.widgets import show_tabs
+from dagpen.ui import regulators_panel
+from dagpen.ui.frame.page import page
+from dagpen.ui.network import network_panel
+from dagpen.ui.parts.widgets import show_tabs
 
 with page("Regulators", "Which regulators matter, and which targets are worth testing?") as bench:
     network_panel.estimate(bench)

@@ -1,8 +1,8 @@
 """The paper's experiments, live."""
 
-from dagpen.ui import lab_controls, lab_panel
-from dagpen.ui.page import page
-from dagpen.ui.widgets import show_tabs
+from dagpen.ui.frame.page import page
+from dagpen.ui.learn import lab_controls, lab_panel
+from dagpen.ui.parts.widgets import show_tabs
 
 with page("Simulation lab", "How well does each method do when the truth is known?", controls=""):
     experiment = lab_controls.show()

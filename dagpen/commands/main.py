@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             serve(flags.port, open_browser=not flags.no_browser, autosave=not flags.no_autosave)
         else:
             from dagpen.commands import results
-            from dagpen.estimation.cluster import connected
+            from dagpen.estimation.running.cluster import connected
 
             with warnings.catch_warnings(), connected(flags.scheduler) as client:
                 warnings.showwarning = lambda message, *_: print(message, file=sys.stderr)

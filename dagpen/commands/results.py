@@ -20,10 +20,10 @@ from dagpen.commands.writing import (
     write_table,
 )
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import convergence_note
+from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import check_count
-from dagpen.estimation.workers import Workers
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io.results import exports
 from dagpen.io.results.exports import FIGURE_FORMATS

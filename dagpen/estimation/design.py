@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from dagpen.estimation import discoveries, estimators
-from dagpen.estimation.adjustment import adjusted
+from dagpen.estimation.adjusting.adjustment import adjusted
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
-from dagpen.estimation.estimators import Fit
+from dagpen.estimation.lasso import discoveries, estimators
+from dagpen.estimation.lasso.estimators import Fit
+from dagpen.estimation.lasso.products import Products
 from dagpen.estimation.ordering import Targets
-from dagpen.estimation.products import Products
+from dagpen.estimation.running.workers import ONE_THREAD, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import Standardized
-from dagpen.estimation.workers import ONE_THREAD, Workers
 
 FEWEST_SAMPLES = 3
 

@@ -8,7 +8,7 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
-from dagpen.estimation.estimators import Fit
+from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.settings import Settings, check_count
 
 SCHEMES = ("bootstrap", "subsample")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Entries, Floats, Mask
-from dagpen.estimation.estimators import EDGE_THRESHOLD, Fit
+from dagpen.estimation.lasso import tuning
+from dagpen.estimation.lasso.estimators import EDGE_THRESHOLD, Fit
+from dagpen.estimation.lasso.solver import Solver
+from dagpen.estimation.running.threads import serial_blas
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.solver import Solver
-from dagpen.estimation.threads import serial_blas
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.pc import pc_skeleton
 from dagpen.model.problem import Problem
 

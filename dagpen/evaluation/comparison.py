@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dagpen.estimation.estimators import report_unconverged
+from dagpen.estimation.lasso.estimators import report_unconverged
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import can_be_scored, score, scored_pairs
 from dagpen.model.prior import Prior

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import Fit, report_unconverged
+from dagpen.estimation.lasso.estimators import Fit, report_unconverged
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import TWO_STAGE_METHODS
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, choice, fit_choices
 from dagpen.evaluation.scores import Score
 from dagpen.evaluation.simulation import Scenario, Simulated, draw_graph, simulate

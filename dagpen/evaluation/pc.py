@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from dagpen.estimation.arrays import Floats, Ints, Mask
-from dagpen.estimation.compiled import kernel
-from dagpen.estimation.kernels import SINGULAR, extend_factor
+from dagpen.estimation.lasso.kernels import SINGULAR, extend_factor
+from dagpen.estimation.running.compiled import kernel
 
 DEPTH_LIMIT = 5
 

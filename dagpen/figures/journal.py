@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST
-from dagpen.figures.group_figures import groups_scene
-from dagpen.figures.scene import Scene, result_scene
-from dagpen.figures.views import view_of
+from dagpen.figures.graphs.scene import Scene, result_scene
+from dagpen.figures.graphs.views import view_of
+from dagpen.figures.plots.group_figures import groups_scene
 from dagpen.workbench import two_groups
 from dagpen.workbench.bench import Workbench
 
 if TYPE_CHECKING:
-    from dagpen.figures.drawing import Drawing
+    from dagpen.figures.graphs.in_print import Drawing
 
 _AS_NEW = {FOUND: "confirmed", EXTRA: "new", MISSED: "not found"}
 
@@ -32,7 +32,7 @@ def comparison_scene(bench: Workbench) -> Scene:
 
 
 def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
-    from dagpen.figures.drawing import draw  # matplotlib is slow to import
+    from dagpen.figures.graphs.in_print import draw  # matplotlib is slow to import
 
     caption = f"Showing {scene.view.description}." if scene.view.description else ""
     return draw(scene, kind, bench.analysis.appearance.width_mm, caption, **options)

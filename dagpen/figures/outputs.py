@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.figures.graph import TEMPLATES, graph_html
+from dagpen.figures.graphs.on_screen import TEMPLATES, graph_html
+from dagpen.figures.graphs.scene import coverage, result_scene
+from dagpen.figures.graphs.views import view_of
 from dagpen.figures.journal import comparison_scene, network_figure
-from dagpen.figures.scene import coverage, result_scene
-from dagpen.figures.views import view_of
 from dagpen.io.results import exports
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described

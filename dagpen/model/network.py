@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dagpen.estimation import equivalence
+from dagpen.estimation.directions import equivalence
 from dagpen.model.prior import Order, Prior, as_tiers
 
 if TYPE_CHECKING:

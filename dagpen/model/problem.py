@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import estimators
-from dagpen.estimation.adjustment import project_out
+from dagpen.estimation.adjusting.adjustment import project_out
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
-from dagpen.estimation.products import Products
-from dagpen.estimation.regressions import edge_points
+from dagpen.estimation.lasso import estimators
+from dagpen.estimation.lasso.products import Products
+from dagpen.estimation.regression.least_squares import edge_points
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import Settings, check_hidden_factors
-from dagpen.estimation.standardize import Standardized
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs, Prior
 from dagpen.tables.covariates import as_covariates, covariate_matrix, factor_scores

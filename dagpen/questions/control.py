@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dagpen.estimation.adjustment import adjusted, basis_of, hidden_factors
+from dagpen.estimation.adjusting.adjustment import adjusted, basis_of, hidden_factors
+from dagpen.estimation.adjusting.standardize import centre_within
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import Design
-from dagpen.estimation.estimators import report_unconverged
+from dagpen.estimation.lasso.estimators import report_unconverged
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import centre_within
-from dagpen.estimation.workers import Workers
 from dagpen.model.problem import Problem
 from dagpen.tables import normalizing
 from dagpen.tables.covariates import as_quantity

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import influence
-from dagpen.estimation.estimators import Fit, report_unconverged
+from dagpen.estimation.lasso.estimators import Fit, report_unconverged
+from dagpen.estimation.regression import total_effects
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Workers
 from dagpen.model.problem import Problem
 from dagpen.text import listing_with_near_matches
 
@@ -30,7 +30,7 @@ def _position(problem: Problem, source: Hashable) -> int:
 def predicted(problem: Problem, found: Fit, source: Hashable) -> pd.DataFrame:
     """The change in each variable downstream when `source` rises by one standard deviation."""
     start, scale = _position(problem, source), problem.standardized.scale
-    total = influence.total_effects(found, len(scale), start)
+    total = total_effects.total_effects(found, len(scale), start)
     direct = np.bincount(found.target, found.refit * (found.source == start), len(scale))
     reached = np.flatnonzero((total != 0) | (direct != 0))
     reached = reached[reached != start]
@@ -60,7 +60,7 @@ def with_intervals(
     reached = [problem.prior.position[name] for name in table.target]
     tasks = [(plan, number, settings, start) for number in range(plan.resamples)]
     draws, violations = [], []
-    for total, violation in workers.map(influence.resampled_effects, problem.design, tasks):
+    for total, violation in workers.map(total_effects.resampled_effects, problem.design, tasks):
         draws.append(total[reached])
         violations.append(violation)
     report_unconverged(violations, workers)

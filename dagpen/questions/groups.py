@@ -10,16 +10,16 @@ import pandas as pd
 from scipy.special import stdtr
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import tuning
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import Design
-from dagpen.estimation.discoveries import q_values
-from dagpen.estimation.estimators import report_unconverged
-from dagpen.estimation.products import Products
-from dagpen.estimation.regressions import Slopes, edge_points, slopes
+from dagpen.estimation.lasso import tuning
+from dagpen.estimation.lasso.discoveries import q_values
+from dagpen.estimation.lasso.estimators import report_unconverged
+from dagpen.estimation.lasso.products import Products
+from dagpen.estimation.regression.least_squares import Slopes, edge_points, slopes
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import Standardized
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.problem import Problem
 from dagpen.text import count, listing
 

@@ -11,12 +11,17 @@ from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints, Mask, Singles
-from dagpen.estimation.likeness import ROWS_AT_ONCE, Likeness, damped_profiles, kernel_likeness
-from dagpen.estimation.logistic import Logistic, fit_logistic
-from dagpen.estimation.ridge import ridge_coefficients
+from dagpen.estimation.regression.likeness import (
+    ROWS_AT_ONCE,
+    Likeness,
+    damped_profiles,
+    kernel_likeness,
+)
+from dagpen.estimation.regression.logistic import Logistic, fit_logistic
+from dagpen.estimation.regression.ridge import ridge_coefficients
+from dagpen.estimation.running.threads import serial_blas
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import check_count
-from dagpen.estimation.threads import serial_blas
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.prior import Pairs, as_pairs
 from dagpen.model.problem import Problem
 from dagpen.questions.rankings import best_first, check_listable

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import ranking
 from dagpen.estimation.arrays import Floats, Ints, Mask
-from dagpen.estimation.products import correlations
+from dagpen.estimation.lasso import ranking
+from dagpen.estimation.lasso.products import correlations
+from dagpen.estimation.regression.ridge import ridge_coefficients
 from dagpen.estimation.resampling import Plan
-from dagpen.estimation.ridge import ridge_coefficients
-from dagpen.estimation.workers import ALL_THREADS, Workers
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.model.problem import Problem
 
 RANKINGS = ("stability", "ridge")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from dagpen.estimation.adjustment import leading_components
+from dagpen.estimation.adjusting.adjustment import leading_components
+from dagpen.estimation.adjusting.standardize import standardize
 from dagpen.estimation.arrays import Floats, Ints
-from dagpen.estimation.standardize import standardize
-from dagpen.estimation.threads import serial_blas
+from dagpen.estimation.running.threads import serial_blas
 from dagpen.model.network import sign_of
 from dagpen.model.prior import as_pairs
 from dagpen.questions.prediction import Prediction

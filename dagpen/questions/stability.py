@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import report_unconverged
+from dagpen.estimation.lasso.estimators import report_unconverged
 from dagpen.estimation.resampling import Plan, fit_disturbed, fit_resample
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import ALL_THREADS, Workers
 from dagpen.model.problem import Problem
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation import short_series
+from dagpen.estimation.adjusting import short_series
 from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
-from dagpen.estimation.estimators import Fit
+from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.ordering import Targets
 from dagpen.estimation.settings import check_count
 from dagpen.model.network import Network
@@ -141,19 +141,19 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
         notes.append(
             Step(
                 f"The series are too short to be adjusted for ({length}). Centring them invents "
-                "negative feedback (Nickell's bias), and there are too many variables to correct that. "
-                "Distrust inhibitions of a variable by itself or by its targets, or keep fewer "
-                "variables.",
-                "The bias toward negative feedback from centring short series (Nickell's bias) could "
-                "not be corrected.",
+                "negative feedback (Nickell's bias), and there are too many variables to correct "
+                "that. Distrust inhibitions of a variable by itself or by its targets, or keep "
+                "fewer variables.",
+                "The bias toward negative feedback from centring short series (Nickell's bias) "
+                "could not be corrected.",
             )
         )
         return design
     notes.append(
         Step(
-            f"Centring short series ({length}) invents negative feedback (Nickell's bias). This was "
-            f"corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α holds "
-            "only roughly, least of all for a variable's effect on itself.",
+            f"Centring short series ({length}) invents negative feedback (Nickell's bias). This "
+            f"was corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α "
+            "holds only roughly, least of all for a variable's effect on itself.",
             "The bias from centring short series (Nickell's bias) was corrected by the method of "
             "moments, so the error rate holds only approximately.",
         )

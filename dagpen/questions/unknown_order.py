@@ -5,10 +5,10 @@ from collections.abc import Hashable
 import numpy as np
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.order_search import Search
-from dagpen.estimation.products import correlations
+from dagpen.estimation.directions.order_search import Search
+from dagpen.estimation.lasso.products import correlations
+from dagpen.estimation.running.workers import Progress
 from dagpen.estimation.settings import check_count
-from dagpen.estimation.workers import Progress
 from dagpen.model.prior import Pair
 from dagpen.model.problem import Problem
 

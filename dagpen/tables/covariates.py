@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.adjustment import basis_of, hidden_factors
+from dagpen.estimation.adjusting.adjustment import basis_of, hidden_factors
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.estimation.standardize import Standardized
 from dagpen.text import count
 
 # Numbers are codes for groups if at most this share of the rows are alone with theirs.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dagpen.estimation.adjustment import adjusted, project_out
+from dagpen.estimation.adjusting.adjustment import adjusted, project_out
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.tables.covariates import factor_scores, group_numbers
 from dagpen.tables.table import Table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from dagpen.estimation.adjustment import adjusted, basis_of
+from dagpen.estimation.adjusting.adjustment import adjusted, basis_of
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.tables import sparse_frames, transforms
 from dagpen.tables.preparation import Preparation

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from dagpen.errors import DagpenError, DataWarning
-from dagpen.estimation.adjustment import adjusted
+from dagpen.estimation.adjusting.adjustment import adjusted
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.options import call_with

@@ -9,9 +9,9 @@ import streamlit as st
 from dagpen.figures import journal
 from dagpen.figures.outputs import OUTPUTS
 from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
-from dagpen.ui import view_panel
-from dagpen.ui.page import link
-from dagpen.ui.widgets import notices, remark
+from dagpen.ui.frame.page import link
+from dagpen.ui.network import view_panel
+from dagpen.ui.parts.widgets import notices, remark
 from dagpen.workbench import methods_text
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines

@@ -7,16 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.figures import regulon_figures
-from dagpen.figures.scene import READABLE_NODES
+from dagpen.figures.graphs.scene import READABLE_NODES
+from dagpen.figures.plots import regulon_figures
 from dagpen.questions.prediction import MEANING, Prediction
 from dagpen.questions.regulators import FEWEST_FOR_ACTIVITY, LIKELY, TARGET_KINDS
 from dagpen.text import count
-from dagpen.ui import state
-from dagpen.ui.long_runs import is_quick, requested
-from dagpen.ui.network_panel import edge_table
-from dagpen.ui.page import PAGES, link
-from dagpen.ui.widgets import bound, chart, csv_button, kept, notice, notices, remark
+from dagpen.ui.frame.page import PAGES, link
+from dagpen.ui.network.network_panel import edge_table
+from dagpen.ui.parts.long_runs import is_quick, requested
+from dagpen.ui.parts.widgets import bound, chart, csv_button, kept, notice, notices, remark
+from dagpen.ui.visit import state
 from dagpen.workbench import advice, evidence, regulons
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS

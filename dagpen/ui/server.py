@@ -33,10 +33,10 @@ def _wait_for_server() -> None:
 def _load() -> None:
     try:
         _wait_for_server()
-        from dagpen.estimation import compiled
+        from dagpen.estimation.running import compiled
 
         compiled.warming_up.set()
-        for module in ("page", "edge_panel"):
+        for module in ("frame.page", "network.edge_panel"):
             import_module(f"dagpen.ui.{module}")
     finally:
         gc.freeze()

@@ -8,8 +8,8 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Workers
 from dagpen.model.analysis import Analysis
 from dagpen.questions.checks import power
 from dagpen.questions.checks.finding import Finding

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.estimators import Fit
-from dagpen.estimation.workers import ALL_THREADS
+from dagpen.estimation.lasso.estimators import Fit
+from dagpen.estimation.running.workers import ALL_THREADS
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis

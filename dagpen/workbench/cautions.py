@@ -1,6 +1,6 @@
 """What must be read before a result is believed."""
 
-from dagpen.estimation.estimators import convergence_note
+from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.text import count, listing
 from dagpen.workbench.bench import Workbench
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.workers import Workers
+from dagpen.estimation.running.workers import Workers
 from dagpen.questions import stability
 from dagpen.questions.prediction import Prediction, learn_from_known
 

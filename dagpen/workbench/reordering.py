@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
-from dagpen.estimation.workers import Progress
+from dagpen.estimation.running.workers import Progress
 from dagpen.model import tier_edits
 from dagpen.model.analysis import Analysis
 from dagpen.model.tier_edits import restricted

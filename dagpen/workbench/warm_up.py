@@ -1,7 +1,7 @@
 """Compiling or loading the kernels before they are asked for."""
 
-from dagpen.estimation import compiled
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running import compiled
 from dagpen.evaluation.baselines import Baseline
 from dagpen.questions import rankings
 from dagpen.workbench import reordering

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from support import correlated
 
-from dagpen.ui.lessons import STEPS
+from dagpen.ui.learn.lessons import STEPS
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,7 @@ from sklearn.decomposition import PCA
 from support import correlated
 
 import dagpen
-from dagpen.estimation import adjustment
+from dagpen.estimation.adjusting import adjustment
 from dagpen.estimation.resampling import resample
 from dagpen.evaluation.flawed_data import with_hidden_factors
 from dagpen.model.problem import Problem

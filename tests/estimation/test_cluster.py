@@ -9,10 +9,11 @@ from distributed import Client, LocalCluster
 from support import correlated
 
 import dagpen
-from dagpen.estimation import cluster, estimators, products
+from dagpen.estimation.lasso import estimators, products
 from dagpen.estimation.resampling import Plan
+from dagpen.estimation.running import cluster
+from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.workers import Workers
 from dagpen.model.problem import Problem
 from dagpen.questions import stability
 

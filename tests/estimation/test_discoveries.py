@@ -5,7 +5,7 @@ from scipy import stats
 from support import correlated, reference_fdr
 
 import dagpen
-from dagpen.estimation import discoveries, products
+from dagpen.estimation.lasso import discoveries, products
 from dagpen.evaluation.simulation import Scenario, simulate
 
 

@@ -10,9 +10,9 @@ import pytest
 from support import correlated
 
 import dagpen
-from dagpen.estimation import compiled
+from dagpen.estimation.adjusting.standardize import standardize
+from dagpen.estimation.running import compiled
 from dagpen.estimation.settings import METHODS
-from dagpen.estimation.standardize import standardize
 
 
 @pytest.fixture

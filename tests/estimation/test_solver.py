@@ -13,8 +13,8 @@ import threadpoolctl
 from support import correlated
 
 import dagpen
-from dagpen.estimation import estimators, products, solver
 from dagpen.estimation.arrays import Entries
+from dagpen.estimation.lasso import estimators, products, solver
 from dagpen.estimation.settings import METHODS, Settings
 from dagpen.model.problem import Problem
 

@@ -16,7 +16,7 @@ from dagpen.evaluation.comparison import sweep
 from dagpen.evaluation.experiments import Experiment, run_experiment
 from dagpen.evaluation.pc import pc_skeleton
 from dagpen.evaluation.simulation import Scenario, simulate
-from dagpen.figures.scene import difference
+from dagpen.figures.graphs.scene import difference
 from dagpen.model.problem import Problem
 
 

@@ -13,10 +13,11 @@ from PIL import Image
 from support import correlated
 
 from dagpen.evaluation.lag_simulation import simulate_time_course
-from dagpen.figures import journal, layers, views
-from dagpen.figures.canvas import Room, canvas_for
-from dagpen.figures.routing import LABEL_RADIUS, routes
-from dagpen.figures.scene import choose_view
+from dagpen.figures import journal
+from dagpen.figures.graphs import layers, views
+from dagpen.figures.graphs.canvas import Room, canvas_for
+from dagpen.figures.graphs.routing import LABEL_RADIUS, routes
+from dagpen.figures.graphs.scene import choose_view
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Protocol

@@ -18,7 +18,7 @@ from dagpen import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.figures import outputs
-from dagpen.figures.scene import estimate_line
+from dagpen.figures.graphs.scene import estimate_line
 from dagpen.io.knowledge.edges import read_edges
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.results import saved

@@ -8,10 +8,10 @@ from PIL import Image
 from scipy import stats
 
 import dagpen
-from dagpen.estimation.workers import Workers
+from dagpen.estimation.running.workers import Workers
 from dagpen.evaluation.flawed_data import bulk_counts, single_cell_counts, with_hidden_factors
 from dagpen.evaluation.simulation import Scenario, simulate
-from dagpen.figures.thumbnails import thumbnail
+from dagpen.figures.plots.thumbnails import thumbnail
 from dagpen.model.analysis import Analysis, known_edges
 from dagpen.model.prior import as_tiers
 from dagpen.questions.checks.run import run_checks

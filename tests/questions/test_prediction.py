@@ -12,10 +12,10 @@ from sklearn.metrics import average_precision_score
 from support import correlated, pairs
 
 import dagpen
-from dagpen.estimation import likeness
-from dagpen.estimation.workers import Workers
+from dagpen.estimation.regression import likeness
+from dagpen.estimation.running.workers import Workers
 from dagpen.figures import outputs
-from dagpen.figures.scene import estimate_line
+from dagpen.figures.graphs.scene import estimate_line
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.analysis import Analysis, known_edges
 from dagpen.model.prior import as_tiers

@@ -8,7 +8,7 @@ from sklearn.linear_model import lars_path
 from support import correlated, pairs, reference_weights
 
 import dagpen
-from dagpen.estimation import ranking
+from dagpen.estimation.lasso import ranking
 from dagpen.estimation.resampling import SCHEMES, Plan, draw_rows, resample
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.evaluation.simulation import Scenario, simulate

@@ -9,8 +9,8 @@ import pytest
 from support import correlated, pairs
 
 import dagpen
-from dagpen.estimation import equivalence
-from dagpen.estimation.order_search import Search
+from dagpen.estimation.directions import equivalence
+from dagpen.estimation.directions.order_search import Search
 from dagpen.estimation.resampling import Plan, partial_shuffle
 from dagpen.evaluation.simulation import Scenario, simulate
 from dagpen.evaluation.toy_systems import system

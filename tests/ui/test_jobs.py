@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from dagpen.ui import jobs
-from dagpen.ui.jobs import Job
+from dagpen.ui.visit import jobs
+from dagpen.ui.visit.jobs import Job
 
 
 def test_a_job_reports_stops_and_fails():

@@ -10,16 +10,16 @@ import pytest
 from streamlit.testing.v1 import AppTest
 from support import correlated
 
-from dagpen.estimation import solver
+from dagpen.estimation.lasso import solver
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
-from dagpen.ui import resting, sweeping
-from dagpen.ui.page import PAGES
-from dagpen.ui.state import Visit
-from dagpen.workbench import work_folder
+from dagpen.ui.frame.page import PAGES
+from dagpen.ui.visit import closed_tabs, idle_tabs
+from dagpen.ui.visit.state import Visit
 from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.keeping import work_folder
 
 TAB_KEYS = {
     "Network": "edge_tab",
@@ -162,8 +162,8 @@ def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
     table = weakref.ref(visit.analyses["own"].table)
     del visit
     with monkeypatch.context() as patch:
-        patch.setattr(resting, "IDLE_SECONDS", -1)
-        patch.setattr(resting, "MOST_IDLE_BYTES", 100)
+        patch.setattr(idle_tabs, "IDLE_SECONDS", -1)
+        patch.setattr(idle_tabs, "MOST_IDLE_BYTES", 100)
         app.run()
     gc.collect()
     assert table() is None and [button.label for button in app.button] == ["Continue"]
@@ -174,10 +174,10 @@ def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
 def test_a_closed_tab_lets_go_of_its_table():
     opened("Export", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
     table = weakref.ref(visit.analyses["own"].table)
-    sweeping.sweep(lambda session: True, patience=0)
-    sweeping.sweep(lambda session: False, patience=60)
+    closed_tabs.sweep(lambda session: True, patience=0)
+    closed_tabs.sweep(lambda session: False, patience=60)
     assert visit.slot == "own"
-    sweeping.sweep(lambda session: False, patience=0)
+    closed_tabs.sweep(lambda session: False, patience=0)
     assert table() is None
 
 

@@ -13,11 +13,11 @@ from support import correlated
 from dagpen import DagpenError
 from dagpen.model.analysis import Analysis
 from dagpen.tables.table import as_table
-from dagpen.workbench import work_folder
-from dagpen.workbench.autosave import Autosave
 from dagpen.workbench.examples import example_analysis
-from dagpen.workbench.history import MOST_STEPS, History
-from dagpen.workbench.work_folder import WorkFolder
+from dagpen.workbench.keeping import work_folder
+from dagpen.workbench.keeping.autosave import Autosave
+from dagpen.workbench.keeping.history import MOST_STEPS, History
+from dagpen.workbench.keeping.work_folder import WorkFolder
 
 
 def mine(seed=0, title="mine.csv"):

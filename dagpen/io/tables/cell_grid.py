@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dagpen.estimation.arrays import Floats, Ints
-from dagpen.estimation.threads import in_threads
+from dagpen.estimation.running.threads import in_threads
 from dagpen.io import limits
 from dagpen.io.delimited import FIELD, cells_of
 

@@ -5,9 +5,9 @@ from itertools import compress
 import numpy as np
 from scipy.special import chdtri
 
-from dagpen.estimation.adjustment import leading_components
+from dagpen.estimation.adjusting.adjustment import leading_components
+from dagpen.estimation.adjusting.standardize import standardize
 from dagpen.estimation.arrays import Floats, Mask
-from dagpen.estimation.standardize import standardize
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Bars, Finding, Histogram
 from dagpen.tables.sparse_frames import values_of

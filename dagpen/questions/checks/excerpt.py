@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from dagpen.estimation.adjustment import (
+from dagpen.estimation.adjusting.adjustment import (
     adjusted,
     basis_of,
     hidden_factors,
     leading_components,
     project_out,
 )
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.estimation.standardize import Standardized
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
 

@@ -4,14 +4,19 @@ from collections.abc import Collection, Hashable
 
 import numpy as np
 
-from dagpen.estimation.adjustment import basis_of, clear_factors, leading_components, project_out
+from dagpen.estimation.adjusting.adjustment import (
+    basis_of,
+    clear_factors,
+    leading_components,
+    project_out,
+)
+from dagpen.estimation.adjusting.standardize import Standardized
 from dagpen.estimation.arrays import Entries, Floats, Ints
 from dagpen.estimation.design import Design
+from dagpen.estimation.lasso.products import Products
 from dagpen.estimation.ordering import Targets
-from dagpen.estimation.products import Products
+from dagpen.estimation.running.workers import ONE_THREAD
 from dagpen.estimation.settings import Settings
-from dagpen.estimation.standardize import Standardized
-from dagpen.estimation.workers import ONE_THREAD
 from dagpen.questions.checks.excerpt import Excerpt, evenly
 from dagpen.questions.checks.finding import Components, Finding
 from dagpen.text import count

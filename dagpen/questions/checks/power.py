@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Floats
+from dagpen.estimation.lasso import tuning
 from dagpen.estimation.settings import Settings
 from dagpen.model.problem import Problem
 from dagpen.questions.checks.finding import Curve, Finding

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.threads import serial_blas
+from dagpen.estimation.running.threads import serial_blas
 from dagpen.questions.checks import distributions, factors, labels, sample_sizes
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Finding

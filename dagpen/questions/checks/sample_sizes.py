@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from dagpen.estimation import tuning
 from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.lasso import tuning
 from dagpen.questions.checks.excerpt import MOST_ROWS, evenly
 from dagpen.questions.checks.finding import Bars, Finding
 from dagpen.tables.normalizing import empty_samples, looks_logged, sample_medians, size_factors

@@ -1,0 +1,1 @@
+"""Standardising, and taking out conditions, covariates and hidden factors."""

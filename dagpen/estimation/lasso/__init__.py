@@ -1,0 +1,1 @@
+"""The estimators of a network, their penalties and their compiled solver."""

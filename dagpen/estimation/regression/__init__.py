@@ -1,0 +1,1 @@
+"""The plain regressions behind effects, comparisons and predictions."""

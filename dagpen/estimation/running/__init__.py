@@ -1,0 +1,1 @@
+"""Where and how the work runs: compiled kernels, threads or a cluster."""

@@ -1,0 +1,114 @@
+"""A scene for vis-network: as data for the dashboard, or as one self-contained HTML page."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from dagpen.figures.graphs.canvas import LINE_HEIGHT, Room, canvas_for
+from dagpen.figures.graphs.routing import LABEL_FONT, remembered_routes
+from dagpen.figures.graphs.scene import HEADS, STYLES, Scene
+
+_FOLDER = Path(__file__).parents[1] / "templates"
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
+PAGE_WIDTH, TALLEST = 1000, 950  # pixels, on a laptop
+_TITLE_AND_KEY = 52
+
+
+@cache
+def graph_scripts() -> tuple[Path, Path]:
+    """vis-network as pyvis ships it, and ours. pyvis's own template loads from the internet."""
+    pyvis = find_spec("pyvis")  # importing it would import IPython and networkx too
+    assert pyvis and pyvis.origin
+    return Path(pyvis.origin).parent / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
+
+
+@cache
+def graph_style() -> str:
+    return (_FOLDER / "graph.css").read_text(encoding="utf-8")
+
+
+def _xy(points: Any) -> Any:
+    return np.round(np.stack([np.real(points), np.imag(points)], axis=-1), 2).tolist()
+
+
+def graph_data(
+    scene: Scene, height: int, width: float = PAGE_WIDTH, zoom: float = 1.0
+) -> dict[str, Any]:
+    """What graph.js draws. `height` and `width` are of the whole, and `zoom` enlarges it all."""
+    panel_width, panel_height = width / len(scene.panels) - 8, height - _TITLE_AND_KEY
+    canvas = canvas_for(scene, Room(panel_width / zoom, panel_height / zoom, TALLEST / zoom))
+    regulators, edges = scene.regulators, []
+    nodes = [
+        {
+            "id": number,
+            "label": label,
+            "title": str(name),
+            "regulator": name in regulators,
+            "x": x,
+            "y": y,
+            "half": half,
+            "fontSize": font,
+        }
+        for number, (name, label, (x, y), half, font) in enumerate(
+            zip(
+                scene.view.places,
+                canvas.labels,
+                canvas.centres.round(2).tolist(),
+                canvas.halves.round(2).tolist(),
+                canvas.fonts.tolist(),
+                strict=True,
+            )
+        )
+    ]
+    for index, panel in enumerate(scene.panels):
+        ends = scene.ends(panel)
+        for line, (source, target), route in zip(
+            panel.lines, ends.tolist(), remembered_routes(panel.lines, ends, canvas), strict=True
+        ):
+            style = STYLES[line.style]
+            edges.append(
+                {
+                    "panel": index,
+                    "from": source,
+                    "to": target,
+                    "lag": line.lag,
+                    "title": line.tooltip,
+                    "width": float(line.width),
+                    "tint": style.colour,
+                    "strength": style.opacity,
+                    "pattern": style.dashes,
+                    "head": line.head,
+                    "curve": _xy(route.curve),
+                    "heading": _xy(route.heading),
+                    "headSize": (route.head_length, route.head_half_width),
+                    "labelAt": _xy(route.label_at) if line.lag and scene.shows_lags else None,
+                }
+            )
+    notes = ["number = lag"] * scene.shows_lags + ["thicker = stronger"] * bool(edges)
+    return {
+        "titles": [panel.title for panel in scene.panels],
+        "nodes": nodes,
+        "edges": edges,
+        "size": canvas.size.tolist(),
+        "reach": canvas.reach.tolist(),
+        "middle": canvas.middle.tolist(),
+        "laidOutFor": width,
+        "zoom": zoom,
+        "panelHeight": float(canvas.size[1] * panel_width / canvas.size[0]),
+        "lineHeight": LINE_HEIGHT,
+        "labelFont": LABEL_FONT,
+        "styles": [style._asdict() for style in scene.styles],
+        "heads": {head: HEADS[head] for head in scene.heads},
+        "notes": notes + ["larger = regulator"] * bool(regulators),
+    }
+
+
+def graph_html(scene: Scene, height: int = 530) -> str:
+    script = "\n".join(part.read_text(encoding="utf-8") for part in graph_scripts())
+    return TEMPLATES.get_template("graph.html").render(
+        script=script, style=graph_style(), data=graph_data(scene, height)
+    )

@@ -1,0 +1,109 @@
+"""The small picture beside each finding of the check of the data."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dagpen.figures.graphs.scene import BLUE, RED
+from dagpen.figures.matplotlib_lock import matplotlib_settings
+from dagpen.questions.checks.excerpt import evenly
+from dagpen.questions.checks.finding import Bars, Components, Curve, Histogram, Picture
+from dagpen.tables.covariates import as_quantity
+
+# Readable on a light and on a dark page.
+_INK = "#808a96"
+_MARKERS = "os^DvPX<>*"
+MOST_BARS, MOST_GROUPS = 300, 10
+
+
+def _bars(axes: Axes, picture: Bars) -> None:
+    order = np.argsort(picture.values)
+    order = order[evenly(len(order), MOST_BARS)]
+    axes.stairs(
+        picture.values[order],
+        np.linspace(0, len(picture.values), len(order) + 1),
+        fill=True,
+        color=BLUE,
+    )
+    if picture.marked is not None:
+        at = np.flatnonzero(picture.marked[np.argsort(picture.values)])
+        axes.plot(at + 0.5, np.sort(picture.values)[at], "x", color=RED, clip_on=False)
+    axes.set(xlabel="samples, sorted", ylabel=picture.measure)
+
+
+def _histogram(axes: Axes, picture: Histogram) -> None:
+    axes.hist(picture.values, bins=30, color=BLUE)
+    if picture.cut is not None:
+        axes.axvline(picture.cut, color=RED, linestyle="dashed")
+    axes.set(xlabel=picture.measure[:40], ylabel="samples" if picture.cut is None else "variables")
+
+
+def _components(axes: Axes, picture: Components) -> None:
+    (x, y), label = picture.scores.T, picture.label
+    size = 22 if len(x) < 100 else 6
+    if label is None:
+        axes.scatter(x, y, size, color=BLUE, alpha=0.7)
+    elif (numbers := as_quantity(label)) is not None:
+        axes.scatter(
+            x, y, size * (0.3 + 1.5 * numbers.rank(pct=True)), numbers.rank(), cmap="viridis"
+        )
+        axes.set_title("larger and lighter: higher", size=8)
+    else:
+        codes, names = pd.factorize(label, use_na_sentinel=False)
+        for code, name in enumerate(names):
+            marker = _MARKERS[code % len(_MARKERS)]
+            axes.scatter(
+                x[codes == code],
+                y[codes == code],
+                size,
+                marker=marker,
+                alpha=0.7,
+                label=f" {name!s:.22}",
+            )
+        if len(names) <= MOST_GROUPS:
+            axes.legend(
+                loc="center left",
+                bbox_to_anchor=(1, 0.45),
+                frameon=False,
+                fontsize=7,
+                labelspacing=0.1,
+                handletextpad=0,
+                borderaxespad=0,
+            )
+    axes.set(xlabel="component 1", ylabel="component 2", xticks=[], yticks=[])
+
+
+def _curve(axes: Axes, picture: Curve) -> None:
+    needed = np.minimum(picture.needed, 1)
+    axes.plot(picture.samples, needed, color=BLUE)
+    axes.plot(picture.samples[0], needed[0], "o", color=RED, clip_on=False)
+    axes.annotate("you", (picture.samples[0], needed[0]), (7, 0), textcoords="offset points")
+    axes.set(xlabel="samples", ylabel="correlation needed", ylim=(0, 1.05))
+
+
+_DRAWN: dict[type, Callable[[Axes, Any], None]] = {
+    Bars: _bars,
+    Histogram: _histogram,
+    Components: _components,
+    Curve: _curve,
+}
+_LOOK = dict.fromkeys(
+    ["text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"], _INK
+)
+
+
+def thumbnail(picture: Picture) -> bytes:
+    """A PNG with a clear background."""
+    file = io.BytesIO()
+    with matplotlib_settings(_LOOK | {"font.size": 8.5}):
+        figure = Figure(figsize=(3.7, 1.5), layout="constrained")
+        axes = figure.subplots()
+        axes.spines[["top", "right"]].set_visible(False)
+        _DRAWN[type(picture)](axes, picture)
+        figure.savefig(file, format="png", dpi=180, transparent=True)
+    return file.getvalue()

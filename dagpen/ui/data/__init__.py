@@ -1,0 +1,1 @@
+"""What the user brings: Data and Prior knowledge."""

@@ -1,0 +1,143 @@
+"""Prior knowledge by upload, paste or pointing."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dagpen.errors import DagpenError
+from dagpen.io.knowledge.sheet import Sheet
+from dagpen.io.names import Matcher
+from dagpen.io.source import Source
+from dagpen.text import count
+from dagpen.ui.data import upload_panel
+from dagpen.ui.parts.widgets import button, kept, remark
+from dagpen.ui.visit import state
+from dagpen.workbench import from_files
+from dagpen.workbench.bench import Workbench
+
+_EDGE_FORMATS = (
+    "An edge list (source, target and perhaps a sign or 0/1) or a labelled adjacency matrix, as "
+    "text or Excel; or a SIF, GraphML, DOT or Tetrad file."
+)
+_DIRECTIONS = {
+    "as the file suggests": None,
+    "from row to column": True,
+    "from column to row": False,
+}
+_PURPOSES = {
+    "known": "The estimate is scored against these edges and drawn beside them. They do not "
+    "change it.",
+    "forbidden": "These edges never appear, whatever the data say.",
+    "required": "These edges always appear, and are not penalised.",
+}
+
+
+def _turn_table_if_named(sheet: Sheet) -> None:
+    """If the sheet names rows rather than variables, read the table again the other way round."""
+    visit, names = state.visit(), sheet.mentioned()
+    upload, before = visit.upload, state.analysis()
+    if upload is None or visit.slot != state.OWN:
+        return
+    matcher = Matcher(before.table.data.columns)
+    if upload.asked.transpose is False or any(name in matcher for name in names):
+        return
+    if from_files.from_sources(upload.sources, upload.asked, names)[0].reading != before.reading:
+        upload_panel.load(upload.sources, upload.asked, names)
+        state.say("These names showed how the table is laid out, so it was read again. See Data.")
+
+
+def _read(kind: str, source: Source, sources_in_rows: bool | None) -> None:
+    try:
+        with st.spinner("Reading…"):
+            sheet = Sheet.of(source)
+            _turn_table_if_named(sheet)
+            new, notes = from_files.with_knowledge(state.analysis(), kind, sheet, sources_in_rows)
+    except DagpenError as error:
+        state.say(f"{error} The prior knowledge is unchanged.", "error")
+        return
+    state.adopt(new)
+    for index, note in enumerate(notes):
+        state.say(note, "caution" if index else "note")
+
+
+def _intake(
+    kind: str, label: str, help: str, example: str, sources_in_rows: bool | None = None
+) -> None:
+    if sources := upload_panel.given_sources(label, kind, help, example, several=False):
+        _read(kind, sources[0], sources_in_rows)
+        st.rerun()
+
+
+def ordering_files() -> None:
+    left, right = st.columns(2)
+    with left:
+        _intake(
+            "order",
+            "An ordering or tiers",
+            "Causes first, one variable per line. Several names on one line form a tier. A column "
+            "of names beside a column of tier numbers works too, and so does a Tetrad knowledge "
+            "file.",
+            "PIP3\nPlcg, PIP2\nPKC",
+        )
+    with right:
+        _intake(
+            "regulators",
+            "Or a list of regulators",
+            "Names of transcription factors or other regulators. Edges then run only from these "
+            "to the other variables.",
+            "arcA\nlrp\nrpoE",
+        )
+
+
+def _store(kind: str, edges: list[tuple[Any, ...]]) -> None:
+    state.change(lambda analysis: analysis.knowing(**{kind: tuple(edges)}))
+
+
+def _pointer(bench: Workbench, kind: str, edges: list[tuple[Any, ...]]) -> None:
+    names = bench.analysis.table.data.columns.tolist()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pair = tuple(
+            kept(st.selectbox, label, key=f"{kind}_{label}", options=names, index=None, help=help)
+            for label, help in (("From", "The regulator or cause."), ("To", "What it acts on."))
+        )
+        others = [edge for edge in edges if edge[:2] != pair]
+        listed = len(others) < len(edges)
+        added = (*pair, 0) if kind == "known" else pair
+        button(
+            "Add",
+            partial(_store, kind, [*others, added]),
+            help="Add this edge to the list.",
+            disabled=None in pair or pair[0] == pair[1] or listed,
+        )
+        button(
+            "Remove",
+            partial(_store, kind, others),
+            help="Take this edge off the list.",
+            disabled=not listed,
+        )
+        button("Remove all", partial(_store, kind, []), help="Empty the list.", disabled=not edges)
+
+
+def edges(bench: Workbench, kind: str) -> None:
+    listed = list(getattr(bench.analysis.knowledge, kind))
+    remark(_PURPOSES[kind])
+    left, right = st.columns([2, 1], vertical_alignment="bottom")
+    direction = kept(
+        right.selectbox,
+        "In a matrix, an edge runs",
+        key="matrix_direction",
+        options=[*_DIRECTIONS],
+        help="Set this before you load an adjacency matrix. Edge lists do not need it.",
+    )
+    in_rows = _DIRECTIONS[direction]
+    with left:
+        _intake(kind, f"A file of {kind} edges", _EDGE_FORMATS, "Raf\tMek\nMek\tErk", in_rows)
+    _pointer(bench, kind, listed)
+    remark(f"{count(len(listed), f'{kind} edge')}.")
+    if listed:
+        table = pd.DataFrame(listed, columns=["source", "target", "sign"][: len(listed[0])])
+        if "sign" in table:
+            table["sign"] = table.sign.map({1: "activation", -1: "inhibition", 0: "not known"})
+        st.dataframe(table, hide_index=True, height=min(36 * len(table) + 38, 300))

@@ -1,0 +1,257 @@
+"""Choosing, transforming and adjusting the data."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from dagpen.model.analysis import Analysis
+from dagpen.tables.preparation import DEPTH, Preparation
+from dagpen.tables.table import Table, label_column, sample_names
+from dagpen.text import count
+from dagpen.ui.parts.widgets import bound, button, notices, remark
+from dagpen.ui.visit import state
+from dagpen.workbench.bench import Workbench
+
+_TRANSFORMS = {
+    "none": "None",
+    "log": "Logarithm",
+    "log1p": "log(1 + x), for counts",
+    "arcsinh": "arcsinh, for cytometry",
+    "rank-normal": "Ranks made normal",
+}
+_NORMALIZATIONS = {"none": "No", "depth": "For sequencing depth", "median": "To equal medians"}
+_FACTORS = {0: "None", "auto": "As many as stand out"}
+_MISSING = {
+    "auto": "Automatic",
+    "drop-rows": "Drop their rows",
+    "drop-variables": "Drop their variables",
+    "impute": "Fill in the median",
+}
+MOST_VALUES = 500
+NUMERIC_LABELS_UP_TO = 200
+
+
+def _set(name: str, value: object) -> None:
+    state.change(lambda analysis: analysis.preparing(**{name: value}))
+
+
+def label_choices(table: Table, current: Hashable | None) -> list[Hashable]:
+    """The labels, then numeric columns: all if there are few, else those that could be codes."""
+    data = table.data
+    if data.shape[1] > NUMERIC_LABELS_UP_TO:
+        data = data.iloc[:, [*range(10), *range(-10, 0)]]
+    names = [*table.labels.columns, *data.columns]
+    return names if current is None or current in names else [*names, current]
+
+
+def _sachs_shortcuts() -> None:
+    def use(how: Preparation) -> None:
+        state.change(lambda analysis: replace(analysis, preparation=how))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button(
+            "As in the paper",
+            partial(use, Preparation()),
+            help="Raw intensities, with all nine conditions pooled.",
+        )
+        button(
+            "Log, adjusted for condition",
+            partial(use, Preparation(transform="log", condition="condition")),
+            help="Take logarithms and centre each protein within each condition.",
+        )
+        remark("Pooling the nine conditions causes most of the false edges.")
+
+
+def _values(analysis: Analysis) -> None:
+    how = analysis.preparation
+
+    def normalize(choice: str) -> None:
+        covariates = tuple(name for name in how.covariates if name != DEPTH or choice == "depth")
+        state.adopt(analysis.preparing(normalize=choice, covariates=covariates))
+
+    bound(
+        st.selectbox,
+        "Normalise the samples",
+        how.normalize,
+        normalize,
+        key="normalize",
+        options=list(_NORMALIZATIONS),
+        format_func=_NORMALIZATIONS.get,
+        help="Counts need depth: each sample is divided by its size factor. Intensities, as in "
+        "proteomics, need equal medians.",
+    )
+    bound(
+        st.selectbox,
+        "Transform",
+        how.transform,
+        partial(_set, "transform"),
+        key="transform",
+        options=list(_TRANSFORMS),
+        format_func=_TRANSFORMS.get,
+        help="The method looks for straight-line relations, so skewed data do better transformed.",
+    )
+    if how.transform == "arcsinh":
+        bound(
+            st.number_input,
+            "Cofactor",
+            float(how.cofactor),
+            partial(_set, "cofactor"),
+            key="cofactor",
+            step=1.0,
+            format="%g",
+            help="Values are divided by this: 5 is usual for mass and 150 for flow cytometry.",
+        )
+    bound(
+        st.selectbox,
+        "Missing cells",
+        how.missing,
+        partial(_set, "missing"),
+        key="missing",
+        options=list(_MISSING),
+        format_func=_MISSING.get,
+        help="Automatic drops variables that are over half empty. It then drops incomplete rows if "
+        "they are at most a tenth of all; otherwise it drops only rows that are over half empty "
+        "and fills the rest with each variable's median, within the group if you adjust for one.",
+    )
+
+
+def _variables(analysis: Analysis) -> None:
+    how = analysis.preparation
+    bound(
+        st.multiselect,
+        "Variables",
+        list(how.variables or ()),
+        lambda names: _set("variables", tuple(names) or None),
+        key="variables",
+        options=analysis.table.data.columns.tolist(),
+        placeholder="All",
+        help="Use only these. Leave it empty to use all.",
+    )
+    bound(
+        st.number_input,
+        "Keep the most variable",
+        how.most_variable,
+        partial(_set, "most_variable"),
+        key="most_variable",
+        min_value=2,
+        placeholder="All",
+        help="Keep this many variables: those with the largest variance after the transform. "
+        "Regulators stay as well.",
+    )
+
+    bound(
+        st.number_input,
+        "Detected in at least (%)",
+        round(how.min_detected * 100, 6) or None,
+        lambda percent: _set("min_detected", (percent or 0) / 100),
+        key="min_detected",
+        min_value=0.0,
+        max_value=100.0,
+        step=5.0,
+        format="%g",
+        placeholder="Any",
+        help="Drops variables that are above zero in a smaller share of the samples.",
+    )
+
+
+def _adjustments(analysis: Analysis) -> None:
+    how = analysis.preparation
+    offered = [*label_choices(analysis.table, None), *[DEPTH] * (how.normalize == "depth")]
+    bound(
+        st.multiselect,
+        "Adjust for",
+        list(how.adjusted_for),
+        lambda names: state.adopt(analysis.adjusting_for(names)),
+        key="adjust_for",
+        options=list(dict.fromkeys([*offered, *how.adjusted_for])),
+        select_all=False,
+        placeholder="Nothing",
+        help="A condition, a batch or a number such as age. What these explain is taken out, so "
+        "that it cannot make edges. A number costs one sample, as does each group after the first.",
+    )
+    counts = sorted(
+        {*range(1, 11), 15, 20, *[how.hidden_factors] * (how.hidden_factors not in _FACTORS)}
+    )
+    bound(
+        st.selectbox,
+        "Hidden factors to remove",
+        how.hidden_factors,
+        partial(_set, "hidden_factors"),
+        key="hidden_factors",
+        options=[*_FACTORS, *counts],
+        format_func=lambda choice: _FACTORS.get(choice, str(choice)),
+        help="The strongest patterns shared by many variables, such as an unrecorded batch. A "
+        "regulator of very many variables looks just the same, and its edges go too.",
+    )
+
+
+def _rows(analysis: Analysis) -> None:
+    how, table = analysis.preparation, analysis.table
+
+    def values_of(column: Hashable) -> list[str]:
+        return label_column(table, column).astype(str).unique().tolist()
+
+    def filter_by(column: Hashable | None, values: list[str] | None = None) -> None:
+        first = () if column is None else ((column, tuple(values or ())),)
+        _set("keep_rows", first + how.keep_rows[1:])
+
+    samples = [*sample_names(table)[:MOST_VALUES], *how.drop_samples]
+    bound(
+        st.multiselect,
+        "Leave out samples",
+        list(how.drop_samples),
+        lambda names: _set("drop_samples", tuple(names)),
+        key="drop_samples",
+        select_all=False,
+        options=list(dict.fromkeys(samples)),
+        placeholder="None",
+        help="Samples that failed, or that lie far from the rest.",
+    )
+    column, values = how.keep_rows[0] if how.keep_rows else (None, ())
+    bound(
+        st.selectbox,
+        "Filter rows by",
+        column,
+        filter_by,
+        key="filter_column",
+        options=label_choices(table, column),
+        index=None,
+        placeholder="Keep all rows",
+        help="Choose a label column, then the values whose rows to keep.",
+    )
+    if column is not None:
+        offered = list(dict.fromkeys([*values_of(column)[:MOST_VALUES], *values]))
+        bound(
+            st.multiselect,
+            "Keep rows with",
+            list(values),
+            partial(filter_by, column),
+            key="filter_values",
+            options=offered,
+            placeholder="Any value",
+            help="Rows with any other value are left out.",
+        )
+
+
+def controls() -> None:
+    analysis = state.analysis()
+    if analysis.example == "sachs":
+        _sachs_shortcuts()
+    for column, show in zip(st.columns(4), (_values, _variables, _rows, _adjustments), strict=True):
+        with column:
+            show(analysis)
+
+
+def outcome(bench: Workbench) -> None:
+    with st.spinner("Preparing…"):
+        prepared = bench.prepared
+    notices(prepared.notes, "caution")
+    text = f"Ready: {len(prepared.data):,} samples and {prepared.data.shape[1]:,} variables."
+    if bench.timed or prepared.how.adjusted_for or prepared.how.hidden_factors:
+        notices(bench.problem.notes, "caution")
+        if not bench.timed:
+            cost = len(prepared.data) - bench.problem.standardized.samples
+            text += f" The adjustments cost as much as {count(cost, 'sample')}."
+    remark(text)

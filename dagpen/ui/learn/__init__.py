@@ -1,0 +1,1 @@
+"""Teaching: Learn and the simulation lab."""

@@ -1,0 +1,159 @@
+"""The simulation lab's results."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dagpen.evaluation.experiments import Experiment, Outcome, run_experiment
+from dagpen.evaluation.lag_simulation import simulate_time_course
+from dagpen.figures.plots import lab
+from dagpen.model.analysis import Analysis, Protocol, known_edges
+from dagpen.model.prior import as_tiers
+from dagpen.tables.table import Table
+from dagpen.text import listing
+from dagpen.ui.parts.long_runs import long_run
+from dagpen.ui.parts.widgets import button, chart, csv_button, kept, remark
+from dagpen.ui.visit import state
+from dagpen.workbench import explain
+
+QUICK_WORK = 1e8
+_SHUFFLED = " Direction is ignored."
+
+
+def run(experiment: Experiment) -> Outcome | None:
+    scenario = experiment.scenario
+    remark(
+        f"{experiment.replicates} data sets of {scenario.samples} samples from a known network "
+        f"with up to {scenario.edges} edges, for {listing(experiment.sizes)} variables."
+        + _SHUFFLED
+        * (scenario.shuffled_share > 0)
+    )
+    work = sum(experiment.sizes) * scenario.samples * experiment.replicates
+    quick = work * len(experiment.choices()) < QUICK_WORK and "glasso" not in experiment.methods
+    return long_run("lab", experiment, partial(run_experiment, experiment), "Simulating", quick)
+
+
+def _size(experiment: Experiment, key: str, label: str = "Variables") -> int:
+    return kept(
+        st.selectbox,
+        label,
+        key=key,
+        options=sorted(experiment.sizes),
+        width=210,
+        help="Which of the simulated networks to use.",
+    )
+
+
+def _usual(experiment: Experiment) -> str:
+    alphas = {experiment.usual_alpha(method) for method in experiment.methods if method != "pc"}
+    parts = [f"α = {alpha:g}" for alpha in alphas]
+    if "pc" in experiment.methods:
+        parts.append(f"α = {experiment.usual_alpha('pc'):g} for PC")
+    return f"At {' and '.join(parts)}."
+
+
+def errors(outcome: Outcome) -> None:
+    chart(
+        lab.against_alpha(outcome, "shd", "wrong edges (SHD)"),
+        "The mean number of extra plus missed edges, as α changes. Lower is better.",
+    )
+
+
+def heatmaps(outcome: Outcome) -> None:
+    chart(
+        lab.inclusion(outcome, _size(outcome.experiment, "lab_size")),
+        "Each cell is a possible edge from its row to its column, and stronger colour means more "
+        f"replicates. A perfect method would copy the first panel. {_usual(outcome.experiment)}",
+    )
+
+
+def rates(outcome: Outcome) -> None:
+    measures = {"mcc": "MCC", "fpr": "False-positive rate", "tpr": "True-positive rate"}
+    chart(
+        lab.against_size(outcome, measures),
+        "Points are medians, and bars cover the middle 80% of replicates. "
+        + _usual(outcome.experiment),
+    )
+
+
+def times(outcome: Outcome) -> None:
+    chart(
+        lab.against_size(outcome, {"seconds": "Seconds for one fit"}),
+        "Measured on this computer just now. This PC is compiled, and far faster than the one "
+        f"that the paper timed. {_usual(outcome.experiment)}",
+    )
+
+
+def promise(outcome: Outcome) -> None:
+    chart(
+        lab.promise(outcome, "joins_unrelated", "share of data sets"),
+        "How often a method draws any edge between unrelated variables (neither is upstream of the "
+        "other, and nothing is upstream of both). The lasso promises to stay under the thick line;"
+        f" with {outcome.experiment.replicates} replicates, expect some scatter.",
+    )
+    if "fdr" in outcome.experiment.methods:
+        chart(
+            lab.promise(outcome, "false_share", "share of edges that are false"),
+            "The false discovery rate makes another promise: that this share stays near the line.",
+        )
+
+
+def _send(analysis: Analysis, known: pd.DataFrame) -> None:
+    """Make simulated data the current data of the other pages."""
+    analysis = replace(analysis, settings=state.analysis().settings)
+    state.adopt(analysis.knowing(known=known_edges(known)), "simulated")
+    state.say(f"“{analysis.title}” is now the data set on the other pages.")
+
+
+def _send_replicate(experiment: Experiment, size: int) -> None:
+    simulated = experiment.data_set(size, 0)
+    table = Table(simulated.data, pd.DataFrame(index=simulated.data.index))
+    analysis = Analysis(f"Simulated, {size} variables", table)
+    _send(analysis.ordered(as_tiers(simulated.order)), simulated.known)
+
+
+def time_course(seed: int) -> None:
+    def number(label: str, value: int, least: int, most: int, help: str) -> int:
+        return kept(
+            st.number_input,
+            label,
+            key=f"course_{label}",
+            value=value,
+            min_value=least,
+            max_value=most,
+            help=help,
+            width=150,
+        )
+
+    with st.expander("Simulate a time course instead"):
+        remark("Edges act at lag 1 or 2, and X1 → X2 → X3 → X1 is a feedback loop.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            sizes = (
+                number("Variables", 20, 4, 200, "The size of the system."),
+                number("Series", 10, 1, 200, "Independent replicates of the experiment."),
+                number("Points", 50, 5, 500, "Time points in each series."),
+            )
+
+            def send() -> None:
+                table, known = simulate_time_course(*sizes, seed=seed)
+                protocol = Protocol("time", "series", max_lag=2)
+                _send(Analysis("Simulated time course", table, protocol=protocol), known)
+
+            button("Use this time course", send, help="Sends it to the other pages.")
+
+
+def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
+    if not experiment.sizes:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        size = _size(experiment, "send_size", "Take a data set of this size")
+        button(
+            "Use as the current data",
+            partial(_send_replicate, experiment, size),
+            help="Sends the first replicate, with its true network, to the other pages.",
+        )
+        if outcome is not None:
+            runs = outcome.runs.assign(method=outcome.runs.method.map(explain.METHOD_NAMES))
+            csv_button("Download all runs", runs, "simulation.csv", "One row per fit.")

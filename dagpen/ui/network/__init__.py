@@ -1,0 +1,1 @@
+"""The estimate and how far it can be trusted: Network, Confidence and Effects."""

@@ -1,0 +1,83 @@
+"""The estimate in detail: table, heatmap and the data behind one edge."""
+
+import pandas as pd
+import streamlit as st
+
+from dagpen.figures.graphs.scene import strongest_first
+from dagpen.figures.graphs.views import centre_of
+from dagpen.figures.plots import heatmaps
+from dagpen.figures.plots.heatmaps import Window
+from dagpen.text import count
+from dagpen.ui.network import edge_data
+from dagpen.ui.network.network_panel import edge_table
+from dagpen.ui.parts.widgets import chart, csv_button, kept, open_tab, remark
+from dagpen.workbench.bench import Workbench
+
+
+def _table(bench: Workbench) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        remark(
+            "Weight is the penalised coefficient and refit its unshrunk value, both in standard "
+            "deviations; effect is the refit in the data's units. Click a heading to sort."
+        )
+        csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
+    edges, around = bench.edges, centre_of(bench)
+    if around is not None:
+        edges = edges[(edges.source == around) | (edges.target == around)]
+        remark(
+            f"These are the {count(len(edges), 'edge')} of {around}. Clear the search to see all."
+        )
+    edge_table(strongest_first(edges))
+
+
+def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:
+    """The part of a large matrix to show; a small one is shown whole."""
+    pages = heatmaps.pages(pairs, value, bench.variables)
+    label = next(iter(pages))
+    if len(pages) > 1:
+        label = kept(
+            st.selectbox,
+            "Part of the matrix",
+            key=key,
+            options=list(pages),
+            width=420,
+            help="Targets are grouped under their strongest source and shown a page at a time.",
+        )
+    return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known, bench.tiers)
+
+
+def _heatmap(bench: Workbench) -> None:
+    edges = bench.network.edges
+    window = choose_window(edges, "weight", bench, "heatmap_page")
+    text = f"Each cell is the weight of the edge from its row to its column. {window.description}"
+    chart(heatmaps.adjacency(edges, window), text)
+
+
+def _scatter(bench: Workbench) -> None:
+    edges = strongest_first(bench.network.edges)
+    left, right = st.columns(2)
+    target = kept(
+        left.selectbox,
+        "Target",
+        key="scatter_target",
+        options=edges.target.unique().tolist(),
+        help="The variable at the head of the arrow. The strongest edges come first.",
+    )
+    source = kept(
+        right.selectbox,
+        "Source",
+        key="scatter_source",
+        options=bench.problem.source_names(edges[edges.target == target]),
+        help="One of that variable's estimated parents.",
+    )
+    edge_data.scatter(bench, source, target, "chosen_edge")
+
+
+def show(bench: Workbench) -> None:
+    views = {"Edge table": _table, "Heatmap": _heatmap, "The data behind an edge": _scatter}
+    name, tab = open_tab(list(views), "edge_tab")
+    with tab:
+        if bench.network.edges.empty and views[name] is not _table:
+            remark("There are no edges to show.")
+        else:
+            views[name](bench)

@@ -1,0 +1,99 @@
+"""The graph as a component that stays mounted, and is sent only what it should show."""
+
+import hashlib
+import json
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_scripts
+from dagpen.figures.graphs.scene import Scene
+from dagpen.ui.frame.draw_order import let_browser_draw
+from dagpen.ui.parts.widgets import callback
+from dagpen.ui.visit import state
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+Moved = Callable[[Hashable, float, float], object]
+
+
+class Picked(NamedTuple):
+    source: Hashable
+    target: Hashable
+    lag: int | None
+
+
+_LOADER = """<script>
+globalThis.dagpenLibrary ??= Promise.all(%s.map((src) => new Promise((onload) => {
+  document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+}))).then(() => dispatchEvent(new Event("dagpen-graph-ready")));
+</script>"""
+
+
+@cache
+def _version(script: Path) -> str:
+    return hashlib.sha1(script.read_bytes()).hexdigest()[:8]
+
+
+def load_library() -> None:
+    """At the top of a page, so that the browser reads it while the network is estimated."""
+    addresses = []
+    for script in graph_scripts():
+        served = declare_component(script.stem, path=script.parent)  # only to serve its folder
+        addresses.append(f"component/{served.name}/{script.name}?{_version(script)}")
+    st.html(_LOADER % json.dumps(addresses), unsafe_allow_javascript=True)
+
+
+def draw(
+    scene: Scene,
+    height: int,
+    *,
+    key: str = "graph",
+    share: float = 1.0,
+    zoom: float = 1.0,
+    moved: Moved | None = None,
+    pickable: bool = False,
+) -> Picked | None:
+    """Returns the edge that was just clicked. `share` is of the page's width.
+
+    Without `moved`, a dragged node keeps its place for the visit only.
+    """
+    choices, named = state.visit().choices, {str(name): name for name in scene.view.places}
+    dragged = choices.setdefault(f"{key} places", {})
+    layout = repr(scene.view.places)
+    if dragged.get(None) != layout:
+        dragged.clear()
+    places = {name: dragged.get(name, place) for name, place in scene.view.places.items()}
+
+    def on_move() -> None:
+        move = st.session_state[key].get("moved")
+        if move and move["name"] in named:
+            name, place = named[move["name"]], (round(move["x"], 4), round(move["y"], 4))
+            moved(name, *place) if moved else dragged.update({None: layout, name: place})
+
+    def on_resize() -> None:
+        if width := st.session_state[key].get("width"):
+            choices["page width"] = min(max(width / share, 300), PAGE_WIDTH)
+
+    shown = replace(scene, view=replace(scene.view, places=places))
+    data = graph_data(shown, height, share * choices.get("page width", PAGE_WIDTH), zoom)
+    data["version"] = hashlib.sha1(json.dumps(data).encode()).hexdigest()
+    mount = st.components.v2.component(
+        "graph", html="<div></div>", js=_SCRIPT, isolate_styles=False
+    )
+    result = mount(
+        key=key,
+        data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
+        on_moved_change=callback((key, "moved"), on_move),
+        on_width_change=callback((key, "width"), on_resize),
+        on_picked_change=lambda: None,
+    )
+    let_browser_draw()
+    edge = result.get("picked")
+    if not edge or not {edge["source"], edge["target"]} <= set(named):
+        return None
+    return Picked(named[edge["source"]], named[edge["target"]], edge["lag"])

@@ -1,0 +1,1 @@
+"""One tab's state, its background jobs, and what becomes of it on a reload or a break."""

@@ -1,0 +1,67 @@
+"""Long work on a background thread, with progress and a way to stop it."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from dagpen.estimation.running.workers import Workers
+
+# Long enough for a browser to reconnect after a short break.
+PATIENCE_SECONDS = 15.0
+
+
+class _Stopped(Exception):
+    pass
+
+
+class Job:
+    """Runs `work(workers)`. `key` says what was asked for, so that a stale result is known.
+
+    It stops by itself once `watched` has been false for a while.
+    """
+
+    def __init__(
+        self, key: Any, work: Callable[[Workers], Any], watched: Callable[[], bool] = lambda: True
+    ) -> None:
+        self.key, self.share, self.stopped = key, 0.0, False
+        self.cautions: list[str] = []
+        self._watched, self._last_watched = watched, time.monotonic()
+        self._result: Any = None
+        self._error: Exception | None = None
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    def _run(self, work: Callable[[Workers], Any]) -> None:
+        try:
+            self._result = work(Workers(progress=self._report, warn=self.cautions.append))
+        except _Stopped:
+            pass
+        except Exception as error:
+            self._error = error
+
+    def _report(self, share: float) -> None:
+        if self._watched():
+            self._last_watched = time.monotonic()
+        elif time.monotonic() - self._last_watched > PATIENCE_SECONDS:
+            self.stop()
+        if self.stopped:
+            raise _Stopped
+        self.share = share
+
+    def stop(self) -> None:
+        self.stopped = True
+
+    def wait(self, seconds: float = 0) -> bool:
+        """Whether the work has ended within `seconds`."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    @property
+    def succeeded(self) -> bool:
+        return self.wait() and not self.stopped and self._error is None
+
+    def result(self) -> Any:
+        if self._error is not None:
+            raise self._error
+        return self._result

@@ -1,0 +1,197 @@
+"""Everything that a visit remembers. Nothing here is shared between visitors."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+from weakref import WeakSet
+
+import streamlit as st
+
+from dagpen import datasets
+from dagpen.evaluation.experiments import Experiment
+from dagpen.io.source import Source
+from dagpen.io.tables.assembly import Read
+from dagpen.model.analysis import Analysis
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
+from dagpen.ui.visit.jobs import Job
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.keeping import work_folder
+from dagpen.workbench.keeping.autosave import Autosave
+from dagpen.workbench.keeping.history import History
+from dagpen.workbench.memo import Memo
+
+OWN = work_folder.OWN
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The files last given, kept so that they can be read again in another way."""
+
+    sources: tuple[Source, ...]
+    asked: Reading
+    read: Read | None = None
+    failure: str | None = None
+    hints: frozenset[str] = frozenset()  # names from prior knowledge, which show the layout
+    samples: Source | None = None  # a sample sheet that came after the table
+    set_aside: Analysis | None = None  # from an earlier reading, which gave other variables
+
+
+class Work(NamedTuple):
+    """What undo brings back."""
+
+    analyses: dict[str, Analysis]
+    slot: str
+    upload: Upload | None
+
+
+def own_tables(work: Work) -> list[Table]:
+    return [one.table for slot, one in work.analyses.items() if slot not in datasets.NAMES]
+
+
+@dataclass(eq=False)
+class Visit:
+    # One analysis per data set, so that a look at an example loses nothing.
+    analyses: dict[str, Analysis] = field(default_factory=dict)
+    slot: str = "sachs"
+    upload: Upload | None = None  # behind the analysis in the slot OWN
+    failed: Upload | None = None
+    memo: Memo = field(default_factory=Memo)
+    messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
+    jobs: dict[str, Job] = field(default_factory=dict)
+    choices: dict[str, Any] = field(default_factory=dict)  # of controls outside the analysis
+    just_changed: str | None = None
+    experiment: Experiment = field(default_factory=Experiment)
+    wants_kao: bool = False
+    submissions: int = 0  # part of each uploader's key, which empties it once it has been read
+    history: History[Work] = field(default_factory=lambda: History(own_tables))
+    step_is_open: bool = False  # all that one click changes is one step to undo
+    actions: dict[Hashable, Callable[[], object]] = field(default_factory=dict)  # of the controls
+    emptied: bool = False  # its work is on disk only
+    benches: WeakSet[Workbench] = field(default_factory=WeakSet)
+
+    def empty(self) -> None:
+        """Streamlit may hold on to the visit and its benches, but not through them to a table."""
+        for job in self.jobs.values():
+            job.stop()
+        fresh = Visit({"sachs": example_analysis("sachs")}, choices=self.choices, emptied=True)
+        for made in list(self.benches):
+            made.release()
+            made.analysis, made.memo, made.computed = fresh.analyses["sachs"], fresh.memo, {}
+        vars(self).update(vars(fresh), submissions=self.submissions)
+
+    @property
+    def work(self) -> Work:
+        return Work(dict(self.analyses), self.slot, self.upload)
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state.visit = Visit({"sachs": example_analysis("sachs")})
+    return st.session_state.visit
+
+
+def analysis() -> Analysis:
+    return visit().analyses[visit().slot]
+
+
+def bench() -> Workbench:
+    made = Workbench(analysis(), visit().memo)
+    visit().benches.add(made)
+    made.computed = {
+        name: (job.key, job.result()) for name, job in visit().jobs.items() if job.succeeded
+    }
+    return made
+
+
+def autosave() -> Autosave | None:
+    """None if it is turned off."""
+    return st.session_state.get("autosave")
+
+
+def _move_to(work: Work) -> None:
+    current = visit()
+    before, (current.analyses, current.slot, current.upload) = current.work, work
+    current.wants_kao = False
+    if saver := autosave():
+        changed = {
+            slot: one
+            for slot, one in work.analyses.items()
+            if one is not before.analyses.get(slot) and slot != work.slot
+        }
+        old, new = before.upload, work.upload
+        read_again = old and new and old.sources == new.sources
+        own = before.analyses[OWN].table if read_again else None
+        superseded = own if own and own is not work.analyses[OWN].table else None
+        saver.note(changed | {work.slot: analysis()}, superseded)
+
+
+def _step_to(work: Work) -> None:
+    current = visit()
+    if work[:2] != current.work[:2] and not current.step_is_open:
+        current.history.record(current.work)
+        current.step_is_open = True
+    _move_to(work)
+
+
+def adopt(new: Analysis, slot: str | None = None) -> None:
+    analyses, shown, upload = visit().work
+    slot = slot or shown
+    _step_to(Work(analyses | {slot: new.after(analyses.get(slot, new))}, slot, upload))
+
+
+def adopt_own(new: Analysis, upload: Upload | None) -> None:
+    """The user's table, with the files behind it if they can be read again."""
+    analyses = visit().analyses
+    _step_to(Work(analyses | {OWN: new.after(analyses.get(OWN, new))}, OWN, upload))
+
+
+def start_from(analyses: dict[str, Analysis], slot: str) -> None:
+    """With nothing to undo. Without `slot` among them, the first example is shown."""
+    current = visit()
+    if analyses.get(OWN) is not current.analyses.get(OWN):
+        current.upload = None
+    current.analyses = {"sachs": example_analysis("sachs")} | analyses
+    current.slot, current.history = slot if slot in analyses else "sachs", History(own_tables)
+
+
+def close(slots: set[str]) -> None:
+    """For good: undo does not bring them back."""
+    current = visit()
+    start_from({s: one for s, one in current.analyses.items() if s not in slots}, current.slot)
+    if slots:
+        current.memo.clear()
+        for job in current.jobs.values():
+            job.stop()
+        current.jobs, current.failed = {}, None
+
+
+def undo() -> None:
+    if visit().history.past:
+        _move_to(visit().history.undo(visit().work))
+
+
+def redo() -> None:
+    if visit().history.future:
+        _move_to(visit().history.redo(visit().work))
+
+
+def change(edit: Callable[[Analysis], Analysis]) -> None:
+    adopt(edit(analysis()))
+
+
+def amend(edit: Callable[[Analysis], Analysis]) -> None:
+    """A change that dagpen makes by itself, and would make again. It is no step to undo."""
+    visit().analyses[visit().slot] = edit(analysis())
+
+
+def switch_to(slot: str) -> None:
+    """Each data set keeps its own settings. A newly opened one starts with the current ones."""
+    kept = visit().analyses.get(slot)
+    adopt(kept or replace(example_analysis(slot), settings=analysis().settings), slot)
+
+
+def say(text: str, kind: str = "note") -> None:
+    if (kind, text) not in visit().messages:
+        visit().messages.append((kind, text))
