@@ -34,7 +34,7 @@ from dagpen.questions.checks.finding import Finding
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
-from dagpen.workbench import advice, cautions, evidence, explain, reordering, two_groups
+from dagpen.workbench import advice, cautions, explain, reordering, two_groups
 from dagpen.workbench.bench import Workbench
 
 
@@ -161,8 +161,8 @@ def predict(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     if flags.new is not None:
         check_count("--new", flags.new, 1)
-    bench = _open_bench(flags, vet=evidence.prediction)
-    found = evidence.prediction(bench).work(Workers(progress=_show_progress))
+    bench = _open_bench(flags, vet=Workbench.prediction_request)
+    found = bench.prediction_request().work(Workers(progress=_show_progress))
     tell(filter(None, [found.recovery.caution, found.recovery.sentence, MEANING]))
     write_table(
         found.table() if flags.new is None else found.new_edges(flags.new),

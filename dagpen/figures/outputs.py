@@ -17,7 +17,7 @@ from dagpen.model.tier_edits import described
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import for_dashboard
-from dagpen.workbench import advice, cautions, evidence, explain, methods_text, two_groups
+from dagpen.workbench import advice, cautions, explain, methods_text, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
@@ -48,7 +48,7 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
 def report(bench: Workbench) -> bytes:
     analysis, score, view = bench.analysis, bench.score, view_of(bench)
     few = advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
-    found = evidence.predicted(bench)
+    found = bench.predicted
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),

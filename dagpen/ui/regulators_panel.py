@@ -17,7 +17,7 @@ from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
 from dagpen.ui.parts.widgets import bound, chart, csv_button, kept, notice, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import advice, evidence, regulons
+from dagpen.workbench import advice, regulons
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -48,7 +48,7 @@ def _prediction(bench: Workbench) -> Prediction | None:
     quick = is_quick(bench, 20)
     return requested(
         bench,
-        evidence.prediction(bench),
+        bench.prediction_request(),
         "Learning from the known edges",
         quick,
         "Predict new edges",
@@ -58,7 +58,7 @@ def _prediction(bench: Workbench) -> Prediction | None:
 def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
     text = "+ is activated and − repressed, as estimated or else as known."
     if bench.known is not None and not bench.timed:
-        ready = evidence.predicted(bench) is not None
+        ready = bench.predicted is not None
         text += (
             f" Predicted: a probability of at least {LIKELY}."
             if ready
@@ -193,7 +193,7 @@ def table_and_targets(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button("Download regulators", table, "regulators.csv", "This table.")
         quick = is_quick(bench, bench.analysis.questions.resamples)
-        requested(bench, evidence.inclusion(bench), "Resampling", quick, "Add stability")
+        requested(bench, bench.inclusion_request(), "Resampling", quick, "Add stability")
     _one_regulator(bench, names)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -20,11 +20,13 @@ from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.checks.run import Check, run_checks
+from dagpen.questions.prediction import Prediction, learn_from_known
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.sparse_frames import is_sparse
 from dagpen.workbench import evidence
+from dagpen.workbench.evidence import Request
 from dagpen.workbench.memo import Memo
 
 Value = TypeVar("Value")
@@ -234,9 +236,38 @@ class Workbench:
     def score(self) -> Score | None:
         return self.score_of(self.network)
 
+    def inclusion_request(self) -> Request:
+        analysis = self.analysis
+        return evidence.inclusion(self.problem, analysis.settings, analysis.questions.plan)
+
+    def prediction_request(self) -> Request:
+        self.needs_ordering("Predicting new edges")
+        if self.known is None:
+            raise DagpenError("Predicting new edges needs a known network to learn from.")
+        problem, seed = self.problem, self.analysis.questions.seed
+        key = problem.identity, self.analysis.knowledge.known, seed
+        return Request("prediction", key, partial(learn_from_known, problem, self.known, seed))
+
+    def result_of(self, request: Request) -> Any:
+        """None if it has not been computed for the analysis as it is now."""
+        key, result = self.computed.get(request.name, (None, None))
+        return result if key == request.key else None
+
+    @property
+    def predicted(self) -> Prediction | None:
+        if self.timed or self.known is None:
+            return None
+        return self.result_of(self.prediction_request())
+
     @cached_property
     def edges(self) -> pd.DataFrame:
-        return evidence.joined_to(self.edges_of(self.network), self)
+        """As `edges_of` the estimate, with whatever has been computed for each."""
+        edges = self.edges_of(self.network)
+        if tables := self.result_of(self.inclusion_request()):
+            edges = evidence.with_inclusion(edges, tables[self.analysis.settings.method])
+        if self.predicted:
+            edges = edges.assign(probability=self.predicted.of_pairs(edges))
+        return edges
 
     @property
     def estimated_edges(self) -> pd.DataFrame:

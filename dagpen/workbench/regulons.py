@@ -6,7 +6,6 @@ from functools import partial
 import pandas as pd
 
 from dagpen.questions import regulators
-from dagpen.workbench import evidence
 from dagpen.workbench.bench import Workbench
 
 
@@ -44,5 +43,5 @@ def table(bench: Workbench) -> pd.DataFrame:
 
 def targets(bench: Workbench, regulator: Hashable) -> pd.DataFrame:
     return regulators.targets_of(
-        regulator, bench.estimated_edges, known_in_use(bench), evidence.predicted(bench)
+        regulator, bench.estimated_edges, known_in_use(bench), bench.predicted
     )

@@ -23,7 +23,7 @@ from dagpen.model.problem import Problem
 from dagpen.questions import prediction
 from dagpen.questions.regulators import activities
 from dagpen.tables.table import as_table
-from dagpen.workbench import evidence, regulons
+from dagpen.workbench import regulons
 from dagpen.workbench.bench import Workbench
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
@@ -163,7 +163,7 @@ def bench_of(known=KNOWN):
 
 
 def computed(bench):
-    for request in (evidence.inclusion(bench), evidence.prediction(bench)):
+    for request in (bench.inclusion_request(), bench.prediction_request()):
         bench.computed[request.name] = request.key, request.work(Workers())
     return bench
 

@@ -20,7 +20,7 @@ from dagpen.ui.network.edge_panel import choose_window
 from dagpen.ui.parts.long_runs import is_quick, long_run
 from dagpen.ui.parts.widgets import bound, chart, csv_button, kept, notice, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import evidence, explain
+from dagpen.workbench import explain
 from dagpen.workbench.bench import Workbench
 
 _SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
@@ -96,7 +96,7 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
     quick = is_quick(bench, _plan(bench, _scheme).resamples)
-    return long_run(*evidence.inclusion(bench), "Refitting", quick)
+    return long_run(*bench.inclusion_request(), "Refitting", quick)
 
 
 def inclusion_heatmaps(bench: Workbench) -> None:

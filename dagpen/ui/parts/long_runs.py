@@ -12,7 +12,6 @@ from dagpen.estimation.running.workers import Workers
 from dagpen.ui.parts.widgets import button, notices, remark
 from dagpen.ui.visit import state
 from dagpen.ui.visit.jobs import Job
-from dagpen.workbench import evidence
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import Request
 
@@ -90,6 +89,6 @@ def requested(
 ) -> Any:
     """As `long_run`. The result also reaches the edge table, by a rerun if it has just come."""
     result = long_run(*request, doing, unasked, label)
-    if result is not None and evidence.result_of(bench, request) is None:
+    if result is not None and bench.result_of(request) is None:
         st.rerun()
     return result
