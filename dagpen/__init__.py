@@ -21,14 +21,14 @@ if TYPE_CHECKING:
         negative_control,
         order_sensitivity,
         predict_edges,
+        prepare,
         rank_edges,
+        read_table,
     )
     from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
     from dagpen.evaluation.scores import Score, score
-    from dagpen.io.tables.reader import read_table
     from dagpen.model.network import Network
     from dagpen.sklearn_api import PenalizedDAG
-    from dagpen.tables.steps import prepare
     from dagpen.tables.table import Table
 
 __all__ = [
@@ -67,8 +67,6 @@ _HOMES = {
     "PenalizedDAG": "sklearn_api",
     "Score": "evaluation.scores",
     "Table": "tables.table",
-    "prepare": "tables.steps",
-    "read_table": "io.tables.reader",
     "score": "evaluation.scores",
 }
 

@@ -1,19 +1,15 @@
 """From a table as read to a table that can be fitted, with a note on every change."""
 
-import warnings
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Collection, Hashable
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from dagpen.errors import DagpenError, DataWarning
+from dagpen.errors import DagpenError
 from dagpen.estimation.adjusting.adjustment import adjusted
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.options import call_with
 from dagpen.tables import normalizing, sparse_steps
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
@@ -21,9 +17,9 @@ from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.screening import chosen_variables, note_copies, varying_most
 from dagpen.tables.selection import Selection, selected
 from dagpen.tables.sparse_frames import dense
-from dagpen.tables.table import Table, as_table, sample_names
+from dagpen.tables.table import Table, sample_names
 from dagpen.tables.transforms import transformed
-from dagpen.text import Step, as_names, count, listing, listing_with_near_matches
+from dagpen.text import Step, count, listing
 
 FEW_SAMPLES = 10
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
@@ -177,67 +173,3 @@ def apply(
         rows=rows,
         sizes=sizes,
     )
-
-
-def prepare(
-    table: Any,
-    *,
-    variables: Iterable[Hashable] | None = None,
-    most_variable: int | None = None,
-    normalize: str = "none",
-    min_detected: float = 0.0,
-    transform: str = "none",
-    cofactor: float = 5.0,
-    missing: str = "auto",
-    keep_rows: Mapping[Hashable, Iterable[str]] | None = None,
-    drop_samples: Iterable[str] = (),
-    condition: Hashable | None = None,
-    covariates: Iterable[Hashable] = (),
-    hidden_factors: int | str = 0,
-    labels: Iterable[Hashable] = (),
-    always_keep: Iterable[Hashable] = (),
-) -> Table:
-    """Choose rows, normalise, choose variables, treat missing cells, transform, drop constants.
-
-    Each new note is also a `DataWarning`.
-
-    Args:
-        table: The result of `read_table`, an example data set or a DataFrame.
-        variables: The variables to keep. None keeps all.
-        most_variable: Keep only this many, by variance after the transform. Of a sparse table
-            that is too large to use whole, None keeps 2,000, with a note.
-        normalize: "none", "depth" (size factors, for counts) or "median" (equal medians, for
-            intensities or their logarithms).
-        min_detected: Drop variables that are zero or missing in all but under this share of rows.
-        transform: "none", "log", "log1p", "arcsinh" or "rank-normal".
-        cofactor: The divisor inside arcsinh.
-        missing: "auto", "drop-rows", "drop-variables" or "impute".
-        keep_rows: For each label column, the values whose rows are kept.
-        drop_samples: Samples to leave out, by name or, if they have none, as "row 1" and so on.
-        condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
-            a label, and gaps are filled and variance is judged within its groups. Name it here:
-            gaps filled across groups make false edges once the groups are centred.
-        covariates: The columns that you will pass as `covariates`. They become labels likewise.
-        hidden_factors: What you will pass as `hidden_factors`. Here it only affects filled gaps.
-        labels: Further numeric columns, such as the time, to keep as labels.
-        always_keep: Variables, such as regulators, that stay beside the `most_variable`.
-    """
-    table = as_table(table)
-    filters = tuple(
-        (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
-        for name, values in (keep_rows or {}).items()
-    )
-    spared = as_names(always_keep)
-    if unknown := [name for name in spared if name not in table.data.columns]:
-        near = listing_with_near_matches(unknown, table.data.columns)
-        raise DagpenError(f"always_keep names variables that are not in the data: {near}.")
-    listed = {
-        "variables": None if variables is None else tuple(variables),
-        "keep_rows": filters,
-        "drop_samples": as_names(drop_samples),
-        "covariates": as_names(covariates),
-    }
-    prepared = apply(table, call_with(Preparation, locals() | listed), as_names(labels), spared)
-    for note in prepared.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    return replace(prepared, notes=table.notes + prepared.notes)

@@ -52,7 +52,7 @@ def test_awkward_columns_are_standardised_alike(both_ways):
 
 def test_the_first_screen_does_not_load_numba():
     code = (
-        "import sys; from dagpen.estimation import compiled; compiled.warming_up.set();"
+        "import sys; from dagpen.estimation.running import compiled; compiled.warming_up.set();"
         "from dagpen.workbench import bench, examples;"
         "first = bench.Workbench(examples.example_analysis('sachs')); first.check;"
         "print(len(first.network.edges), 'numba' in sys.modules)"

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dagpen import prepare
 from dagpen.errors import DagpenError
 from dagpen.evaluation.flawed_data import single_cell_counts
 from dagpen.tables.preparation import DEPTH
-from dagpen.tables.steps import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
 # Simulated counts; the first column is PyDESeq2 0.5's size factor for each sample.

@@ -1,26 +1,20 @@
 """The one reader behind the dashboard, the command line and `read_table`."""
 
-import warnings
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, replace
-from itertools import chain
-from typing import Any
 
-from dagpen.errors import DagpenError, DataWarning
+from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.names import fold, spellings
-from dagpen.io.source import Location, Source
+from dagpen.io.source import Source
 from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.io.tables.stacking import joined_files
 from dagpen.io.tables.vocabulary import MOST_NAMED
-from dagpen.model.prior import Order, as_tiers
-from dagpen.options import call_with
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import stored_cells
-from dagpen.tables.table import Table
-from dagpen.text import as_names, listing, listing_with_near_matches
+from dagpen.text import listing, listing_with_near_matches
 
 
 def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
@@ -127,55 +121,3 @@ def read_sources(
         note = "This file holds one sample. Give the files of all samples together."
         read = replace(read, table=replace(read.table, notes=(*read.table.notes, note)))
     return read
-
-
-def read_table(
-    source: Location | Sequence[Location],
-    *,
-    samples: Location | None = None,
-    transpose: bool | None = None,
-    order: Order | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header_line: int | None = None,
-    names_column: int | None = None,
-    quantity: str | None = None,
-    variable_names: str | None = None,
-    compensate: bool | None = None,
-    keep_columns: Iterable[str] | None = None,
-    ignore_columns: Iterable[str] | None = None,
-) -> Table:
-    """Read measurements from text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a saved analysis.
-
-    An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
-
-    Args:
-        source: A path or an open file, or a list of them, each a sample or a condition.
-        samples: A sample sheet, whose columns become labels of the samples that it names.
-        transpose: True if each row of the file is a variable, False if each is a sample.
-        order: An ordering or any list of variables' names; it settles `transpose`.
-        sheet: The name of an Excel sheet.
-        encoding: The text encoding, such as "utf-8".
-        separator: One character; a space stands for any run of spaces.
-        decimal: "." or ",".
-        header_line: The line of the column names, counted from 1; 0 if there is none.
-        names_column: The column of the row names, counted from 1; 0 if there is none.
-        quantity: Which of several quantities per sample to take, such as "TPM", or a layer.
-        variable_names: The column of a single-cell file's gene table that names the variables.
-        compensate: Apply an FCS file's compensation matrix.
-        keep_columns: Columns that are measurements, although they look like annotations.
-        ignore_columns: Columns to leave out.
-    """
-    locations: Any = source if isinstance(source, list | tuple) else [source]
-    keep_columns, ignore_columns = (
-        None if names is None else as_names(names) for names in (keep_columns, ignore_columns)
-    )
-    asked = call_with(Reading, locals())
-    hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
-    sheet_of_samples = None if samples is None else Source.of(samples)
-    table = read_sources([*map(Source.of, locations)], asked, hints, sheet_of_samples).table
-    for note in table.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    return table

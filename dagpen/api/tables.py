@@ -1,0 +1,134 @@
+"""The public functions that read and prepare a table."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from dagpen.errors import DagpenError, DataWarning
+from dagpen.io.source import Location, Source
+from dagpen.io.tables.reader import read_sources
+from dagpen.model.prior import Order, as_tiers
+from dagpen.options import call_with
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.reading import Reading
+from dagpen.tables.steps import apply
+from dagpen.tables.table import Table, as_table
+from dagpen.text import as_names, listing_with_near_matches
+
+
+def read_table(
+    source: Location | Sequence[Location],
+    *,
+    samples: Location | None = None,
+    transpose: bool | None = None,
+    order: Order | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_line: int | None = None,
+    names_column: int | None = None,
+    quantity: str | None = None,
+    variable_names: str | None = None,
+    compensate: bool | None = None,
+    keep_columns: Iterable[str] | None = None,
+    ignore_columns: Iterable[str] | None = None,
+) -> Table:
+    """Read measurements from text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a saved analysis.
+
+    An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
+
+    Args:
+        source: A path or an open file, or a list of them, each a sample or a condition.
+        samples: A sample sheet, whose columns become labels of the samples that it names.
+        transpose: True if each row of the file is a variable, False if each is a sample.
+        order: An ordering or any list of variables' names; it settles `transpose`.
+        sheet: The name of an Excel sheet.
+        encoding: The text encoding, such as "utf-8".
+        separator: One character; a space stands for any run of spaces.
+        decimal: "." or ",".
+        header_line: The line of the column names, counted from 1; 0 if there is none.
+        names_column: The column of the row names, counted from 1; 0 if there is none.
+        quantity: Which of several quantities per sample to take, such as "TPM", or a layer.
+        variable_names: The column of a single-cell file's gene table that names the variables.
+        compensate: Apply an FCS file's compensation matrix.
+        keep_columns: Columns that are measurements, although they look like annotations.
+        ignore_columns: Columns to leave out.
+    """
+    locations: Any = source if isinstance(source, list | tuple) else [source]
+    keep_columns, ignore_columns = (
+        None if names is None else as_names(names) for names in (keep_columns, ignore_columns)
+    )
+    asked = call_with(Reading, locals())
+    hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
+    sheet_of_samples = None if samples is None else Source.of(samples)
+    table = read_sources([*map(Source.of, locations)], asked, hints, sheet_of_samples).table
+    for note in table.notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return table
+
+
+def prepare(
+    table: Any,
+    *,
+    variables: Iterable[Hashable] | None = None,
+    most_variable: int | None = None,
+    normalize: str = "none",
+    min_detected: float = 0.0,
+    transform: str = "none",
+    cofactor: float = 5.0,
+    missing: str = "auto",
+    keep_rows: Mapping[Hashable, Iterable[str]] | None = None,
+    drop_samples: Iterable[str] = (),
+    condition: Hashable | None = None,
+    covariates: Iterable[Hashable] = (),
+    hidden_factors: int | str = 0,
+    labels: Iterable[Hashable] = (),
+    always_keep: Iterable[Hashable] = (),
+) -> Table:
+    """Choose rows, normalise, choose variables, treat missing cells, transform, drop constants.
+
+    Each new note is also a `DataWarning`.
+
+    Args:
+        table: The result of `read_table`, an example data set or a DataFrame.
+        variables: The variables to keep. None keeps all.
+        most_variable: Keep only this many, by variance after the transform. Of a sparse table
+            that is too large to use whole, None keeps 2,000, with a note.
+        normalize: "none", "depth" (size factors, for counts) or "median" (equal medians, for
+            intensities or their logarithms).
+        min_detected: Drop variables that are zero or missing in all but under this share of rows.
+        transform: "none", "log", "log1p", "arcsinh" or "rank-normal".
+        cofactor: The divisor inside arcsinh.
+        missing: "auto", "drop-rows", "drop-variables" or "impute".
+        keep_rows: For each label column, the values whose rows are kept.
+        drop_samples: Samples to leave out, by name or, if they have none, as "row 1" and so on.
+        condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
+            a label, and gaps are filled and variance is judged within its groups. Name it here:
+            gaps filled across groups make false edges once the groups are centred.
+        covariates: The columns that you will pass as `covariates`. They become labels likewise.
+        hidden_factors: What you will pass as `hidden_factors`. Here it only affects filled gaps.
+        labels: Further numeric columns, such as the time, to keep as labels.
+        always_keep: Variables, such as regulators, that stay beside the `most_variable`.
+    """
+    table = as_table(table)
+    filters = tuple(
+        (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
+        for name, values in (keep_rows or {}).items()
+    )
+    spared = as_names(always_keep)
+    if unknown := [name for name in spared if name not in table.data.columns]:
+        near = listing_with_near_matches(unknown, table.data.columns)
+        raise DagpenError(f"always_keep names variables that are not in the data: {near}.")
+    listed = {
+        "variables": None if variables is None else tuple(variables),
+        "keep_rows": filters,
+        "drop_samples": as_names(drop_samples),
+        "covariates": as_names(covariates),
+    }
+    prepared = apply(table, call_with(Preparation, locals() | listed), as_names(labels), spared)
+    for note in prepared.notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return replace(prepared, notes=table.notes + prepared.notes)
