@@ -24,6 +24,13 @@ QUIET = [
     "--disable-quic",
 ]
 PATIENCE_MS = 90_000
+# Streamlit catches an error of a script or a component, and shows it in an alert of its own, which
+# dagpen never uses. Ours is a notice.
+_CRASHES = """() => [
+    ...document.querySelectorAll('[data-testid=stException], [data-testid=stAlertContentError]'),
+    ...[...document.querySelectorAll(".notice.error")]
+        .filter((notice) => notice.textContent.includes("Something went wrong")),
+].map((shown) => shown.textContent)"""
 
 
 def free_port():
@@ -62,7 +69,7 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **env
 
 
 class Visit:
-    """One visitor. It records script errors and requests to other hosts."""
+    """One visitor. It records every error that is not the user's, and requests to other hosts."""
 
     def __init__(self, browser, address, scheme="light", height=768, context=None):
         """With another visit's `context`, it is a second tab of that browser."""
@@ -74,7 +81,15 @@ class Visit:
         self.page = self.context.new_page()
         self.page.on("request", self._note)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", self._note_message)
         self.page.on("websocket", self._note)
+
+    def _note_message(self, message):
+        """On a deep link, and while the server is away, Streamlit probes for it and logs a miss."""
+        place = message.location["url"]
+        probe = place.endswith(("/_stcore/health", "/_stcore/host-config"))
+        if message.type == "error" and not probe:
+            self.errors.append(f"{message.text} ({place})")
 
     def _note(self, request):
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):
@@ -93,6 +108,12 @@ class Visit:
                 return true;
             }"""
         )
+        return self.check()
+
+    def check(self):
+        """Fail at the step that went wrong, and not at a later wait for what it took away."""
+        self.errors += self.page.evaluate(_CRASHES)
+        assert self.errors == []
         return self
 
     def finish(self):
@@ -179,7 +200,7 @@ class Visit:
 
     @property
     def is_report(self):
-        return self.page.url.startswith("file:")
+        return self.page.url.startswith("file:") and len(self.page.frames) > 1
 
     def drawn_edges(self):
         return self.graph("graph.panels.map(({box}) => Number(box.dataset.drawn))")

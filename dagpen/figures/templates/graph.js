@@ -54,21 +54,23 @@ globalThis.DagpenGraph = (() => {
     destroy() {
       clearInterval(this.timer);
       this.observer.disconnect();
-      for (const { network } of this.panels.splice(0)) network.destroy();
+      this.dropPanels();
       this.root.replaceChildren();
       this.root.graph = null;
     }
 
+    // vis redraws at every change, and remembers nodes and edges by number. So whatever belongs to
+    // the earlier data goes before the new data come: the edges always, and with other variables
+    // the panels too.
     show(data) {
-      if (this.dragged !== null) return;  // the drop brings newer data
-      const names = ({ nodes }) => JSON.stringify(nodes.map((node) => node.title));
-      if (this.data && names(this.data) !== names(data)) this.selected = this.camera = null;
+      const outline = ({ nodes, titles }) => JSON.stringify([titles.length, nodes.map((node) => node.title)]);
+      if (this.data && outline(this.data) !== outline(data)) this.dropPanels();
+      for (const panel of this.panels) this.dropEdges(panel);
       this.data = data;
-      if (this.panels.length !== data.titles.length) this.build();
+      if (!this.panels.length) this.build();
       this.panels.forEach((panel, index) => {
         panel.heading.textContent = panel.box.ariaLabel = data.titles[index];
-        panel.links = data.edges.filter((edge) => edge.panel === index);
-        this.fill(panel);
+        this.fill(panel, data.edges.filter((edge) => edge.panel === index));
       });
       this.key.replaceChildren(
         ...data.styles.map(({ legend, colour, dashes }) => keyEntry(legend, { d: "M0 6H24", stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashes.join(" ") })),
@@ -79,8 +81,22 @@ globalThis.DagpenGraph = (() => {
       this.fit();
     }
 
+    dropEdges(panel) {
+      panel.links = [];
+      panel.edges.clear();
+      panel.box.querySelector(".vis-tooltip")?.style.setProperty("visibility", "hidden");
+    }
+
+    dropPanels() {
+      for (const panel of this.panels.splice(0)) {
+        this.dropEdges(panel);
+        panel.nodes.clear();  // a tooltip that is still due would look for them
+        panel.network.destroy();
+      }
+      this.selected = this.camera = this.dragged = null;
+    }
+
     build() {
-      for (const { network } of this.panels) network.destroy();
       const sections = this.data.titles.map(() => element("section", {}, element("h2"), element("div", { className: "graph", role: "img" })));
       const button = (text, title, action) => element("button", { title, onclick: action }, text);
       sections.at(-1).append(element("nav", {},
@@ -123,7 +139,7 @@ globalThis.DagpenGraph = (() => {
       });
       network.on("click", ({ nodes: [id], edges: [edge] }) => {
         network.unselectAll();
-        if (id === undefined && edge !== undefined) return this.listeners.picked?.(panel.links[edge]);
+        if (id === undefined && edge !== undefined) return this.listeners.picked?.(edges.get(edge).link);
         this.selected = id === undefined || id === this.selected ? null : id;
         this.aim();
       });
@@ -135,21 +151,18 @@ globalThis.DagpenGraph = (() => {
         box.dataset.drawn = panel.links.length;
         box.dataset.version = this.data.version;
       });
+      nodes.add(this.data.nodes.map(({ id, title, x, y }) => ({ id, title, x, y })));
       return panel;
     }
 
     // vis keeps the edges, for hovering and clicking. Only their shape is ours.
-    fill(panel) {
-      const { nodes, edges, network, links } = panel, same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
-      const wanted = [
-        [nodes, this.data.nodes.map(({ id, title, x, y }) => ({ id, title, x, y }))],
-        [edges, links.map(({ from, to, title }, id) => ({ id, from, to, title }))],
-      ];
-      for (const [set, items] of wanted.toReversed()) set.remove(set.getIds().filter((id) => id >= items.length));
-      for (const [set, items] of wanted) set.update(items.filter((item) => !same(item, set.get(item.id))));
-      for (const { id, x, y } of this.data.nodes) Object.assign(network.body.nodes[id], { x, y });
-      links.forEach((link, id) => {
-        const edge = network.body.edges[id];
+    fill(panel, links) {
+      const { edges, network } = panel;
+      for (const { id, x, y } of this.data.nodes) if (id !== this.dragged) Object.assign(network.body.nodes[id], { x, y });
+      const ids = edges.add(links.map((link) => ({ from: link.from, to: link.to, title: link.title, link })));
+      panel.links = links;
+      links.forEach((link, index) => {
+        const edge = network.body.edges[ids[index]];
         edge.edgeType.drawLine = (context) => this.drawEdge(context, panel, link, edge.hover);
         edge.edgeType.getDistanceToEdge = (x1, y1, x2, y2, x, y) => 1.6 * distanceTo(this.route(panel, link).curve, x, y);
       });
