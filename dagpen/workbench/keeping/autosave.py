@@ -127,3 +127,11 @@ class Autosave:
                 self.folder.forget(everything if records is None else records)
             except OSError as error:
                 raise DagpenError(f"Cannot delete {error.filename}: {error.strerror}.") from None
+
+
+def flush_all() -> None:
+    """Before quitting: write what any tab has waiting."""
+    with _listing:
+        savers = list(_RUNNING)
+    for saver in savers:
+        saver.flush()
