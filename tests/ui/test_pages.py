@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 from support import correlated
 
@@ -174,10 +175,11 @@ def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
 def test_a_closed_tab_lets_go_of_its_table():
     opened("Export", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
     table = weakref.ref(visit.analyses["own"].table)
-    closed_tabs.sweep(lambda session: True, patience=0)
-    closed_tabs.sweep(lambda session: False, patience=60)
+    closed_tabs.sweep(patience=0)
+    st.cache_resource.clear()  # as Streamlit does when a tab disconnects
+    closed_tabs.sweep(patience=60)
     assert visit.slot == "own"
-    closed_tabs.sweep(lambda session: False, patience=0)
+    closed_tabs.sweep(patience=0)
     assert table() is None
 
 

@@ -5,12 +5,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dagpen.estimation.running.workers import Workers
 from dagpen.ui.parts.widgets import button, notices, remark
-from dagpen.ui.visit import state
+from dagpen.ui.visit import closed_tabs, state
 from dagpen.ui.visit.jobs import Job
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import Request
@@ -35,18 +33,11 @@ def show_progress(name: str, doing: str) -> None:
         button("Stop", job.stop, help="Stop this run.", key=f"stop_{name}")
 
 
-def _tab_is_open() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    return partial(runtime.get_instance().is_active_session, context.session_id)
-
-
 def start_job(name: str, key: Any, work: Callable[[Workers], Any]) -> None:
     jobs = state.visit().jobs
     if name in jobs:
         jobs[name].stop()
-    jobs[name] = Job(key, work, _tab_is_open())
+    jobs[name] = Job(key, work, partial(closed_tabs.is_connected, state.visit()))
 
 
 def long_run(

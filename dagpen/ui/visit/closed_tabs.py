@@ -3,30 +3,47 @@
 import gc
 import threading
 import time
-from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dagpen.ui.visit.state import Visit
 
 SWEEP_SECONDS = 20
-_last_seen: WeakKeyDictionary[Visit, tuple[str, float]] = WeakKeyDictionary()
+
+
+@dataclass
+class _Connection:
+    lost_at: float | None = None
+
+    def lose(self) -> None:
+        self.lost_at = time.monotonic()
+
+
+_connections: WeakKeyDictionary[Visit, _Connection] = WeakKeyDictionary()
 _tracking = threading.Lock()
 
 
-def sweep(is_connected: Callable[[str], bool], patience: float) -> None:
+@st.cache_resource(scope="session", on_release=_Connection.lose, show_spinner=False)
+def _connection() -> _Connection:
+    """Streamlit releases it when the tab disconnects. A tab that comes back gets a new one."""
+    return _Connection()
+
+
+def is_connected(visit: Visit) -> bool:
+    with _tracking:
+        return visit in _connections and _connections[visit].lost_at is None
+
+
+def sweep(patience: float) -> None:
     """Empty the visits that have had no connection for `patience` seconds."""
     now, gone = time.monotonic(), []
     with _tracking:
-        for visit, (session, seen) in list(_last_seen.items()):
-            if is_connected(session):
-                _last_seen[visit] = session, now
-            elif now - seen > patience:
-                del _last_seen[visit]
+        for visit, connection in list(_connections.items()):
+            if connection.lost_at is not None and now - connection.lost_at >= patience:
+                del _connections[visit]
                 gone.append(visit)
     for visit in gone:
         visit.empty()
@@ -35,21 +52,21 @@ def sweep(is_connected: Callable[[str], bool], patience: float) -> None:
 
 
 @cache
-def _start() -> None:
+def _start_sweeping() -> None:
     # Until then, a tab that has lost its connection can still resume its visit.
     patience = st.get_option("server.disconnectedSessionTTL") + SWEEP_SECONDS
-    is_connected = runtime.get_instance().is_active_session
 
     def forever() -> None:
         while True:
             time.sleep(SWEEP_SECONDS)
-            sweep(is_connected, patience)
+            sweep(patience)
 
     threading.Thread(target=forever, daemon=True).start()
 
 
 def track(visit: Visit) -> None:
-    if (context := get_script_run_ctx()) and runtime.exists():
-        with _tracking:
-            _last_seen[visit] = context.session_id, time.monotonic()
-        _start()
+    """Call it on every run."""
+    connection = _connection()
+    with _tracking:
+        _connections[visit] = connection
+    _start_sweeping()
