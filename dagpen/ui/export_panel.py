@@ -11,7 +11,7 @@ from dagpen.figures.outputs import OUTPUTS
 from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
 from dagpen.ui.frame.page import link
 from dagpen.ui.network import view_panel
-from dagpen.ui.parts.widgets import notices, remark
+from dagpen.ui.parts.widgets import download_button, notices, remark
 from dagpen.workbench import methods_text
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines
@@ -28,13 +28,12 @@ _PREVIEW_DPI, _SCREEN_DPI = 192, 96
 def _download(bench: Workbench, kind: str, **options: Any) -> None:
     output = OUTPUTS[kind]
     refused = kind == "adjacency" and len(bench.variables) ** 2 > MOST_MATRIX_CELLS
-    st.download_button(
+    download_button(
         options.pop("label", output.label),
         partial(output.make, bench),
         output.file_name,
         help="Too many variables; use the edge table." if refused else output.purpose,
         disabled=refused,
-        on_click="ignore",
         icon=":material/download:",
         **options,
     )

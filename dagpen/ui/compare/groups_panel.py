@@ -22,6 +22,7 @@ from dagpen.ui.parts.widgets import (
     button,
     chart,
     csv_button,
+    download_button,
     kept,
     notice,
     notices,
@@ -136,12 +137,11 @@ def _graphs(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         remark(f"Trust the right-hand graph, not a comparison by eye. {coverage(scene.view, None)}")
         for kind in FIGURE_FORMATS:
-            st.download_button(
+            download_button(
                 kind.upper(),
                 partial(journal.comparison_figure, bench, kind),
                 f"differences.{kind}",
                 help="These three graphs, at the width chosen on Export.",
-                on_click="ignore",
                 icon=":material/download:",
             )
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dagpen.errors import DagpenError
 from dagpen.io.source import PASTED, Source
@@ -16,6 +15,7 @@ from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import dense_frame
 from dagpen.ui.data import recent_panel
 from dagpen.ui.parts.widgets import guarded, remark
+from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
 from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
@@ -96,14 +96,6 @@ def load(
     )
 
 
-def _release(files: Sequence[Any]) -> None:
-    """Streamlit would hold every upload until the visit ends."""
-    context = get_script_run_ctx()
-    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-        for file in files:
-            remove(context.session_id, file.file_id)
-
-
 def given_sources(
     label: str,
     key: str,
@@ -130,7 +122,7 @@ def given_sources(
         return []
     visit.submissions += 1
     files = files if several else [files] * bool(files)
-    _release(files)
+    release_uploads(files)
     try:
         if pasted:
             return [Source.unpacked(PASTED, text.encode())]

@@ -12,6 +12,7 @@ import streamlit as st
 from dagpen.errors import DagpenError
 from dagpen.io.results.exports import for_spreadsheet
 from dagpen.text import for_dashboard
+from dagpen.ui.streamlit_internals import hold_download
 from dagpen.ui.visit import state
 
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
@@ -146,7 +147,24 @@ def show_tabs(tabs: Mapping[str, Callable[..., None]], key: str, *arguments: Any
         tabs[label](*arguments)
 
 
+def download_button(
+    label: str,
+    make: Callable[[], bytes],
+    file_name: str,
+    mime: str = "application/octet-stream",
+    *,
+    help: str,
+    **options: Any,
+) -> None:
+    """The file is made when the button is clicked."""
+
+    def held() -> bytes:
+        content = make()
+        hold_download(content, mime, file_name)
+        return content
+
+    st.download_button(label, held, file_name, mime, help=help, on_click="ignore", **options)
+
+
 def csv_button(label: str, table: pd.DataFrame, file_name: str, help: str) -> None:
-    st.download_button(
-        label, lambda: for_spreadsheet(table), file_name, "text/csv", help=help, on_click="ignore"
-    )
+    download_button(label, lambda: for_spreadsheet(table), file_name, "text/csv", help=help)
