@@ -25,7 +25,7 @@ LAYERS = [
     {"figures"},
     {"ui"},
     {"commands"},
-    {"__main__", "__init__"},
+    {"cli", "__main__", "__init__"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 

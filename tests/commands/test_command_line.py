@@ -1,4 +1,5 @@
 import io
+from importlib import import_module
 from pathlib import Path
 
 import networkx
@@ -121,3 +122,9 @@ def test_every_output_follows_its_ending(run):
     assert pd.read_csv("x.tsv", sep="\t", index_col=0).shape == (11, 11)
     run("inclusion", "sachs", "--resamples=4", "--output=x.graphml")
     assert networkx.read_graphml("x.graphml").edges["Raf", "Mek"]["inclusion"] == 1
+
+
+@pytest.mark.parametrize("module", ["dagpen.cli", "dagpen.commands.main"])
+def test_every_released_entry_point_still_runs(module, capsys):
+    assert import_module(module).main(["fit", "sachs"]) == 0
+    assert capsys.readouterr().out.startswith("source,target,weight")
