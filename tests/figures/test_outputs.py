@@ -203,7 +203,7 @@ def test_damaged_and_newer_analyses_are_refused(bench):
     content = made(bench, "dagpen")
     for broken, message in [
         (content[:-40], "not a whole dagpen analysis"),
-        (rewritten(content, version=3), "newer dagpen"),
+        (rewritten(content, version=saved.FORMAT_VERSION + 1), "newer dagpen"),
         (rewritten(content, knowledge={"tiers": [[1]]}), "not a whole dagpen analysis"),
         (rewritten(content, settings={"alpha": 7}), "alpha must"),
     ]:

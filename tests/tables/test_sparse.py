@@ -1,8 +1,5 @@
 """Sparse tables give what the same numbers give dense."""
 
-import io
-import json
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -119,13 +116,11 @@ def test_a_frame_that_the_caller_changed_stays_sparse():
 
 
 @pytest.mark.parametrize("numbered", [False, True])
-def test_only_a_sparse_analysis_is_saved_as_version_2(numbered):
-    for table, version in zip(twins(0, np.nan), (2, 1), strict=True):
+def test_a_sparse_analysis_opens_sparse_and_a_dense_one_dense(numbered):
+    for table in twins(0, np.nan):
         if numbered:
             table = replace(table, data=table.data.reset_index(drop=True))
         content = save_analysis(Analysis("cells", table))
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            assert json.loads(archive.read("analysis.json"))["version"] == version
         opened = open_analysis(Source.unpacked("a.dagpen", content)).table
         pd.testing.assert_frame_equal(opened.data, table.data)
 

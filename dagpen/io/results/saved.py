@@ -22,8 +22,8 @@ from dagpen.tables.sparse_frames import is_sparse, to_frame, to_matrix
 from dagpen.tables.table import Table
 from dagpen.version import __version__
 
-# Only a sparse table needs version 2, so every other file still opens in older releases.
-DENSE_VERSION, FORMAT_VERSION = 1, 2
+# It rises with every new field or value, so that an older release says why it cannot open a file.
+FORMAT_VERSION = 3
 _DESCRIPTION, _VALUES = "analysis.json", "values.f64"
 _ROWS, _STARTS = "rows.i32", "starts.i32"
 _PARTS = [part.name for part in fields(Analysis) if part.name != "table"]
@@ -33,11 +33,15 @@ def _parts(analysis: Analysis) -> dict[str, Any]:
     return {name: getattr(analysis, name) for name in _PARTS}
 
 
-def _as_json(description: dict[str, Any]) -> str:
+def _as_plain(part: Any) -> Any:
+    if isinstance(part, np.generic):
+        return part.item()
     # `asdict` would copy every known edge first.
-    return json.dumps(
-        description, default=lambda part: {f.name: getattr(part, f.name) for f in fields(part)}
-    )
+    return {field.name: getattr(part, field.name) for field in fields(part)}
+
+
+def _as_json(description: dict[str, Any]) -> str:
+    return json.dumps(description, default=_as_plain)
 
 
 def without_table(analysis: Analysis) -> str:
@@ -45,19 +49,31 @@ def without_table(analysis: Analysis) -> str:
     return _as_json(_parts(analysis))
 
 
+def _is_numeric(label: pd.Series) -> bool:
+    return label.dtype.kind in "fiu"
+
+
+def _as_stored(label: pd.Series) -> list[Any]:
+    if _is_numeric(label):
+        return label.astype(float).tolist()
+    return label.astype(str).where(label.notna().to_numpy(), "").tolist()
+
+
 def save_analysis(analysis: Analysis) -> bytes:
     table = analysis.table
-    numbered = isinstance(table.data.index, pd.RangeIndex)
+    index = table.data.index
+    samples = index if index.inferred_type == "integer" else index.to_flat_index().map(str)
     matrix = to_matrix(table.data) if is_sparse(table.data) else None
     description = {
         "format": "dagpen analysis",
-        "version": DENSE_VERSION if matrix is None else FORMAT_VERSION,
+        "version": FORMAT_VERSION,
         "written_by": __version__,
         **_parts(analysis),
         "table": {
             "variables": table.data.columns.tolist(),
-            "samples": None if numbered else table.data.index.tolist(),
-            "labels": {name: column.tolist() for name, column in table.labels.items()},
+            "samples": None if isinstance(index, pd.RangeIndex) else samples.tolist(),
+            "labels": {name: _as_stored(column) for name, column in table.labels.items()},
+            "numeric_labels": [name for name, one in table.labels.items() if _is_numeric(one)],
             "notes": table.notes,
             **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
@@ -117,6 +133,8 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     if not data.columns.is_unique:
         raise ValueError("variables' names repeat")
     labels = pd.DataFrame(stored["labels"], data.index, dtype=str)
+    for name in stored.get("numeric_labels", ()):
+        labels[name] = np.array(stored["labels"][name], float)
     return Table(data, labels, _typed(stored["notes"], texts))
 
 

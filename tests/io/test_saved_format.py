@@ -1,0 +1,74 @@
+"""A format's number stands for one set of fields and values."""
+
+import io
+import json
+import typing
+import zipfile
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import pandas as pd
+from packaging.version import Version
+from support import correlated
+
+import dagpen
+from dagpen.estimation.resampling import SCHEMES
+from dagpen.estimation.settings import METHODS
+from dagpen.io.results import saved
+from dagpen.io.source import Source
+from dagpen.model.analysis import Analysis
+from dagpen.model.appearance import LAYOUTS
+from dagpen.questions.rankings import RANKINGS
+from dagpen.tables.missing import MISSING_TREATMENTS
+from dagpen.tables.normalizing import NORMALIZATIONS
+from dagpen.tables.table import Table
+from dagpen.tables.transforms import TRANSFORMS
+
+FORMATS = json.loads((Path(__file__).parents[1] / "fixtures/saved-formats.json").read_text())
+CHOICES = METHODS, SCHEMES, RANKINGS, LAYOUTS, MISSING_TREATMENTS, NORMALIZATIONS, TRANSFORMS
+
+
+def saved_fields(kind):
+    if is_dataclass(kind) and kind is not Table:
+        kinds = typing.get_type_hints(kind)
+        for field in fields(kind):
+            yield f"{kind.__name__}.{field.name}"
+            yield from saved_fields(kinds[field.name])
+    for inner in typing.get_args(kind):
+        yield from saved_fields(inner)
+
+
+def contents():
+    choices = {choice for some in CHOICES for choice in some}
+    return {"fields": sorted(set(saved_fields(Analysis))), "choices": sorted(choices)}
+
+
+def test_a_new_field_or_choice_takes_a_new_format_and_a_new_release():
+    """If this fails, raise FORMAT_VERSION and the version, and add an entry to the fixture."""
+    entry = FORMATS[str(saved.FORMAT_VERSION)]
+    assert contents() == {part: entry[part] for part in ("fields", "choices")}
+    since = [Version(one["since"]) for one in FORMATS.values()]
+    assert since == sorted(set(since))
+    assert Version("0.1.0") < since[-1] <= Version(dagpen.__version__)
+
+
+def test_a_file_names_its_format_and_its_release():
+    data = correlated(0, 10, 3)
+    content = saved.save_analysis(Analysis("a", Table(data, data[[]])))
+    head = json.loads(zipfile.ZipFile(io.BytesIO(content)).read("analysis.json"))
+    assert (head["version"], head["written_by"]) == (saved.FORMAT_VERSION, dagpen.__version__)
+
+
+def test_labels_of_any_type_are_saved_and_numbers_stay_numbers():
+    data = correlated(0, 4, 3)
+    kinds = {"dose": [1, 1, 2, 2], "code": ["1", "1", "2", None], "on": [True, False] * 2}
+    labels = pd.DataFrame(kinds | {"type": pd.Categorical(["a", None, "b", "b"])})
+    content = saved.save_analysis(Analysis("a", Table(data, labels)))
+    assert saved.open_analysis(Source.unpacked("a.dagpen", content)).table.labels.to_dict(
+        "list"
+    ) == {
+        "dose": [1.0, 1.0, 2.0, 2.0],
+        "code": ["1", "1", "2", ""],
+        "on": ["True", "False", "True", "False"],
+        "type": ["a", "", "b", "b"],
+    }
