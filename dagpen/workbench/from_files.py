@@ -6,9 +6,9 @@ from pathlib import PurePath
 
 from dagpen.io.knowledge.intake import read_knowledge
 from dagpen.io.knowledge.sheet import Sheet
-from dagpen.io.results import saved
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.formats import saved_analysis
 from dagpen.io.tables.reader import read_sources
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
@@ -35,8 +35,8 @@ def from_sources(
     samples: Source | None = None,
 ) -> tuple[Analysis, Read | None]:
     """A new analysis and how its table was read, or a saved analysis and None."""
-    if len(sources) == 1 and saved.is_analysis(sources[0]):
-        return with_samples(saved.open_analysis(sources[0]), samples), None
+    if len(sources) == 1 and saved_analysis.recognises(sources[0]):
+        return with_samples(saved_analysis.whole(sources[0], asked), samples), None
     read = read_sources(sources, asked, hints, samples)
     title = listing((source.file_name for source in sources), 2)
     sheet = None if samples is None else samples.file_name

@@ -145,26 +145,28 @@ def with_sample_annotations(draft: Draft, kept: Collection[str], notes: list[str
     return draft.as_labels(labels) if size - len(labels) >= 2 else draft
 
 
+def _without_ignored(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
+    ignored, labels = set(asked.ignore_columns or ()), dict(draft.labels)
+    gone = [name for name in (*(draft.samples or ()), *draft.variables, *labels) if name in ignored]
+    if not gone:
+        return draft
+    notes.append(f"Left out as you asked: {listing(gone)}.")
+    draft = draft.without_samples(
+        {at: IGNORED_ROLE for at, name in enumerate(draft.samples or ()) if name in ignored}
+    )
+    draft = draft.without_variables(
+        {at: IGNORED_ROLE for at, name in enumerate(draft.variables) if name in ignored}
+    )
+    return replace(
+        draft,
+        labels=[label for label in draft.labels if label[0] not in ignored],
+        roles=draft.roles | dict.fromkeys(gone, IGNORED_ROLE),
+    )
+
+
 def cleaned(draft: Draft, asked: Reading, corner: str, notes: list[str]) -> Draft:
     """Without counters and what the user leaves out, and with the times in the samples' names."""
-    draft, ignored = (
-        without_counters(draft, asked.keep_columns or (), notes),
-        set(asked.ignore_columns or ()),
-    )
-    if ignored:
-        gone = [
-            name
-            for name in (*(draft.samples or ()), *draft.variables, *dict(draft.labels))
-            if name in ignored
-        ]
-        notes += [f"Left out as you asked: {listing(gone)}."] * bool(gone)
-        draft = draft.without_samples(
-            {at: IGNORED_ROLE for at, name in enumerate(draft.samples or ()) if name in ignored}
-        )
-        draft = draft.without_variables(
-            {at: IGNORED_ROLE for at, name in enumerate(draft.variables) if name in ignored}
-        )
-        draft = replace(draft, labels=[label for label in draft.labels if label[0] not in ignored])
+    draft = _without_ignored(without_counters(draft, asked.keep_columns or (), notes), asked, notes)
     taken = {as_words(name) for name, _ in draft.labels} | {
         name.casefold() for name in draft.variables
     }
@@ -176,15 +178,17 @@ def cleaned(draft: Draft, asked: Reading, corner: str, notes: list[str]) -> Draf
     return replace(draft, labels=[*draft.labels, *found])
 
 
-def as_channels(draft: Draft, kept: Collection[str], notes: list[str]) -> Draft:
+def as_channels(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
     """FlowJo's exports are named by marker and lose their clocks, as FCS files do."""
     if (markers := channels.marker_names(draft.variables)) is None:
         return draft
     notes.append("These are FlowJo's headings, so each channel is named by its marker.")
+    marker, kept = dict(zip(draft.variables, markers, strict=True)), set(asked.keep_columns or ())
+    draft = _without_ignored(draft, asked, notes)
     clocks = [
         at
         for at, name in enumerate(draft.variables)
-        if name not in kept and channels.is_clock(name, draft.values[:, at])
+        if not kept & {name, marker[name]} and channels.is_clock(name, draft.values[:, at])
     ]
     if clocks:
         notes.append(
@@ -192,6 +196,4 @@ def as_channels(draft: Draft, kept: Collection[str], notes: list[str]) -> Draft:
         )
     draft = draft.without_variables(dict.fromkeys(clocks, ANNOTATION_ROLE))
     roles = draft.roles | dict.fromkeys(draft.variables, "variable")
-    return replace(
-        draft, variables=[name for at, name in enumerate(markers) if at not in clocks], roles=roles
-    )
+    return replace(draft, variables=[marker[name] for name in draft.variables], roles=roles)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dagpen.io import names
+from dagpen.io.tables.kinds import Kind
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix, to_frame
 from dagpen.tables.table import Table
@@ -16,6 +17,7 @@ from dagpen.text import listing
 @dataclass(frozen=True, eq=False)
 class Read:
     table: Table
+    kind: Kind
     reading: Reading = field(default_factory=Reading)  # with every guess filled in
     sheets: tuple[str, ...] = ()
     # For `quantity`, `variable_names` and `compensate`, the values that this file offers.

@@ -17,6 +17,13 @@ ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE = (
     "left out by you",
 )
 OTHER_QUANTITY_ROLE = "another quantity"
+# The table is built from these columns, so they can be neither measurements nor left out.
+ROW_NAMES_ROLE, SAMPLE_NAMES_ROLE, VARIABLE_NAMES_ROLE, VALUES_ROLE = STRUCTURAL_ROLES = (
+    "names of the rows",
+    "names of the samples",
+    "names of the variables",
+    "values",
+)
 Texts = tuple[str, list[str]]  # a heading, and its cells
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from dagpen.io import limits
 from dagpen.io.names import fold
 from dagpen.io.tables import find_table, vocabulary
 from dagpen.io.tables.cell_grid import WORD, Grid
-from dagpen.io.tables.draft import Draft
+from dagpen.io.tables.draft import SAMPLE_NAMES_ROLE, VALUES_ROLE, VARIABLE_NAMES_ROLE, Draft
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.orientation import gene_likeness, named_in_hints
 from dagpen.io.tables.vocabulary import as_words
@@ -34,6 +35,14 @@ _VALUE = re.compile(
 )
 # With fewer samples than this, replicates are taken to be samples of their own.
 FEWEST_WITHOUT_REPLICATES = 6
+
+
+class Pivoted(NamedTuple):
+    draft: Draft
+    quantity: str
+    offered: tuple[str, ...]  # the quantities
+    gene_column: str
+    names_columns: list[int]  # of the samples and of the genes, counted from 1
 
 
 def _value_rank(word: str) -> int | None:
@@ -101,8 +110,10 @@ def _sample_columns(cells: pd.DataFrame, gene: str, texts: list[str]) -> list[st
 
 def pivoted(
     grid: Grid, layout: Layout, asked: Reading, hints: Collection[str], notes: list[str]
-) -> tuple[Draft, str, tuple[str, ...]] | None:
-    """The draft, the quantity taken and those on offer; None if the table is not in long form."""
+) -> Pivoted | None:
+    """None if the table is not in long form, or the user has said how it is laid out instead."""
+    if None not in (asked.transpose, asked.names_column) and asked.quantity is None:
+        return None
     rows, place = layout.rows, {layout.headings[c]: c for c in layout.columns.tolist()}
     if not 3 <= len(place) == len(layout.columns) <= MOST_COLUMNS or len(rows) < 6:
         return None
@@ -121,7 +132,9 @@ def pivoted(
     cells = pd.DataFrame(
         {name: grid.column(at, rows) for name, at in place.items() if name not in offered}
     )
-    gene = _gene_column(cells, texts, hints, len(numeric) == 1)
+    gene = asked.variable_names
+    if gene not in cells:
+        gene = _gene_column(cells, texts, hints, len(numeric) == 1)
     if gene is None or not (key := _sample_columns(cells, gene, texts)):
         return None
     named = ((cells[gene] != "") & (cells[key] != "").any(axis=1)).to_numpy()
@@ -143,6 +156,11 @@ def pivoted(
     if filled < 0.5 * (sample.max() + 1) * len(names):
         return None
 
+    if asked.variable_names not in (None, gene):
+        raise DagpenError(
+            f"There is no column of gene names called {asked.variable_names}. This table is in "
+            f"long form, and {gene} names its variables."
+        )
     taken = next(
         (name for name in offered if as_words(name) == as_words(asked.quantity or name)), None
     )
@@ -181,11 +199,8 @@ def pivoted(
     unused = [name for name in place if name not in (gene, taken, *steady, "")]
     notes += [f"These columns are not used: {listing(unused)}."] * bool(unused)
     labels = [(name, first[name].tolist()) for name in steady if [name] != key]
-    roles = dict.fromkeys(unused, "not used") | dict.fromkeys(key, "names of the samples")
-    roles |= {gene: "names of the variables", taken: "values"}
+    roles = dict.fromkeys(unused, "not used") | dict.fromkeys(key, SAMPLE_NAMES_ROLE)
+    roles |= {gene: VARIABLE_NAMES_ROLE, taken: VALUES_ROLE}
     samples = first[key].agg(" ".join, axis=1).tolist()
-    return (
-        Draft(values.to_numpy(float), samples, names.tolist(), labels, [], roles),
-        taken,
-        tuple(offered),
-    )
+    draft = Draft(values.to_numpy(float), samples, names.tolist(), labels, [], roles)
+    return Pivoted(draft, taken, tuple(offered), gene, [place[name] + 1 for name in (*key, gene)])

@@ -10,7 +10,7 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.io.tables import vocabulary
-from dagpen.io.tables.draft import ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, Draft
+from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, Draft
 from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
@@ -109,6 +109,11 @@ def with_one_quantity(
             f"Took the quantity {taken} for each sample, and left out "
             f"{listing(headings[at] for at in others)}."
         )
+    # These go by their headings, which the samples are about to lose.
+    ignored = [at for at in columns if headings[at] in (asked.ignore_columns or ())]
+    if ignored:
+        notes.append(f"Left out as you asked: {listing(headings[at] for at in ignored)}.")
+    others |= dict.fromkeys(ignored, IGNORED_ROLE)
     draft = draft.without_samples(others)
     names = [
         columns[at].sample or own_name if at in columns else name
@@ -116,7 +121,7 @@ def with_one_quantity(
         if at not in others
     ]
     draft = replace(
-        draft, samples=names, roles=draft.roles | {headings[at]: "sample" for at in columns}
+        draft, samples=names, roles={headings[at]: "sample" for at in columns} | draft.roles
     )
     if proteins and (zeros := draft.values == 0).any():
         notes.append(

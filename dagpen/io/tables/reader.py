@@ -9,12 +9,13 @@ from dagpen.io.names import fold, spellings
 from dagpen.io.source import Source
 from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.chosen_columns import with_chosen_columns
+from dagpen.io.tables.kinds import check_options
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.io.tables.stacking import joined_files
-from dagpen.io.tables.vocabulary import MOST_NAMED
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import stored_cells
-from dagpen.text import listing, listing_with_near_matches
+from dagpen.text import listing
 
 
 def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
@@ -23,6 +24,31 @@ def _read_one(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     except DagpenError as error:
         named = source.name in str(error)
         raise DagpenError(str(error) if named else f"{source.name}: {error}") from None
+
+
+def _sheets_among(reads: dict[Source, Read]) -> dict[Source, SampleSheet]:
+    """The sample sheets that could be read as tables, since they have a column of numbers.
+
+    The options were meant for the measurements, so a sheet is judged by its own text.
+    """
+    variables = [read.table.data.columns for read in reads.values()]
+    if all(names.equals(variables[0]) for names in variables):
+        return {}
+    plausible = {source: sheet for source in reads if (sheet := SampleSheet.if_plausible(source))}
+    if certain := [source for source in reads if source not in plausible]:
+        main = max(certain, key=lambda source: reads[source].table.data.shape[1])
+    else:
+        main = max(plausible, key=lambda source: plausible[source].possible_measurements)
+    table = reads[main].table
+    return {
+        source: sheet
+        for source, sheet in plausible.items()
+        if source is not main
+        and (
+            not reads[source].table.data.columns.isin(table.data.columns).any()
+            or sheet.only_describes(table)
+        )
+    }
 
 
 def _table_and_sheets(
@@ -43,16 +69,9 @@ def _table_and_sheets(
         raise next(iter(failures.values()))
     if len(sources) == 1:
         return reads, {}
-    variables = max(
-        (read.table.data for read in reads.values()), key=lambda data: data.shape[1]
-    ).columns
-    apart = [
-        source
-        for source in sources
-        if source in failures or not reads[source].table.data.columns.isin(variables).any()
-    ]
-    sheets = {source: sheet for source in apart if (sheet := SampleSheet.if_plausible(source))}
-    return {source: read for source, read in reads.items() if source not in sheets}, sheets
+    sheets = {source: SampleSheet.of(source) for source in failures} | _sheets_among(reads)
+    tables = {source: read for source, read in reads.items() if source not in sheets}
+    return tables, {source: sheets[source] for source in sources if source in sheets}
 
 
 def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
@@ -78,21 +97,6 @@ def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
     )
 
 
-def _check_asked(read: Read, asked: Reading) -> None:
-    table, used = read.table, read.reading
-    known = [*read.roles, *table.data.columns, *table.data.index[:MOST_NAMED]]
-    if read.roles and (
-        unknown := {*(used.keep_columns or ()), *(used.ignore_columns or ())}.difference(known)
-    ):
-        raise DagpenError(
-            f"There is no column {listing_with_near_matches(sorted(unknown), known)}."
-        )
-    if asked.quantity is not None and read.reading.quantity is None:
-        raise DagpenError(
-            f"There is no quantity {asked.quantity}: this table has only one for each sample."
-        )
-
-
 def read_sources(
     sources: Sequence[Source],
     asked: Reading,
@@ -104,20 +108,20 @@ def read_sources(
         raise DagpenError("No file was given.")
     folded = {form for name in hints if fold(name) for form in spellings(name)}
     reads, beside = _table_and_sheets(formats.gathered(sources), asked, folded)
+    notes = check_options(asked, [(source.name, read.kind) for source, read in reads.items()])
     read = _combined(reads, asked, bool(folded))
     sheets = [*beside.values(), *([SampleSheet.of(samples)] if samples else [])]
     if (
         asked.transpose is None
         and read.reading.transpose is False
-        and any(sheet.names(read.table.data.columns) for sheet in sheets)
+        and any(sheet.names_only_variables(read.table) for sheet in sheets)
     ):
         read = read_sources(sources, replace(asked, transpose=True), folded, samples)
         note = "The sample sheet names the columns, so each row is a variable."
         return replace(read, table=replace(read.table, notes=(note, *read.table.notes)))
-    _check_asked(read, asked)
     for sheet in sheets:
         read = replace(read, table=sheet.joined_to(read.table))
+    read = with_chosen_columns(read, asked, [part.reading for part in reads.values()])
     if len(read.table.data) == 1 and len(reads) == 1:
-        note = "This file holds one sample. Give the files of all samples together."
-        read = replace(read, table=replace(read.table, notes=(*read.table.notes, note)))
-    return read
+        notes.append("This file holds one sample. Give the files of all samples together.")
+    return replace(read, table=replace(read.table, notes=(*read.table.notes, *notes)))

@@ -100,6 +100,11 @@ class SampleSheet:
             and not any(pattern.fullmatch(as_words(heading)) for pattern in _ABOUT_SAMPLES)
         ]
 
+    @property
+    def possible_measurements(self) -> int:
+        """The cells of the columns of numbers that are not known to describe samples."""
+        return sum(len(self.columns[heading]) for heading in self._unfamiliar_numbers)
+
     def _matches(self, names: Sequence[str]) -> tuple[str, list[int | None]]:
         """The column that names the most of `names`, and the line of each."""
         distinct_names = list(dict.fromkeys(names))
@@ -130,13 +135,26 @@ class SampleSheet:
             tried.append((texts, heading, lines))
         return max(tried, key=lambda one: len({*one[2]} - {None}), default=([], "", []))
 
-    def names(self, variables: Iterable[str]) -> bool:
-        """Whether it names most of these, as it does where the table was read sideways."""
-        lines = self._matches([*variables])[1]
+    def names(self, names: Iterable[str]) -> bool:
+        """Whether it names most of these."""
+        lines = self._matches([*names])[1]
         return len({*lines} - {None}) > max(len(lines) / 2, 2)
 
     def matches_any(self, table: Table) -> bool:
         return bool(self._best_match(table)[1])
+
+    def only_describes(self, table: Table) -> bool:
+        """Whether it names this table's samples under headings that are none of its variables."""
+        if any(name in table.data.columns or as_number(name) is not None for name in self.columns):
+            return False
+        return self._names_samples(table)
+
+    def _names_samples(self, table: Table) -> bool:
+        return not isinstance(table.data.index, pd.RangeIndex) and self.names(table.data.index)
+
+    def names_only_variables(self, table: Table) -> bool:
+        """As it does where the table was read sideways."""
+        return self.names(table.data.columns) and not self._names_samples(table)
 
     def belongs_to(self, table: Table) -> bool:
         """Whether it describes this table's samples, and is not new data to replace them."""

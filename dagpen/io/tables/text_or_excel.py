@@ -18,15 +18,24 @@ from dagpen.io.tables.annotations import (
 )
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
-from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, Draft
+from dagpen.io.tables.draft import (
+    ANNOTATION_ROLE,
+    IGNORED_ROLE,
+    OTHER_QUANTITY_ROLE,
+    ROW_NAMES_ROLE,
+    Draft,
+)
 from dagpen.io.tables.extraction import extract, note_stray_words
 from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.long_form import pivoted
+from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind
+from dagpen.io.tables.long_form import Pivoted, pivoted
 from dagpen.io.tables.not_measurements import refuse_symmetric, refuse_triangle
 from dagpen.io.tables.orientation import orient
 from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
 from dagpen.io.tables.sample_names import without_path
 from dagpen.tables.reading import Reading
+
+BY_NUMBER = "Give the number of the column with the names instead (--names-column)."
 
 
 def text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list[str], Reading]:
@@ -97,9 +106,24 @@ def _roles(layout: Layout, named_by: int | None, draft: Draft, transpose: bool) 
     )
     known = measured | {name: "label" for name, _ in draft.labels} | draft.roles
     if named_by is not None:
-        known[layout.headings[named_by]] = "names of the rows"
+        known[layout.headings[named_by]] = ROW_NAMES_ROLE
     headings = (layout.headings[column] for column in layout.columns)
     return {heading: known.get(heading, "not used") for heading in headings} | draft.roles
+
+
+def _kind(workbook: bool, long: Pivoted | None, quantity: str | None) -> Kind:
+    name = "an Excel workbook" if workbook else "a table of text"
+    takes = [*(("sheet", "decimal") if workbook else TEXT_OPTIONS), "header_line", *COLUMN_OPTIONS]
+    if long is None:
+        takes += ["transpose", "names_column"] + ["quantity"] * (quantity is not None)
+        return Kind(name, takes, reasons={"variable_names": BY_NUMBER})
+    as_it_stands = "To read it as it stands, say both what each row is and which column names them."
+    return Kind(
+        f"{name} in long form",
+        [*takes, "quantity", "variable_names"],
+        AS_STORED | {"names_column": (0, *long.names_columns)},
+        dict.fromkeys(("transpose", "names_column"), as_it_stands),
+    )
 
 
 def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
@@ -112,8 +136,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     named_by, quantity = None, None
     offered: tuple[str, ...] = ()
     if long := pivoted(grid, layout, asked, hints, notes):
-        (draft, quantity, offered), transpose = long, False
-        draft = cleaned(draft, asked, "", notes)
+        quantity, offered, transpose = long.quantity, long.offered, False
+        draft = cleaned(long.draft, asked, "", notes)
+        reading = replace(reading, variable_names=long.gene_column)
     else:
         named_by, transpose = orient(grid, layout, asked, hints, notes)
         draft, rows, columns = extract(grid, layout, named_by, transpose, notes)
@@ -129,7 +154,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
             draft = without_annotations(draft, asked.keep_columns or (), transpose, notes)
         if not transpose:
             draft = with_sample_annotations(
-                as_channels(draft, asked.keep_columns or (), notes), asked.keep_columns or (), notes
+                as_channels(draft, asked, notes), asked.keep_columns or (), notes
             )
         draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
         unused = ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, IGNORED_ROLE
@@ -140,6 +165,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         )
     return Read(
         draft.finished(notes),
+        _kind(bool(sheets), long, quantity),
         replace(reading, quantity=quantity),
         sheets,
         {"quantity": offered} if len(offered) > 1 else {},

@@ -1,6 +1,7 @@
 """One module for each format that has a signature. A new module here is found by itself.
 
-Each has `recognises(source) -> bool` and `read(source, asked, hints) -> Read`. A file that none
+Each has `recognises(source) -> bool` and `read(source, asked, hints) -> Read`. The `Kind` in
+that result names the options that act, and the reader refuses the others. A file that no module
 recognises is read as delimited text or Excel.
 """
 

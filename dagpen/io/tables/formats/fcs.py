@@ -12,8 +12,11 @@ from dagpen.io.tables.cytometry import events
 from dagpen.io.tables.cytometry.compensation import Spillover, find_spillover
 from dagpen.io.tables.cytometry.keywords import SIGNATURES, DataSet, as_number, data_sets
 from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE
+from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
 from dagpen.tables.reading import Reading
 from dagpen.text import listing, listing_with_near_matches
+
+KIND = Kind("an FCS file", ("compensate", *COLUMN_OPTIONS))
 
 
 def recognises(source: Source) -> bool:
@@ -149,5 +152,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         ignore_columns=tuple(shown[c] for c in sorted(ignored)) or None,
     )
     return Read(
-        table, reading, choices={"compensate": (False, True)} if spillover else {}, roles=roles
+        table,
+        KIND,
+        reading,
+        choices={"compensate": (False, True)} if spillover else {},
+        roles=roles,
     )

@@ -13,14 +13,21 @@ from dagpen.io.source import Source
 from dagpen.io.tables.annotations import cleaned
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
-from dagpen.io.tables.draft import ANNOTATION_ROLE, Draft
+from dagpen.io.tables.draft import ANNOTATION_ROLE, ROW_NAMES_ROLE, Draft
 from dagpen.io.tables.extraction import note_stray_words
 from dagpen.io.tables.find_table import Layout
+from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind, option_name
 from dagpen.io.tables.orientation import named_in_hints
-from dagpen.io.tables.text_or_excel import text_records
+from dagpen.io.tables.text_or_excel import BY_NUMBER, text_records
 from dagpen.tables.reading import Reading
 
 _SIGNATURE = re.compile(r"\ufeff?\"?#1\.[23]\"?[\s,;]*")
+KIND = Kind(
+    "a GCT file",
+    (*TEXT_OPTIONS, "names_column", *COLUMN_OPTIONS),
+    AS_STORED | {"transpose": (True,), "header_line": (3,)},
+    {"variable_names": BY_NUMBER},
+)
 
 
 def recognises(source: Source) -> bool:
@@ -48,25 +55,25 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         )
     limits.check_variables(genes)
     names = [grid.column(column, rows) for column in range(first)]
-    named_by = max(range(first), key=lambda column: named_in_hints(names[column], hints))
-    named_by = (
-        asked.names_column - 1
-        if 0 < (asked.names_column or 0) <= first and asked.names_column
-        else named_by
-    )
+    if asked.names_column is None:
+        named_by = max(range(first), key=lambda column: named_in_hints(names[column], hints))
+    elif not 0 <= (named_by := asked.names_column - 1) < first:
+        raise DagpenError(
+            f"The option {option_name('names_column')} must be from 1 to {first}: the other "
+            "columns of this GCT file are samples."
+        )
     measured = slice(first, first + samples)
     labels = [(row[0], row[measured]) for row in map(grid.row, range(1, 1 + about_samples))]
     layout = Layout(3, headings, rows, np.arange(first + samples), [])
     note_stray_words(grid, layout, rows, layout.columns[measured], notes)
     draft = Draft(grid.numbers[rows, measured].T, headings[measured], names[named_by], labels)
     draft = cleaned(draft, asked, "", notes)
-    roles = dict.fromkeys(headings[:first], ANNOTATION_ROLE) | {
-        headings[named_by]: "names of the rows"
-    }
+    roles = dict.fromkeys(headings[:first], ANNOTATION_ROLE) | {headings[named_by]: ROW_NAMES_ROLE}
     if first > 1:
         notes.append(f"This is a GCT file. Its genes are named by the column {headings[named_by]}.")
     return Read(
         draft.finished(notes),
+        KIND,
         replace(reading, decimal=decimal, names_column=named_by + 1, transpose=True),
         roles=roles | dict.fromkeys(headings[measured], "sample") | draft.roles,
     )

@@ -7,6 +7,7 @@ import h5py
 
 from dagpen.errors import DagpenError
 from dagpen.io.tables.assembly import Read, assemble
+from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, known_among, offered
 from dagpen.io.tables.single_cells.h5ad_frames import frame
 from dagpen.io.tables.single_cells.hdf5_parts import compressed, text, written_out
@@ -14,6 +15,7 @@ from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix
 from dagpen.text import listing
 
+KIND = Kind("an .h5ad file", ("quantity", "variable_names", *COLUMN_OPTIONS))
 MAIN, RAW, INDEX = "X", "raw", "index"
 # Raw is read unasked once over this share of the genes in prior knowledge are only there.
 ONLY_RAW_SHARE = 0.25
@@ -122,6 +124,7 @@ def read(file: h5py.File, asked: Reading, hints: Collection[str]) -> Read:
         notes.append(f"Left out of obs, as they are not plain columns: {listing(cells.unread)}.")
     return Read(
         assemble(values, names, cells.names, list(cells.columns.items()), notes),
+        KIND,
         Reading(quantity=quantity, variable_names=taken),
         choices={"quantity": tuple(matrices), "variable_names": tuple(columns)},
     )

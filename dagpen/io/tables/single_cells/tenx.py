@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dagpen.io.tables.assembly import Read, assemble
+from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, offered
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix
 from dagpen.text import listing
 
+KIND = Kind("a 10x matrix", ("quantity", "variable_names", *COLUMN_OPTIONS))
 GENES, EVERY_TYPE = "Gene Expression", "all"
 
 
@@ -48,6 +50,7 @@ def read_counts(
     taken, names = gene_names(columns, asked.variable_names, hints, notes)
     return Read(
         assemble(counts, names, barcodes, [], notes),
+        KIND,
         Reading(quantity=quantity, variable_names=taken),
         choices={"quantity": types, "variable_names": tuple(columns)},
     )
