@@ -1,18 +1,10 @@
 """AnnData's tables of cells and genes as text, in each layout that it has had."""
 
-from typing import NamedTuple
-
 import h5py
 import numpy as np
 
+from dagpen.io.tables.single_cells.annotated import Frame
 from dagpen.io.tables.single_cells.hdf5_parts import array, text, texts
-
-
-class Frame(NamedTuple):
-    names: list[str]
-    columns: dict[str, list[str]]  # a missing value is ""
-    worded: list[str]  # the columns that hold words, not numbers
-    unread: list[str]
 
 
 def _values(item: h5py.Dataset | h5py.Group) -> tuple[list[str], bool]:

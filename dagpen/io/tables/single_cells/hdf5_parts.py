@@ -8,10 +8,10 @@ from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.io import limits
-from dagpen.tables.sparse_frames import SMALL_CELLS, Matrix
+from dagpen.tables.sparse_frames import Matrix
 
 
-def _checked(dataset: h5py.Dataset) -> h5py.Dataset:
+def self_contained(dataset: h5py.Dataset) -> h5py.Dataset:
     if dataset.external or dataset.is_virtual:
         raise DagpenError(f"Its part {dataset.name} is kept in another file. Save it as one file.")
     return dataset
@@ -19,7 +19,7 @@ def _checked(dataset: h5py.Dataset) -> h5py.Dataset:
 
 def array(dataset: h5py.Dataset) -> np.ndarray:
     limits.check_unpacked(dataset.size * dataset.dtype.itemsize)
-    return np.asarray(_checked(dataset)[()])
+    return np.asarray(self_contained(dataset)[()])
 
 
 def text(value: Any) -> str:
@@ -47,19 +47,3 @@ def compressed(group: h5py.Group, shape: Any, by_rows: bool) -> Matrix:
         raise ValueError("the offsets are out of order")
     matrix.check_format(full_check=True)
     return matrix.tocsc()
-
-
-def written_out(dataset: h5py.Dataset) -> Matrix:
-    """One that is too large as it stands may still be mostly zero."""
-    cells, genes = dataset.shape
-    limits.check_sparse(cells, genes, 0)
-    if cells * genes <= limits.CELLS:
-        return array(dataset).astype(np.float64, copy=False)
-    limits.check_unpacked(dataset.size)
-    blocks, stored, height = [], 0, max(1, SMALL_CELLS // genes)
-    for start in range(0, cells, height):
-        block = _checked(dataset)[start : start + height].astype(np.float64)
-        blocks.append(sparse.csr_array(block))
-        stored += blocks[-1].nnz
-        limits.check_sparse(cells, genes, stored)
-    return sparse.vstack(blocks, format="csr")
