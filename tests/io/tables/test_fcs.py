@@ -111,11 +111,28 @@ def test_faults_that_could_matter_are_noted():
     assert read(SAME_EVENTS["empty values"]).notes == ()
 
 
-@pytest.mark.parametrize("bits", [None, [16] * 3, [8, 16, 32]])
+@pytest.mark.parametrize("bits", [[16] * 3, [8, 16, 32]])
 def test_scaling_agrees_with_flowio(bits):
-    content = fcs(bits=bits, order=">", P1E="4,0", P1R=256, P2E="3,0.1", P2R=200, P2G=2, P3G=0.3)
+    content = fcs(bits=bits, order=">", P1E="4,0", P1R=256, P2E="3,0.1", P2R=200, P2G=1, P3G=0.3)
     expected = flowio.FlowData(io.BytesIO(content)).as_array()
     np.testing.assert_array_equal(read(content).data, expected)
+    assert read(content).notes == ()
+
+
+def test_gain_is_only_for_linear_channels():
+    table = read(fcs(bits=[16] * 3, P1E="4,1", P1R=1024, P1G=8, P2G=8))
+    expected = np.c_[10 ** (EVENTS[:, 0] / 256), EVENTS[:, 1] / 8, EVENTS[:, 2]]
+    np.testing.assert_allclose(table.data, expected)
+    assert noted(table, "ignored", "linear channels: $P1G.")
+
+
+@pytest.mark.parametrize(
+    "stored", [{}, {"DATATYPE": "D"}, {"DATATYPE": "I"} | {f"P{n}DATATYPE": "F" for n in (1, 2, 3)}]
+)
+def test_floating_point_values_are_linear(stored):
+    table = read(fcs(P1E="4.07918,1", P1R=None, P2E="4,0", P2G=2, **stored))
+    np.testing.assert_array_equal(table.data, EVENTS / [1, 2, 1])
+    assert noted(table, "ignored", "floating-point", "$P1E, $P2E")
 
 
 def test_markers_name_the_channels():
@@ -135,7 +152,10 @@ def test_markers_name_the_channels():
         (fcs(PAR=None), "PAR, the number of channels, is missing"),
         (fcs(BYTEORD="3,4,1,2"), "BYTEORD"),
         (fcs(bits=[16] * 3, P2B=10), "packed in 10 bits"),
-        (fcs(P1E="4,1", P1R="NA"), "P1R, the range of a logarithmic channel, is “NA”"),
+        (
+            fcs(bits=[16] * 3, P1E="4,1", P1R="NA"),
+            "P1R, the range of a logarithmic channel, is “NA”",
+        ),
         (fcs(BEGINDATA=996, ENDDATA=1715), "disagree"),
         (fcs(EVENTS[:, :1], ["Time"]), "No channel is left"),
     ],

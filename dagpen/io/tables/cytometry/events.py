@@ -133,24 +133,40 @@ def stored_values(data_set: DataSet, notes: list[str]) -> Floats:
 def make_linear(
     data_set: DataSet, values: Floats, channels: Collection[int], notes: list[str]
 ) -> None:
-    """Undo logarithmic amplification and gain in those channels, in place."""
-    faulty = []
+    """Undo the logarithmic amplification or else the gain of those channels, in place."""
+    faulty, on_floats, on_logarithms = [], [], []
     for channel in channels:
         name, column = f"P{channel + 1}", values[:, channel]
-        amplification, gain = data_set.text(f"{name}E"), data_set.text(f"{name}G")
+        amplification, stated_gain = data_set.text(f"{name}E"), data_set.text(f"{name}G")
         decades, lowest, *_ = map(as_number, f"{amplification},".split(","))
+        gain = as_number(stated_gain)
         if decades is None and amplification:
             faulty.append(f"${name}E")
-        if as_number(gain) is None and gain:
+        if gain is None and stated_gain:
             faulty.append(f"${name}G")
+        if decades and _storage(data_set, channel + 1)[0] != "I":
+            on_floats.append(f"${name}E")
+            decades = None
         with np.errstate(over="ignore", invalid="ignore"):
             if decades is not None and decades > 0:
                 limit = as_number(data_set.text(f"{name}R"))
                 if limit is None or limit <= 0:
                     raise data_set.fault(f"{name}R", "the range of a logarithmic channel")
                 column[:] = 10 ** (decades * column / limit) * (lowest or 1)
-            column /= as_number(gain) or 1
+                on_logarithms += [f"${name}G"] * (gain not in (None, 0, 1))
+            else:
+                column /= gain or 1
     if faulty:
         notes.append(
             f"These keywords on amplification hold no number and were ignored: {listing(faulty)}."
+        )
+    if on_floats:
+        notes.append(
+            "These keywords call a channel logarithmic and were ignored, because the FCS standard "
+            f"stores floating-point values on a linear scale: {listing(on_floats)}."
+        )
+    if on_logarithms:
+        notes.append(
+            "These keywords give a logarithmic channel a gain and were ignored, because the FCS "
+            f"standard applies gain only to linear channels: {listing(on_logarithms)}."
         )
