@@ -16,6 +16,18 @@ MISSING_TREATMENTS = ("auto", "drop-rows", "drop-variables", "impute")
 REFILL_ROUNDS = 8
 
 
+def _most_to_fill(share: Floats, variables: int) -> float:
+    """The largest share of a row that `auto` fills in, given each row's share of gaps.
+
+    Dropping a row invents nothing, and is cheap where few rows have gaps and samples are plenty.
+    Where variables outnumber samples, it costs every edge a scarce sample. Dropping a variable
+    costs all its edges, while a filled cell only weakens them a little.
+    """
+    if (share > 0).mean() > 0.1:
+        return 0.5
+    return 0.0 if len(share) >= variables else 0.1
+
+
 def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
     """The rows and variables to drop. What is left is filled in."""
     rows: Any = np.zeros(len(gaps), bool)
@@ -27,7 +39,7 @@ def _gaps_to_drop(gaps: Mask, treatment: str) -> tuple[Mask, Mask]:
     elif treatment == "auto":
         variables = gaps.mean(axis=0) > 0.5
         share = gaps[:, ~variables].sum(axis=1) / max((~variables).sum(), 1)
-        rows = share > 0 if (share > 0).mean() <= 0.1 else share > 0.5
+        rows = share > _most_to_fill(share, int((~variables).sum()))
         variables |= gaps[~rows].all(axis=0)
     return rows, variables
 

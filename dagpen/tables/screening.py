@@ -8,6 +8,7 @@ from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Mask
+from dagpen.tables.normalizing import looks_logged
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.sparse_frames import Matrix, count_in_columns
 from dagpen.tables.table import Table
@@ -40,13 +41,25 @@ def chosen_variables(
     return keep
 
 
+def transform_to_judge_by(values: Matrix, how: Preparation) -> str | None:
+    """None if the variance after `how.transform` tells which variables vary most.
+
+    Ranks give all the same variance, and that of raw counts or intensities only tells their level.
+    """
+    if how.transform != "rank-normal" or how.most_variable is None:
+        return None
+    return "none" if looks_logged(values) else "log1p"
+
+
 def varying_most(
     names: pd.Index,
     scale: Floats,
     how: Preparation,
     always_keep: Collection[Hashable],
     notes: list[str],
+    judged_by: str | None = None,
 ) -> Mask:
+    """`judged_by` is the transform behind `scale`, where the data have another."""
     keep = scale != 0
     if not keep.all():
         within = "" if how.condition is None else f" within each {how.condition}"
@@ -63,6 +76,9 @@ def varying_most(
         keep[np.argsort(-scale, kind="stable")[how.most_variable :]] = False
         if more := int((spared & ~keep).sum()):
             rest = f", and {more:,} more that were named as regulators or in other prior knowledge"
+        if judged_by is not None:
+            values = "log(1 + x)" if judged_by == "log1p" else "the values"
+            note += f", judged by the variance of {values} before ranking"
         notes.append(Step(f"Kept the {note}{rest}.", f"The analysis used the {note}{rest}."))
         keep |= spared
     return keep

@@ -11,7 +11,7 @@ from dagpen.estimation.adjusting.adjustment import adjusted, basis_of
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.tables import sparse_frames, transforms
 from dagpen.tables.preparation import Preparation
-from dagpen.tables.screening import varying_most
+from dagpen.tables.screening import transform_to_judge_by, varying_most
 from dagpen.tables.selection import Selection
 from dagpen.tables.sparse_frames import check_dense, count_in_columns, with_entries
 from dagpen.text import count, listing
@@ -105,6 +105,36 @@ def _sums_of_squares(
     return total, total - explained
 
 
+class _Spread:
+    """Each variable's standard deviation after the adjustments, in `scale`."""
+
+    def __init__(
+        self,
+        matrix: sparse.csc_array,
+        zeros: Floats,
+        groups: Ints | None,
+        covariates: Floats | None,
+    ) -> None:
+        self._data, self._adjustments = (matrix, zeros), (groups, covariates)
+        self._samples = matrix.shape[0]
+        self._total, self._left = _sums_of_squares(matrix, zeros, groups, covariates)
+        self.scale = np.sqrt(self._left.clip(0) / self._samples)
+        self._measure_again(np.flatnonzero(self._left < DOUBT * self._total))
+
+    def _measure_again(self, columns: Ints) -> None:
+        """As for dense data, where rounding could change the choice."""
+        for part in np.array_split(columns, 1 + len(columns) * self._samples // BLOCK_CELLS):
+            values = _written_out(*self._data, part)
+            self.scale[part] = adjusted(values, np.arange(len(part)), *self._adjustments).scale
+
+    def settle_ties(self, kept: int) -> None:
+        """Among the variables that are level with the last one to be kept."""
+        last, total, left = np.argsort(-self.scale)[kept - 1], self._total, self._left
+        self._measure_again(
+            np.flatnonzero(np.abs(left - left[last]) < DOUBT * (total + total[last]))
+        )
+
+
 def finished(
     chosen: Selection,
     groups: Ints | None,
@@ -116,27 +146,25 @@ def finished(
     """The variables that stay, transformed and dense. `chosen` has no gaps."""
     matrix, zeros = _transformed(chosen, how)
     samples = matrix.shape[0]
-    total, left = _sums_of_squares(matrix, zeros, groups, covariates)
-    scale = np.sqrt(left.clip(0) / samples)
-
-    def measure_again(columns: Ints) -> None:
-        """As for dense data, where rounding could change the choice."""
-        for part in np.array_split(columns, 1 + len(columns) * samples // BLOCK_CELLS):
-            values = _written_out(matrix, zeros, part)
-            scale[part] = adjusted(values, np.arange(len(part)), groups, covariates).scale
-
-    measure_again(np.flatnonzero(left < DOUBT * total))
-    room, varying = sparse_frames.DENSE_CELLS // samples, np.count_nonzero(scale)
+    spread = _Spread(matrix, zeros, groups, covariates)
+    room, varying = sparse_frames.DENSE_CELLS // samples, np.count_nonzero(spread.scale)
     if how.most_variable is None and how.variables is None and varying > room:
         how = replace(how, most_variable=max(2, min(USUAL_VARIABLES, room - len(always_keep))))
         notes.append(
             f"All {varying:,} variables are too many for {samples:,} samples, so the most variable "
             f"were chosen. Set how many to keep (up to {room:,}), or name the variables to use."
         )
+    if judged_by := transform_to_judge_by(chosen.values, how):
+        constant = spread.scale == 0
+        spread = _Spread(
+            *_transformed(chosen, replace(how, transform=judged_by)), groups, covariates
+        )
+        spread.scale[constant] = 0
     if how.most_variable is not None and how.most_variable < varying:
-        last = np.argsort(-scale)[how.most_variable - 1]
-        measure_again(np.flatnonzero(np.abs(left - left[last]) < DOUBT * (total + total[last])))
-    keep = np.flatnonzero(varying_most(chosen.names, scale, how, always_keep, notes))
+        spread.settle_ties(how.most_variable)
+    keep = np.flatnonzero(
+        varying_most(chosen.names, spread.scale, how, always_keep, notes, judged_by)
+    )
     check_dense(
         (samples, len(keep)),
         f"Keep at most {room:,} variables, regulators included, or fewer samples.",

@@ -14,7 +14,12 @@ from dagpen.tables import normalizing, sparse_steps
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
-from dagpen.tables.screening import chosen_variables, note_copies, varying_most
+from dagpen.tables.screening import (
+    chosen_variables,
+    note_copies,
+    transform_to_judge_by,
+    varying_most,
+)
 from dagpen.tables.selection import Selection, selected
 from dagpen.tables.sparse_frames import dense
 from dagpen.tables.table import Table, sample_names
@@ -89,7 +94,13 @@ def _finished(
             )
         )
     z, scale, _ = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates)
-    keep = varying_most(data.columns, scale, how, always_keep, notes)
+    if judged_by := transform_to_judge_by(table.data.to_numpy(), how):
+        judged = transformed(table.data, judged_by, how.cofactor)
+        if filled is not None and how.covariates:
+            judged = refilled(judged, filled, groups, covariates, 0)
+        spread = adjusted(judged.to_numpy(), np.arange(data.shape[1]), groups, covariates).scale
+        scale = np.where(scale == 0, 0, spread)
+    keep = varying_most(data.columns, scale, how, always_keep, notes, judged_by)
     note_copies(data.columns[keep], z if keep.all() else z[keep], notes)
     return data if keep.all() else data.loc[:, keep]
 

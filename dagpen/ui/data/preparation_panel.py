@@ -112,8 +112,9 @@ def _values(analysis: Analysis) -> None:
         options=list(_MISSING),
         format_func=_MISSING.get,
         help="Automatic drops variables that are over half empty. It then drops incomplete rows if "
-        "they are at most a tenth of all; otherwise it drops only rows that are over half empty "
-        "and fills the rest with each variable's median, within the group if you adjust for one.",
+        "they are at most a tenth of all, but spares nearly complete ones where variables "
+        "outnumber samples. If more rows are incomplete, only those over half empty go. Other gaps "
+        "get the variable's median, within the group if you adjust for one.",
     )
 
 
@@ -137,8 +138,8 @@ def _variables(analysis: Analysis) -> None:
         key="most_variable",
         min_value=2,
         placeholder="All",
-        help="Keep this many variables: those with the largest variance after the transform. "
-        "Regulators stay as well.",
+        help="Keep this many variables: those with the largest variance after the transform "
+        "(for ranks, before it). Regulators stay as well.",
     )
 
     bound(
