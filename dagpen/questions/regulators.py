@@ -132,6 +132,7 @@ def activities(data: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     and others 2003), from each regulon's first component. High means that activated targets are
     high and repressed ones low; with no signs known, that most targets are high.
     """
+    known = known[known.source != known.target]  # or its own level would pass for its activity
     known = known[known.groupby("source").target.transform("size") >= FEWEST_FOR_ACTIVITY]
     if known.empty:
         return pd.DataFrame(index=data.index)

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from dagpen.model.problem import Problem
 from dagpen.questions import regulators
 from dagpen.workbench.bench import Workbench
 
@@ -25,6 +26,26 @@ def activities(bench: Workbench) -> pd.DataFrame:
     return bench.remembered("activities", key, partial(regulators.activities, data, known))
 
 
+def _adjusted_data(bench: Workbench) -> pd.DataFrame:
+    problem, prepared = bench.problem, bench.prepared
+    if bench.timed:  # its problem holds lagged copies, and activity belongs to each sample
+        problem = Problem.of(
+            prepared.data,
+            conditions=prepared.conditions,
+            covariates=prepared.covariates,
+            hidden_factors=prepared.how.hidden_factors,
+        )
+    names = problem.names.take(problem.columns)
+    return pd.DataFrame(problem.standardized.z.T, columns=names, copy=False)
+
+
+def _following(bench: Workbench, known: pd.DataFrame) -> pd.Series:
+    """After the adjustments, since a batch moves a regulator and its targets together."""
+    data = _adjusted_data(bench)
+    activity = regulators.activities(data, known)
+    return activity.corrwith(data[activity.columns])
+
+
 def table(bench: Workbench) -> pd.DataFrame:
     """The named regulators, or with none named every source of an estimated or known edge."""
     edges, known = bench.estimated_edges, known_in_use(bench)
@@ -35,9 +56,10 @@ def table(bench: Workbench) -> pd.DataFrame:
     found = regulators.regulator_table(
         edges, known, [name for name in bench.variables if name in sources]
     )
-    if (activity := activities(bench)).shape[1]:
-        following = activity.corrwith(bench.prepared.data[activity.columns])
-        found["activity_follows_expression"] = found.regulator.map(following)
+    if known is not None:
+        key, compute = bench.analysis.knowledge.known, partial(_following, bench, known)
+        if len(following := bench.remembered("following", key, compute)):
+            found["activity_follows_expression"] = found.regulator.map(following)
     return found
 
 
