@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.evaluation.signs import known_signs, opposed
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Pairs, Prior, as_pairs
 from dagpen.text import listing
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
 OWN_PAST = "own past (not scored)"
-_NULLABLE = {"lag": "Int64", "oriented": "boolean"}
+OPPOSITE_SIGN = "opposite_sign"
+_NULLABLE = {"lag": "Int64", "oriented": "boolean", OPPOSITE_SIGN: "boolean"}
 
 
 def _share(part: float, whole: float) -> float:
@@ -29,6 +31,7 @@ class Score:
     Attributes:
         ruled_out: Known edges that the ordering or a forbidden pair excludes. They count in `fn`.
         set_aside: Known self-loops and edges on unmeasured variables. They count nowhere else.
+        opposite_sign: Found edges whose sign is the opposite of the known one. They count in `tp`.
     """
 
     tp: int
@@ -37,6 +40,7 @@ class Score:
     tn: int
     ruled_out: int = 0
     set_aside: int = 0
+    opposite_sign: int = 0
 
     @property
     def shd(self) -> int:
@@ -94,7 +98,10 @@ def _score_lags(net: Network, known: pd.DataFrame) -> Score:
     tp = len(estimated.intersection(true))
     fp = len(estimated) - tp
     tn = prior.allowed_pairs * net._lags - allowed - fp
-    return Score(tp, fp, len(true) - tp, tn, len(true) - allowed, len(given) - len(true))
+    signs = known_signs(known, [*known[columns].itertuples(index=False)])
+    opposite = opposed(net.edges, [*net.edges[columns].itertuples(index=False)], signs)
+    aside = len(given) - len(true)
+    return Score(tp, fp, len(true) - tp, tn, len(true) - allowed, aside, len(opposite))
 
 
 def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
@@ -102,7 +109,8 @@ def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
 
     With `skeleton`, direction is ignored. In a time course, lags count if `known` is a table with
     a `lag` column, and a variable's edges to itself never do. A known network none of whose edges
-    joins two of the variables raises `DagpenError`.
+    joins two of the variables raises `DagpenError`. Signs are compared if the table has a column
+    `sign` of numbers, in which 0 is not known.
     """
     if net._lags and not skeleton and isinstance(known, pd.DataFrame) and "lag" in known:
         found = _score_lags(net, known)
@@ -135,14 +143,20 @@ class Reference:
         self._prior, self._skeleton = prior, skeleton
         self._pairs, self._aside = scored_pairs(prior, known, skeleton)
         self._true, self._allowed = set(self._pairs), prior.allows(self._pairs, skeleton)
+        self._signs: dict[Pair, int] = {}
+        if isinstance(known, pd.DataFrame):
+            used = known[known.source.isin(prior.variables) & known.target.isin(prior.variables)]
+            self._signs = known_signs(used, as_scored(used, prior, skeleton))
 
     def score(self, net: Network) -> Score:
         prior, known, allowed = self._prior, len(self._pairs), int(self._allowed.sum())
-        estimated = {(a, b) for a, b in as_scored(net.edges, prior, self._skeleton) if a != b}
+        pairs = as_scored(net.edges, prior, self._skeleton)
+        estimated = {(a, b) for a, b in pairs if a != b}
         tp = len(estimated & self._true)
         fp = len(estimated) - tp
         possible = prior.allowed_links if self._skeleton else prior.allowed_pairs
-        return Score(tp, fp, known - tp, possible - allowed - fp, known - allowed, self._aside)
+        tn, opposite = possible - allowed - fp, opposed(net.edges, pairs, self._signs)
+        return Score(tp, fp, known - tp, tn, known - allowed, self._aside, len(opposite))
 
     @cached_property
     def _all_missed(self) -> pd.DataFrame:
@@ -150,9 +164,14 @@ class Reference:
         return pd.DataFrame(self._pairs, columns=["source", "target"]).assign(status=status)
 
     def judged_edges(self, net: Network) -> pd.DataFrame:
-        """The estimated edges followed by the missed ones, each with a `status`."""
+        """The estimated edges followed by the missed ones, each with a `status`.
+
+        If a found edge has the opposite of its known sign, a column `opposite_sign` marks it.
+        """
         estimated = as_scored(net.edges, self._prior, self._skeleton)
         present, judged = set(estimated), net.edges.assign(status=_statuses(estimated, self._true))
+        if opposite := opposed(net.edges, estimated, self._signs):
+            judged[OPPOSITE_SIGN] = np.isin(np.arange(len(judged)), [*opposite.values()])
         absent = np.array([pair not in present for pair in self._pairs], bool)
         if not absent.any():
             return judged

@@ -13,7 +13,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.running.workers import ALL_THREADS
 from dagpen.evaluation.baselines import Choice, fit_choices
-from dagpen.evaluation.scores import Reference, Score, can_be_scored
+from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
@@ -267,7 +267,8 @@ class Workbench:
             edges = evidence.with_inclusion(edges, tables[self.analysis.settings.method])
         if self.predicted:
             edges = edges.assign(probability=self.predicted.of_pairs(edges))
-        return edges
+        # Last, so that programs which count the columns find the others in their places.
+        return edges[sorted(edges.columns, key=lambda name: name == OPPOSITE_SIGN)]
 
     @property
     def estimated_edges(self) -> pd.DataFrame:

@@ -21,6 +21,7 @@ EDGE_COLUMNS = {
     "q_value": "The lowest false discovery rate at which this edge passes.",
     "inclusion": "The share of resampled data sets in which this edge is found.",
     "probability": "That this is a known edge, as predicted from the other targets' known edges.",
+    "opposite_sign": "The edge is known and counts as found, but its known sign is the opposite.",
 }
 
 

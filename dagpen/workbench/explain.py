@@ -32,7 +32,7 @@ INCLUSION_MEANING = (
     "conditions give false edges that come back every time."
 )
 SCORE_SENTENCES = {
-    "TP": "True positives: estimated edges that are in the known network.",
+    "TP": "True positives: estimated edges that are in the known network, whatever their sign.",
     "FP": "False positives: estimated edges that are not in it. Some may be real but unrecorded.",
     "FN": "False negatives: known edges that the estimate misses.",
     "Precision": "The share of estimated edges that are known.",
@@ -63,6 +63,11 @@ def score_figures(score: Score) -> dict[str, str]:
 
 def score_remarks(score: Score) -> list[str]:
     remarks = []
+    if score.opposite_sign:
+        remarks.append(
+            f"Found, but with the opposite of the known sign: {score.opposite_sign:,} of "
+            f"{score.tp:,}."
+        )
     if score.ruled_out:
         remarks.append(f"Missed because the ordering rules them out: {score.ruled_out:,}.")
     if score.set_aside:

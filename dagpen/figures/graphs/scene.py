@@ -236,6 +236,8 @@ def estimate_line(edge: dict[Any, Any]) -> Line:
         lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
     if edge.get("status"):
         lines.append(STYLES[style].legend.capitalize())
+    if edge.get("opposite_sign"):
+        lines.append(f"The known sign is the opposite ({HEADS[head_of(-sign)]})")
     return Line(source, target, style, head, line_width(weight), "\n".join(lines), lag)
 
 

@@ -145,4 +145,7 @@ def edge_table(
         for name, dtype in edges.dtypes.items()
         if dtype.kind in "fi"
     }
+    columns["opposite_sign"] = st.column_config.CheckboxColumn(
+        "opposite sign", help=EDGE_COLUMNS["opposite_sign"]
+    )
     return st.dataframe(edges, hide_index=True, column_config=columns, placeholder="", **options)
