@@ -165,6 +165,12 @@ def test_a_table_in_long_form_can_be_read_as_it_stands():
     assert list(table.data.columns) == ["Ct"]
 
 
+def test_the_first_release_read_a_gct_file_with_samples_in_rows():
+    recorded = {"separator": "\t", "header_line": 3, "names_column": 1, "transpose": False}
+    turned = dagpen.read_table(FILES / "gct12.gct", **recorded).data.drop(columns="Description").T
+    pd.testing.assert_frame_equal(turned, dagpen.read_table(FILES / "gct12.gct").data)
+
+
 def sheet_for(samples):
     ages = np.random.default_rng(2).integers(20, 70, len(samples))
     columns = {"sample": samples, "group": np.resize(["a", "b"], len(samples)), "age": ages}

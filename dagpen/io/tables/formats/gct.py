@@ -10,6 +10,7 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.delimited import cells_of
 from dagpen.io.source import Source
+from dagpen.io.tables import text_or_excel
 from dagpen.io.tables.annotations import cleaned
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
@@ -24,8 +25,8 @@ from dagpen.tables.reading import Reading
 _SIGNATURE = re.compile(r"\ufeff?\"?#1\.[23]\"?[\s,;]*")
 KIND = Kind(
     "a GCT file",
-    (*TEXT_OPTIONS, "names_column", *COLUMN_OPTIONS),
-    AS_STORED | {"transpose": (True,), "header_line": (3,)},
+    (*TEXT_OPTIONS, "names_column", "transpose", *COLUMN_OPTIONS),
+    AS_STORED | {"header_line": (3,)},
     {"variable_names": BY_NUMBER},
 )
 
@@ -36,6 +37,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+    if asked.transpose is False:  # against the format, so its annotations mean nothing
+        header_line = 3 if asked.header_line is None else asked.header_line
+        return text_or_excel.read(source, replace(asked, header_line=header_line), hints)
     notes: list[str] = []
     records, reading = text_records(source, asked, notes)
     records = [record for record in records if any(cells_of(record[:200]))]
