@@ -1,8 +1,10 @@
 """How every kernel is compiled. numba is slow to load, so that waits until a kernel needs it."""
 
+import logging
 import threading
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from contextlib import suppress
+from functools import cache, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,6 +16,8 @@ SMALL_CELLS, SMALL_SIDE = 100_000, 30
 warming_up = threading.Event()
 _this_thread = threading.local()
 _loading = threading.Lock()
+_cache_has_failed = threading.Event()
+_kernel_functions: list[Callable[..., Any]] = []
 
 
 def _is_small(argument: Any) -> bool:
@@ -22,37 +26,68 @@ def _is_small(argument: Any) -> bool:
     return argument.size <= SMALL_CELLS and min(argument.shape) <= SMALL_SIDE
 
 
+@cache
+def _numba() -> Any:
+    with _loading:
+        import numba
+        from numba.extending import typeof_impl
+
+    # When one kernel calls another, numba sees the compiled function in its place.
+    typeof_impl.register(_Kernel, lambda called, context: typeof_impl(called.compiled, context))
+    return numba
+
+
+@cache
+def _jit(function: Callable[..., Any], on_disk: bool) -> Any:
+    # Reassociation lets sums use vector instructions. Full fastmath would assume away infinity.
+    return _numba().njit(
+        function, cache=on_disk, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy"
+    )
+
+
+def _give_up_cache(error: Exception) -> None:
+    """What is in it may be damaged or half written, so the next process starts it afresh."""
+    if _cache_has_failed.is_set():
+        return
+    _cache_has_failed.set()
+    logging.getLogger("dagpen").warning(
+        "dagpen cannot use its cache of compiled code (%s), so it starts more slowly. Results are "
+        "not affected. NUMBA_CACHE_DIR can name another folder for it.",
+        str(error).strip().partition("\n")[0],
+    )
+    for function in _kernel_functions:
+        with suppress(OSError, RuntimeError):  # numba raises the second if no folder is writable
+            _numba().njit(function, cache=True).recompile()  # nothing to compile: only empties it
+
+
 class _Kernel:
     def __init__(self, function: Callable[..., Any], may_be_plain: bool) -> None:
         self._function, self._may_be_plain = function, may_be_plain
         update_wrapper(self, function)
+        _kernel_functions.append(function)
 
     def __reduce__(self) -> str:
         return self._function.__qualname__
 
-    @cached_property
-    def _compiled(self) -> Any:
-        with _loading:
-            import numba
-
-        # Reassociation lets sums use vector instructions. Full fastmath would assume away infinity.
-        options = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
-        compile_with: Any = numba.njit
-        try:
-            return compile_with(cache=True, **options)(self._function)
-        except RuntimeError:  # neither the install folder nor the user's cache can be written
-            return compile_with(**options)(self._function)
-
     @property
-    def _numba_type_(self) -> Any:
-        """How numba sees it when another kernel calls it."""
-        return self._compiled._numba_type_
+    def compiled(self) -> Any:
+        return _jit(self._function, not _cache_has_failed.is_set())
+
+    def _run_compiled(self, *arguments: Any) -> Any:
+        """A kernel raises nothing but MemoryError. Any other error came before it began to run."""
+        try:
+            return self.compiled(*arguments)
+        except MemoryError:
+            raise
+        except Exception as error:  # a damaged cache can raise anything
+            _give_up_cache(error)
+        return self.compiled(*arguments)
 
     def __call__(self, *arguments: Any) -> Any:
         if getattr(_this_thread, "plain", False):
             return self._function(*arguments)
         if not (self._may_be_plain and may_run_plain(*arguments)):
-            return self._compiled(*arguments)
+            return self._run_compiled(*arguments)
         _this_thread.plain = True
         try:
             with np.errstate(all="ignore"):
