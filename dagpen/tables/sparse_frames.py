@@ -55,12 +55,15 @@ def values_of(data: pd.DataFrame) -> Matrix:
     return to_matrix(data) if is_sparse(data) else data.to_numpy()
 
 
-def _column(numbers: Floats, rows: Any, samples: int) -> Any:
-    if hasattr(pd.arrays.SparseArray, "from_indices"):
-        return pd.arrays.SparseArray.from_indices(numbers, rows, samples, fill_value=0.0)
-    from pandas._libs.sparse import IntIndex  # older pandas has no public way that is quick
-
-    return pd.arrays.SparseArray(numbers, IntIndex(samples, rows), fill_value=0.0)
+def _with_zeros(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas 3.0 takes the cells that a sparse matrix leaves out for missing ones."""
+    if is_sparse(frame):
+        return frame
+    arrays = {
+        name: pd.arrays.SparseArray(column.array.sp_values, column.array.sp_index, fill_value=0.0)
+        for name, column in frame.items()
+    }
+    return pd.DataFrame(arrays, copy=False)
 
 
 def to_frame(values: Matrix, index: Any, columns: Any) -> pd.DataFrame:
@@ -70,15 +73,9 @@ def to_frame(values: Matrix, index: Any, columns: Any) -> pd.DataFrame:
         values = values.astype(np.float64).toarray()
     if not sparse.issparse(values):
         return pd.DataFrame(values, index, columns, copy=False)
-    matrix = sparse.csc_array(values)
+    matrix = sparse.csc_array(values, dtype=np.float64)
     matrix.sum_duplicates()
-    rows, numbers = np.asarray(matrix.indices, np.int32), np.asarray(matrix.data, np.float64)
-    # DataFrame.sparse.from_spmatrix would turn the zeros into missing cells, from pandas 3 on.
-    arrays = [
-        _column(numbers[part], rows[part], samples)
-        for part in map(slice, matrix.indptr[:-1], matrix.indptr[1:])
-    ]
-    frame = pd.DataFrame(dict(enumerate(arrays)), copy=False)
+    frame = _with_zeros(pd.DataFrame.sparse.from_spmatrix(matrix))
     frame.columns = columns
     if index is not None:
         frame.index = index
