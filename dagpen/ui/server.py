@@ -1,70 +1,86 @@
-"""Starting the dashboard. The server comes up first, and the browser loads while dagpen does."""
+"""Starting and stopping the dashboard. The browser loads Streamlit's scripts while dagpen loads."""
 
+import asyncio
 import gc
 import os
+import signal
 import sys
 import threading
-import time
-from contextlib import suppress
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
 from importlib import import_module
-from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from dagpen.resources import ROOT
+from dagpen.ui.streamlit_internals import options_from_environment
 
-page_shown, _imported = threading.Event(), threading.Event()
-_LONGEST_WAIT_SECONDS, _DRAWING_SECONDS = 15, 1.0
-
-
-def _hold_pages(*_: Any) -> None:
-    """Two threads that import one package at once can each find it half made."""
-    sys.setprofile(None)
-    if threading.current_thread().name.startswith("ScriptRunner"):
-        _imported.wait()
+ADDRESS = "127.0.0.1"
+_STOP_SIGNALS = {"SIGINT", "SIGTERM", "SIGQUIT", "SIGBREAK"}  # each system has some of them
+_imported = threading.Event()
 
 
-def _wait_for_server() -> None:
-    from streamlit.runtime import Runtime, RuntimeState
-
-    while not Runtime.exists() or Runtime.instance().state is RuntimeState.INITIAL:
-        time.sleep(0.01)
-    time.sleep(0.05)  # it opens the browser next
-
-
-def _load() -> None:
+def _import_pages() -> None:
     try:
-        _wait_for_server()
-        from dagpen.estimation.running import compiled
-
-        compiled.warming_up.set()
-        for module in ("frame.page", "network.edge_panel"):
-            import_module(f"dagpen.ui.{module}")
+        import_module("dagpen.estimation.running.compiled").warming_up.set()
+        import_module("dagpen.ui.frame.page")
+        import_module("dagpen.ui.network.edge_panel")
     finally:
         gc.freeze()
         gc.enable()
-        threading.setprofile(None)
         _imported.set()
-    if page_shown.wait(_LONGEST_WAIT_SECONDS):
-        time.sleep(_DRAWING_SECONDS)
-    import_module("dagpen.workbench.warm_up").load_kernels()
 
 
-def _skip_search_for_components() -> None:
-    """Streamlit reads every installed package's metadata for components; ours are not packaged."""
-    with suppress(ImportError):
-        scanner: Any = import_module("streamlit.components.v2.manifest_scanner")
-        scanner.scan_component_manifests = lambda *_, **__: []
+def _after_imports(app: ASGIApp) -> ASGIApp:
+    """Pages wait, because two threads that import one package at once can find it half made."""
+
+    async def waiting(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "websocket" and not _imported.is_set():
+            await asyncio.to_thread(_imported.wait)
+        await app(scope, receive, send)
+
+    return waiting
+
+
+def _quit() -> None:
+    """Save, and end at once.
+
+    An orderly exit waits without limit for every open request and for every thread that is busy
+    with a fit or a download, although nobody is left to receive their results.
+    """
+    try:
+        if _imported.is_set():
+            import_module("dagpen.workbench.keeping.autosave").flush_all()
+    finally:
+        os._exit(0)
+
+
+@asynccontextmanager
+async def _lifespan(_: st.App, open_browser: bool) -> AsyncIterator[None]:
+    loop = asyncio.get_running_loop()
+    for stop in signal.Signals:
+        if stop.name in _STOP_SIGNALS:
+            signal.signal(stop, lambda *_: loop.call_soon_threadsafe(_quit))
+    threading.Thread(target=_import_pages, daemon=True).start()
+    if open_browser:
+        port, path = st.get_option("server.port"), st.get_option("server.baseUrlPath")
+        url = f"http://{ADDRESS}:{port}/{path.strip('/')}"
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    yield
 
 
 def serve(port: int | None, open_browser: bool, autosave: bool) -> None:
     gc.disable()  # imports make many objects and no garbage
-    from streamlit.web import cli
-
-    _skip_search_for_components()
     if not autosave:
         os.environ["DAGPEN_AUTOSAVE"] = "0"
-    threading.setprofile(_hold_pages)
-    threading.Thread(target=_load, daemon=True).start()
-    options = ["--server.address=127.0.0.1", f"--server.headless={not open_browser}"]
+    options = options_from_environment() | {"server.address": ADDRESS, "server.headless": True}
     if port is not None:
-        options.append(f"--server.port={port}")
-    cli.main(["run", str(ROOT / "app.py"), *options], prog_name="streamlit")
+        options["server.port"] = port
+    script = ROOT / "app.py"
+    sys.argv = [str(script)]  # Streamlit reads .streamlit/ from beside the program that it runs in
+    lifespan = partial(_lifespan, open_browser=open_browser)
+    st.App(script, lifespan=lifespan, middleware=[Middleware(_after_imports)]).run(config=options)

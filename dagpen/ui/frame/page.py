@@ -10,13 +10,13 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.figures.graphs.on_screen import graph_style
-from dagpen.ui import server
 from dagpen.ui.data import ordering_editor
 from dagpen.ui.frame import sidebar
 from dagpen.ui.frame.draw_order import postponing, unhurried
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.widgets import notice
 from dagpen.ui.visit import idle_tabs, kept_work, state
+from dagpen.workbench import warm_up
 from dagpen.workbench.bench import Workbench
 
 PAGES = {
@@ -99,4 +99,4 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     for part in postponed:
         with guard(remedies=False):
             part()
-    server.page_shown.set()
+    warm_up.start()

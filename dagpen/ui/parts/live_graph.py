@@ -13,7 +13,6 @@ from streamlit.components.v1 import declare_component
 
 from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_scripts
 from dagpen.figures.graphs.scene import Scene
-from dagpen.ui.frame.draw_order import let_browser_draw
 from dagpen.ui.parts.widgets import callback
 from dagpen.ui.visit import state
 
@@ -92,7 +91,6 @@ def draw(
         on_width_change=callback((key, "width"), on_resize),
         on_picked_change=lambda: None,
     )
-    let_browser_draw()
     edge = result.get("picked")
     if not edge or not {edge["source"], edge["target"]} <= set(named):
         return None
