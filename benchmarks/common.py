@@ -1,12 +1,17 @@
 """Timing and memory for the benchmarks."""
 
+import io
 import multiprocessing
 import statistics
+import subprocess
+import tarfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+
+ROOT = Path(__file__).parents[1]
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -33,6 +38,14 @@ def peak_megabytes() -> float:
 def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
+
+
+def checked_out(commit: str, folder: Path) -> Path:
+    """A copy of that commit's files, inside `folder`."""
+    packed = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(folder / "beside", filter="data")
+    return folder / "beside"
 
 
 def header(*cells: str) -> None:

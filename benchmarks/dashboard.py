@@ -1,11 +1,10 @@
-"""The dashboard in Chromium, beside the first release: start-up, redrawing, ten visitors."""
+"""The dashboard in Chromium, beside another commit if one is named: start, redraw, ten visitors."""
 
+import argparse
 import compileall
-import io
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections import defaultdict
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
-from common import header, row
+from common import checked_out, header, row
 from playwright.sync_api import Browser, sync_playwright
 
 import dagpen
@@ -23,8 +22,8 @@ from dagpen.evaluation.simulation import Scenario, simulate
 sys.path.append(str(Path(__file__).parents[1] / "tests/browser"))
 from driver import CHROMIUM, QUIET, ROOT, Visit, dashboard, free_port
 
-RELEASE, ROUNDS, LATER_STARTS = "22a26b5", 3, 5
-# Something that differs for each new pair of graphs, once both are drawn. The release has a frame.
+LATER_STARTS = 5
+# Something that differs for each new pair of graphs, once both are drawn, in a frame or not.
 _DRAWN = """() => {
     const frame = document.querySelector("iframe")?.contentDocument;
     const boxes = [...(frame ?? document).querySelectorAll(".graph[data-drawn]")];
@@ -107,39 +106,48 @@ def one_round(
     visit.context.close()
 
 
-def beside_the_release(browser: Browser, folder: Path) -> None:
-    packed = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-        archive.extractall(folder / RELEASE, filter="data")
-    times: dict[Path, dict[str, list[float]]] = {
-        source: defaultdict(list) for source in (folder / RELEASE, ROOT)
-    }
+def start_and_redraw(browser: Browser, folder: Path, beside: str | None, repeats: int) -> None:
+    sources = [checked_out(beside, folder), ROOT] if beside else [ROOT]
+    times: dict[Path, dict[str, list[float]]] = {source: defaultdict(list) for source in sources}
     for source in times:
         compileall.compile_dir(source / "dagpen", quiet=1)  # as an installation does
-    for number in range(ROUNDS):
+    for number in range(repeats):
         rounds = [
             one_round(browser, source, folder / f"round-{number}-{index}", times[source])
             for index, source in enumerate(times)
         ]
         list(zip(*rounds, strict=True))  # they take turns, as the machine's speed drifts
-    then, now = times.values()
-    header("Median seconds", RELEASE, "Now", "Ratio", "Slowest now")
+    now, then = times[ROOT], times[sources[0]]
+    header("Seconds", "Median", "Slowest", *([f"Median of {beside}", "Ratio"] if beside else []))
     for name in now:
-        a, b = statistics.median(then[name]), statistics.median(now[name])
-        row(name, f"{a:.2f}", f"{b:.2f}", f"{b / a:.2f}", f"{max(now[name]):.2f}")
+        ours, theirs = statistics.median(now[name]), statistics.median(then[name])
+        figures = ours, max(now[name]), *([theirs, ours / theirs] if beside else [])
+        row(name, *(f"{figure:.2f}" for figure in figures))
+
+
+def crowds(browser: Browser, folder: Path, waves: int) -> None:
+    # Closed visits are let go at once here; by default that takes two minutes.
+    with dashboard(folder, STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as (address, server):
+        for wave in range(waves):
+            ten_visitors(browser, address, folder, 10 * wave)
+            megabytes = psutil.Process(server.pid).memory_info().rss / 1e6
+            print(f"Wave {wave + 1} of ten: all right; server at {megabytes:.0f} MB", flush=True)
+        began = time.perf_counter()
+    print(f"The server stopped in {time.perf_counter() - began:.2f} s")
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", metavar="COMMIT", help="to take turns with this checkout")
+    parser.add_argument("--rounds", type=int, default=3, help="of a first start and five later")
+    parser.add_argument("--waves", type=int, default=4, help="of ten visitors")
+    flags = parser.parse_args()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        beside_the_release(browser, folder)
-        # Closed visits are let go at once here; by default that takes two minutes.
-        with dashboard(folder, STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as (address, server):
-            for wave in range(4):
-                ten_visitors(browser, address, folder, 10 * wave)
-                megabytes = psutil.Process(server.pid).memory_info().rss / 1e6
-                print(f"Wave {wave + 1} of ten: all right; server at {megabytes:.0f} MB")
+        if flags.rounds:
+            start_and_redraw(browser, Path(name), flags.beside, flags.rounds)
+        if flags.waves:
+            crowds(browser, Path(name), flags.waves)
 
 
 if __name__ == "__main__":

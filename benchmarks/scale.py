@@ -6,15 +6,26 @@ others get standardised data for free.
 
 import argparse
 import subprocess
+import sys
 import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import header, in_new_process, median_seconds, peak_megabytes, row, timed
+from common import (
+    ROOT,
+    checked_out,
+    header,
+    in_new_process,
+    median_seconds,
+    peak_megabytes,
+    row,
+    timed,
+)
 from scipy.stats import norm
 
 import dagpen
@@ -152,12 +163,50 @@ def growth() -> None:
         print(f"One resample of 10000x8000 on one core, with {name}: {seconds:.1f} s")
 
 
+def measure_from(source: Path, method: str, shape: str) -> tuple[float, float, Edges | None]:
+    """With the dagpen in `source`. A spawned process takes over this one's `sys.path`."""
+    sys.path.insert(0, str(source))
+    try:
+        return in_new_process(_measure_in, source, method, shape)
+    finally:
+        sys.path.remove(str(source))
+
+
+def _measure_in(source: Path, method: str, shape: str) -> tuple[float, float, Edges | None]:
+    assert Path(dagpen.__file__).is_relative_to(source), "another dagpen was imported"
+    return measure(method, shape)
+
+
+def beside(commit: str, shapes: list[str]) -> None:
+    header("n × p", "Method", "Seconds", f"× {commit}", "Peak MB", "Its MB", "Edges that differ")
+    with tempfile.TemporaryDirectory() as folder:
+        sources = ROOT, checked_out(commit, Path(folder))
+        for shape, method in product(shapes, METHODS):
+            turns = [[measure_from(source, method, shape) for source in sources] for _ in range(3)]
+            ours, theirs = (
+                sorted(runs, key=lambda run: run[0])[1] for runs in zip(*turns, strict=True)
+            )
+            times = f"{ours[0]:.3g}", f"{ours[0] / theirs[0]:.2f}"
+            row(
+                shape,
+                method,
+                *times,
+                f"{ours[1]:,.0f}",
+                f"{theirs[1]:,.0f}",
+                len(ours[2] ^ theirs[2]),
+            )
+
+
 def main() -> None:
     quick, peers = ["product", *METHODS], ["scikit-learn", "glmnet", "skglm"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shapes", nargs="+", default=SHAPES)
     parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--beside", metavar="COMMIT", help="compare with it, in place of the peers")
     flags = parser.parse_args()
+    if flags.beside:
+        beside(flags.beside, flags.shapes)
+        return
     header("n × p", "Contender", "Seconds", "× product", "× lasso", "Peak MB", "Edges that differ")
     for shape in flags.shapes:
         # The quick contenders take turns, so that a busy spell on the machine hits them alike.
