@@ -14,7 +14,7 @@ from importlib import import_module
 
 import streamlit as st
 from starlette.middleware import Middleware
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dagpen.resources import ROOT
 from dagpen.ui.streamlit_internals import options_from_environment
@@ -39,9 +39,14 @@ def _after_imports(app: ASGIApp) -> ASGIApp:
     """Pages wait, because two threads that import one package at once can find it half made."""
 
     async def waiting(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "websocket" and not _imported.is_set():
-            await asyncio.to_thread(_imported.wait)
-        await app(scope, receive, send)
+        async def receive_later() -> Message:
+            message = await receive()
+            # The connection itself is accepted at once, or the browser would give up on it.
+            if message["type"] == "websocket.receive" and not _imported.is_set():
+                await asyncio.to_thread(_imported.wait)
+            return message
+
+        await app(scope, receive_later, send)
 
     return waiting
 

@@ -1,7 +1,7 @@
 """All that dagpen needs of Streamlit and that Streamlit does not document.
 
 requirements.txt bounds Streamlit's version for it, and tests/ui/test_server.py shows that each
-part still acts. No other module imports from below `streamlit`, except `streamlit.components`.
+part still acts. No other module reaches into `streamlit.runtime` or `streamlit.web`.
 """
 
 import secrets

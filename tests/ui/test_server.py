@@ -117,9 +117,10 @@ def test_a_busy_server_saves_and_stops(stop, tmp_path, monkeypatch):
     largest = max(SCRIPTS.iterdir(), key=lambda path: path.stat().st_size)
     with (
         dashboard(tmp_path, [sys.executable, "-c", BUSY_DAGPEN]) as (address, server),
-        tab_at(address),
+        tab_at(address) as tab,
         socket.socket() as stalled,
     ):
+        tab.run()
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
         stalled.connect(("127.0.0.1", urlsplit(address).port))
         stalled.sendall(
