@@ -19,11 +19,12 @@ _TITLE_AND_KEY = 52
 
 
 @cache
-def graph_scripts() -> tuple[Path, Path]:
+def graph_script() -> str:
     """vis-network as pyvis ships it, and ours. pyvis's own template loads from the internet."""
     pyvis = find_spec("pyvis")  # importing it would import IPython and networkx too
     assert pyvis and pyvis.origin
-    return Path(pyvis.origin).parent / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
+    parts = Path(pyvis.origin).parent / "lib/vis-9.1.2/vis-network.min.js", _FOLDER / "graph.js"
+    return "\n".join(part.read_text(encoding="utf-8") for part in parts)
 
 
 @cache
@@ -108,7 +109,6 @@ def graph_data(
 
 
 def graph_html(scene: Scene, height: int = 530) -> str:
-    script = "\n".join(part.read_text(encoding="utf-8") for part in graph_scripts())
     return TEMPLATES.get_template("graph.html").render(
-        script=script, style=graph_style(), data=graph_data(scene, height)
+        script=graph_script(), style=graph_style(), data=graph_data(scene, height)
     )

@@ -48,11 +48,9 @@ globalThis.DagpenGraph = (() => {
       root.addEventListener("mouseleave", () => { this.engaged = false; });
       this.observer = new ResizeObserver(() => this.data && root.clientWidth && this.fit());
       this.observer.observe(root);
-      this.timer = setInterval(() => (root.isConnected ? this.followTheme() : this.destroy()), 500);
     }
 
     destroy() {
-      clearInterval(this.timer);
       this.observer.disconnect();
       this.dropPanels();
       this.root.replaceChildren();
@@ -145,7 +143,7 @@ globalThis.DagpenGraph = (() => {
       });
       const point = (cursor) => () => { box.style.cursor = cursor; };
       network.on("hoverNode", point("grab")).on("blurNode", point("")).on("blurEdge", point(""));
-      if (this.listeners.picked) network.on("hoverEdge", point("pointer"));
+      network.on("hoverEdge", () => this.listeners.picked && point("pointer")());
       network.on("afterDrawing", (context) => {
         for (const link of panel.links) if (link.labelAt) this.drawLag(context, panel, link);
         box.dataset.drawn = panel.links.length;
@@ -155,7 +153,8 @@ globalThis.DagpenGraph = (() => {
       return panel;
     }
 
-    // vis keeps the edges, for hovering and clicking. Only their shape is ours.
+    // vis keeps the edges, for hovering and clicking. Only their shape is ours. It has no option for
+    // that, so this reaches into `network.body`, and requirements.txt pins the pyvis that ships it.
     fill(panel, links) {
       const { edges, network } = panel;
       for (const { id, x, y } of this.data.nodes) if (id !== this.dragged) Object.assign(network.body.nodes[id], { x, y });
@@ -240,7 +239,7 @@ globalThis.DagpenGraph = (() => {
     }
 
     followTheme() {
-      const paper = getComputedStyle(this.root.closest(".stApp, body")).backgroundColor;
+      const paper = getComputedStyle(this.root).backgroundColor;
       if (paper === this.paper) return;
       this.dark = Number(paper.match(/\d+/)[0]) < 128;
       Object.assign(this, { paper, ink: this.dark ? "#f0f2f6" : "#20242c" });

@@ -5,6 +5,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   root.latest = data;
   root.report = setTriggerValue;
 
+  // Reported once the window has stopped changing, as each report lays the graph out anew.
   function resized(width) {
     const { laidOutFor, widest } = root.latest, wanted = Math.min(width, widest);
     clearTimeout(root.waiting);
@@ -12,13 +13,21 @@ export default function ({ data, parentElement, setTriggerValue }) {
   }
 
   function show() {
-    if (!globalThis.vis || !globalThis.DagpenGraph) return addEventListener("dagpen-graph-ready", show, { once: true });
-    const { nodes, version } = root.latest, listeners = { resized };
+    if (!root.isConnected) return;
+    if (!globalThis.DagpenGraph) return addEventListener("dagpen-graph-ready", show, { once: true });
+    const { nodes, version, pickable } = root.latest, listeners = { resized };
     listeners.moved = (name, x, y) => root.report("moved", { name, x, y });
-    if (root.latest.pickable) listeners.picked = ({ from, to, lag }) => root.report("picked", { source: nodes[from].title, target: nodes[to].title, lag });
+    if (pickable) listeners.picked = ({ from, to, lag }) => root.report("picked", { source: nodes[from].title, target: nodes[to].title, lag });
     const graph = root.graph ?? new DagpenGraph(root, listeners);
-    Object.assign(graph.listeners, listeners);
+    graph.listeners = listeners;
     if (graph.data?.version !== version) graph.show(root.latest);
+    graph.followTheme();  // Streamlit calls a component again when the theme changes
   }
   show();
+
+  return () => {
+    if (root.isConnected) return;  // only a newer call has taken over
+    clearTimeout(root.waiting);
+    root.graph?.destroy();
+  };
 }

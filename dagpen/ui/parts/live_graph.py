@@ -4,19 +4,18 @@ import hashlib
 import json
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
-from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_scripts
+from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_script
 from dagpen.figures.graphs.scene import Scene
 from dagpen.ui.parts.widgets import callback
 from dagpen.ui.visit import state
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_ANNOUNCE = '\nexport default () => { dispatchEvent(new Event("dagpen-graph-ready")); };'
 Moved = Callable[[Hashable, float, float], object]
 
 
@@ -26,25 +25,12 @@ class Picked(NamedTuple):
     lag: int | None
 
 
-_LOADER = """<script>
-globalThis.dagpenLibrary ??= Promise.all(%s.map((src) => new Promise((onload) => {
-  document.head.append(Object.assign(document.createElement("script"), { src, onload }));
-}))).then(() => dispatchEvent(new Event("dagpen-graph-ready")));
-</script>"""
-
-
-@cache
-def _version(script: Path) -> str:
-    return hashlib.sha1(script.read_bytes()).hexdigest()[:8]
-
-
 def load_library() -> None:
-    """At the top of a page, so that the browser reads it while the network is estimated."""
-    addresses = []
-    for script in graph_scripts():
-        served = declare_component(script.stem, path=script.parent)  # only to serve its folder
-        addresses.append(f"component/{served.name}/{script.name}?{_version(script)}")
-    st.html(_LOADER % json.dumps(addresses), unsafe_allow_javascript=True)
+    """At the top of a page, so that the browser reads it while the network is estimated.
+
+    It is a component of its own, which never changes, so Streamlit sends it only once.
+    """
+    st.components.v2.component("graph_library", js=graph_script() + _ANNOUNCE)(key="graph_library")
 
 
 def draw(
