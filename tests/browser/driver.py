@@ -113,7 +113,7 @@ class Visit:
     def check(self):
         """Fail at the step that went wrong, and not at a later wait for what it took away."""
         self.errors += self.page.evaluate(_CRASHES)
-        assert self.errors == []
+        assert not self.errors, "\n".join(self.errors)
         return self
 
     def finish(self):

@@ -1,0 +1,1 @@
+"""A seeded random walk through the dashboard, with a check after every step."""
