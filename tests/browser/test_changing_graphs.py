@@ -62,3 +62,10 @@ def test_a_tooltip_goes_with_its_edge(report):
     tooltip.wait_for()
     show(report, chain("abcdefgh", lag=2))
     assert not tooltip.is_visible()
+
+
+def test_a_graph_follows_the_theme_and_is_let_go_with_its_page(visit):
+    assert visit.graph("(window.shown = graph).dark") is False
+    visit.page.emulate_media(color_scheme="dark")
+    visit.page.wait_for_function("shown.dark")
+    visit.go("Prior knowledge").page.wait_for_function("shown.panels.length === 0")

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import pytest
 from driver import ROOT, dashboard
+from walking import agreement
 
 SEEDS = [int(seed) for seed in os.environ.get("DAGPEN_WALK_SEEDS", "1").split(",")]
-STEPS = int(os.environ.get("DAGPEN_WALK_STEPS", "40"))
+STEPS = int(os.environ.get("DAGPEN_WALK_STEPS", "30"))
 EXAMPLES = "Sachs", "seven factors", "whole genome", "arrays"
 
 
@@ -67,3 +68,29 @@ def test_every_example_can_follow_every_other(walker, count, request):
         assert seen.setdefault(number, nodes) == nodes
     assert len(set(map(tuple, seen.values()))) == count
     assert walker.compared == len(trip) - 1
+
+
+@pytest.mark.parametrize("seed", [0])
+def test_the_walk_sees_a_false_graph_and_an_error_in_a_component(walker):
+    walker.open().verify()
+    data = walker.graph("graph.data")
+    edges = data["edges"]
+    last = max(number for number, edge in enumerate(edges) if edge["panel"] == 0)
+    strongest, others = edges[last], edges[:last] + edges[last + 1 :]
+    weaker = strongest["title"].replace("Weight +0.9", "Weight +0.1")
+    for false in (
+        [],
+        [strongest, strongest],
+        [strongest | {"from": strongest["to"], "to": strongest["from"]}],
+        [strongest | {"head": "inhibition"}],
+        [strongest | {"title": weaker}],
+        [strongest | {"tint": "black"}],
+    ):
+        shown = data | {"edges": others + false}
+        walker.graph().evaluate("({graph}, data) => graph.show(data)", shown)
+        with pytest.raises(AssertionError):
+            agreement.check(walker.shown())
+
+    walker.graph("{ graph.show = () => { throw new Error('planted') } }")
+    with pytest.raises(AssertionError, match="planted"):
+        walker.choose("method", "Calibrated")

@@ -28,7 +28,7 @@ class Picked(NamedTuple):
 def load_library() -> None:
     """At the top of a page, so that the browser reads it while the network is estimated.
 
-    It is a component of its own, which never changes, so Streamlit sends it only once.
+    It is a component of its own, which never changes, so a redraw does not send it again.
     """
     st.components.v2.component("graph_library", js=graph_script() + _ANNOUNCE)(key="graph_library")
 

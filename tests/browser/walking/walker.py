@@ -79,15 +79,15 @@ class Walker(Visit):
     def verify(self):
         self._end_long_run()
         try:
-            self.compared += agreement.check(self._shown())
+            self.compared += agreement.check(self.shown())
         except AssertionError:  # the browser may still be drawing; a fault stays
-            self.compared += agreement.check(Visit.settle(self)._shown())
+            self.compared += agreement.check(Visit.settle(self).shown())
         logged = self.log.read_bytes()[self.log_start :].decode(errors="replace")
         assert "Traceback" not in logged, logged
         assert not self.outside, f"requests to other hosts: {self.outside}"
         return self.check()
 
-    def _shown(self):
+    def shown(self):
         return self.page.evaluate("walk.shown()")
 
     def _end_long_run(self):
@@ -239,7 +239,7 @@ class Walker(Visit):
         path = self.folder / f"{len(self.steps)}-{started.value.suggested_filename}"
         started.value.save_as(path)
         assert path.stat().st_size, "the file is empty"
-        shown = self.settle()._shown()
+        shown = self.settle().shown()
         if path.suffix == ".dagpen":
             self.uploads.saved.append(path)
         elif path.suffix == ".html":
