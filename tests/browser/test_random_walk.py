@@ -8,7 +8,7 @@ import pytest
 from driver import ROOT, dashboard
 from walking import agreement
 
-SEEDS = [int(seed) for seed in os.environ.get("DAGPEN_WALK_SEEDS", "1").split(",")]
+SEEDS = [int(seed) for seed in os.environ.get("DAGPEN_WALK_SEEDS", "4").split(",")]
 STEPS = int(os.environ.get("DAGPEN_WALK_STEPS", "30"))
 EXAMPLES = "Sachs", "seven factors", "whole genome", "arrays"
 
