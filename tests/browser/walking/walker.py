@@ -16,7 +16,7 @@ from walking.uploads import Uploads
 
 _IN_PAGE = Path(__file__).with_name("in_page.js")
 PATIENCE_MS, LONG_RUN_MS, DELAY_MS = 180_000, 4000, 600
-NEEDS_THE_INTERNET = "Download from GitHub"
+NEEDS_THE_INTERNET, _NO_OPTION = "Download from GitHub", "No results"
 # How often each sort of step is taken, where the page offers it.
 WEIGHTS = {
     "control": 40,
@@ -171,10 +171,12 @@ class Walker(Visit):
         self.page.get_by_role("listbox").wait_for()
         if options.count() > 9 and self.random.random() < 0.6:
             element.fill(self.random.choice("acdeglpr123"))
+            if options.all_text_contents() == [_NO_OPTION]:
+                element.fill("")
         names = [
             (number, name)
             for number, name in enumerate(options.all_text_contents())
-            if name not in (control["value"], "No results")
+            if name not in (control["value"], _NO_OPTION)
         ]
         if names:
             number, name = self._pick(names, lambda option: option[1])
