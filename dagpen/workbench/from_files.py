@@ -28,6 +28,10 @@ def _distinct_paths(sources: Sequence[Source]) -> tuple[str, ...]:
     return ()
 
 
+def title_of(file_names: Iterable[str]) -> str:
+    return listing(file_names, 2)
+
+
 def from_sources(
     sources: Sequence[Source],
     asked: Reading,
@@ -38,7 +42,7 @@ def from_sources(
     if len(sources) == 1 and saved_analysis.recognises(sources[0]):
         return with_samples(saved_analysis.whole(sources[0], asked), samples), None
     read = read_sources(sources, asked, hints, samples)
-    title = listing((source.file_name for source in sources), 2)
+    title = title_of(source.file_name for source in sources)
     sheet = None if samples is None else samples.file_name
     files = _distinct_paths(sources) if read.repeatable and sheet != PASTED else ()
     return Analysis(title, read.table, files=files, reading=read.reading, sample_sheet=sheet), read
