@@ -17,10 +17,10 @@ from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
 from dagpen.ui.frame.page import PAGES
-from dagpen.ui.visit import closed_tabs, idle_tabs
+from dagpen.ui.visit import closed_tabs, idle_tabs, kept_work
 from dagpen.ui.visit.state import Visit
 from dagpen.workbench.examples import example_analysis
-from dagpen.workbench.keeping import work_folder
+from dagpen.workbench.keeping import disk
 
 TAB_KEYS = {
     "Network": "edge_tab",
@@ -184,11 +184,12 @@ def test_a_closed_tab_lets_go_of_its_table():
 
 
 def test_a_failed_save_is_shown_and_the_work_stays(monkeypatch, tmp_path):
+    monkeypatch.setattr(kept_work, "WAIT_SECONDS", 60)
     (tmp_path / "file").write_text("")
     monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path / "file"))
     app = opened("Network", Visit({"own": of(correlated(0, 80, 5))}, "own"))
-    app.selectbox("method").select("lasso").run().session_state.autosave.flush()
-    assert any("not being saved" in part.proto.body for part in app.run().get("html"))
+    app.selectbox("method").select("lasso").run()
+    assert any("not being saved" in part.proto.body for part in app.get("html"))
     assert app.selectbox("method").value == "lasso"
 
 
@@ -196,7 +197,7 @@ def test_without_autosave_nothing_is_written(monkeypatch):
     monkeypatch.setenv("DAGPEN_AUTOSAVE", "0")
     app = opened("Data", Visit({"own": of(correlated(0, 80, 5))}, "own"))
     app.selectbox("transform").select("arcsinh").run()
-    assert "autosave" not in app.session_state and not work_folder.root().exists()
+    assert "autosave" not in app.session_state and not disk.root().exists()
     assert app.button("undo").click().run().selectbox("transform").value == "none"
 
 

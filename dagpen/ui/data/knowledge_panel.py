@@ -1,5 +1,6 @@
 """Prior knowledge by upload, paste or pointing."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from dagpen.errors import DagpenError
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.names import Matcher
 from dagpen.io.source import Source
+from dagpen.model.analysis import Analysis
 from dagpen.text import count
 from dagpen.ui.data import upload_panel
 from dagpen.ui.parts.widgets import button, kept, remark
@@ -34,30 +36,38 @@ _PURPOSES = {
 }
 
 
-def _turn_table_if_named(sheet: Sheet) -> None:
-    """If the sheet names rows rather than variables, read the table again the other way round."""
-    visit, names = state.visit(), sheet.mentioned()
-    upload, before = visit.upload, state.analysis()
-    if upload is None or visit.slot != state.OWN:
-        return
-    matcher = Matcher(before.table.data.columns)
-    if upload.asked.transpose is False or any(name in matcher for name in names):
-        return
-    if from_files.from_sources(upload.sources, upload.asked, names)[0].reading != before.reading:
-        upload_panel.load(upload.sources, upload.asked, names)
-        state.say("These names showed how the table is laid out, so it was read again. See Data.")
+def _read_to_match(sheet: Sheet) -> upload_panel.Loaded | None:
+    """The table read again, if the sheet names its rows or uses its other names for the genes."""
+    visit, names = state.visit(), frozenset(sheet.mentioned())
+
+    def is_named(analysis: Analysis) -> bool:
+        matcher = Matcher(analysis.table.data.columns)
+        return any(name in matcher for name in names)
+
+    if visit.upload is None or visit.slot != state.OWN or is_named(state.analysis()):
+        return None
+    new, upload = replace(visit.upload, hints=names).read()
+    return upload_panel.with_earlier_choices(new, upload) if upload and is_named(new) else None
 
 
 def _read(kind: str, source: Source, sources_in_rows: bool | None) -> None:
     try:
         with st.spinner("Reading…"):
             sheet = Sheet.of(source)
-            _turn_table_if_named(sheet)
-            new, notes = from_files.with_knowledge(state.analysis(), kind, sheet, sources_in_rows)
+            again = _read_to_match(sheet)
+            analysis = again.analysis if again else state.analysis()
+            new, notes = from_files.with_knowledge(analysis, kind, sheet, sources_in_rows)
     except DagpenError as error:
         state.say(f"{error} The prior knowledge is unchanged.", "error")
         return
-    state.adopt(new)
+    if again:
+        state.say(
+            "The table was read again, so that its variables go by these names. Your choices for "
+            f"it were kept{', except as follows' if again.cautions else ''}."
+        )
+        again._replace(analysis=new).adopt()
+    else:
+        state.adopt(new)
     for index, note in enumerate(notes):
         state.say(note, "caution" if index else "note")
 

@@ -1,17 +1,20 @@
 """How the table was read, open to change."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from dagpen.io import workbooks
 from dagpen.io.delimited import SEPARATORS
+from dagpen.io.tables import formats
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE
 from dagpen.ui.data.upload_panel import load
-from dagpen.ui.parts.widgets import bound, button, notice, notices
+from dagpen.ui.parts.widgets import bound, button, notice, notices, remark
 from dagpen.ui.visit import state
+from dagpen.workbench.uploads import Upload
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
 
@@ -32,7 +35,7 @@ _CHANGEABLE = (*_TAKEN, ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, "cou
 MOST_LISTED = 2000
 
 
-def _columns(upload: state.Upload, roles: Mapping[str, str]) -> None:
+def _column_roles(upload: Upload, roles: Mapping[str, str]) -> None:
     asked = upload.asked
     unusual = sorted(roles, key=lambda name: roles[name] in _TAKEN[:2])[:MOST_LISTED]
     offered = [name for name in unusual if roles[name] in _CHANGEABLE]
@@ -46,10 +49,7 @@ def _columns(upload: state.Upload, roles: Mapping[str, str]) -> None:
         kept = [
             name for name in dict.fromkeys([*(asked.keep_columns or ()), *out]) if name not in names
         ]
-        load(
-            upload.sources,
-            replace(asked, keep_columns=tuple(kept) or None, ignore_columns=tuple(ignored) or None),
-        )
+        load(upload.asking(keep_columns=tuple(kept) or None, ignore_columns=tuple(ignored) or None))
 
     with st.expander("What each column became", expanded=DOUBTFUL_ROLE in roles.values()):
         left, right = st.columns(2)
@@ -71,12 +71,17 @@ def _columns(upload: state.Upload, roles: Mapping[str, str]) -> None:
         )
 
 
-def _reading_controls(upload: state.Upload) -> None:
-    used = upload.read.reading if upload.read else upload.asked
+def _reading_controls(upload: Upload) -> None:
+    """Only those that apply to the files' format, even if they could not be read."""
+    offered = upload.options
+    asked = {name: value for name, value in asdict(upload.asked).items() if value is not None}
+    used = offered.used if offered else upload.asked
+    if state.visit().failed:  # what was asked is shown, so that it can be taken back
+        used = replace(used, **asked)
 
     def control(widget: Any, label: str, name: str, help: str, **options: Any) -> None:
         def store(value: Any) -> None:
-            load(upload.sources, replace(upload.asked, **{name: value}))
+            load(upload.asking(**{name: value}))
 
         bound(widget, label, getattr(used, name), store, key=f"read_{name}", help=help, **options)
 
@@ -92,12 +97,12 @@ def _reading_controls(upload: state.Upload) -> None:
         )
 
     with st.container(horizontal=True):
-        for name, values in (upload.read.choices if upload.read else {}).items():
+        for name, values in (offered.choices if offered else {}).items():
             words = {
                 value: {True: "applied", False: "not applied"}.get(value, value) for value in values
             }
             choice(_CHOICES[name][0], name, words, _CHOICES[name][1])
-        if upload.read and used.decimal is None:  # its format leaves nothing else to guess
+        if any(map(formats.recognising, upload.sources)):  # nothing else is left to guess
             return
         choice(
             "Each row is",
@@ -105,21 +110,21 @@ def _reading_controls(upload: state.Upload) -> None:
             {False: "a sample", True: "a variable"},
             "Choose “a variable” if your genes are in rows.",
         )
-        if upload.read and upload.read.sheets:
-            sheets = {sheet: sheet for sheet in upload.read.sheets}
+        if offered and offered.sheets:
+            sheets = {sheet: sheet for sheet in offered.sheets}
             choice("Sheet", "sheet", sheets, "The sheet that holds the measurements.")
-        else:
+        elif not all(map(workbooks.is_workbook, upload.sources)):
             choice(
                 "Separator",
                 "separator",
-                SEPARATORS | _own(used.separator, SEPARATORS),
+                SEPARATORS | _if_unlisted(used.separator, SEPARATORS),
                 "What stands between two cells.",
             )
             encodings = {name: name for name in _ENCODINGS}
             choice(
                 "Encoding",
                 "encoding",
-                encodings | _own(used.encoding, encodings),
+                encodings | _if_unlisted(used.encoding, encodings),
                 "Change this if letters such as κ or µ look wrong.",
             )
         choice(
@@ -146,7 +151,7 @@ def _reading_controls(upload: state.Upload) -> None:
         )
 
 
-def _own(value: str | None, offered: dict[str, str]) -> dict[str, str]:
+def _if_unlisted(value: str | None, offered: dict[str, str]) -> dict[str, str]:
     return {} if value is None or value in offered else {value: value}
 
 
@@ -156,14 +161,20 @@ def _forget_failure() -> None:
 
 def how_it_was_read() -> None:
     visit = state.visit()
-    upload = visit.failed or (visit.upload if visit.slot == state.OWN else None)
+    upload = visit.upload if visit.slot == state.OWN else None
     if visit.failed:
+        upload = visit.failed.upload
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            notice(f"{visit.failed.failure} The current analysis is unchanged.", "error")
+            notice(f"{visit.failed.reason} The current analysis is unchanged.", "error")
             button("Dismiss", _forget_failure, help="Give up on that file.")
     if upload:
         _reading_controls(upload)
-    if upload and upload.read and upload.read.roles:
-        _columns(upload, upload.read.roles)
+    elif visit.slot == state.OWN:
+        remark(
+            "The original file is not at hand, so how it was read cannot be changed. To get those "
+            "controls back, load the file again above; your choices that fit it will stay."
+        )
+    if upload and upload.options and upload.options.roles:
+        _column_roles(upload, upload.options.roles)
     if not visit.failed:
         notices(state.analysis().table.notes)

@@ -1,23 +1,24 @@
 """The analyses that were kept for this browser."""
 
 from collections.abc import Callable
-from datetime import datetime
 from functools import partial
 
 import streamlit as st
 
+from dagpen.errors import DagpenError
 from dagpen.ui.parts.widgets import button, remark
 from dagpen.ui.visit import kept_work, state
 from dagpen.workbench.keeping.autosave import Autosave
-from dagpen.workbench.keeping.work_folder import MOST_DAYS, Record
+from dagpen.workbench.keeping.pruning import MOST_DAYS
+from dagpen.workbench.keeping.records import Record
 
 
 def _open(saver: Autosave, record: Record) -> None:
-    if analysis := kept_work.opened(saver, record):
+    if found := kept_work.opened(saver, record):
         if record.slot == state.OWN:
-            state.adopt_own(analysis, None)
+            state.adopt_own(found.analysis, found.upload)
         else:
-            state.adopt(analysis, record.slot)
+            state.adopt(found.analysis, record.slot)
 
 
 def _forget(saver: Autosave, copies: list[Record] | None) -> None:
@@ -39,25 +40,25 @@ def _forget(saver: Autosave, copies: list[Record] | None) -> None:
     )
 
 
-def _closing(action: Callable[..., None], *arguments: object) -> None:
+def _close_list_and(action: Callable[..., None], *arguments: object) -> None:
     state.visit().submissions += 1
     action(*arguments)
 
 
 def _row(saver: Autosave, copies: list[Record]) -> None:
     record = copies[0]
-    when, key = datetime.fromtimestamp(record.saved_at), record.path.stem
+    key = record.path.stem
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        remark(f"{record.title}: {record.summary}. {when.day} {when:%b, %H:%M}")
+        remark(f"{record.title}: {record.summary}. {kept_work.time_of(record)}")
         button(
             "Open",
-            partial(_closing, _open, saver, record),
+            partial(_close_list_and, _open, saver, record),
             key=f"open_{key}",
             help="Undo brings back what is open now.",
         )
         button(
             "Forget",
-            partial(_closing, _forget, saver, copies),
+            partial(_close_list_and, _forget, saver, copies),
             key=f"forget_{key}",
             help="Deletes the kept copy, for good. Your own files stay.",
         )
@@ -69,7 +70,11 @@ def show() -> None:
     key = f"recent_{state.visit().submissions}"  # a new key closes it
     popover = st.popover("Recent", key=key, help="Open or forget an earlier analysis.")
     with popover, st.container(width=520, gap="xsmall"):
-        recent = saver.recent()
+        try:
+            recent = saver.recent()
+        except DagpenError as error:
+            remark(str(error))
+            return
         remark(
             f"dagpen keeps your work on this computer for {MOST_DAYS} days, for this browser only."
             + " Nothing is kept yet." * (not recent)
@@ -79,6 +84,6 @@ def show() -> None:
         if recent:
             button(
                 "Forget all",
-                partial(_closing, _forget, saver, None),
+                partial(_close_list_and, _forget, saver, None),
                 help="Deletes all kept copies, for good, and closes what is open.",
             )

@@ -1,8 +1,9 @@
 """Loading a table, and changing how it is read."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -11,89 +12,93 @@ from dagpen.errors import DagpenError
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
-from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import dense_frame
+from dagpen.text import in_words
 from dagpen.ui.data import recent_panel
-from dagpen.ui.parts.widgets import guarded, remark
+from dagpen.ui.parts.widgets import remark
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
 from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.carrying_over import carried_over, mostly_same_names, same_numbers
+from dagpen.workbench.uploads import Upload
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
 
 
+class Loaded(NamedTuple):
+    """A table that is ready to become the user's own, and what to say when it does."""
+
+    analysis: Analysis
+    upload: Upload | None
+    set_aside: Analysis | None = None
+    cautions: Sequence[str] = ()
+
+    def adopt(self) -> None:
+        state.visit().failed = None
+        state.adopt_own(self.analysis, self.upload, self.set_aside)
+        for caution in self.cautions:
+            state.say(caution, "caution")
+
+
+def _as_another_reading(new: Analysis, upload: Upload, own: Analysis) -> Loaded:
+    """If something does not fit, the analysis is set aside for a later reading to take up."""
+    visit = state.visit()
+    earlier, aside = own, visit.set_aside
+    if aside and not _same_variables(new, own) and _same_variables(new, aside):
+        earlier = replace(aside, settings=own.settings)
+        aside = own if own.knowledge != new.knowledge else None
+    analysis, cautions = carried_over(earlier, new, visit.memo)
+    if cautions:
+        aside = earlier
+        cautions[-1] += " Undo, or Recent, brings back the analysis as it was."
+    return Loaded(analysis, upload, aside, cautions)
+
+
 def _same_variables(new: Analysis, earlier: Analysis) -> bool:
-    return bool(new.table.data.columns.isin(earlier.table.data.columns).mean() > 0.5)
+    return mostly_same_names(new.table, earlier.table) or same_numbers(new.table, earlier.table)
 
 
-def _carried_over(new: Analysis, before: state.Upload | None) -> tuple[Analysis, Analysis | None]:
-    """Keep what was said of an earlier version of the table, or of its reading `before`.
-
-    Also returns the analysis that does not fit this reading, for a later one to take up again.
-    """
-    own, aside = state.visit().analyses.get(state.OWN), before.set_aside if before else None
+def _as_new_data(new: Analysis, upload: Upload, own: Analysis | None) -> Loaded:
+    """Other numbers may need another preparation, but what is known of the variables holds."""
     new = replace(new, settings=(own or state.analysis()).settings)
-    earlier = next((one for one in (own, aside) if one and _same_variables(new, one)), None)
-    if before and earlier is not own:
-        aside = own if earlier or (own and own.knowledge != new.knowledge) else aside
-        if earlier is None and aside:
-            state.say(
-                "Read this way, the file has other variables. Your prior knowledge waits until "
-                "you read it as before.",
-                "caution",
-            )
-    if earlier is None:
-        return new, aside
-    if before is None:
-        if earlier.knowledge != new.knowledge:
-            state.say(
-                "The variables are mostly the same as before, so your prior knowledge was kept."
-            )
-        return replace(new, knowledge=earlier.knowledge, skeleton=earlier.skeleton), None
-    whole = replace(
-        earlier,
-        table=new.table,
-        reading=new.reading,
-        files=new.files,
-        sample_sheet=new.sample_sheet,
-        settings=new.settings,
-    )
-    try:
-        Workbench(whole, state.visit().memo).prepared  # noqa: B018 (raises if it cannot be used)
-    except DagpenError as error:
-        state.say(f"The preparation was reset, because it no longer fits. {error}", "caution")
-        whole = replace(
-            whole, preparation=new.preparation, protocol=new.protocol, comparison=new.comparison
-        )
-    return whole, aside
+    if own is None or not mostly_same_names(new.table, own.table):
+        return Loaded(new, upload)
+    if own.knowledge != new.knowledge:
+        state.say("The variables are mostly the same as before, so your prior knowledge was kept.")
+    parts = {
+        "preparation": own.preparation != new.preparation,
+        "time course or interventions": own.protocol != new.protocol,
+    }
+    if left := [words for words, was_set in parts.items() if was_set]:
+        state.say(f"These are other data, so they start without the earlier {in_words(left)}.")
+    return Loaded(replace(new, knowledge=own.knowledge, skeleton=own.skeleton), upload)
 
 
-def load(
-    sources: Sequence[Source],
-    asked: Reading,
-    hints: Iterable[str] = (),
-    samples: Source | None = None,
-) -> None:
+def with_earlier_choices(new: Analysis, upload: Upload) -> Loaded:
+    """Every table that is read from files comes through here. Raises if it cannot be used."""
+    visit = state.visit()
+    own, held = visit.analyses.get(state.OWN), visit.upload.sources if visit.upload else ()
+    same_files = [one.content for one in held] == [one.content for one in upload.sources]
+    if own and (same_files or same_numbers(own.table, new.table)):
+        loaded = _as_another_reading(new, upload, own)
+    else:
+        loaded = _as_new_data(new, upload, own)
+    Workbench(loaded.analysis, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
+    return loaded
+
+
+def load(upload: Upload) -> None:
     """Read and adopt. If that fails the analysis stays, and the files wait for other options."""
-    visit, read, aside = state.visit(), None, None
-    before = visit.upload if visit.upload and visit.upload.sources == tuple(sources) else None
-    hints = frozenset(hints or (before.hints if before else ()))
-    samples = samples or (before.samples if before else None)
     try:
         with st.spinner("Reading…", show_time=True):
-            new, read = from_files.from_sources(sources, asked, hints, samples)
-            if read is not None:
-                new, aside = _carried_over(new, before)
-                Workbench(new, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
+            new, read = upload.read()
+            upload = read or upload
+            loaded = with_earlier_choices(new, read) if read else Loaded(new, None)
     except DagpenError as error:
-        visit.failed = state.Upload(tuple(sources), asked, read, str(error))
-        return
-    visit.failed = None
-    state.adopt_own(
-        new,
-        state.Upload(tuple(sources), asked, read, None, hints, samples, aside) if read else None,
-    )
+        state.visit().failed = state.FailedUpload(upload, str(error))
+    else:
+        loaded.adopt()
 
 
 def given_sources(
@@ -145,18 +150,29 @@ def _added_as_sheet(source: Source) -> bool:
             "error",
         )
         return True
-    if upload is not None:
-        load(upload.sources, upload.asked, samples=source)
-    else:
-        guarded(
-            lambda: state.adopt(from_files.with_samples(visit.analyses[slot], source), state.OWN)
-        )()
-    if (
-        upload is not None and visit.failed
-    ):  # the table is fine, so its reading controls are not wanted
-        state.say(f"{visit.failed.failure} Nothing was changed.", "error")
-        visit.failed = None
+    try:
+        with st.spinner("Reading…", show_time=True):
+            if upload is None:
+                loaded = Loaded(from_files.with_samples(visit.analyses[slot], source), None)
+            else:
+                new, read = upload.with_sample_sheet(source).read()
+                loaded = with_earlier_choices(new, read or upload)
+        loaded.adopt()
+    except DagpenError as error:
+        state.say(f"{error} Nothing was changed.", "error")
     return True
+
+
+def _asking_as_before(upload: Upload) -> Upload:
+    """If these are the files that the user's table lacks, they are read as they were then."""
+    visit = state.visit()
+    own, names = visit.analyses.get(state.OWN), [source.file_name for source in upload.sources]
+    if own and not visit.upload and own.title == from_files.title_of(names):
+        with suppress(DagpenError), st.spinner("Reading…", show_time=True):
+            as_before = replace(upload, asked=own.reading)
+            if same_numbers(as_before.read()[0].table, own.table):
+                return as_before
+    return upload
 
 
 def upload() -> None:
@@ -172,7 +188,7 @@ def upload() -> None:
     )
     if sources:
         if len(sources) > 1 or not _added_as_sheet(sources[0]):
-            load(sources, Reading())
+            load(_asking_as_before(Upload(tuple(sources))))
         st.rerun()
 
 

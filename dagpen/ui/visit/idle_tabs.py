@@ -15,8 +15,8 @@ TICK_SECONDS, IDLE_SECONDS, MOST_IDLE_BYTES = 30, 15 * 60, 50_000_000
 def _held_bytes(visit: state.Visit) -> int:
     works = [*visit.history.past, *visit.history.future, visit.work]
     tables = {table for work in works for table in state.own_tables(work)}
-    uploads = filter(None, [visit.failed, *(work.upload for work in works)])
-    files = {id(source): len(source.content) for one in uploads for source in one.sources}
+    uploads = filter(None, [visit.failed and visit.failed.upload, *(work.upload for work in works)])
+    files = {id(source): len(source.content) for one in uploads for source in one.files}
     return sum(files.values()) + sum(8 * stored_cells(table.data) for table in tables)
 
 
@@ -34,15 +34,8 @@ def _let_go(visit: state.Visit) -> None:
 
 
 @st.fragment(run_every=TICK_SECONDS)
-def _watch() -> None:
-    visit, saver, session = state.visit(), state.autosave(), st.session_state
-    if saver and saver.failure:
-        saver.note({})  # tries again
-        notice(
-            f"Your work is not being saved, because {saver.failure}. It is still open here; keep "
-            "it with Save analysis on the Export page.",
-            "error",
-        )
+def _let_go_if_idle() -> None:
+    visit, session = state.visit(), st.session_state
     if session.used_at is not None and not all(job.wait() for job in visit.jobs.values()):
         session.used_at = time.monotonic()
     if session.used_at is not None and time.monotonic() - session.used_at > IDLE_SECONDS:
@@ -69,5 +62,6 @@ def is_awake() -> bool:
             kept_work.restore(saver)
         visit.emptied = False
     session.used_at = time.monotonic()
-    _watch()
+    kept_work.warn_if_unsaved()
+    _let_go_if_idle()
     return True

@@ -1,94 +1,117 @@
-"""Bringing back a tab's work after a reload, a break or a restart."""
+"""Bringing back a tab's work after a reload, a break or a restart; warning if it is not saved."""
 
 import os
-import re
-import secrets
 import threading
-from pathlib import Path
-from typing import Any
+from contextlib import suppress
+from datetime import datetime
 
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.model.analysis import Analysis
-from dagpen.ui.parts.widgets import guarded
-from dagpen.ui.visit import state
-from dagpen.workbench.keeping import work_folder
-from dagpen.workbench.keeping.autosave import Autosave
-from dagpen.workbench.keeping.work_folder import Record
+from dagpen.ui.parts.widgets import notice
+from dagpen.ui.visit import browser_key, state
+from dagpen.workbench.keeping import disk, pruning
+from dagpen.workbench.keeping.autosave import NOT_ON_DISK, Autosave
+from dagpen.workbench.keeping.records import Record
+from dagpen.workbench.keeping.work_folder import Opened
 
-COOKIE = "dagpen_key"
-_KEY, _TAB = re.compile(r"[\w-]{43}", re.ASCII), re.compile("[0-9a-f]{16}")
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-
-
-def _fits(pattern: re.Pattern[str], text: Any) -> bool:
-    return isinstance(text, str) and pattern.fullmatch(text) is not None
+# A page waits this long to hear how a save went. After that it asks again every so often.
+WAIT_SECONDS, ASKING_SECONDS = 0.1, 1
+_LOST = "Your last changes could not be written to the disk, and were lost when dagpen stopped."
 
 
-def opened(saver: Autosave, record: Record) -> Analysis | None:
-    """Says what is wrong with a damaged one."""
+def time_of(record: Record) -> str:
+    when = datetime.fromtimestamp(record.saved_at)
+    return f"{when.day} {when:%b, %H:%M}"
+
+
+def opened(saver: Autosave, record: Record) -> Opened | None:
+    """Says what is wrong with one that does not open whole."""
     try:
-        analysis, whole = saver.folder.open(record)
+        found = saver.open(record)
     except DagpenError as error:
-        state.say(
-            f"{record.title} could not be brought back: {error} Recent, on the Data page, can "
-            "forget it.",
-            "error",
-        )
+        state.say(f"{record.title} could not be brought back: {error}", "error")
         return None
-    if not whole:
+    if not found.whole:
         state.say(
-            f"The kept settings of {analysis.title} were damaged, so it opens as it was first "
-            "loaded.",
+            f"The kept settings of {found.analysis.title} were damaged, so it opens as it was "
+            "first loaded.",
             "caution",
         )
-    return analysis
+    return found
 
 
 def restore(saver: Autosave, parent: str | None = None) -> None:
-    records = saver.to_return_to(parent)
-    if not records:
+    try:
+        records = saver.to_return_to(parent)
+    except DagpenError as error:
+        state.say(str(error), "error")
         return
+    lost = any(map(saver.lost_changes, {saver.tab, *(record.tab for record in records)}))
+    if not records:
+        if lost:
+            state.say(f"Your last work is gone. {_LOST}", "caution")
+        return
+    latest = records[0]
     with st.spinner("Opening your work…", show_time=True):
         found = {r.slot: one for r in reversed(records) if (one := opened(saver, r))}
-    state.start_from(found, records[0].slot)
-    visit = state.visit()
-    # From here on this tab has its own records, which no other tab changes.
-    saver.note({slot: found[slot] for slot in found if slot != visit.slot})
-    saver.note({visit.slot: state.analysis()})
-
-
-def _take_answer(answer: dict[str, Any]) -> None:
-    """This is no new tab after all, so what was kept for a new one goes."""
-    session = st.session_state
-    session.identity, guessed = answer, session.pop("autosave", None)
-    if guessed:
-        guessed.forget([record for record in guessed.records() if record.tab == guessed.tab])
-    if answer.get("key") is None:
-        state.say("This browser refuses cookies, so a reload will lose your work.", "caution")
+    analyses = {slot: one.analysis for slot, one in found.items()}
+    upload = found[state.OWN].upload if state.OWN in found else None
+    state.start_from(analyses, latest.slot, upload)
+    if len(found) == len(records):  # or else a reload is to try the same records again
+        saver.note(analyses, upload)  # this tab's own records, which no other tab changes
+        saver.hurry(WAIT_SECONDS)
+    if lost:
+        shown = f"This is older than your last work: it was saved on {time_of(latest)}."
+        state.say(f"{shown} {_LOST}", "caution")
+    elif saver.failure and latest.fingerprint != NOT_ON_DISK:
+        state.say(f"This is your work as it was last saved, on {time_of(latest)}.", "caution")
 
 
 def recognise() -> None:
-    """A tab is taken for a new one until it says otherwise, so that no page waits for it."""
+    """Call it on every run. It ends the run if the browser is yet to say whose work to open."""
     session = st.session_state
     if os.environ.get("DAGPEN_AUTOSAVE") == "0":
         return
-    if "offer" not in session:
-        held = st.context.cookies.get(COOKIE)
-        key = held if _fits(_KEY, held) else secrets.token_urlsafe(32)
-        session.identity = {"key": key, "tab": secrets.token_hex(8)}
-        session.offer = session.identity | {"cookie": COOKIE}
-        threading.Thread(target=work_folder.prune, daemon=True).start()
-
-    def on_answer() -> None:
-        if isinstance(answer := session.returning.get("answer"), dict):
-            _take_answer(answer)
-
-    mount = st.components.v2.component("returning", js=_SCRIPT)
-    mount(key="returning", data=session.offer, on_answer_change=guarded(on_answer))
-    key, tab = session.identity.get("key"), session.identity.get("tab")
-    if "autosave" not in session and _fits(_KEY, key) and _fits(_TAB, tab):
-        saver = Autosave(key, tab)
-        restore(saver, session.identity.get("parent"))
+    try:
+        identity = browser_key.identity()
+    except OSError as error:
+        notice(
+            f"The folder of kept work cannot be read just now ({error.strerror}), so your work is "
+            "neither brought back nor saved. Reload the page to try again.",
+            "error",
+        )
+        return
+    if identity is None:
+        notice("Opening your work…")
+        st.stop()
+    if identity == session.get("identity"):
+        return
+    if guessed := session.pop("autosave", None):  # this is no new tab after all
+        with suppress(DagpenError):
+            guessed.forget([record for record in guessed.records() if record.tab == guessed.tab])
+    if identity.key:
+        saver = Autosave.of(identity.key, identity.tab)
+        restore(saver, identity.parent)
         session.autosave = saver
+        threading.Thread(target=pruning.prune, args=[disk.root()], daemon=True).start()
+    session.identity = identity
+
+
+def _warn_of_failure() -> None:
+    if (saver := state.autosave()) and saver.failure:
+        notice(
+            f"Your work is not being saved, because {saver.failure}. It is still open here, and "
+            "dagpen keeps trying; it will be lost if dagpen stops first. Keep it on another disk "
+            "with Save analysis on the Export page.",
+            "error",
+        )
+
+
+def warn_if_unsaved() -> None:
+    """On the page that follows the change, or as soon as the save of a large table has failed."""
+    if saver := state.autosave():
+        saver.hurry(WAIT_SECONDS)
+        uncertain = saver.busy or saver.failure
+        with st.container(gap=None):
+            st.fragment(_warn_of_failure, run_every=ASKING_SECONDS if uncertain else None)()

@@ -9,33 +9,25 @@ import streamlit as st
 
 from dagpen import datasets
 from dagpen.evaluation.experiments import Experiment
-from dagpen.io.source import Source
-from dagpen.io.tables.assembly import Read
 from dagpen.model.analysis import Analysis
-from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table
 from dagpen.ui.visit.jobs import Job
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
-from dagpen.workbench.keeping import work_folder
+from dagpen.workbench.keeping import records
 from dagpen.workbench.keeping.autosave import Autosave
 from dagpen.workbench.keeping.history import History
 from dagpen.workbench.memo import Memo
+from dagpen.workbench.uploads import Upload
 
-OWN = work_folder.OWN
+OWN = records.OWN
 
 
-@dataclass(frozen=True)
-class Upload:
-    """The files last given, kept so that they can be read again in another way."""
+class FailedUpload(NamedTuple):
+    """Files that wait for other reading options."""
 
-    sources: tuple[Source, ...]
-    asked: Reading
-    read: Read | None = None
-    failure: str | None = None
-    hints: frozenset[str] = frozenset()  # names from prior knowledge, which show the layout
-    samples: Source | None = None  # a sample sheet that came after the table
-    set_aside: Analysis | None = None  # from an earlier reading, which gave other variables
+    upload: Upload
+    reason: str
 
 
 class Work(NamedTuple):
@@ -44,6 +36,7 @@ class Work(NamedTuple):
     analyses: dict[str, Analysis]
     slot: str
     upload: Upload | None
+    set_aside: Analysis | None
 
 
 def own_tables(work: Work) -> list[Table]:
@@ -56,7 +49,8 @@ class Visit:
     analyses: dict[str, Analysis] = field(default_factory=dict)
     slot: str = "sachs"
     upload: Upload | None = None  # behind the analysis in the slot OWN
-    failed: Upload | None = None
+    set_aside: Analysis | None = None  # of an earlier reading, if not all of it fits this one
+    failed: FailedUpload | None = None
     memo: Memo = field(default_factory=Memo)
     messages: list[tuple[str, str]] = field(default_factory=list)  # shown once: kind and text
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -83,7 +77,7 @@ class Visit:
 
     @property
     def work(self) -> Work:
-        return Work(dict(self.analyses), self.slot, self.upload)
+        return Work(dict(self.analyses), self.slot, self.upload, self.set_aside)
 
 
 def visit() -> Visit:
@@ -105,6 +99,12 @@ def bench() -> Workbench:
     return made
 
 
+def reading_can_change() -> bool:
+    """Whether the Data page has controls for how a file is read."""
+    current = visit()
+    return bool(current.failed or (current.slot == OWN and current.upload))
+
+
 def autosave() -> Autosave | None:
     """None if it is turned off."""
     return st.session_state.get("autosave")
@@ -112,7 +112,8 @@ def autosave() -> Autosave | None:
 
 def _move_to(work: Work) -> None:
     current = visit()
-    before, (current.analyses, current.slot, current.upload) = current.work, work
+    before = current.work
+    current.analyses, current.slot, current.upload, current.set_aside = work
     current.wants_kao = False
     if saver := autosave():
         changed = {
@@ -123,8 +124,9 @@ def _move_to(work: Work) -> None:
         old, new = before.upload, work.upload
         read_again = old and new and old.sources == new.sources
         own = before.analyses[OWN].table if read_again else None
-        superseded = own if own and own is not work.analyses[OWN].table else None
-        saver.note(changed | {work.slot: analysis()}, superseded)
+        still_needed = [one.table for one in (work.analyses.get(OWN), work.set_aside) if one]
+        superseded = None if own in still_needed else own
+        saver.note(changed | {work.slot: analysis()}, work.upload, superseded)
 
 
 def _step_to(work: Work) -> None:
@@ -136,22 +138,22 @@ def _step_to(work: Work) -> None:
 
 
 def adopt(new: Analysis, slot: str | None = None) -> None:
-    analyses, shown, upload = visit().work
-    slot = slot or shown
-    _step_to(Work(analyses | {slot: new.after(analyses.get(slot, new))}, slot, upload))
+    work = visit().work
+    slot = slot or work.slot
+    analyses = work.analyses | {slot: new.after(work.analyses.get(slot, new))}
+    _step_to(work._replace(analyses=analyses, slot=slot))
 
 
-def adopt_own(new: Analysis, upload: Upload | None) -> None:
+def adopt_own(new: Analysis, upload: Upload | None, set_aside: Analysis | None = None) -> None:
     """The user's table, with the files behind it if they can be read again."""
     analyses = visit().analyses
-    _step_to(Work(analyses | {OWN: new.after(analyses.get(OWN, new))}, OWN, upload))
+    _step_to(Work(analyses | {OWN: new.after(analyses.get(OWN, new))}, OWN, upload, set_aside))
 
 
-def start_from(analyses: dict[str, Analysis], slot: str) -> None:
+def start_from(analyses: dict[str, Analysis], slot: str, upload: Upload | None) -> None:
     """With nothing to undo. Without `slot` among them, the first example is shown."""
     current = visit()
-    if analyses.get(OWN) is not current.analyses.get(OWN):
-        current.upload = None
+    current.upload, current.set_aside = upload if OWN in analyses else None, None
     current.analyses = {"sachs": example_analysis("sachs")} | analyses
     current.slot, current.history = slot if slot in analyses else "sachs", History(own_tables)
 
@@ -159,7 +161,8 @@ def start_from(analyses: dict[str, Analysis], slot: str) -> None:
 def close(slots: set[str]) -> None:
     """For good: undo does not bring them back."""
     current = visit()
-    start_from({s: one for s, one in current.analyses.items() if s not in slots}, current.slot)
+    others = {slot: one for slot, one in current.analyses.items() if slot not in slots}
+    start_from(others, current.slot, current.upload)
     if slots:
         current.memo.clear()
         for job in current.jobs.values():

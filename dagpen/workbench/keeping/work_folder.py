@@ -1,21 +1,20 @@
 """One browser's analyses on disk. docs/files.md describes the files.
 
-A table is written once. Each tab has its own small record of what was done with it.
+A table is written once, and so are the files that it was read from. Each tab has its own small
+record of what was done with it.
 """
 
-import hashlib
 import json
 import os
 import secrets
-import tempfile
+import shutil
 import threading
-import time
 from contextlib import suppress
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
-from weakref import WeakValueDictionary
-
-import platformdirs
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from dagpen import datasets
 from dagpen.errors import DagpenError
@@ -24,180 +23,195 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.tables.table import Table
 from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.keeping import disk, pruning, records, upload_archive
+from dagpen.workbench.keeping.records import RECORD, TABLE, UNSAVED, UPLOAD, Record
+from dagpen.workbench.uploads import Upload
 
-MOST_DAYS, MOST_BYTES, MOST_RECORDS = 30, 2_000_000_000, 60
-RECORD_VERSION = 1
-OWN = "own"  # the slot of the user's table; an example's slot is its name
-# A younger file without a record may belong to a save that is under way.
-_GRACE_SECONDS = 600
-_IN_MEMORY: WeakValueDictionary[Path, Table] = WeakValueDictionary()
+MOST_UPLOAD_BYTES = 500_000_000
+# Tabs share what is in memory.
+_TABLES: WeakValueDictionary[Path, Table] = WeakValueDictionary()
+_UPLOADS: WeakKeyDictionary[Table, Upload] = WeakKeyDictionary()
 _opening, _listing = threading.Lock(), threading.Lock()
+_NEWER = "a newer dagpen kept it. It is left untouched; upgrade dagpen to open it."
+_FOR_NOW = "It is left untouched; reload the page to try again."
 
 
-class Record(NamedTuple):
-    path: Path
-    slot: str
-    title: str
-    summary: str
-    saved_at: float
-    digest: str
-
-    @property
-    def tab(self) -> str:
-        return self.path.name.split(".")[0]
-
-    @property
-    def table_name(self) -> str:
-        return _table_of(self.path).stem
-
-
-def root() -> Path:
-    return Path(os.environ.get("DAGPEN_DATA_DIR") or platformdirs.user_data_dir("dagpen")) / "work"
-
-
-def _table_of(record: Path) -> Path:
-    return record.with_name(record.stem.partition(".")[2] + ".dagpen")
+class Opened(NamedTuple):
+    analysis: Analysis
+    upload: Upload | None = None
+    whole: bool = True  # if not, its record is damaged, and this is the table as first loaded
 
 
 def _remember(path: Path, table: Table) -> None:
     with _listing:
-        _IN_MEMORY[path] = table
+        _TABLES[path] = table
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:32]
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Whole or not at all, and for the user's eyes only."""
-    for folder in (path.parent.parent, path.parent):
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-    handle, partial = tempfile.mkstemp(".partial", dir=path.parent)
+def _is_free(path: Path) -> bool:
     try:
-        with open(handle, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(handle)
-        os.replace(partial, path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
-
-
-def _record_at(path: Path) -> Record:
-    """Only its first line is read. A damaged one is listed too, so that it can be forgotten."""
-    try:
-        with path.open("rb") as file:
-            head = json.loads(file.readline())
-        texts = [str(head[name]) for name in ("slot", "title", "summary")]
-        return Record(path, texts[0], texts[1], texts[2], float(head["saved_at"]), head["digest"])
-    except (ValueError, KeyError, TypeError, PermissionError):
-        table = _table_of(path).stem
-        slot = table if table in datasets.NAMES else OWN
-        return Record(path, slot, "An analysis", "damaged", path.stat().st_mtime, "")
+        path.stat()
+    except FileNotFoundError:
+        return True
+    return False
 
 
 class WorkFolder:
     def __init__(self, browser_key: str) -> None:
         # Named by a hash, so that the folder does not give the key away.
-        self.path = root() / _digest(browser_key.encode())
+        self.path = disk.root() / disk.digest(browser_key.encode())
+        # The only records that may be replaced are those that were written or read whole here.
+        self._replaceable: dict[tuple[str, str], Path] = {}
+
+    def _record_paths(self) -> list[Path]:
+        return [path for path in disk.files_in(self.path) if path.suffix == RECORD]
 
     def records(self) -> list[Record]:
         """The latest first."""
         found = []
-        for path in self.path.glob("*.*.record"):
-            with suppress(OSError):  # another tab has just removed it
-                found.append(_record_at(path))
+        try:
+            for path in self._record_paths():
+                with suppress(FileNotFoundError):  # another tab has just removed it
+                    found.append(records.described(path))
+        except OSError as error:
+            raise DagpenError(
+                f"Your kept work cannot be read just now ({error.strerror}). {_FOR_NOW}"
+            ) from None
         return sorted(found, key=lambda record: -record.saved_at)
 
     def table_name(self, table: Table) -> str | None:
         with _listing:
-            known = [path for path, held in _IN_MEMORY.items() if held is table]
+            known = [path for path, held in _TABLES.items() if held is table]
         return next((path.stem for path in known if path.parent == self.path), None)
 
-    def _stored_table(self, analysis: Analysis) -> str:
-        name = self.table_name(analysis.table) or secrets.token_hex(8)
-        path = self.path / f"{name}.dagpen"
-        if not path.exists():
-            content = saved.save_analysis(analysis)
-            if len(content) > MOST_BYTES:
-                raise DagpenError(f"{analysis.title} takes more than {MOST_BYTES / 1e9:g} GB")
-            prune(len(content))
-            _write(path, content)
-        _remember(path, analysis.table)
+    def name_for(self, slot: str, table: Table) -> str:
+        """The table's name in this folder, whether or not it is written yet."""
+        if slot in datasets.NAMES:
+            return slot
+        name = self.table_name(table) or secrets.token_hex(8)
+        _remember(self.path / f"{name}{TABLE}", table)
         return name
 
+    def _write_table(self, path: Path, analysis: Analysis) -> None:
+        content = saved.save_analysis(analysis)
+        if len(content) > pruning.MOST_BYTES:
+            raise DagpenError(f"{analysis.title} takes more than {pruning.MOST_BYTES / 1e9:g} GB")
+        pruning.prune(self.path.parent, len(content))
+        disk.write(path, content)
+
+    def _record_path(self, tab: str, table: str) -> Path:
+        names = (f"{tab}{f'+{n}' * (n > 1)}.{table}{RECORD}" for n in count(1))
+        return self._replaceable.get((tab, table)) or next(
+            filter(_is_free, map(self.path.joinpath, names))
+        )
+
     def save(self, tab: str, slot: str, analysis: Analysis, saved_at: float) -> None:
-        table = slot if slot in datasets.NAMES else self._stored_table(analysis)
-        body, (samples, variables) = saved.without_table(analysis), analysis.table.data.shape
-        head = {
-            "version": RECORD_VERSION,
-            "slot": slot,
-            "title": analysis.title,
-            "summary": f"{variables:,} variables in {samples:,} samples",
-            "saved_at": saved_at,
-            "digest": _digest(body.encode()),
-        }
-        _write(self.path / f"{tab}.{table}.record", f"{json.dumps(head)}\n{body}".encode())
+        table = self.name_for(slot, analysis.table)
+        if slot not in datasets.NAMES and _is_free(path := self.path / f"{table}{TABLE}"):
+            self._write_table(path, analysis)
+        path = self._record_path(tab, table)
+        disk.write(path, records.packed(slot, analysis, saved_at))
+        self._replaceable[tab, table] = path
+        disk.cookie_path(self.path.parent)  # in case the disk had no room for it before
 
-    def _as_loaded(self, record: Record) -> Analysis:
-        if record.table_name in datasets.NAMES:
-            return example_analysis(record.table_name)
-        path = _table_of(record.path)
+    def save_upload(self, table: Table, upload: Upload) -> None:
+        """Once, and only if there is room to spare. The work itself is safe without it."""
+        if table in _UPLOADS:
+            return
+        _UPLOADS[table] = upload
+        with suppress(OSError, MemoryError):
+            if upload.size <= min(MOST_UPLOAD_BYTES, shutil.disk_usage(self.path).free / 2):
+                path = self.path / f"{self.table_name(table)}{UPLOAD}"
+                disk.write(path, upload_archive.packed(upload))
+                pruning.prune(self.path.parent)
+
+    def _as_first_loaded(self, name: str) -> Analysis:
+        if name in datasets.NAMES:
+            return example_analysis(name)
+        path = self.path / f"{name}{TABLE}"
         try:
-            analysis = saved.open_analysis(Source.unpacked(path.name, path.read_bytes()))
-        except (OSError, DagpenError):
-            raise DagpenError("the kept copy of its table is damaged or gone.") from None
-        _remember(path, analysis.table)
-        return analysis
+            return saved.open_analysis(Source.unpacked(path.name, disk.read(path)))
+        except (FileNotFoundError, DagpenError) as error:
+            raise DagpenError(
+                _NEWER
+                if "newer dagpen" in str(error)
+                else "the kept copy of its table is damaged or gone. Recent, on the Data page, "
+                "can forget it."
+            ) from None
+        except (OSError, MemoryError) as error:
+            cause = getattr(error, "strerror", None) or "too little memory"
+            raise DagpenError(f"its table cannot be read just now ({cause}). {_FOR_NOW}") from None
 
-    def open(self, record: Record) -> tuple[Analysis, bool]:
-        """Also says whether it is whole. If only the record is damaged, the table still opens."""
-        with _opening:  # two tabs that return together share one table
-            table = _IN_MEMORY.get(_table_of(record.path)) or self._as_loaded(record).table
-        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            head, body = record.path.read_bytes().split(b"\n", 1)
-            if json.loads(head)["digest"] == _digest(body):
-                return saved.with_table(json.loads(body), table), True
-        return self._as_loaded(record), False
+    def _table_and_upload(self, name: str) -> tuple[Table, Upload | None]:
+        if name in datasets.NAMES:
+            return example_analysis(name).table, None
+        path = self.path / f"{name}{TABLE}"
+        with _opening:
+            table = _TABLES.get(path) or self._as_first_loaded(name).table
+            _remember(path, table)
+            with suppress(OSError, MemoryError):
+                if table not in _UPLOADS and (
+                    upload := upload_archive.unpacked(disk.read(path.with_suffix(UPLOAD)))
+                ):
+                    _UPLOADS[table] = upload
+            return table, _UPLOADS.get(table)
 
-    def forget(self, records: list[Record]) -> None:
-        """Their tables go too, unless another record needs them."""
-        for record in records:
+    def open(self, listed: Record) -> Opened:
+        """An error ends the sentence "It could not be brought back:"."""
+        self._replaceable.pop((listed.tab, listed.table_name), None)
+        try:
+            record, body = records.read(listed.path)
+        except OSError:
+            record, body = listed._replace(fault="unreadable for now"), b""
+        if record.fault == "unreadable for now":
+            raise DagpenError(f"its settings cannot be read just now. {_FOR_NOW}")
+        if record.fault == "kept by a newer dagpen":
+            raise DagpenError(_NEWER)
+        table, upload = self._table_and_upload(record.table_name)
+        if record.fault:
+            first = self._as_first_loaded(record.table_name)
+            return Opened(replace(first, table=table), upload, whole=False)
+        try:
+            analysis = saved.with_table(json.loads(body), table)
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise DagpenError(_NEWER) from None  # it is intact, but has choices unknown here
+        self._replaceable[record.tab, record.table_name] = record.path
+        return Opened(analysis, upload)
+
+    def mark_unsaved(self, tab: str, unsaved: bool) -> None:
+        """By an empty file, for which even a full disk has room as a rule."""
+        path = self.path / f"{tab}{UNSAVED}"
+        with suppress(OSError):
+            path.touch(0o600) if unsaved else path.unlink()
+
+    def has_unsaved_changes(self, tab: str) -> bool:
+        return os.path.exists(self.path / f"{tab}{UNSAVED}")
+
+    def forget(self, unwanted: list[Record]) -> None:
+        """Their tables and files go too, unless another record needs them."""
+        for record in unwanted:
             record.path.unlink(missing_ok=True)
-        needed = {record.table_name for record in self.records()}
-        for record in records:
-            if record.table_name not in needed:
-                _table_of(record.path).unlink(missing_ok=True)
+        needed = set(map(records.table_name_of, self._record_paths()))
+        for name in {record.table_name for record in unwanted} - needed:
+            for suffix in (TABLE, UPLOAD):
+                (self.path / f"{name}{suffix}").unlink(missing_ok=True)
+            if table := _TABLES.get(self.path / f"{name}{TABLE}"):
+                _UPLOADS.pop(table, None)  # so that they are written again if the table is
 
-
-def _prune_files(files: dict[Path, os.stat_result], room: int) -> None:
-    now, held = time.time(), room
-    kept: set[Path] = set()
-    records = (path for path in files if path.suffix == ".record")
-    per_browser = dict.fromkeys((path.parent for path in files), 0)
-    for record in sorted(records, key=lambda path: -files[path].st_mtime):
-        needed = {record, _table_of(record)}.intersection(files) - kept
-        size = sum(files[path].st_size for path in needed)
-        recent = now - files[record].st_mtime < MOST_DAYS * 86400
-        if recent and held + size <= MOST_BYTES and per_browser[record.parent] < MOST_RECORDS:
-            held, per_browser[record.parent] = held + size, per_browser[record.parent] + 1
-            kept |= needed
-    recorded = {_table_of(path) for path in files if path.suffix == ".record"}
-    for path in files.keys() - kept:
-        if (
-            path.suffix == ".record"
-            or path in recorded
-            or now - files[path].st_mtime > _GRACE_SECONDS
-        ):
+    def forget_all(self) -> None:
+        self.forget(self.records())
+        for path in disk.files_in(self.path):
             path.unlink(missing_ok=True)
 
-
-def prune(room: int = 0) -> None:
-    """Hold all browsers' work to the bounds, with `room` bytes to spare. The oldest goes first."""
-    files = {}
-    for path in root().glob(f"{'[0-9a-f]' * 32}/*"):
-        with suppress(OSError):
-            if path.suffix in (".record", ".dagpen", ".partial"):
-                files[path] = path.stat()
-    with suppress(OSError):
-        _prune_files(files, room)
+    def take_over(self, other: "WorkFolder") -> None:
+        """Move its work here. Two tabs may both do so."""
+        with _opening:
+            if not (paths := disk.files_in(other.path)):
+                return
+            if _is_free(self.path):
+                other.path.rename(self.path)
+                return
+            for path in sorted(paths, key=lambda path: path.suffix == RECORD):
+                target = self.path / path.name
+                if path.suffix == RECORD:
+                    target = self._record_path(records.tab_of(path), records.table_name_of(path))
+                path.replace(target)
