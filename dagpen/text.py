@@ -53,18 +53,26 @@ def were(number: SupportsInt, noun: str) -> str:
 _CONTROLS = {
     "--method fdr": "in the sidebar",
     "--groups": "on the Compare page",
-    "--keep-column": "under “What each column became” on the Data page",
-    "--ignore-column": "under “What each column became” on the Data page",
-    "--compensate": "under “Compensation” on the Data page",
-    "--transpose": "under “Each row is” on the Data page",
-    "--no-transpose": "under “Each row is” on the Data page",
-    "--sheet": "under “Sheet” on the Data page",
     "--matrix-sources": "beside the upload",
+}
+_READING_CONTROLS = {
+    "--keep-column": "What each column became",
+    "--ignore-column": "What each column became",
+    "--compensate": "Compensation",
+    "--transpose": "Each row is",
+    "--no-transpose": "Each row is",
+    "--sheet": "Sheet",
 }
 
 
-def for_dashboard(message: str) -> str:
-    """A message names a flag in brackets. The dashboard has a control in its place."""
+def for_dashboard(message: str, file_at_hand: bool = True) -> str:
+    """A message names a flag in brackets. The dashboard has a control in its place.
+
+    It has those for reading a file only while it has the file.
+    """
     for flag, control in _CONTROLS.items():
         message = message.replace(f"({flag})", control)
+    for flag, label in _READING_CONTROLS.items():
+        place = f"under “{label}”" if file_at_hand else "after loading the file again"
+        message = message.replace(f"({flag})", f"{place} on the Data page")
     return message

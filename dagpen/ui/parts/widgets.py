@@ -18,11 +18,15 @@ from dagpen.ui.visit import state
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
 
 
+def _as_html(text: str) -> str:
+    return html.escape(for_dashboard(text, state.reading_can_change()))
+
+
 def notice(text: str, kind: str = "note") -> None:
     role = "status" if kind == "note" else "alert"
     st.html(
         f'<div class="notice {kind}" role="{role}"><b>{_ICONS[kind]}</b>'
-        f"<span>{html.escape(for_dashboard(text))}</span></div>"
+        f"<span>{_as_html(text)}</span></div>"
     )
 
 
@@ -34,7 +38,7 @@ def notices(texts: Iterable[str], kind: str = "note") -> None:
 
 def remark(text: str) -> None:
     if text:
-        st.html(f'<p class="remark">{html.escape(for_dashboard(text))}</p>')
+        st.html(f'<p class="remark">{_as_html(text)}</p>')
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
