@@ -169,8 +169,8 @@ def carried_over(earlier: Analysis, new: Analysis, memo: Memo) -> tuple[Analysis
     elif not mostly_same_names(table, before):
         if earlier.knowledge != new.knowledge:
             cautions.append(
-                "Read this way, the file has other variables, so your prior knowledge does not "
-                "apply."
+                "Read this way, the file has other variables. Your prior knowledge waits until "
+                "you read it as before."
             )
         earlier = replace(earlier, knowledge=new.knowledge, skeleton=new.skeleton)
         earlier = earlier.asking(source=None, regulator=None).comparing(path_target=None)

@@ -146,7 +146,7 @@ def test_what_does_not_fit_another_reading_is_named_and_comes_back(tab):
     visit = tab().give(GENES).set(lambda a: remedied(a).knowing(known=((IDS[0], IDS[1], 1),)))
     before = visit.analysis
     visit.app.selectbox("read_transpose").select(False).run()
-    assert "those names: leaving out s3." in visit.text and "prior knowledge does not" in visit.text
+    assert "those names: leaving out s3." in visit.text and "prior knowledge waits" in visit.text
     assert visit.analysis.preparation == replace(before.preparation, drop_samples=())
     visit.app.selectbox("read_transpose").select(True).run()
     assert visit.analysis.preparation == before.preparation
