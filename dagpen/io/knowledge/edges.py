@@ -113,9 +113,15 @@ def _links(
     regulators: Collection[Hashable],
     forbidden: bool,
 ) -> Links:
-    if sheet.is_graph:
-        return listed_links(sheet, sheet.rows, matcher)
     notes: list[str] = []
+    idle = [
+        f"{sheet.name} lists its edges, so the direction chosen for a matrix (--matrix-sources) "
+        "has no effect on it."
+    ] * (sources_in_rows is not None)
+    if sheet.is_graph:
+        links = listed_links(sheet, sheet.rows, matcher)
+        links.notes.extend(idle)
+        return links
     rows = sheet.uncommented(matcher)
     # A matrix that leaves its zeros blank has many rows of one cell too.
     if rows[0][0] and _is_typed(sheet, rows, matcher) and not as_matrix(rows, matcher):
@@ -129,7 +135,7 @@ def _links(
         links = _sif_links(sheet, rows, matcher)
     else:
         links = listed_links(sheet, rows, matcher)
-    links.notes[:0] = notes
+    links.notes[:0] = notes if matrix else notes + idle
     return links
 
 
