@@ -13,16 +13,17 @@ from dagpen.tables.reading import Reading
 PACKAGE = Path(dagpen.__file__).parent
 # A module may import from its own layer and from those above it in this list.
 LAYERS = [
-    {"errors", "text", "version", "resources", "options"},
+    {"errors", "text", "version", "resources"},
     {"estimation"},
     {"tables"},
     {"model"},
     {"questions"},
     {"evaluation"},
     {"io"},
-    {"api", "sklearn_api", "datasets"},
+    {"datasets"},
     {"workbench"},
     {"figures"},
+    {"api", "sklearn_api"},
     {"ui"},
     {"commands"},
     {"cli", "__main__", "__init__"},

@@ -1,19 +1,9 @@
 """The public functions."""
 
-from dagpen.api.networks import (
-    check_data,
-    compare_groups,
-    downstream_effects,
-    edge_inclusion,
-    estimate,
-    estimate_lagged,
-    learn_order,
-    negative_control,
-    order_sensitivity,
-    predict_edges,
-    rank_edges,
-)
+from dagpen.api.networks import estimate, estimate_lagged, learn_order
+from dagpen.api.questions import compare_groups, downstream_effects, predict_edges, rank_edges
 from dagpen.api.tables import prepare, read_table
+from dagpen.api.trust import check_data, edge_inclusion, negative_control, order_sensitivity
 
 __all__ = [
     "check_data",

@@ -1,79 +1,31 @@
-"""The public functions that estimate.
+"""The public functions that estimate."""
 
-Each hands its arguments on by name: an option reaches whichever of `Settings`, `Plan`, `Workers`
-and `Problem.of` has a parameter of that name.
-"""
-
-import warnings
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from dagpen.errors import DataWarning
-from dagpen.estimation.resampling import Plan
+from dagpen.api.adjustments import Adjustments
+from dagpen.api.analyses import Call, Ordering, Timing, ordered, timed
+from dagpen.api.pictures_and_files import Origin
 from dagpen.estimation.running.workers import Progress, Workers
 from dagpen.estimation.settings import Settings
+from dagpen.model.analysis import Questions
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
-from dagpen.model.problem import Intervened, Problem
-from dagpen.model.tier_edits import regulators_of
-from dagpen.options import call_with
-from dagpen.questions import effects, rankings, stability, unknown_order
-from dagpen.questions.checks.run import run_checks
-from dagpen.questions.control import CONTROLS, fit_controls
-from dagpen.questions.groups import (
-    coincide,
-    confounding_note,
-    differences,
-    most_different_first,
-    split_groups,
-)
-from dagpen.questions.prediction import learn_from_known
-from dagpen.questions.time_course import lagged_problem
-from dagpen.tables import steps
-from dagpen.tables.frames import as_frame
-from dagpen.tables.preparation import Preparation, Prepared
-from dagpen.tables.table import Table, as_table
+from dagpen.model.problem import Intervened
+from dagpen.workbench import reordering
+from dagpen.workbench.bench import Workbench
 
 
-def _noted(problem: Problem) -> Problem:
-    for note in problem.notes:
-        warnings.warn(note, DataWarning, stacklevel=4)
-    return problem
-
-
-def _warn_if_misaligned(arguments: dict[str, Any]) -> None:
-    """A column of a sample sheet often names the same samples in another order."""
-    data = arguments["data"]
-    rows = getattr(data.data if isinstance(data, Table) else data, "index", None)
-    for name in ("conditions", "covariates", "groups"):
-        given = getattr(arguments.get(name), "index", None)
-        if (
-            isinstance(rows, pd.Index)
-            and isinstance(given, pd.Index)
-            and not given.equals(rows)
-            and set(given) == set(rows)
-        ):
-            warnings.warn(
-                f"The {name} name the same rows as the data in another order, and were matched by "
-                f"position. To match them by name, pass {name}.loc[data.index].",
-                DataWarning,
-                stacklevel=4,
-            )
-
-
-def _parts(arguments: dict[str, Any]) -> tuple[Problem, Settings, Plan, Workers]:
-    _warn_if_misaligned(arguments)
-    settings, plan = call_with(Settings, arguments), call_with(Plan, arguments)
-    return _noted(call_with(Problem.of, arguments)), settings, plan, call_with(Workers, arguments)
+def _network(bench: Workbench) -> Network:
+    return replace(bench.network, _presenter=Origin(bench.analysis, bench.prepared))
 
 
 def estimate(
     data: Any,
     order: Order | None = None,
     *,
+    regulators: Iterable[Hashable] | None = None,
     method: str = "adaptive",
     alpha: float = 0.1,
     gamma: float = 1.0,
@@ -89,9 +41,11 @@ def estimate(
     """Estimate a directed acyclic graph whose edges follow an ordering.
 
     Args:
-        data: n samples × p variables: a DataFrame, an array or the result of `read_table`.
+        data: n samples × p variables: a DataFrame, an array, a sparse matrix, an AnnData, or the
+            result of `read_table` or `prepare`. That of `prepare` brings its adjustments along.
         order: Every variable once, causes first. An item is a name or a list of names (a tier,
             with no edges inside it). None means column order.
+        regulators: In place of `order`: edges run only from these variables to all the rest.
         method: "lasso", "adaptive", "adaptive-literal", "calibrated" or "fdr".
         alpha: The error rate that sets the penalty, in (0, 1]. For "fdr" it is the false discovery
             rate: the share of the edges that may be false.
@@ -99,10 +53,11 @@ def estimate(
         initial_alpha: The first stage's error rate, above 0. None means 5 × alpha.
         forbidden: (source, target) pairs that are never edges.
         required: (source, target) pairs that are always edges, and are not penalised.
-        conditions: One label per row. Each variable is centred within each condition, at the
-            cost of one sample for each condition after the first.
-        covariates: Further columns to adjust for, with one row per sample. Numbers cost one
-            sample each; text is read as labels, which cost one for each value after the first.
+        conditions: One label per row, or a Table's column by name. Each variable is centred within
+            each condition, at the cost of one sample for each condition after the first.
+        covariates: Further columns to adjust for, with one row per sample, or their names. Numbers
+            cost one sample each; text is read as labels, which cost one for each value after the
+            first.
         hidden_factors: Also adjust for this many leading principal components, or with "auto" for
             those that stand clear of the noise. A regulator of many variables is removed too.
         intervened: For each variable that was set from outside, one True or False per row. The
@@ -112,155 +67,13 @@ def estimate(
     Raises:
         DagpenError: If the data, the ordering or a setting cannot be used.
     """
-    problem, settings, _, workers = _parts(locals())
-    return problem.fit(settings, workers)
-
-
-def edge_inclusion(
-    data: Any,
-    order: Order | None = None,
-    *,
-    seed: int = 0,
-    resamples: int = 200,
-    scheme: str = "bootstrap",
-    method: str = "adaptive",
-    alpha: float = 0.1,
-    gamma: float = 1.0,
-    initial_alpha: float | None = None,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    threads: int | None = None,
-    client: Any = None,
-) -> pd.DataFrame:
-    """The share of resampled data sets in which `estimate` finds each edge.
-
-    Returns `source`, `target` and `inclusion` for every edge that appears at all, the most
-    frequent first. Inclusion measures stability; it is not the probability that an edge is real.
-
-    Args:
-        seed: The same seed gives the same result, with any number of threads.
-        resamples: How many data sets to draw.
-        scheme: "bootstrap" (n rows with replacement) or "subsample" (half, without).
-        conditions: As in `estimate`. Rows are also drawn within each condition, except that
-            small ones, such as pairs, are drawn whole.
-        threads: None uses every core.
-
-    The other arguments are those of `estimate`.
-    """
-    problem, settings, plan, workers = _parts(locals())
-    return stability.inclusion(problem, [settings], plan, workers)[0]
-
-
-def rank_edges(
-    data: Any,
-    order: Order | None = None,
-    *,
-    method: str = "stability",
-    seed: int = 0,
-    resamples: int = 200,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    threads: int | None = None,
-    client: Any = None,
-) -> pd.DataFrame:
-    """Rank every allowed edge with nothing known.
-
-    Returns `source`, `target` and `score` (0 to 1), best first. No α is involved, and a required
-    edge scores 1.
-
-    Args:
-        method: "stability" (selection with randomised penalties), or "ridge": the size of the ridge
-            coefficient, which needs no resampling and does better with a list of regulators.
-
-    The other arguments are those of `edge_inclusion`.
-    """
-    problem, _, plan, workers = _parts(locals() | {"method": Settings.method})
-    return rankings.ranks(problem, method, plan, workers)
-
-
-def predict_edges(
-    data: Any,
-    order: Order | None,
-    known: Pairs,
-    seed: int = 0,
-    *,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    progress: Progress | None = None,
-) -> pd.DataFrame:
-    """Learn from the `known` edges which other pairs are likely to be edges.
-
-    Returns `source`, `target`, `probability` and `known` for every allowed pair, likeliest first.
-    Each target is predicted without its own known edges. `attrs["recovery"]` holds the average
-    precision on hidden known edges of the `prediction`, `counting`, `expression` and `chance`. If
-    it is no better than counting, or too little is known, there is a `DataWarning`.
-
-    Args:
-        known: (source, target) pairs, a table of them or a directed graph.
-        progress: Called now and then with the share of the work that is done.
-
-    The other arguments are those of `estimate`.
-    """
-    problem, _, _, workers = _parts(locals())
-    found = learn_from_known(problem, known, seed, workers)
-    if found.recovery.caution:
-        warnings.warn(found.recovery.caution, DataWarning, stacklevel=2)
-    table = found.table()
-    table.attrs["recovery"] = found.recovery._asdict()
-    return table
-
-
-def compare_groups(
-    data: Any,
-    order: Order | None = None,
-    *,
-    groups: Iterable[Hashable],
-    between: Sequence[Hashable | None] | None = None,
-    alpha: float = 0.1,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-) -> pd.DataFrame:
-    """Test which edges differ between two groups of samples.
-
-    Returns, for each edge found in either group, the most different first: `source`, `target`;
-    `effect_1` (the baseline's) and `effect_2` in the data's units; their `difference` (2 less 1),
-    its `standard_error` and 95% interval `low` to `high`; `p_value`, `q_value`; and the `change` in
-    words. `attrs["groups"]` names the two.
-
-    Args:
-        groups: One label per row.
-        between: The baseline's label and the other's, where None stands for all the rest. By
-            default there must be two labels, and the one that sorts first is the baseline.
-        alpha: The false discovery rate at which a `change` is named.
-        conditions: Batches. They, and the covariates, are adjusted for within each group.
-
-    The other arguments are those of `estimate`.
-    """
-    problem, _, _, workers = _parts(locals())
-    two = split_groups(groups, between, len(problem.measured))
-    found = differences(problem, two, workers)
-    confounded = problem.design.groups is not None and coincide(problem.design.groups, two)
-    for note in (*[confounding_note("The condition")] * confounded, *found.notes):
-        warnings.warn(note, DataWarning, stacklevel=2)
-    table = most_different_first(found.table(alpha)).reset_index(drop=True)
-    table.attrs["groups"] = two.names
-    return table
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    call = ordered(
+        data,
+        Ordering(order, regulators, forbidden, required),
+        Adjustments(conditions, covariates, hidden_factors, intervened),
+    )
+    return _network(call.bench(settings, workers=Workers(client=client)))
 
 
 def learn_order(
@@ -285,70 +98,12 @@ def learn_order(
 
     The other arguments are those of `estimate`.
     """
-    order = [as_frame(data).columns.tolist()] if tiers is None else tiers
-    problem = _noted(call_with(Problem.of, locals() | {"order": order}))
-    sizes = [len(tier) for tier in problem.prior.tiers]
-    return unknown_order.suggest_order(problem, sizes, seed, progress)
-
-
-def order_sensitivity(
-    data: Any,
-    order: Order | None = None,
-    *,
-    disturbed: float = 0.3,
-    seed: int = 0,
-    resamples: int = 200,
-    method: str = "adaptive",
-    alpha: float = 0.1,
-    gamma: float = 1.0,
-    initial_alpha: float | None = None,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    threads: int | None = None,
-    client: Any = None,
-) -> pd.DataFrame:
-    """Refit under `resamples` orderings in which a share `disturbed` of the variables is shuffled.
-
-    Returns `source`, `target` (as `order` has them) and `persistence`: the share of fits that link
-    the two in either direction. The other arguments are those of `edge_inclusion`.
-    """
-    problem, settings, plan, workers = _parts(locals())
-    return stability.persistence(problem, settings, disturbed, plan, workers)
-
-
-def downstream_effects(
-    data: Any,
-    order: Order | None = None,
-    *,
-    source: Hashable,
-    seed: int = 0,
-    resamples: int = 200,
-    method: str = "adaptive",
-    alpha: float = 0.1,
-    gamma: float = 1.0,
-    initial_alpha: float | None = None,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    threads: int | None = None,
-    client: Any = None,
-) -> pd.DataFrame:
-    """Predict what happens downstream when `source` is raised by one standard deviation.
-
-    Returns `target`; `total`, `direct` and `indirect` in standard deviations; `change`, the total
-    in the data's units; and `low` and `high`, a 95% bootstrap interval of `total` in which the
-    edges are chosen afresh each time. The other arguments are those of `edge_inclusion`.
-    """
-    problem, settings, plan, workers = _parts(locals())
-    table = effects.predicted(problem, problem.fit_each([settings], workers)[0], source)
-    return effects.with_intervals(table, problem, source, settings, plan, workers)
+    analysis, prepared = ordered(
+        data, Ordering(tiers), Adjustments(conditions, covariates, hidden_factors, intervened)
+    )
+    kept = analysis.knowing(learned_within=analysis.knowledge.tiers)
+    bench = Call(kept, prepared).bench(questions=Questions(seed=seed))
+    return [name for (name,) in reordering.order_search(bench)(progress).knowledge.tiers or ()]
 
 
 def estimate_lagged(
@@ -387,56 +142,12 @@ def estimate_lagged(
 
     The other arguments are those of `estimate`.
     """
-    settings, problem = call_with(Settings, locals()), _noted(call_with(lagged_problem, locals()))
-    return problem.fit(settings, Workers(client=client))
-
-
-def _prepared(table: Any) -> Prepared:
-    return table if isinstance(table, Prepared) else steps.apply(as_table(table), Preparation())
-
-
-def check_data(table: Any) -> pd.DataFrame:
-    """Look for flaws that make false edges, in a table or in the result of `prepare`.
-
-    Returns one row for each finding: its `kind`, a sentence as `text`, whether it is `serious`, and
-    as `remedy` the arguments of `prepare` that mend it, given the remedies above it. Pass those
-    about conditions, covariates and hidden factors to `estimate` too.
-    """
-    prepared, rows = _prepared(table), []
-    how = prepared.how
-    for found in run_checks(prepared).findings:
-        before, how = asdict(how), found.applied_to(how, prepared.source)
-        remedy = {name: value for name, value in asdict(how).items() if value != before[name]}
-        rows.append((found.kind, found.text, found.serious, remedy))
-    return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
-
-
-def negative_control(
-    data: Any,
-    order: Order | None = None,
-    *,
-    seed: int = 0,
-    resamples: int = CONTROLS,
-    method: str = "adaptive",
-    alpha: float = 0.1,
-    gamma: float = 1.0,
-    initial_alpha: float | None = None,
-    forbidden: Pairs = (),
-    required: Pairs = (),
-    conditions: Iterable[Hashable] | None = None,
-    covariates: Any = None,
-    hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
-    threads: int | None = None,
-    client: Any = None,
-) -> pd.Series:
-    """The number of edges in each of `resamples` data sets with the flaws of `data` and no network.
-
-    Give the result of `prepare` itself, not its `data`, so that depth and labels can be kept.
-    Required edges are not counted. The other arguments are those of `edge_inclusion`.
-    """
-    problem, settings, plan, workers = _parts(locals())
-    prepared = _prepared(data)
-    check = run_checks(prepared, regulators=regulators_of(problem.scope.tiers))
-    found = fit_controls(problem, prepared, check.remedied, settings, plan, workers)
-    return pd.Series(found.edges, name="edges")
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    call = timed(
+        series,
+        Ordering(None, regulators, forbidden, required),
+        Timing(
+            max_lag, time_column, series_column, condition_column, covariate_columns, hidden_factors
+        ),
+    )
+    return _network(call.bench(settings, workers=Workers(client=client)))

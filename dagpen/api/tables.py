@@ -1,21 +1,22 @@
 """The public functions that read and prepare a table."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from dagpen.errors import DagpenError, DataWarning
+from dagpen.api.adjustments import ADJUSTED_FOR
+from dagpen.api.given_tables import table_of
+from dagpen.api.notes import warn
+from dagpen.errors import DagpenError
 from dagpen.io.source import Location, Source
 from dagpen.io.tables.reader import read_sources
 from dagpen.model.prior import Order, as_tiers
-from dagpen.options import call_with
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.steps import apply
-from dagpen.tables.table import Table, as_table
-from dagpen.text import as_names, listing_with_near_matches
+from dagpen.tables.table import Table
+from dagpen.text import as_names, listing, listing_with_near_matches
 
 
 def read_table(
@@ -52,21 +53,30 @@ def read_table(
         header_line: The line of the column names, counted from 1; 0 if there is none.
         names_column: The column of the row names, counted from 1; 0 if there is none.
         quantity: Which of several quantities per sample to take, such as "TPM", or a layer.
-        variable_names: The column of a single-cell file's gene table that names the variables.
+        variable_names: The column that names the variables, in a single-cell file or a long table.
         compensate: Apply an FCS file's compensation matrix.
         keep_columns: Columns that are measurements, although they look like annotations.
         ignore_columns: Columns to leave out.
     """
     locations: Any = source if isinstance(source, list | tuple) else [source]
-    keep_columns, ignore_columns = (
-        None if names is None else as_names(names) for names in (keep_columns, ignore_columns)
+    asked = Reading(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header_line=header_line,
+        names_column=names_column,
+        transpose=transpose,
+        quantity=quantity,
+        variable_names=variable_names,
+        compensate=compensate,
+        keep_columns=None if keep_columns is None else as_names(keep_columns),
+        ignore_columns=None if ignore_columns is None else as_names(ignore_columns),
     )
-    asked = call_with(Reading, locals())
     hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
     sheet_of_samples = None if samples is None else Source.of(samples)
     table = read_sources([*map(Source.of, locations)], asked, hints, sheet_of_samples).table
-    for note in table.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
+    warn(*table.notes)
     return table
 
 
@@ -90,13 +100,15 @@ def prepare(
 ) -> Table:
     """Choose rows, normalise, choose variables, treat missing cells, transform, drop constants.
 
-    Each new note is also a `DataWarning`.
+    Each new note is also a `DataWarning`. Pass the result itself to `estimate` and the others,
+    which then adjust for its `condition`, `covariates` and `hidden_factors`.
 
     Args:
-        table: The result of `read_table`, an example data set or a DataFrame.
+        table: The result of `read_table`, an example, a DataFrame, a matrix or an AnnData.
         variables: The variables to keep. None keeps all.
-        most_variable: Keep only this many, by variance after the transform. Of a sparse table
-            that is too large to use whole, None keeps 2,000, with a note.
+        most_variable: Keep only this many, by variance after the transform (but before
+            ranking). Of a sparse table that is too large to use whole, None keeps 2,000, with a
+            note.
         normalize: "none", "depth" (size factors, for counts) or "median" (equal medians, for
             intensities or their logarithms).
         min_detected: Drop variables that are zero or missing in all but under this share of rows.
@@ -105,15 +117,15 @@ def prepare(
         missing: "auto", "drop-rows", "drop-variables" or "impute".
         keep_rows: For each label column, the values whose rows are kept.
         drop_samples: Samples to leave out, by name or, if they have none, as "row 1" and so on.
-        condition: The column whose labels you will pass to `estimate` as `conditions`. It becomes
-            a label, and gaps are filled and variance is judged within its groups. Name it here:
-            gaps filled across groups make false edges once the groups are centred.
-        covariates: The columns that you will pass as `covariates`. They become labels likewise.
-        hidden_factors: What you will pass as `hidden_factors`. Here it only affects filled gaps.
+        condition: The column within whose groups each variable is centred. It becomes a label, and
+            gaps are filled and variance is judged within its groups. Name it here: gaps filled
+            across groups make false edges once the groups are centred.
+        covariates: Further columns to adjust for. They become labels likewise.
+        hidden_factors: Also adjust for so many leading principal components, or "auto".
         labels: Further numeric columns, such as the time, to keep as labels.
         always_keep: Variables, such as regulators, that stay beside the `most_variable`.
     """
-    table = as_table(table)
+    table = table_of(table)
     filters = tuple(
         (name, (values,) if isinstance(values, str) else tuple(map(str, values)))
         for name, values in (keep_rows or {}).items()
@@ -122,13 +134,24 @@ def prepare(
     if unknown := [name for name in spared if name not in table.data.columns]:
         near = listing_with_near_matches(unknown, table.data.columns)
         raise DagpenError(f"always_keep names variables that are not in the data: {near}.")
-    listed = {
-        "variables": None if variables is None else tuple(variables),
-        "keep_rows": filters,
-        "drop_samples": as_names(drop_samples),
-        "covariates": as_names(covariates),
-    }
-    prepared = apply(table, call_with(Preparation, locals() | listed), as_names(labels), spared)
-    for note in prepared.notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
+    how = Preparation(
+        variables=None if variables is None else tuple(variables),
+        most_variable=most_variable,
+        transform=transform,
+        cofactor=cofactor,
+        missing=missing,
+        keep_rows=filters,
+        condition=condition,
+        normalize=normalize,
+        min_detected=min_detected,
+        drop_samples=as_names(drop_samples),
+        covariates=as_names(covariates),
+        hidden_factors=hidden_factors,
+    )
+    prepared = apply(table, how, as_names(labels), spared)
+    warn(*prepared.notes)
+    if cofactor != Preparation.cofactor and transform != "arcsinh":
+        warn('The cofactor was not used: it belongs to transform="arcsinh".')
+    if removed := [*how.adjusted_for, *["hidden factors"] * bool(hidden_factors)]:
+        prepared.data.attrs[ADJUSTED_FOR] = listing(removed)
     return replace(prepared, notes=table.notes + prepared.notes)

@@ -10,8 +10,9 @@ from dagpen.errors import DagpenError
 from dagpen.figures.graphs.on_screen import TEMPLATES, graph_html
 from dagpen.figures.graphs.scene import coverage, result_scene
 from dagpen.figures.graphs.views import view_of
-from dagpen.figures.journal import comparison_scene, network_figure
+from dagpen.figures.journal import comparison_scene, drawn, network_figure, network_scene
 from dagpen.io.results import exports
+from dagpen.io.results.destinations import TABLE_FORMATS
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
@@ -143,3 +144,14 @@ OUTPUTS = {
         lambda bench: save_analysis(bench.analysis),
     ),
 }
+
+
+def file_of(bench: Workbench, ending: str) -> tuple[bytes, list[str]]:
+    """The network in the format of this ending, and what its user should know of that file."""
+    if ending in exports.FIGURE_FORMATS:
+        drawing = drawn(network_scene(bench), bench, ending)
+        return drawing.content, drawing.cautions
+    if ending in TABLE_FORMATS:
+        edges, separator = bench.estimated_edges, "\t" if ending == "tsv" else ","
+        return exports.for_spreadsheet(edges, separator), exports.spreadsheet_cautions(edges)
+    return OUTPUTS[ending].make(bench), []

@@ -3,22 +3,48 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
+from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Mask
 from dagpen.estimation.directions import equivalence
-from dagpen.model.prior import Order, Prior, as_tiers
+from dagpen.model.prior import Order, Pairs, Prior, as_tiers
 
 if TYPE_CHECKING:
     import networkx
+    from matplotlib.figure import Figure
+
+
+# The rows in which just one end of an edge was set from outside, times its refit squared. From
+# here up, the search for an ordering had 99% of simulated directions right.
+LEAST_INTERVENTION_EVIDENCE = 8.0
 
 
 def sign_of(edge: Mapping[Any, Any]) -> int:
     """+1 or −1; 0 where the penalised weight and its least-squares refit disagree."""
     weight = edge["weight"]
     return 0 if weight * edge["refit"] < 0 else -1 if weight < 0 else 1
+
+
+class Look(NamedTuple):
+    known: Pairs | None = None
+    around: Hashable | None = None
+    width_mm: int = 180
+
+
+class Presenter(Protocol):
+    """Figures and files belong to later layers, which lend a network this."""
+
+    def draw(self, network: "Network", look: Look) -> "Figure": ...
+
+    def save(self, network: "Network", path: Path, look: Look) -> None: ...
+
+    def as_html(self, network: "Network") -> str: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +64,47 @@ class Network:
     _prior: Prior = field(repr=False)
     _violation: float = field(default=0.0, repr=False)
     _lags: int = field(default=0, repr=False)
+    _intervened: tuple[tuple[Hashable, Mask], ...] = field(default=(), repr=False)
+    _presenter: Presenter | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.variables)} variables, {len(self.edges)} edges>"
+
+    def _repr_html_(self) -> str | None:
+        return None if self._presenter is None else self._presenter.as_html(self)
+
+    def _presenting(self) -> Presenter:
+        if self._presenter is None:
+            raise DagpenError("An earlier dagpen pickled this network. Estimate it again.")
+        return self._presenter
+
+    def draw(
+        self, known: Pairs | None = None, *, around: Hashable | None = None, width_mm: int = 180
+    ) -> "Figure":
+        """A matplotlib figure, which a notebook shows. A large network shows its strongest part.
+
+        Args:
+            known: A network to set beside it: (source, target) pairs, a table or a directed graph.
+            around: In a large network, show this variable and its neighbours.
+            width_mm: The width at which the labels have their true size.
+        """
+        return self._presenting().draw(self, Look(known, around, width_mm))
+
+    def save(
+        self,
+        path: str | PathLike[str],
+        known: Pairs | None = None,
+        *,
+        around: Hashable | None = None,
+        width_mm: int = 180,
+    ) -> None:
+        """Write the format that the ending names. The other arguments are those of `draw`.
+
+        The endings are .csv and .tsv for the edges; .graphml, .sif and .dot; .svg, .pdf and .png
+        for the figure; .html for the report; and .dagpen for the whole analysis with its data,
+        which the dashboard opens.
+        """
+        self._presenting().save(self, Path(path), Look(known, around, width_mm))
 
     @cached_property
     def adjacency(self) -> pd.DataFrame:
@@ -67,11 +131,18 @@ class Network:
             graph.add_edge(edge.pop("source"), edge.pop("target"), **edge)
         return graph
 
+    def _settled_by_interventions(self, source: Hashable, target: Hashable, refit: float) -> bool:
+        """Setting one end of an edge, and not the other, tells its direction (Hauser and Bühlmann
+        2012)."""
+        masks = dict(self._intervened)
+        telling = np.sum(masks.get(source, False) != masks.get(target, False))
+        return bool(telling * refit**2 >= LEAST_INTERVENTION_EVIDENCE)
+
     def oriented(self, tiers: Order | None = None) -> pd.Series:
         """For each edge, whether its direction holds without trusting the ordering.
 
         Use it after `learn_order`, with the same `tiers`. False means that the reversed edge fits
-        the data equally well and that neither the tiers nor a required edge settle it.
+        the data equally well, and that no tier, required edge or intervention settles it.
         """
         pairs = list(zip(self.edges.source.tolist(), self.edges.target.tolist(), strict=True))
         level = {
@@ -80,5 +151,11 @@ class Network:
             for name in tier
         }
         required, timed = set(self._prior.required), "lag" in self.edges
-        given = [timed or level.get(a) != level.get(b) or (a, b) in required for a, b in pairs]
+        given = [
+            timed
+            or level.get(a) != level.get(b)
+            or (a, b) in required
+            or self._settled_by_interventions(a, b, refit)
+            for (a, b), refit in zip(pairs, self.edges.refit.tolist(), strict=True)
+        ]
         return pd.Series(equivalence.oriented(pairs, given), self.edges.index, bool, "oriented")

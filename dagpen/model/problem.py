@@ -27,9 +27,7 @@ from dagpen.text import count, listing, listing_with_near_matches
 Intervened = Mapping[Any, Any]  # for each variable, True in the rows where it was set from outside
 
 
-def _group_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
-    if isinstance(conditions, str):
-        raise DagpenError("Give conditions as one label per row, not as a column's name.")
+def condition_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
     groups = pd.factorize(pd.Series(conditions))[0]
     if len(groups) != samples:
         raise DagpenError(
@@ -41,7 +39,7 @@ def _group_numbers(conditions: Iterable[Hashable], samples: int) -> Ints:
     return groups
 
 
-def _intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> dict[int, Mask]:
+def intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> dict[int, Mask]:
     masks = {}
     for name, rows in intervened.items():
         if name not in prior.position:
@@ -57,6 +55,21 @@ def _intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> d
             )
         masks[prior.position[name]] = mask
     return masks
+
+
+def found_factors(data: Standardized, asked: int | str) -> tuple[Floats, list[str]]:
+    """The samples' scores on the hidden factors, and notes on their removal."""
+    scores, notes = factor_scores(data, asked), []
+    found, variables = scores.shape[1], len(data.z)
+    if asked == "auto":
+        notes.append(f"Found and removed {count(found, 'hidden factor')} above the noise.")
+    # Removing k components makes correlations of about k/p, and noise is about 1/√n.
+    if found * np.sqrt(data.samples) > variables and found:
+        notes.append(
+            f"With only {variables:,} variables, the hidden factors are partly the network "
+            "itself. Removing them hides true edges and can invent negative ones."
+        )
+    return scores, notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +103,7 @@ class Problem:
         values, names = as_values(frame), frame.columns
         if len(names) < 2:
             raise DagpenError(f"A network needs at least 2 variables; the data have {len(names)}.")
-        groups = None if conditions is None else _group_numbers(conditions, len(frame))
+        groups = None if conditions is None else condition_numbers(conditions, len(frame))
         spent = 0 if groups is None else int(groups.max(initial=0))
         if len(frame) - spent < FEWEST_SAMPLES:
             cost = f", of which adjusting for {spent + 1} conditions costs {spent}" * (spent > 0)
@@ -100,7 +113,7 @@ class Problem:
             )
         prior = Prior.for_columns(names, order, forbidden, required)
         columns = np.arange(len(names)) if order is None else names.get_indexer(prior.variables)
-        masks = _intervention_masks(intervened or {}, prior, len(frame))
+        masks = intervention_masks(intervened or {}, prior, len(frame))
         matrix = None
         if covariates is not None:
             matrix = covariate_matrix(as_covariates(covariates, len(frame)), groups)
@@ -123,16 +136,8 @@ class Problem:
 
     def _without_factors(self, asked: int | str) -> Self:
         """The factors are found once, and are then covariates like any other, in resamples too."""
-        scores, notes = factor_scores(self.standardized, asked), []
+        scores, notes = found_factors(self.standardized, asked)
         found, before = scores.shape[1], self.design.covariates
-        if asked == "auto":
-            notes.append(f"Found and removed {count(found, 'hidden factor')} above the noise.")
-        # Removing k components makes correlations of about k/p, and noise is about 1/√n.
-        if found * np.sqrt(self.standardized.samples) > len(self.names) and found:
-            notes.append(
-                f"With only {len(self.names):,} variables, the hidden factors are partly the "
-                "network itself. Removing them hides true edges and can invent negative ones."
-            )
         covariates = scores if before is None else np.hstack([before, scores])
         return replace(
             self,
@@ -178,7 +183,9 @@ class Problem:
         )
         if found.p_value is not None:
             edges = edges.assign(p_value=found.p_value, q_value=found.q_value)
-        return Network(edges, self.variables, self.scope, found.violation)
+        masks = self.design.intervened.items()
+        intervened = tuple((self.prior.variables[position], rows) for position, rows in masks)
+        return Network(edges, self.variables, self.scope, found.violation, _intervened=intervened)
 
     def fit_each(
         self, settings: Sequence[Settings], workers: Workers = ALL_THREADS

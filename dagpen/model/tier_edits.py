@@ -26,7 +26,7 @@ def regulators_first(regulators: Iterable[Hashable], variables: Iterable[Hashabl
 
 def regulators_of(tiers: Tiers) -> tuple[Hashable, ...]:
     """The first of two tiers, or all that come before a last tier that holds most variables."""
-    if len(tiers) < 2 or max(map(len, tiers)) == 1:
+    if len(tiers) < 2:
         return ()
     earlier = tuple(name for tier in tiers[:-1] for name in tier)
     return earlier if len(tiers) == 2 or len(tiers[-1]) > len(earlier) else ()

@@ -9,21 +9,26 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.adjusting import short_series
+from dagpen.estimation.adjusting.adjustment import adjusted
 from dagpen.estimation.arrays import Entries, Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.ordering import Targets
 from dagpen.estimation.settings import check_count
+from dagpen.model.analysis import Protocol
 from dagpen.model.network import Network
 from dagpen.model.prior import Pairs, Prior, Unordered
-from dagpen.model.problem import Problem
+from dagpen.model.problem import Problem, condition_numbers, found_factors
 from dagpen.tables import time_points
-from dagpen.tables.frames import as_frame, as_values
-from dagpen.tables.table import Table, as_table, label_column
+from dagpen.tables.covariates import covariate_matrix
+from dagpen.tables.frames import as_values
+from dagpen.tables.preparation import Prepared
+from dagpen.tables.table import Table
 from dagpen.tables.time_points import Timeline
 from dagpen.text import Step, count, listing
 
 MOST_EXCLUDED_PAIRS = 16_000_000
+TABLE = "(table)"  # the label of rows that came in separate tables, which no lag crosses
 
 
 def lagged_name(name: Hashable, lag: int) -> str:
@@ -56,20 +61,6 @@ class LaggedProblem(Problem):
 
     def source_names(self, edges: pd.DataFrame) -> list[Hashable]:
         return [*map(lagged_name, edges.source, edges.lag)]
-
-
-def _stacked(series: Any) -> tuple[Table, np.ndarray]:
-    """One table, and for each row the number of the list's item that it came from."""
-    listed = isinstance(series, list | tuple) and all(np.ndim(item) != 1 for item in series)
-    tables = [as_table(item) for item in (series if listed else [series])]
-    if not tables:
-        raise DagpenError("The list of series is empty.")
-    for number, table in enumerate(tables, start=1):
-        if odd := set(table.data.columns) ^ set(tables[0].data.columns):
-            raise DagpenError(f"Series {number} and the first do not share {listing(odd)}.")
-    data = pd.concat([table.data for table in tables], ignore_index=True)
-    labels = pd.concat([table.labels for table in tables], ignore_index=True)
-    return Table(data, labels), np.repeat(range(len(tables)), [len(table.data) for table in tables])
 
 
 def _telling_apart(table: Table, point: Ints, roles: Sequence[Hashable]) -> str:
@@ -162,39 +153,52 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
     return replace(design, values=values, information=found.information)
 
 
+def _factors_by_point(
+    values: Floats, conditions: Any, covariates: pd.DataFrame, asked: int | str, notes: list[str]
+) -> Floats:
+    """Each time point's scores. A factor acts at every lag, and must be removed at each."""
+    if not asked:
+        return np.empty((len(values), 0))
+    groups = None if conditions is None else condition_numbers(conditions, len(values))
+    columns = np.arange(values.shape[1])
+    scores, more = found_factors(
+        adjusted(values, columns, groups, covariate_matrix(covariates, groups)), asked
+    )
+    notes += more
+    return scores
+
+
+def _without(problem: Problem, scores: Floats) -> Problem:
+    before = problem.design.covariates
+    design = replace(
+        problem.design, covariates=scores if before is None else np.hstack([before, scores])
+    )
+    if (data := design.standardized(threads=None)).samples < FEWEST_SAMPLES:
+        raise DagpenError(
+            f"Too few samples: removing the hidden factors at every lag costs {scores.shape[1]} of "
+            f"{problem.standardized.samples}. Remove fewer, or use a shorter lag."
+        )
+    return replace(problem, design=design, standardized=data)
+
+
 def lagged_problem(
-    series: Any,
-    max_lag: int,
-    time_column: Hashable | None = None,
-    series_column: Hashable | None = None,
-    condition_column: Hashable | None = None,
+    prepared: Prepared,
+    protocol: Protocol,
+    regulators: Iterable[Hashable] | None = None,
     forbidden: Pairs = (),
     required: Pairs = (),
-    regulators: Iterable[Hashable] | None = None,
-    covariate_columns: Iterable[Hashable] = (),
-    hidden_factors: int | str = 0,
 ) -> LaggedProblem:
+    max_lag, time_column = protocol.max_lag, protocol.time_column
     check_count("max_lag", max_lag, 1)
-    adjusted_for = (
-        [covariate_columns] if isinstance(covariate_columns, str) else [*covariate_columns]
-    )
-    columns = time_column, series_column, condition_column, *adjusted_for
-    table, item = _stacked(series)
-    own_labels = isinstance(series[0] if isinstance(series, list | tuple) else series, Table)
-    time, subject, condition = (None if c is None else label_column(table, c) for c in columns[:3])
-    data = as_frame(table.data.drop(columns=[c for c in columns if c in table.data.columns]))
-    if subject is not None:
-        item = item * len(item) + pd.factorize(subject, use_na_sentinel=False)[0]
+    data, labels = prepared.data.reset_index(drop=True), prepared.labels.reset_index(drop=True)
+    series = np.zeros(len(data), np.int64)
+    for name in (TABLE, protocol.series_column):
+        if name is not None and name in labels:
+            series = series * len(series) + pd.factorize(labels[name], use_na_sentinel=False)[0]
     notes: list[str] = []
-    times = np.arange(len(data), dtype=float) if time is None else time_points.as_times(time, notes)
-    if time is None:
-        times = pd.Series(times).groupby(item).rank().to_numpy()
-    point, usable = _arranged(Table(data, table.labels), times, item, max_lag, columns[:2], notes)
-    if text := [name for name in table.labels.columns if name not in columns and not own_labels]:
-        raise DagpenError(
-            f"These columns are not numeric: {listing(text)}. Name them as the series_column, "
-            "time_column or condition_column, or drop them."
-        )
+    times = time_points.as_times(labels[time_column], notes)
+    roles = time_column, protocol.series_column
+    point, usable = _arranged(Table(data, labels), times, series, max_lag, roles, notes)
     if len(usable) < FEWEST_SAMPLES:
         raise DagpenError(
             f"Too few samples: only {count(len(usable), 'time point')} have {max_lag} earlier ones "
@@ -211,23 +215,24 @@ def lagged_problem(
     past = [lagged_name(name, lag) for lag in lags for name in names]
     unrolled = np.hstack([values[usable - lag] for lag in (*lags, 0)])
 
-    covariates = pd.DataFrame(
-        {
-            name: times if name == time_column else label_column(table, name)
-            for name in adjusted_for
-        },
-        table.data.index,
-    )
+    how, factor_notes = prepared.how, list[str]()
+    conditions = prepared.conditions
+    if conditions is not None:
+        conditions = conditions.groupby(point).first().to_numpy()
+    given = {name: times if name == time_column else labels[name] for name in how.covariates}
+    covariates = pd.DataFrame(given, labels.index).groupby(point).first()
+    scores = _factors_by_point(values, conditions, covariates, how.hidden_factors, factor_notes)
     scope = Unordered.among(data.columns, regulators, forbidden, required)
     problem = Problem.of(
         pd.DataFrame(unrolled, columns=[*past, *names]),
         [past, names],
         [(lagged_name(a, lag), b) for a, b in scope.forbidden for lag in lags],
         [(lagged_name(a, 1), b) for a, b in scope.required],
-        None if condition is None else condition.groupby(point).first().to_numpy()[usable],
-        covariates=covariates.groupby(point).first().iloc[usable],
-        hidden_factors=hidden_factors,
+        None if conditions is None else conditions[usable],
+        covariates=covariates.iloc[usable],
     )
+    if factors := scores.shape[1]:
+        problem = _without(problem, np.hstack([scores[usable - lag] for lag in (*lags, 0)]))
     # The union bound behind λ runs over the regressions, and only the present is regressed.
     targets = replace(problem.design.targets, variables=len(names))
     if len(scope.tiers) > 1:
@@ -242,6 +247,6 @@ def lagged_problem(
         problem.measured,
         unordered=scope,
         nodes=tuple(names),
-        notes=(*notes, *problem.notes),
-        factors=problem.factors,
+        notes=(*notes, *factor_notes),
+        factors=factors,
     )

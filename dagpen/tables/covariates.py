@@ -47,7 +47,7 @@ def as_covariates(covariates: Any, samples: int) -> pd.DataFrame:
     if frame is None or (frame.shape[1] and len(frame) != samples):
         raise DagpenError(
             f"Give the covariates as a table with one row for each of the {samples:,} samples, "
-            "not as columns' names."
+            "not as columns' names, which only a table with labels has."
         )
     return frame
 
@@ -71,6 +71,16 @@ def _encoded(name: Hashable, column: pd.Series) -> Floats:
             "rows, too many to adjust for. Choose a column that groups the rows."
         )
     return (codes[:, None] == np.arange(1, codes.max() + 1)).astype(float)
+
+
+def informative(covariates: pd.DataFrame, groups: Ints | None) -> list[Hashable]:
+    """The covariates that add something to the groups and to those before them."""
+    matrix, rank, names = np.empty((len(covariates), 0)), 0, []
+    for name, column in covariates.items():
+        matrix = np.hstack([matrix, _encoded(name, column)])
+        before, rank = rank, basis_of(matrix, groups).shape[1]
+        names += [name] * (rank > before)
+    return names
 
 
 def covariate_matrix(covariates: pd.DataFrame, groups: Ints | None) -> Floats | None:

@@ -4,15 +4,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats
-from dagpen.tables.sparse_frames import check_dense, is_sparse
+from dagpen.tables.sparse_frames import check_dense, is_sparse, to_frame
 from dagpen.text import listing
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    """A DataFrame with distinct column names, from a DataFrame, an array or a read table."""
+    """A DataFrame with distinct column names, from a DataFrame, a matrix or a read table."""
+    if sparse.issparse(data) and data.ndim == 2:
+        data = to_frame(sparse.csc_array(data, copy=True), None, pd.RangeIndex(data.shape[1]))
     if not isinstance(data, pd.DataFrame):
         data = inner if isinstance(inner := getattr(data, "data", None), pd.DataFrame) else data
         try:

@@ -1,1 +1,1 @@
-"""From an analysis to its results and their sentences, for the dashboard and the commands alike."""
+"""From an analysis to its results and their sentences, for every face of dagpen alike."""

@@ -106,6 +106,14 @@ def why_thin(bench: Workbench) -> str:
     )
 
 
+def why_no_effects(bench: Workbench) -> str:
+    source = bench.analysis.questions.source
+    if source not in bench.tiers[-1]:
+        return f"Nothing follows from {source}: the estimate has no edge from it."
+    place = "is not a regulator" if bench.regulators else "comes last in the ordering"
+    return f"Nothing can follow from {source}, because it {place}."
+
+
 def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Workers], Control]:
     if bench.timed:
         raise DagpenError(

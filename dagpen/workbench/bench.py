@@ -1,4 +1,4 @@
-"""From an analysis to its results. The dashboard and the command line both go through here."""
+"""From an analysis to its results. The dashboard, the commands and Python all go through here."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,7 +11,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.lasso.estimators import Fit
-from dagpen.estimation.running.workers import ALL_THREADS
+from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis
@@ -33,12 +33,21 @@ Value = TypeVar("Value")
 
 
 class Workbench:
-    """Each stage is computed when first needed, and `memo` keeps it until its own inputs change."""
+    """Each stage is computed when first needed, and `memo` keeps it until its own inputs change.
 
-    def __init__(self, analysis: Analysis, memo: Memo | None = None) -> None:
-        self.analysis = analysis
-        self.memo = memo or Memo()
-        self.workers = ALL_THREADS
+    A Python caller brings the `prepared` table, or even the `network`, and it is taken as it is.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        memo: Memo | None = None,
+        workers: Workers = ALL_THREADS,
+        prepared: Prepared | None = None,
+        network: Network | None = None,
+    ) -> None:
+        self.analysis, self.memo, self.workers = analysis, memo or Memo(), workers
+        self._prepared, self._network = prepared, network
         self.computed: dict[str, tuple[Any, Any]] = {}  # the key and result of each `Request`
 
     def release(self) -> None:
@@ -59,6 +68,8 @@ class Workbench:
 
     @cached_property
     def prepared(self) -> Prepared:
+        if self._prepared is not None:
+            return self._prepared
         analysis = self.analysis
         key = analysis.table, analysis.preparation, analysis.roles, self.always_keep
         return self.memo.get("prepared", key, lambda: steps.apply(*key))
@@ -131,18 +142,7 @@ class Workbench:
             self._fixed_edges,
         )
         if self.timed:
-            return lagged_problem(
-                prepared,
-                protocol.max_lag,
-                protocol.time_column,
-                protocol.series_column,
-                prepared.how.condition,
-                forbidden,
-                required,
-                self.regulators,
-                prepared.how.covariates,
-                prepared.how.hidden_factors,
-            )
+            return lagged_problem(prepared, protocol, self.regulators, forbidden, required)
         if len(self.variables) < 2:
             raise DagpenError(
                 "The ordering names fewer than 2 of the variables in use. Give another "
@@ -157,7 +157,7 @@ class Workbench:
         }
         return Problem.of(
             data,
-            self.tiers,
+            self.analysis.knowledge.tiers and self.tiers,
             forbidden,
             required,
             prepared.conditions,
@@ -202,7 +202,7 @@ class Workbench:
 
     @property
     def network(self) -> Network:
-        return self.fit(self.analysis.settings)
+        return self._network or self.fit(self.analysis.settings)
 
     @cached_property
     def known(self) -> pd.DataFrame | None:
@@ -220,8 +220,8 @@ class Workbench:
         known, skeleton = self.known, self.analysis.skeleton
         if known is None:
             return None
-        key = self.analysis.knowledge.known, skeleton
-        return self.remembered("reference", key, lambda: Reference(network._prior, known, skeleton))
+        key = network._prior, self.analysis.knowledge.known, skeleton
+        return self.memo.get("reference", key, lambda: Reference(network._prior, known, skeleton))
 
     def score_of(self, network: Network) -> Score | None:
         reference = self._reference(network)
@@ -255,7 +255,7 @@ class Workbench:
 
     @property
     def predicted(self) -> Prediction | None:
-        if self.timed or self.known is None:
+        if self.timed or self.known is None or not self.computed:
             return None
         return self.result_of(self.prediction_request())
 
@@ -263,6 +263,8 @@ class Workbench:
     def edges(self) -> pd.DataFrame:
         """As `edges_of` the estimate, with whatever has been computed for each."""
         edges = self.edges_of(self.network)
+        if not self.computed:
+            return edges
         if tables := self.result_of(self.inclusion_request()):
             edges = evidence.with_inclusion(edges, tables[self.analysis.settings.method])
         if self.predicted:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pprint import pformat
 from typing import Any
 
+from dagpen.model.tier_edits import regulators_first
 from dagpen.tables.preparation import Preparation
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
@@ -38,6 +39,8 @@ def _preparing_line(bench: Workbench) -> str:
     analysis = bench.analysis
     how, usual = asdict(analysis.preparation), asdict(Preparation())
     changes = {name: value for name, value in how.items() if value != usual[name]}
+    if analysis.preparation.transform != "arcsinh":
+        changes.pop("cofactor", None)
     if "keep_rows" in changes:
         changes["keep_rows"] = dict(changes["keep_rows"])
     labels = list(analysis.roles) or None
@@ -50,26 +53,24 @@ def _preparing_line(bench: Workbench) -> str:
     )
 
 
-def _order_line(bench: Workbench) -> str:
-    example = bench.analysis.example
-    if example and example_analysis(example).knowledge.tiers == bench.tiers:
-        return "order = table.order"
+def _order_lines(bench: Workbench) -> tuple[list[str], str]:
+    """The lines that state the ordering, and the argument that passes it."""
+    example, tiers = bench.analysis.example, bench.tiers
+    if example and example_analysis(example).knowledge.tiers == tiers:
+        return ["order = table.order"], "order"
     if bench.analysis.knowledge.tiers is None:
-        return "order = None  # column order"
-    order = [tier[0] if len(tier) == 1 else list(tier) for tier in bench.tiers]
-    return f"order = {_literal(order)}" + "  # from dagpen.learn_order" * bench.learned
+        return ["order = None  # column order"], "order"
+    names = bench.prepared.data.columns.tolist()
+    if len(tiers) == 2 and not bench.learned and tiers == regulators_first(tiers[0], names):
+        return [f"regulators = {_literal(list(tiers[0]))}"], "regulators=regulators"
+    order = [tier[0] if len(tier) == 1 else list(tier) for tier in tiers]
+    return [f"order = {_literal(order)}" + "  # from dagpen.learn_order" * bench.learned], "order"
 
 
 def _estimating_lines(bench: Workbench) -> list[str]:
-    analysis, scope = bench.analysis, bench.problem.scope
-    protocol, condition = analysis.protocol, analysis.preparation.condition
-    options = asdict(analysis.settings)
-    options |= {
-        "forbidden": list(scope.forbidden) or None,
-        "required": list(scope.required) or None,
-    }
-    how = analysis.preparation
-    options["hidden_factors"] = how.hidden_factors or None
+    analysis, scope, protocol = bench.analysis, bench.problem.scope, bench.analysis.protocol
+    fixed = {"forbidden": list(scope.forbidden) or None, "required": list(scope.required) or None}
+    options = asdict(analysis.settings) | fixed
     if bench.timed:
         call = _call(
             "dagpen.estimate_lagged",
@@ -77,32 +78,22 @@ def _estimating_lines(bench: Workbench) -> list[str]:
             str(protocol.max_lag),
             time_column=protocol.time_column,
             series_column=protocol.series_column,
-            condition_column=condition,
-            covariate_columns=list(how.covariates) or None,
             regulators=bench.regulators,
             **options,
         )
         return [f"net = {call}"]
 
-    lines, arguments = [_order_line(bench)], ["prepared.data", "order"]
-    if bench.omitted and not analysis.knowledge.unlisted_last:
-        arguments[0] += f".drop(columns={_literal(bench.omitted)})"
-    if condition is not None:
-        arguments.append(f"conditions=prepared.labels[{condition!r}]")
-    if how.covariates:
-        arguments.append(f"covariates=prepared.labels[{list(how.covariates)!r}]")
+    lines, ordering = _order_lines(bench)
+    arguments = ["prepared", ordering]
     if bench.intervened:
         masks = (f"{name!r}: label.isin({labels!r})" for name, labels in bench.intervened.items())
         lines.append(f"label = prepared.labels[{protocol.intervention_column!r}]")
         arguments.append(f"intervened={{{', '.join(masks)}}}")
     lines.append("net = " + _call("dagpen.estimate", *arguments, **options))
     if (asked := analysis.comparison).label is not None:
-        shared = {name: options[name] for name in ("forbidden", "required", "hidden_factors")}
         between = (asked.baseline, asked.group) if asked.baseline or asked.group else None
-        arguments.append(f"groups=prepared.labels[{asked.label!r}]")
-        call = _call(
-            "dagpen.compare_groups", *arguments, between=between, alpha=asked.fdr, **shared
-        )
+        arguments.append(f"groups={asked.label!r}")
+        call = _call("dagpen.compare_groups", *arguments, between=between, alpha=asked.fdr, **fixed)
         lines.append(f"differences = {call}")
     if within := analysis.knowledge.learned_within:
         tiers = _literal([list(tier) for tier in within]) if len(within) > 1 else ""

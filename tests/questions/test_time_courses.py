@@ -248,3 +248,19 @@ def test_a_link_is_ruled_out_only_if_both_directions_are(regulators, both_ways):
     allowed = set(itertools.product(regulators or TABLE.data, TABLE.data)) - set(forbidden)
     links = {frozenset(pair) for pair in allowed if pair[0] != pair[1]}
     assert score.tp + score.fp + score.tn == len(links)
+
+
+@pytest.mark.parametrize("lags", [1, 2])
+@pytest.mark.parametrize("asked", [2, "auto"])
+@pytest.mark.filterwarnings("ignore::dagpen.DataWarning")
+def test_hidden_factors_are_removed_at_every_lag(lags, asked):
+    rng = np.random.default_rng(0)
+    own, factors = rng.normal(size=(300, 120)), rng.normal(size=(300, 2))
+    own[1:, 10:30] += 0.8 * own[:-1, np.arange(20) % 10]
+    for step in range(1, 300):
+        factors[step] += 0.6 * factors[step - 1]
+    table = pd.DataFrame(own + factors @ rng.normal(size=(2, 120)))
+    true = {(at % 10, 10 + at) for at in range(20)}
+    assert len(pairs(dagpen.estimate_lagged(table, lags).edges) - true) > 20
+    found = pairs(dagpen.estimate_lagged(table, lags, hidden_factors=asked).edges)
+    assert len(found & true) >= 19 and len(found - true) <= 1

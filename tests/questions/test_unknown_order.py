@@ -166,3 +166,16 @@ def test_sensitivity_honours_forbidden_pairs_that_the_ordering_had_excluded():
 
     assert persistence(("a", "b"), ("b", "a")) == 0
     assert 0 < persistence(("a", "b")) == pytest.approx(persistence() - persistence(("b", "a")))
+
+
+@pytest.mark.parametrize(("hit", "rows", "settled"), [("a", 150, 2), ("c", 150, 1), ("a", 4, 0)])
+def test_an_intervention_settles_directions_if_it_has_enough_rows(hit, rows, settled):
+    """Without one, the chain a → b → c has no arrow that the data could tell."""
+    rng, marked, data, parent = np.random.default_rng(1), np.arange(500) < rows, {}, 0.0
+    for name in "abc":
+        parent = data[name] = rng.normal(size=500) + np.where(marked & (name == hit), 2, parent)
+    table, given = pd.DataFrame(data)[[*"cab"]], {"intervened": {hit: marked}}
+    net = dagpen.estimate(table, dagpen.learn_order(table, **given), method="calibrated", **given)
+    sure = net.edges[net.oriented()]
+    assert len(net.edges) == 2 and len(sure) == settled
+    assert set(zip(sure.source, sure.target, strict=True)) <= {("a", "b"), ("b", "c")}

@@ -42,6 +42,16 @@ class Drawing(NamedTuple):
     height_mm: float
     font: float  # of the smallest label
     cautions: list[str]
+    figure: Figure
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows a plain figure only after pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=144)
+        return file.getvalue()
 
 
 @cache
@@ -239,7 +249,7 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
         panel_height = title_row + scale * canvas.size[1]
         key = _in_rows(_key(scene, scale), width) + _wrapped(caption, width)
         height = down * panel_height + 4 + len(key) * _KEY_ROW
-        figure = Figure(figsize=(width / 72, height / 72))
+        figure = _NotebookFigure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()
         for index, panel in enumerate(scene.panels):
@@ -257,4 +267,4 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
         content = content.replace(
             ours.encode(), f"{', '.join(map(repr, _LATIN))}, sans-serif".encode()
         )
-    return Drawing(content, height / POINTS_PER_MM, font, _cautions(scene, kind, font))
+    return Drawing(content, height / POINTS_PER_MM, font, _cautions(scene, kind, font), figure)

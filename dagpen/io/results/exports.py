@@ -21,6 +21,13 @@ def looks_like_formula(cell: object) -> bool:
     return isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
 
 
+def spreadsheet_cautions(table: pd.DataFrame) -> list[str]:
+    changed = any(map(looks_like_formula, {*table.get("source", ()), *table.target}))
+    return [
+        "Names that begin with = + - or @ get a leading ' so that spreadsheets show them."
+    ] * changed
+
+
 def _inert(cell: object) -> object:
     return f"'{cell}" if looks_like_formula(cell) else cell
 

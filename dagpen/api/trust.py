@@ -1,0 +1,194 @@
+"""The public functions that say how far a network can be trusted."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from dagpen.api.adjustments import Adjustments
+from dagpen.api.analyses import Ordering, ordered, ordered_or_timed
+from dagpen.api.given_tables import table_of
+from dagpen.estimation.running.workers import Workers
+from dagpen.estimation.settings import Settings
+from dagpen.model.analysis import Questions
+from dagpen.model.prior import Order, Pairs
+from dagpen.model.problem import Intervened
+from dagpen.questions.control import CONTROLS
+from dagpen.tables import steps
+from dagpen.tables.preparation import Preparation, Prepared
+from dagpen.workbench import advice, answers
+from dagpen.workbench.bench import Workbench
+
+
+def edge_inclusion(
+    data: Any,
+    order: Order | None = None,
+    *,
+    regulators: Iterable[Hashable] | None = None,
+    seed: int = 0,
+    resamples: int = 200,
+    scheme: str = "bootstrap",
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """The share of resampled data sets in which `estimate` finds each edge.
+
+    Returns `source`, `target` and `inclusion` for every edge that appears at all, the most
+    frequent first. Inclusion measures stability; it is not the probability that an edge is real.
+
+    Args:
+        seed: The same seed gives the same result, with any number of threads.
+        resamples: How many data sets to draw.
+        scheme: "bootstrap" (n rows with replacement) or "subsample" (half, without).
+        conditions: As in `estimate`. Rows are also drawn within each condition, except that
+            small ones, such as pairs, are drawn whole.
+        threads: None uses every core.
+
+    The other arguments are those of `estimate`.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    workers = Workers(threads, client=client)
+    call = ordered(
+        data,
+        Ordering(order, regulators, forbidden, required),
+        Adjustments(conditions, covariates, hidden_factors, intervened),
+    )
+    return answers.inclusion(call.bench(settings, Questions(resamples, scheme, seed), workers))
+
+
+def order_sensitivity(
+    data: Any,
+    order: Order | None = None,
+    *,
+    regulators: Iterable[Hashable] | None = None,
+    disturbed: float = 0.3,
+    seed: int = 0,
+    resamples: int = 200,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """Refit under `resamples` orderings in which a share `disturbed` of the variables is shuffled.
+
+    Returns `source`, `target` (as `order` has them) and `persistence`: the share of fits that link
+    the two in either direction. The other arguments are those of `edge_inclusion`.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    asked = Questions(resamples, seed=seed, disturbed=disturbed)
+    workers = Workers(threads, client=client)
+    call = ordered(
+        data,
+        Ordering(order, regulators, forbidden, required),
+        Adjustments(conditions, covariates, hidden_factors, intervened),
+    )
+    return answers.persistence(call.bench(settings, asked, workers))
+
+
+def negative_control(
+    data: Any,
+    order: Order | None = None,
+    *,
+    regulators: Iterable[Hashable] | None = None,
+    seed: int = 0,
+    resamples: int = CONTROLS,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.Series:
+    """The number of edges in each of `resamples` data sets with the flaws of `data` and no network.
+
+    Give the result of `prepare` itself, not its `data`, so that depth and labels can be kept.
+    Required edges are not counted. The other arguments are those of `edge_inclusion`.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    workers = Workers(threads, client=client)
+    call = ordered(
+        data,
+        Ordering(order, regulators, forbidden, required),
+        Adjustments(conditions, covariates, hidden_factors, intervened),
+    )
+    bench = call.bench(settings, Questions(seed=seed))
+    return pd.Series(advice.control_work(bench, resamples)(workers).edges, name="edges")
+
+
+def check_data(
+    table: Any,
+    order: Order | None = None,
+    *,
+    regulators: Iterable[Hashable] | None = None,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    time_column: Hashable | None = None,
+    series_column: Hashable | None = None,
+    max_lag: int | None = None,
+) -> pd.DataFrame:
+    """Look for flaws that make false edges, in a table or in the result of `prepare`.
+
+    Returns one row for each finding: its `kind`, a sentence as `text`, whether it is `serious`, and
+    as `remedy` the arguments of `prepare` that mend it, given the remedies above it.
+
+    The other arguments are those of `estimate` or, for a time course, of `estimate_lagged`. With
+    them, a regulator is not taken for a hidden factor, nor time or an intervention for a batch.
+    Given an ordering or a time column, it also says if the samples are too few for that fit.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    given = Adjustments(conditions, covariates, hidden_factors, intervened)
+    if not isinstance(table, Prepared):
+        columns = time_column, series_column, *given.named_columns
+        roles = tuple(name for name in columns if name is not None)
+        table = steps.apply(table_of(table), Preparation(), roles)
+    call = ordered_or_timed(
+        table,
+        Ordering(order, regulators, forbidden, required),
+        given,
+        max_lag,
+        time_column,
+        series_column,
+    )
+    if order is None and regulators is None and call.analysis.protocol.time_column is None:
+        findings = Workbench(call.analysis, prepared=call.prepared).check.findings
+    else:
+        findings = advice.findings(call.bench(settings))
+    how, rows = call.prepared.how, []
+    for found in findings:
+        before, how = asdict(how), found.applied_to(how, call.prepared.source)
+        remedy = {name: value for name, value in asdict(how).items() if value != before[name]}
+        rows.append((found.kind, found.text, found.serious, remedy))
+    return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])

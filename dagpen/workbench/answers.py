@@ -1,0 +1,34 @@
+"""The tables that the commands and the Python functions give for an analysis's questions."""
+
+import pandas as pd
+
+from dagpen.questions import effects, rankings, stability
+from dagpen.workbench.bench import Workbench
+
+
+def inclusion(bench: Workbench) -> pd.DataFrame:
+    analysis = bench.analysis
+    settings, plan = analysis.settings, analysis.questions.plan
+    return stability.inclusion(bench.problem, [settings], plan, bench.workers)[0]
+
+
+def ranking(bench: Workbench) -> pd.DataFrame:
+    asked = bench.analysis.questions
+    return rankings.ranks(bench.problem, asked.ranking or "stability", asked.plan, bench.workers)
+
+
+def persistence(bench: Workbench) -> pd.DataFrame:
+    bench.needs_ordering("Disturbing the ordering")
+    settings, asked = bench.analysis.settings, bench.analysis.questions
+    return stability.persistence(
+        bench.problem, settings, asked.disturbed, asked.plan, bench.workers
+    )
+
+
+def downstream_effects(bench: Workbench) -> pd.DataFrame:
+    bench.needs_ordering("Predicting downstream effects")
+    problem, settings = bench.problem, bench.analysis.settings
+    source = bench.analysis.questions.source
+    table = effects.predicted(problem, bench.solution(settings), source)
+    plan = bench.analysis.questions.plan
+    return effects.with_intervals(table, problem, source, settings, plan, bench.workers)
