@@ -53,7 +53,12 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a column to leave out; may repeat",
     )
-    add("--download", action="store_true", help="fetch the ecoli-kao example if it is absent")
+    add(
+        "--download",
+        action="store_true",
+        default=None,
+        help="fetch the ecoli-kao example if it is absent",
+    )
 
 
 def _add_preparing(parser: argparse.ArgumentParser) -> None:
@@ -104,17 +109,21 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     either("--order", metavar="FILE", help="causes first; one variable or one tier per line")
     either("--regulators", metavar="FILE", help="edges run only from these to the rest")
     add("--learn-order", action="store_true", help="learn the ordering, within any tiers given")
-    add("--unlisted-last", action="store_true", help="put variables that --order omits last")
+    add(
+        "--unlisted-last",
+        action="store_true",
+        default=None,
+        help="put variables that --order omits last",
+    )
     add("--forbidden", metavar="FILE", help="edges that must not appear")
     add("--required", metavar="FILE", help="edges that must appear")
     add("--known", metavar="FILE", help="a network to score against: edge list, SIF or matrix")
     add(
         "--matrix-sources",
         choices=("guess", "rows", "columns"),
-        default="guess",
         help="where an adjacency matrix has its sources (default: guess)",
     )
-    add("--skeleton", action="store_true", help="ignore direction when scoring")
+    add("--skeleton", action="store_true", default=None, help="ignore direction when scoring")
 
 
 def _add_protocol(parser: argparse.ArgumentParser) -> None:

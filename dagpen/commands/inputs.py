@@ -1,5 +1,7 @@
 """An analysis from the command line's flags."""
 
+import glob
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
@@ -8,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dagpen import datasets
+from dagpen.commands import idle_flags
 from dagpen.errors import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
@@ -35,18 +38,35 @@ def _given_for(flags: Namespace, kind: Any) -> dict[str, Any]:
     """A flag sets the field of the same name."""
     given = _given(flags, (part.name for part in fields(kind)))
     return {
-        name: tuple(value) if isinstance(value, list) else value for name, value in given.items()
+        name: tuple(dict.fromkeys(value)) if isinstance(value, list) else value
+        for name, value in given.items()
     }
 
 
+def _data_paths(flags: Namespace) -> list[str]:
+    """Wildcards are expanded here, since the shells of Windows leave that to the program."""
+    paths = []
+    for given in flags.data:
+        wild = not os.path.lexists(given) and any(sign in given for sign in "*?")
+        matches = sorted(glob.glob(given.replace("[", "[[]"))) if wild else [given]
+        if not matches:
+            raise DagpenError(f"No file matches {given}.")
+        paths += matches
+    return paths
+
+
 def input_paths(flags: Namespace) -> list[str]:
-    return [*flags.data, *_given(flags, [*from_files.KINDS, "variables", "samples"]).values()]
+    return [
+        *_data_paths(flags),
+        *_given(flags, [*from_files.KINDS, "variables", "samples"]).values(),
+    ]
 
 
 def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
     reading = _given_for(flags, Reading)
-    first, samples = flags.data[0], None if flags.samples is None else Source.of(flags.samples)
-    if len(flags.data) == 1 and not Path(first).is_file():
+    paths, samples = _data_paths(flags), None if flags.samples is None else Source.of(flags.samples)
+    first = paths[0]
+    if len(paths) == 1 and not Path(first).is_file():
         if first in datasets.NAMES:
             if reading:
                 raise DagpenError("The reading flags apply to files, not to the examples.")
@@ -57,18 +77,19 @@ def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
             raise DagpenError(
                 f"There is no file {first}, and the examples are {', '.join(datasets.NAMES)}."
             )
-    return from_files.from_sources(
-        [*map(Source.of, flags.data)], Reading(**reading), hints, samples
-    )[0]
+    return from_files.from_sources([*map(Source.of, paths)], Reading(**reading), hints, samples)[0]
 
 
 def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
+    earlier = analysis.protocol.intervention_column
     analysis = analysis.following(**_given_for(flags, Protocol))
     if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
         raise DagpenError("--series-column and --max-lag need --time-column.")
     if analysis.protocol.time_column is not None and flags.order:
         raise DagpenError("In a time course, time gives the order. Drop --order.")
     if not flags.intervene:
+        if analysis.protocol.interventions and analysis.protocol.intervention_column != earlier:
+            raise DagpenError("Another --intervention-column needs its own --intervene.")
         return analysis
     column = analysis.protocol.intervention_column or analysis.preparation.condition
     if column is None:
@@ -82,6 +103,28 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
                 f"{listing(labels, 12)}; the variables are {listing(analysis.table.data.columns)}."
             )
     return analysis.following(intervention_column=column, interventions=tuple(pairs))
+
+
+def _lists(analysis: Analysis) -> dict[str, list[str]]:
+    how = analysis.preparation
+    return {
+        "--adjust-for": [*map(str, how.adjusted_for)],
+        "--drop-sample": [*how.drop_samples],
+        "--keep-rows": [f"{name}={value}" for name, values in how.keep_rows for value in values],
+        "--intervene": [f"{label}={name}" for label, name in analysis.protocol.interventions],
+    }
+
+
+def _replaced(base: Analysis, analysis: Analysis) -> list[str]:
+    now = _lists(analysis)
+    lost = {
+        flag: [one for one in old if one not in now[flag]] for flag, old in _lists(base).items()
+    }
+    return [
+        f"{flag} replaced the saved analysis's {listing(values)}. Name that too to keep it."
+        for flag, values in lost.items()
+        if values
+    ]
 
 
 def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
@@ -113,6 +156,8 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
             for column in dict(pairs)
         )
     analysis = analysis.preparing(**how)
+    if flags.cofactor is not None and analysis.preparation.transform != "arcsinh":
+        raise DagpenError("--cofactor needs --transform arcsinh.")
     if flags.adjust_for:
         analysis = analysis.adjusting_for(flags.adjust_for)
     analysis = _with_protocol(analysis, flags)
@@ -125,4 +170,5 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
         notes += more
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
-    return replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base), notes
+    analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base)
+    return analysis, [*notes, *_replaced(base, analysis), *idle_flags.notes_on(flags, analysis)]

@@ -1,14 +1,37 @@
 """The command line's parser. Opening the dashboard does not wait for the other commands' flags."""
 
 import argparse
+import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from dagpen.errors import DagpenError
 from dagpen.version import __version__
 
 
+class _Once(argparse.Action):
+    """argparse would keep the last of two values, and drop the first unseen."""
+
+    def __call__(
+        self, parser: Any, flags: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        given = vars(flags).setdefault("given", {})
+        if flag is not None and given.setdefault(self.dest, value) != value:
+            earlier = given[self.dest]
+            # A later setting overrides, as when a remedy is added to a command. Two names or
+            # files are rather meant to count both.
+            if self.type is None and self.choices is None:
+                parser.error(f"{flag} takes one value, but was given {earlier} and {value}")
+            print(f"{flag} {earlier} was overridden by {flag} {value}.", file=sys.stderr)
+            given[self.dest] = value
+        setattr(flags, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise DagpenError(f"{message}. See {self.prog} --help.")
 

@@ -1,56 +1,44 @@
 """Running a command and writing what it found."""
 
-import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
+from dagpen.commands import remedies
 from dagpen.commands.inputs import analysis_from, tell
-from dagpen.commands.writing import (
-    EDGE_FORMATS,
-    NETWORK_FORMATS,
-    TABLE_FORMATS,
-    check_outputs,
-    format_of,
-    separator_for,
-    write,
-    write_table,
-)
+from dagpen.commands.writing import check_outputs, write_table
 from dagpen.errors import DagpenError
 from dagpen.estimation.lasso.estimators import convergence_note
-from dagpen.estimation.resampling import Plan
 from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import check_count
 from dagpen.evaluation.comparison import ranking_curves
 from dagpen.io.results import exports
+from dagpen.io.results.destinations import (
+    EDGE_FORMATS,
+    NETWORK_FORMATS,
+    TABLE_FORMATS,
+    format_of,
+    separator_for,
+    write,
+)
 from dagpen.io.results.exports import FIGURE_FORMATS
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
-from dagpen.questions import rankings, stability
 from dagpen.questions.checks.finding import Finding
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
-from dagpen.workbench import advice, cautions, explain, reordering, two_groups
+from dagpen.workbench import advice, answers, cautions, explain, reordering, two_groups
 from dagpen.workbench.bench import Workbench
-
-
-def _flags_for(remedy: Mapping[str, Any]) -> str:
-    words = []
-    for name, given in remedy.items():
-        flag = "--drop-sample" if name == "drop_samples" else "--" + name.replace("_", "-")
-        for value in given if isinstance(given, tuple) else [given]:
-            words += [flag, str(value)]
-    return shlex.join(words)
 
 
 def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
     lines = [
-        f"Warning: {finding.text}" + f" Remedy: {_flags_for(finding.remedy)}" * bool(finding.remedy)
-        for finding in findings
+        f"Warning: {finding.text}" + f" Remedy: {flags}" * bool(flags)
+        for finding, flags in zip(findings, remedies.as_flags(bench, findings), strict=True)
     ]
     if flaws := [finding for finding in findings if finding.serious]:
         lines.append(advice.alpha_promise(bench.analysis.settings, flaws))
@@ -59,25 +47,26 @@ def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
 
 
 def _open_bench(
-    flags: Namespace, warn: bool = True, vet: Callable[[Workbench], object] = bool
+    flags: Namespace, client: Any, warn: bool = True, vet: Callable[[Workbench], object] = bool
 ) -> Workbench:
     """Notes are held back until all input is checked, so that bad input gives one message.
 
     `vet` raises if the command does not apply.
     """
+    workers = Workers(getattr(flags, "threads", None), _show_progress, client)
     analysis, notes = analysis_from(flags)
-    bench = Workbench(analysis)
+    bench = Workbench(analysis, workers=workers)
     vet(bench)
     if flags.apply_remedies:
-        applied = [_flags_for(found.remedy) for found in bench.check.findings if found.remedy]
+        applied = [*filter(None, remedies.as_flags(bench, bench.check.findings))]
         notes.append(
             f"Applied the remedies {' '.join(applied)}"
             if applied
             else "There are no remedies to apply."
         )
-        bench = Workbench(advice.remedied(bench), bench.memo)
+        bench = Workbench(advice.remedied(bench), bench.memo, workers)
     if flags.learn_order:
-        bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo)
+        bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo, workers)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
     notes = [*cautions.on_data(bench), *notes, *cautions.on_problem(bench)]
     tell(notes + _warnings(bench, bench.check.findings) if warn else notes)
@@ -103,16 +92,20 @@ def _summary(bench: Workbench) -> list[str]:
     return lines
 
 
+def _write_file(path: str, content: bytes, cautions: Sequence[str]) -> None:
+    write(path, content)
+    tell(f"{path}: {caution}" for caution in cautions)
+
+
 def fit(flags: Namespace, client: Any) -> None:
     check_outputs(flags, flags.output or [], NETWORK_FORMATS)
     check_outputs(flags, [flags.adjacency], TABLE_FORMATS)
-    bench = _open_bench(flags)
-    bench.workers = Workers(progress=_show_progress, client=client)
+    bench = _open_bench(flags, client)
     for path in flags.output or [None]:
         if (ending := format_of(path)) not in TABLE_FORMATS:
-            from dagpen.figures import outputs
+            from dagpen.figures import outputs  # the figure libraries are slow to import
 
-            write(path, outputs.OUTPUTS[ending].make(bench))
+            _write_file(path, *outputs.file_of(bench, ending))
         else:
             write_table(bench.estimated_edges, path)
     if flags.adjacency:
@@ -125,30 +118,17 @@ def _show_progress(share: float) -> None:
         print(f"\r{share:4.0%}" if share < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
 
 
-def _resampling(
-    flags: Namespace,
-    client: Any,
-    formats: Sequence[str] = EDGE_FORMATS,
-    vet: Callable[[Workbench], object] = bool,
-) -> tuple[Workbench, Plan, Workers]:
-    workers = Workers(flags.threads, _show_progress, client)
-    check_outputs(flags, [flags.output], formats)
-    bench = _open_bench(flags, vet=vet)
-    return bench, bench.analysis.questions.plan, workers
-
-
 def inclusion(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client)
-    table = stability.inclusion(bench.problem, [bench.analysis.settings], plan, workers)[0]
-    write_table(table, flags.output, bench.variables)
+    check_outputs(flags, [flags.output], EDGE_FORMATS)
+    bench = _open_bench(flags, client)
+    write_table(answers.inclusion(bench), flags.output, bench.variables)
     tell([explain.INCLUSION_MEANING])
 
 
 def rank(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client)
-    ranked = rankings.ranks(
-        bench.problem, bench.analysis.questions.ranking or "stability", plan, workers
-    )
+    check_outputs(flags, [flags.output], EDGE_FORMATS)
+    bench = _open_bench(flags, client)
+    ranked = answers.ranking(bench)
     write_table(ranked, flags.output, bench.variables)
     if bench.known is None:
         return
@@ -161,8 +141,8 @@ def predict(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     if flags.new is not None:
         check_count("--new", flags.new, 1)
-    bench = _open_bench(flags, vet=Workbench.prediction_request)
-    found = bench.prediction_request().work(Workers(progress=_show_progress))
+    bench = _open_bench(flags, None, vet=Workbench.prediction_request)
+    found = bench.prediction_request().work(bench.workers)
     tell(filter(None, [found.recovery.caution, found.recovery.sentence, MEANING]))
     write_table(
         found.table() if flags.new is None else found.new_edges(flags.new),
@@ -173,7 +153,7 @@ def predict(flags: Namespace, client: Any) -> None:
 
 def compare(flags: Namespace, client: Any) -> None:
     check_outputs(flags, flags.output or [], (*EDGE_FORMATS, *FIGURE_FORMATS, "html", "dagpen"))
-    bench = _open_bench(flags, warn=False, vet=two_groups.compared)
+    bench = _open_bench(flags, client, warn=False, vet=two_groups.compared)
     for path in flags.output or [None]:
         if path is None or (ending := format_of(path)) in EDGE_FORMATS:
             write_table(two_groups.table(bench), path, bench.variables)
@@ -181,9 +161,10 @@ def compare(flags: Namespace, client: Any) -> None:
         from dagpen.figures import journal, outputs  # the figure libraries are slow to import
 
         if ending in FIGURE_FORMATS:
-            write(path, journal.comparison_figure(bench, ending))
+            drawing = journal.drawn(journal.comparison_scene(bench), bench, ending)
+            _write_file(path, drawing.content, drawing.cautions)
         else:
-            write(path, outputs.OUTPUTS[ending].make(bench))
+            _write_file(path, *outputs.file_of(bench, ending))
     baseline, other = two_groups.compared(bench).groups.names
     tell(
         [
@@ -196,43 +177,42 @@ def compare(flags: Namespace, client: Any) -> None:
 
 
 def sensitivity(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(
-        flags, client, vet=lambda bench: bench.needs_ordering("Disturbing the ordering")
+    check_outputs(flags, [flags.output], EDGE_FORMATS)
+    bench = _open_bench(
+        flags, client, vet=lambda one: one.needs_ordering("Disturbing the ordering")
     )
-    settings = bench.analysis.settings
-    table = stability.persistence(
-        bench.problem, settings, bench.analysis.questions.disturbed, plan, workers
-    )
-    write_table(table, flags.output, bench.variables)
+    write_table(answers.persistence(bench), flags.output, bench.variables)
 
 
-def _source(bench: Workbench) -> str:
+def _has_source(bench: Workbench) -> None:
     bench.needs_ordering("Predicting downstream effects")
-    if (source := bench.analysis.questions.source) is None:
+    if bench.analysis.questions.source is None:
         raise DagpenError("Name the variable to raise with --source.")
-    return source
 
 
 def effects(flags: Namespace, client: Any) -> None:
-    bench, plan, workers = _resampling(flags, client, TABLE_FORMATS, _source)
-    problem, settings, source = bench.problem, bench.analysis.settings, _source(bench)
-    table = predictions.predicted(problem, bench.solution(settings), source)
-    write_table(
-        predictions.with_intervals(table, problem, source, settings, plan, workers), flags.output
-    )
+    check_outputs(flags, [flags.output], TABLE_FORMATS)
+    bench = _open_bench(flags, client, vet=_has_source)
+    table = answers.downstream_effects(bench)
+    write_table(table, flags.output)
+    if table.empty:
+        tell([advice.why_no_effects(bench)])
+        return
     tell(["low and high bound total, in standard deviations; change is total in the data's units."])
     tell([predictions.ASSUMPTIONS])
 
 
 def check(flags: Namespace, client: Any) -> None:
-    findings = advice.findings(_open_bench(flags, warn=False))
-    rows = [(found.kind, found.text, found.serious, _flags_for(found.remedy)) for found in findings]
-    table = pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+    bench = _open_bench(flags, None, warn=False)
+    findings = advice.findings(bench)
+    rows = [(found.kind, found.text, found.serious) for found in findings]
+    table = pd.DataFrame(rows, columns=["kind", "text", "serious"])
+    table["remedy"] = remedies.as_flags(bench, findings)
     sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
     tell([] if findings else ["The check found nothing wrong."])
 
 
 def control(flags: Namespace, client: Any) -> None:
-    bench = _open_bench(flags, vet=advice.control_work)
-    found = advice.control_work(bench, flags.controls)(Workers(None, _show_progress, client))
+    bench = _open_bench(flags, client, vet=advice.control_work)
+    found = advice.control_work(bench, flags.controls)(bench.workers)
     print(advice.control_verdict(bench, found)[0])

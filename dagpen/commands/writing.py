@@ -1,4 +1,4 @@
-"""Writing results in the format that a file's ending asks for."""
+"""Printing results, or writing them to the files that the flags name."""
 
 import sys
 from argparse import Namespace
@@ -10,27 +10,7 @@ import pandas as pd
 from dagpen.commands.inputs import input_paths, tell
 from dagpen.errors import DagpenError
 from dagpen.io.results import exports
-from dagpen.io.results.exports import FIGURE_FORMATS
-
-TABLE_FORMATS = ("csv", "tsv")
-EDGE_FORMATS = (*TABLE_FORMATS, "graphml")
-NETWORK_FORMATS = (*EDGE_FORMATS, "sif", "dot", *FIGURE_FORMATS, "html", "dagpen")
-# CSV under one of these endings would mislead whoever opens it. Any other ending gets CSV.
-_OTHER_FORMATS = {
-    *["xlsx", "xls", "ods", "jpg", "jpeg", "tif", "tiff", "eps", "htm", "gz", "zip"],
-    *["json", "xml", "gml", "gexf", "gv", "parquet", "h5ad", "rds"],
-}
-
-
-def format_of(path: str | None) -> str:
-    ending = Path(path or "").suffix[1:].lower()
-    if ending == "tab":
-        return "tsv"
-    return ending if ending in NETWORK_FORMATS or ending in _OTHER_FORMATS else "csv"
-
-
-def separator_for(path: str) -> str:
-    return "\t" if format_of(path) == "tsv" else ","
+from dagpen.io.results.destinations import check_destination, format_of, separator_for, write
 
 
 def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequence[str]) -> None:
@@ -38,20 +18,7 @@ def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequ
     for path in map(Path, filter(None, outputs)):
         if path.resolve() in inputs:
             raise DagpenError(f"{path} is one of the inputs. Write to another file.")
-        if not path.parent.is_dir():
-            raise DagpenError(f"Cannot write {path}: there is no folder {path.parent}.")
-        if format_of(str(path)) not in formats:
-            raise DagpenError(
-                f"dagpen does not write {path.suffix} files of this result. Use one of "
-                f"{', '.join(formats)}."
-            )
-
-
-def write(path: str, content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise DagpenError(f"Cannot write {path}: {error.strerror}.") from None
+        check_destination(path, formats)
 
 
 def write_table(table: pd.DataFrame, path: str | None, variables: Sequence[Hashable] = ()) -> None:
@@ -59,8 +26,7 @@ def write_table(table: pd.DataFrame, path: str | None, variables: Sequence[Hasha
     if path is not None and format_of(path) == "graphml":
         write(path, exports.as_graphml(table, variables))
         return
-    if any(map(exports.looks_like_formula, {*table.get("source", ()), *table.target})):
-        tell(["Names that begin with = + - or @ get a leading ' so that spreadsheets show them."])
+    tell(exports.spreadsheet_cautions(table))
     if path is None:
         sys.stdout.write(exports.as_csv(table))
     else:

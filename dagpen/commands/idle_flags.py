@@ -1,0 +1,47 @@
+"""Flags that have nothing to act on. Each is named, so that nobody believes that it did."""
+
+from argparse import Namespace
+
+from dagpen.io.results.destinations import format_of
+from dagpen.model.analysis import Analysis
+
+_SCORING = ("fit", "rank", "predict")
+_SEEDED = ("inclusion", "rank", "predict", "sensitivity", "effects", "control")
+
+
+def _reasons(flags: Namespace, analysis: Analysis) -> dict[tuple[str, ...], str]:
+    """For each group of flags, why it would be idle; empty if it acts."""
+    command, knowledge, protocol = flags.command, analysis.knowledge, analysis.protocol
+    ridge = command == "rank" and analysis.questions.ranking == "ridge"
+    outputs = flags.output if command == "compare" else None
+    reported = any(format_of(path) in ("html", "dagpen") for path in outputs or ())
+    scoring = command in _SCORING or reported
+    random = flags.learn_order or (command in _SEEDED and not ridge)
+    return {
+        ("gamma", "initial_alpha"): "the lasso has only one stage"
+        * (analysis.settings.method == "lasso"),
+        ("gamma",): "the check does not depend on it" * (command == "check"),
+        ("seed",): "nothing here is random" * (not random),
+        ("resamples", "threads"): "the ridge ranking draws no samples" * ridge,
+        ("scheduler",): "this runs on one computer" * (ridge or command in ("check", "predict")),
+        ("known",): f"{command} does not use a known network" * (not scoring),
+        ("skeleton",): "nothing is scored by direction here"
+        * (not scoring or not knowledge.known or command == "predict"),
+        ("matrix_sources",): "no file of edges was given"
+        * (not (flags.known or flags.forbidden or flags.required)),
+        ("unlisted_last",): "there is no ordering that could omit a variable"
+        * (knowledge.tiers is None or protocol.time_column is not None),
+        ("intervention_column",): "it takes --intervene to say what was set"
+        * (not protocol.interventions),
+        ("download",): "only the example ecoli-kao is fetched" * (flags.data != ["ecoli-kao"]),
+    }
+
+
+def notes_on(flags: Namespace, analysis: Analysis) -> list[str]:
+    idle = {
+        name: reason
+        for names, reason in _reasons(flags, analysis).items()
+        for name in names
+        if reason and getattr(flags, name, None) is not None
+    }
+    return [f"--{name.replace('_', '-')} has no effect: {why}." for name, why in idle.items()]
