@@ -9,4 +9,4 @@ with page("Network") as bench:
     network_panel.estimate(bench)
     network_panel.scores(bench)
     network_panel.graphs(bench)
-    edge_panel.show(bench)
+    unhurried(lambda: edge_panel.show(bench))

@@ -1,17 +1,16 @@
 """While a setting is moved, the result is sent first. The rest is on the screen already."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 Part = Callable[[], object]
 _postponed: ContextVar[list[Part] | None] = ContextVar("postponed", default=None)
 
 
-def unhurried(show: Part, place: DeltaGenerator | None = None) -> None:
+def unhurried(show: Part, place: AbstractContextManager[object] | None = None) -> None:
     """Keeps its place on the page, and may be filled last."""
     container = st.container() if place is None else place
 
