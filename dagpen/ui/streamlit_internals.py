@@ -4,6 +4,7 @@ requirements.txt bounds Streamlit's version for it, and tests/ui/test_server.py 
 part still acts. No other module reaches into `streamlit.runtime` or `streamlit.web`.
 """
 
+import logging
 import secrets
 import threading
 from collections.abc import Iterable
@@ -31,14 +32,29 @@ def release_uploads(files: Iterable[Any]) -> None:
             remove(context.session_id, file.file_id)
 
 
+def _store(place: str, content: bytes, mime: str, file_name: str) -> None:
+    """Outside a run, so that no tab's next run lets go of it. Streamlit would warn of that."""
+    log, this_thread = logging.getLogger(get_script_run_ctx.__module__), threading.get_ident()
+
+    def from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != this_thread
+
+    log.addFilter(from_elsewhere)
+    try:
+        files = runtime.get_instance().media_file_mgr
+        files.add(content, mime, place, file_name, is_for_static_download=True)
+    finally:
+        log.removeFilter(from_elsewhere)
+
+
 def hold_download(content: bytes, mime: str, file_name: str) -> None:
     """Keep a file that was made on a click until the browser has had time to fetch it.
 
     Streamlit counts such a file as unused, and deletes it once two runs have ended, in any tab.
     It stores equal files once, so ours is the one that the browser asks for.
     """
-    files, place = runtime.get_instance().media_file_mgr, secrets.token_hex(8)
-    files.add(content, mime, place, file_name, is_for_static_download=True)
-    release = threading.Timer(FETCH_SECONDS, files.add, (b"", mime, place))
+    place = secrets.token_hex(8)
+    _store(place, content, mime, file_name)
+    release = threading.Timer(FETCH_SECONDS, _store, (place, b"", mime, file_name))
     release.daemon = True
     release.start()

@@ -107,7 +107,7 @@ def test_a_download_outlasts_runs_in_other_tabs(tmp_path):
     [options] = [one.new_session for one in page if one.HasField("new_session")]
     assert options.custom_theme.base_font_size == 21  # from the environment
     assert options.config.hide_sidebar_nav  # from .streamlit/config.toml
-    assert "Traceback" not in (tmp_path / "server.log").read_text()
+    assert (tmp_path / "server.log").read_text().split()[-1] == address  # and no complaint
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
