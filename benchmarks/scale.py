@@ -114,8 +114,8 @@ def measure(contender: str, shape: str) -> tuple[float, float, Edges | None]:
     data, order, reach = load(shape)
     jobs = regressions(reach)
     if contender in METHODS:
+        edges = dagpen.estimate(data, order, method=contender).edges  # loads the kernels
         seconds = median_seconds(lambda: dagpen.estimate(data, order, method=contender).edges, 1)
-        edges = dagpen.estimate(data, order, method=contender).edges
         pairs = zip(
             *(data.columns.get_indexer(edges[end]).tolist() for end in ("source", "target")),
             strict=True,
