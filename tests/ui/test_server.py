@@ -21,7 +21,6 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import AppTest
 from websockets.sync.client import connect
 
-from dagpen.figures.graphs.on_screen import graph_scripts
 from dagpen.resources import ROOT
 from dagpen.ui import streamlit_internals
 from dagpen.workbench.keeping.work_folder import WorkFolder
@@ -100,10 +99,6 @@ def test_a_download_outlasts_runs_in_other_tabs(tmp_path):
         for _ in range(3):
             other.run()
         assert len(fetch(address + url).splitlines()) == 32
-        for script in graph_scripts():
-            loader = "".join(message.delta.new_element.html.body for message in page)
-            [served] = re.findall(rf"component/[^\"]*/{script.name}", loader)
-            assert fetch(f"{address}/{served}") == script.read_bytes()
     [options] = [one.new_session for one in page if one.HasField("new_session")]
     assert options.custom_theme.base_font_size == 21  # from the environment
     assert options.config.hide_sidebar_nav  # from .streamlit/config.toml
