@@ -54,6 +54,7 @@ _CONTROLS = {
     "--method fdr": "in the sidebar",
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload",
+    "--variables": "under Prepare on the Data page",
 }
 _READING_CONTROLS = {
     "--keep-column": "What each column became",
@@ -62,6 +63,7 @@ _READING_CONTROLS = {
     "--transpose": "Each row is",
     "--no-transpose": "Each row is",
     "--sheet": "Sheet",
+    "--names-column": "Names column",
 }
 
 

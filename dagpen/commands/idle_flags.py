@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.io.results.destinations import format_of
 from dagpen.model.analysis import Analysis
 
@@ -18,8 +19,8 @@ def _reasons(flags: Namespace, analysis: Analysis) -> dict[tuple[str, ...], str]
     scoring = command in _SCORING or reported
     random = flags.learn_order or (command in _SEEDED and not ridge)
     return {
-        ("gamma", "initial_alpha"): "the lasso has only one stage"
-        * (analysis.settings.method == "lasso"),
+        ("gamma", "initial_alpha"): f"the method {analysis.settings.method} does not use it"
+        * (analysis.settings.method not in TWO_STAGE_METHODS),
         ("gamma",): "the check does not depend on it" * (command == "check"),
         ("seed",): "nothing here is random" * (not random),
         ("resamples", "threads"): "the ridge ranking draws no samples" * ridge,

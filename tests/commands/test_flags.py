@@ -79,6 +79,10 @@ def test_each_flag_changes_the_outcome_or_is_answered(command, run, folder, caps
         value = "ridge" if (command, flag) == ("rank", "--method") else VALUES[flag]
         others = [word for word in usual if not word.startswith(f"{flag}=")]
         after = run(*others, flag, *([] if value is None else [value]))
+        if (command, flag) == ("predict", "--seed"):  # it splits the targets, if they are many
+            after = (
+                before if run("predict", "ecoli") == run("predict", "ecoli", flag, value) else None
+            )
         if after == before and not (flag == "--adjacency" and Path(value).exists()):
             silent.append(flag)
     assert silent == []
@@ -103,6 +107,7 @@ def test_a_flag_that_would_mislead_is_refused(flags, message, run, folder):
     ("flags", "message"),
     [
         (["fit", "--method=lasso", "--gamma=2"], "--gamma has no effect"),
+        (["fit", "--method=fdr", "--initial-alpha=1"], "--initial-alpha has no effect"),
         (["rank", "--method=ridge", "--threads=1"], "--threads has no effect"),
         (["fit", "--alpha=0.2", "--alpha=0.3"], "--alpha 0.2 was overridden by --alpha 0.3"),
         (["fit", "--known=edges.csv", "--matrix-sources=columns"], "has no effect on it"),
