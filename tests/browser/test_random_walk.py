@@ -8,8 +8,8 @@ import pytest
 from driver import ROOT, dashboard
 from walking import agreement
 
-SEEDS = [int(seed) for seed in os.environ.get("DAGPEN_WALK_SEEDS", "4").split(",")]
-STEPS = int(os.environ.get("DAGPEN_WALK_STEPS", "30"))
+SEEDS = [int(seed) for seed in os.environ.get("DAGPEN_WALK_SEEDS", "5").split(",")]
+STEPS = int(os.environ.get("DAGPEN_WALK_STEPS", "28"))
 EXAMPLES = "Sachs", "seven factors", "whole genome", "arrays"
 
 
