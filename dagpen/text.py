@@ -36,13 +36,17 @@ def as_names(given: Iterable[Any]) -> tuple[Any, ...]:
 
 
 class Step(str):
-    """A note on something that was done to the data. `prose` says it for a paper's methods."""
+    """A note on something that was done to the data. `prose` says it for a paper's methods.
+
+    `doubt` is a few words for what it leaves wrong, if that can make false edges.
+    """
 
     prose: str
+    doubt: str
 
-    def __new__(cls, note: str, prose: str = "") -> "Step":
+    def __new__(cls, note: str, prose: str = "", doubt: str = "") -> "Step":
         step = super().__new__(cls, note)
-        step.prose = prose or note
+        step.prose, step.doubt = prose or note, doubt
         return step
 
 

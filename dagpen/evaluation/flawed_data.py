@@ -9,7 +9,7 @@ from dagpen.estimation.arrays import Floats
 from dagpen.evaluation.simulation import Scenario, Simulated, from_edges, simulate
 
 
-def _planted(
+def planted(
     samples: int,
     variables: int,
     regulators: int,
@@ -46,14 +46,14 @@ def bulk_counts(
 ) -> Simulated:
     """`depth` is the standard deviation of the samples' log depth."""
     rng = np.random.default_rng(seed)
-    truth = _planted(samples, variables, regulators, edges, rng, 1.3)
+    truth = planted(samples, variables, regulators, edges, rng, 1.3)
     return sequenced(truth, rng.lognormal(5.5, 1, variables), 0.3, depth, rng)
 
 
 def single_cell_counts(seed: int = 0, cells: int = 1000, variables: int = 1000) -> Simulated:
     """About two thirds are zeros. The 100 edges join genes with a few counts a cell."""
     rng = np.random.default_rng(seed)
-    truth = _planted(cells, variables, 20, 100, rng)
+    truth = planted(cells, variables, 20, 100, rng)
     linked = truth.data.columns.isin([*truth.known.source, *truth.known.target])
     mean = np.where(linked, rng.lognormal(1, 0.4, variables), rng.lognormal(-1.6, 1, variables))
     return sequenced(truth, mean, 0.6, 0.6, rng)

@@ -22,7 +22,7 @@ from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs, Prior
 from dagpen.tables.covariates import as_covariates, covariate_matrix, factor_scores
 from dagpen.tables.frames import as_frame, as_values
-from dagpen.text import count, listing, listing_with_near_matches
+from dagpen.text import Step, count, listing, listing_with_near_matches
 
 Intervened = Mapping[Any, Any]  # for each variable, True in the rows where it was set from outside
 
@@ -66,8 +66,12 @@ def found_factors(data: Standardized, asked: int | str) -> tuple[Floats, list[st
     # Removing k components makes correlations of about k/p, and noise is about 1/√n.
     if found * np.sqrt(data.samples) > variables and found:
         notes.append(
-            f"With only {variables:,} variables, the hidden factors are partly the network "
-            "itself. Removing them hides true edges and can invent negative ones."
+            Step(
+                f"With only {variables:,} variables, the hidden factors are partly the "
+                "network itself. Removing them hides true edges and can invent negative ones.",
+                "With so few variables, these components may be partly the network itself.",
+                "removing factors from so few variables",
+            )
         )
     return scores, notes
 

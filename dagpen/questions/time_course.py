@@ -41,6 +41,8 @@ class LaggedProblem(Problem):
 
     unordered: Unordered
     nodes: tuple[Hashable, ...]
+    series: Ints  # of each row
+    times: Floats
 
     @property
     def scope(self) -> Prior:
@@ -86,8 +88,8 @@ def _arranged(
     max_lag: int,
     roles: Sequence[Hashable],
     notes: list[str],
-) -> Timeline:
-    """`roles` are the time column and the series column."""
+) -> tuple[Ints, Timeline]:
+    """Each row's series, and the timeline. `roles` are the time column and the series column."""
     own_notes: list[str] = []
     timeline = time_points.arrange(times, series, max_lag, own_notes)
     if advice := _telling_apart(table, timeline.point, roles):
@@ -96,13 +98,14 @@ def _arranged(
                 f"Time starts again {count(runs[-1], 'time')}, so the rows were read as "
                 f"{runs[-1] + 1:,} series."
             )
-            return time_points.arrange(times, series * len(runs) + runs, max_lag, notes)
+            series = series * len(runs) + runs
+            return series, time_points.arrange(times, series, max_lag, notes)
         repeats = count(len(times) - timeline.point.max() - 1, "repeat")
         own_notes.append(
             f"Rows with the same time in one series were averaged ({repeats}). {advice}"
         )
     notes += own_notes
-    return timeline
+    return series, timeline
 
 
 def _from_regulators_only(targets: Targets, regulates: Mask, max_lag: int) -> Targets:
@@ -137,6 +140,7 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
                 "fewer variables.",
                 "The bias toward negative feedback from centring short series (Nickell's bias) "
                 "could not be corrected.",
+                "centring such short series",
             )
         )
         return design
@@ -198,7 +202,7 @@ def lagged_problem(
     notes: list[str] = []
     times = time_points.as_times(labels[time_column], notes)
     roles = time_column, protocol.series_column
-    point, usable = _arranged(Table(data, labels), times, series, max_lag, roles, notes)
+    series, (point, usable) = _arranged(Table(data, labels), times, series, max_lag, roles, notes)
     if len(usable) < FEWEST_SAMPLES:
         raise DagpenError(
             f"Too few samples: only {count(len(usable), 'time point')} have {max_lag} earlier ones "
@@ -247,6 +251,8 @@ def lagged_problem(
         problem.measured,
         unordered=scope,
         nodes=tuple(names),
+        series=pd.factorize(pd.Series(series).groupby(point).first().to_numpy()[usable])[0],
+        times=pd.Series(times).groupby(point).first().to_numpy()[usable],
         notes=(*notes, *factor_notes),
         factors=factors,
     )

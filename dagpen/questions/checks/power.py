@@ -1,5 +1,7 @@
 """How strong a correlation must be to become an edge."""
 
+from itertools import count as count_from
+
 import numpy as np
 
 from dagpen.estimation.arrays import Floats
@@ -10,6 +12,9 @@ from dagpen.questions.checks.finding import Curve, Finding
 from dagpen.text import count
 
 HIGH_BAR = 0.7
+# Where chance alone reaches the first correlation among so many pairs, no method can find a
+# network. Where it stays under the second, strong edges show.
+HOPELESS_BAR, WORKABLE_BAR, USUAL_RATE = 0.85, 0.6, 0.1
 
 
 def needed_correlations(problem: Problem, settings: Settings, samples: int | None = None) -> Floats:
@@ -25,6 +30,18 @@ def needed_correlations(problem: Problem, settings: Settings, samples: int | Non
     if settings.method == "calibrated":
         return np.minimum(level, tuning.critical_correlation(tail, samples))
     return level
+
+
+def samples_needed(problem: Problem) -> int | None:
+    """About how many samples would support a network; None if these do. No setting changes it."""
+    tail = USUAL_RATE / (2 * max(int(problem.design.targets.candidates.sum()), 1))
+    usable = problem.standardized.samples
+    if tuning.critical_correlation(tail, usable) < HOPELESS_BAR:
+        return None
+    enough = next(
+        n for n in count_from(10, 5) if tuning.critical_correlation(tail, n) <= WORKABLE_BAR
+    )
+    return -(-(enough + len(problem.design.values) - usable) // 5) * 5
 
 
 def too_few_samples(problem: Problem, settings: Settings) -> Finding | None:
