@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dagpen.api import (
         check_data,
         compare_groups,
+        decoy_control,
         downstream_effects,
         edge_inclusion,
         estimate,
@@ -43,6 +44,7 @@ __all__ = [
     "check_data",
     "compare_groups",
     "datasets",
+    "decoy_control",
     "downstream_effects",
     "edge_inclusion",
     "estimate",

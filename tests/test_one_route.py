@@ -111,14 +111,16 @@ def from_python(prepared, arguments):
     findings = dagpen.check_data(prepared, **arguments)
     control = None if timed else dagpen.negative_control(prepared, resamples=3, **arguments)
     span = None if timed else f"{control.min():,} to {control.max():,}"
-    return net, findings.text.tolist(), span
+    decoys = dagpen.decoy_control(prepared, **arguments)
+    printed = [f"{name}: {value:.3f}" for name, value in decoys.items()]
+    return net, findings.text.tolist(), printed + [f"gave {span}."] * (not timed)
 
 
-def from_commands(run, timed, *flags):
+def from_commands(run, *flags):
     code, output, notes = run("fit", *flags)
     assert code == 0, notes
     findings = pd.read_csv(io.StringIO(run("check", *flags)[1])).text.tolist()
-    control = None if timed else run("control", *flags, "--resamples=3")[1]
+    control = run("control", *flags, "--resamples=3")[1]
     return pd.read_csv(io.StringIO(output)), findings, control
 
 
@@ -148,17 +150,17 @@ def test_every_face_gives_the_same_edges_findings_and_control(seed, run, monkeyp
     flawed_counts(rng).to_csv("counts.csv")
     mix = Mix(rng)
     prepared = dagpen.prepare(dagpen.read_table("counts.csv", transpose=False), **mix.preparing)
-    net, findings, span = from_python(prepared, mix.arguments(prepared))
+    net, findings, figures = from_python(prepared, mix.arguments(prepared))
     net.save("python.dagpen")
     assert run("fit", "counts.csv", *mix.flags, "--output=command.dagpen")[0] == 0
 
     for flags in (["counts.csv", *mix.flags], ["command.dagpen"], ["python.dagpen"]):
-        edges, found, control = from_commands(run, mix.timed, *flags)
+        edges, found, control = from_commands(run, *flags)
         assert_same_edges(edges, net.edges)
-        assert found == findings and (mix.timed or f"gave {span}." in control)
-    again, found, again_span = from_recipe("command.dagpen", monkeypatch)
+        assert found == findings and all(figure in control for figure in figures)
+    again, found, same_figures = from_recipe("command.dagpen", monkeypatch)
     assert_same_edges(again.edges, net.edges)
-    assert (found, again_span) == (findings, span)
+    assert (found, same_figures) == (findings, figures)
 
 
 @pytest.mark.parametrize("seed", range(2))

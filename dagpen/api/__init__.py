@@ -3,11 +3,18 @@
 from dagpen.api.networks import estimate, estimate_lagged, learn_order
 from dagpen.api.questions import compare_groups, downstream_effects, predict_edges, rank_edges
 from dagpen.api.tables import prepare, read_table
-from dagpen.api.trust import check_data, edge_inclusion, negative_control, order_sensitivity
+from dagpen.api.trust import (
+    check_data,
+    decoy_control,
+    edge_inclusion,
+    negative_control,
+    order_sensitivity,
+)
 
 __all__ = [
     "check_data",
     "compare_groups",
+    "decoy_control",
     "downstream_effects",
     "edge_inclusion",
     "estimate",

@@ -17,7 +17,7 @@ from dagpen.model.problem import Intervened
 from dagpen.questions.control import CONTROLS
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
-from dagpen.workbench import advice, answers
+from dagpen.workbench import advice, answers, verdict
 from dagpen.workbench.bench import Workbench
 
 
@@ -192,3 +192,50 @@ def check_data(
         remedy = {name: value for name, value in asdict(how).items() if value != before[name]}
         rows.append((found.kind, found.text, found.serious, remedy))
     return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+
+
+def decoy_control(
+    data: Any,
+    order: Order | None = None,
+    *,
+    seed: int = 0,
+    regulators: Iterable[Hashable] | None = None,
+    method: str = "adaptive",
+    alpha: float = 0.1,
+    gamma: float = 1.0,
+    initial_alpha: float | None = None,
+    forbidden: Pairs = (),
+    required: Pairs = (),
+    conditions: Iterable[Hashable] | None = None,
+    covariates: Any = None,
+    hidden_factors: int | str = 0,
+    intervened: Intervened | None = None,
+    time_column: Hashable | None = None,
+    series_column: Hashable | None = None,
+    max_lag: int | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> pd.Series:
+    """Test how many edges of the estimate are false, whatever the cause.
+
+    Returns `false_share` and `spread`, each NaN where it does not apply. The share comes from
+    decoys if there is a last tier of ten variables or more, and from shuffled series in a time
+    course. The spread serves every other ordering, and time courses too: it is near 1 on sound
+    data, and 2 or more with repeats, batches or hidden causes. `attrs["verdict"]` is the
+    dashboard's sentence, less what `check_data` finds.
+
+    The other arguments are those of `edge_inclusion` or, for a time course, of `estimate_lagged`.
+    """
+    settings = Settings(method, alpha, gamma, initial_alpha)
+    call = ordered_or_timed(
+        data,
+        Ordering(order, regulators, forbidden, required),
+        Adjustments(conditions, covariates, hidden_factors, intervened),
+        max_lag,
+        time_column,
+        series_column,
+    )
+    bench = call.bench(settings, Questions(seed=seed), Workers(threads, client=client))
+    figures = answers.decoy_figures(bench)
+    figures.attrs["verdict"] = verdict.sentence_on(bench, bench.awaited(bench.decoy_request()))[1]
+    return figures

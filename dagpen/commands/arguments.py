@@ -216,14 +216,13 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
     )
     _add_analysis(compare)
     check = command("check", "print what is wrong with the data, and the flags that mend it")
-    control = command("control", "count the edges in data with the same flaws and no network")
+    control = command("control", "test how many edges are false, by decoys and by shuffling")
     control.add_argument(
         "--resamples",
         dest="controls",
         type=int,
-        default=CONTROLS,
         metavar="N",
-        help=f"default: {CONTROLS}",
+        help=f"of the negative control (default: {CONTROLS})",
     )
     for other in (check, control):
         _add_method(other)

@@ -4,27 +4,32 @@ from argparse import Namespace
 
 from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.io.results.destinations import format_of
-from dagpen.model.analysis import Analysis
+from dagpen.questions.decoys.run import draws_at_random
+from dagpen.workbench.bench import Workbench
 
+_FLAGS = {"controls": "resamples"}
 _SCORING = ("fit", "rank", "predict")
 _SEEDED = ("inclusion", "rank", "predict", "sensitivity", "effects", "control")
 
 
-def _reasons(flags: Namespace, analysis: Analysis) -> dict[tuple[str, ...], str]:
+def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
     """For each group of flags, why it would be idle; empty if it acts."""
+    analysis = bench.analysis
     command, knowledge, protocol = flags.command, analysis.knowledge, analysis.protocol
     ridge = command == "rank" and analysis.questions.ranking == "ridge"
     outputs = flags.output if command == "compare" else None
     reported = any(format_of(path) in ("html", "dagpen") for path in outputs or ())
     scoring = command in _SCORING or reported
-    random = flags.learn_order or (command in _SEEDED and not ridge)
+    judged = command in ("fit", "check") or reported
+    seeded = command in _SEEDED and not ridge
+    random = flags.learn_order or seeded or (judged and draws_at_random(bench.problem))
     return {
         ("gamma", "initial_alpha"): f"the method {analysis.settings.method} does not use it"
         * (analysis.settings.method not in TWO_STAGE_METHODS),
-        ("gamma",): "the check does not depend on it" * (command == "check"),
+        ("controls",): "a time course has no negative control" * bench.timed,
         ("seed",): "nothing here is random" * (not random),
         ("resamples", "threads"): "the ridge ranking draws no samples" * ridge,
-        ("scheduler",): "this runs on one computer" * (ridge or command in ("check", "predict")),
+        ("scheduler",): "this runs on one computer" * (ridge or command == "predict"),
         ("known",): f"{command} does not use a known network" * (not scoring),
         ("skeleton",): "nothing is scored by direction here"
         * (not scoring or not knowledge.known or command == "predict"),
@@ -38,11 +43,12 @@ def _reasons(flags: Namespace, analysis: Analysis) -> dict[tuple[str, ...], str]
     }
 
 
-def notes_on(flags: Namespace, analysis: Analysis) -> list[str]:
+def notes_on(flags: Namespace, bench: Workbench) -> list[str]:
     idle = {
         name: reason
-        for names, reason in _reasons(flags, analysis).items()
+        for names, reason in _reasons(flags, bench).items()
         for name in names
         if reason and getattr(flags, name, None) is not None
     }
-    return [f"--{name.replace('_', '-')} has no effect: {why}." for name, why in idle.items()]
+    spelled = {name: _FLAGS.get(name, name.replace("_", "-")) for name in idle}
+    return [f"--{spelled[name]} has no effect: {why}." for name, why in idle.items()]

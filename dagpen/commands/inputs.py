@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from dagpen import datasets
-from dagpen.commands import idle_flags
 from dagpen.errors import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
@@ -171,4 +170,4 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base)
-    return analysis, [*notes, *_replaced(base, analysis), *idle_flags.notes_on(flags, analysis)]
+    return analysis, [*notes, *_replaced(base, analysis)]

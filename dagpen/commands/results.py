@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from dagpen.commands import remedies
+from dagpen.commands import idle_flags, remedies
 from dagpen.commands.inputs import analysis_from, tell
 from dagpen.commands.writing import check_outputs, write_table
 from dagpen.errors import DagpenError
@@ -28,10 +28,20 @@ from dagpen.io.results.exports import FIGURE_FORMATS
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions.checks.finding import Finding
+from dagpen.questions.control import CONTROLS
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
-from dagpen.workbench import advice, answers, cautions, explain, reordering, two_groups
+from dagpen.workbench import (
+    advice,
+    answers,
+    bolder,
+    cautions,
+    explain,
+    reordering,
+    two_groups,
+    verdict,
+)
 from dagpen.workbench.bench import Workbench
 
 
@@ -68,9 +78,18 @@ def _open_bench(
     if flags.learn_order:
         bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo, workers)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
-    notes = [*cautions.on_data(bench), *notes, *cautions.on_problem(bench)]
+    notes = [
+        *cautions.on_data(bench),
+        *notes,
+        *idle_flags.notes_on(flags, bench),
+        *cautions.on_problem(bench),
+    ]
     tell(notes + _warnings(bench, bench.check.findings) if warn else notes)
     return bench
+
+
+def _verdict(bench: Workbench) -> str:
+    return f"Verdict: {verdict.of(bench).sentence}"
 
 
 def _summary(bench: Workbench) -> list[str]:
@@ -81,9 +100,7 @@ def _summary(bench: Workbench) -> list[str]:
         f"{count(len(bench.prepared.data), 'sample')}."
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
-    if edges.empty:
-        lines.append(advice.why_empty(bench))
-    lines += filter(None, [advice.why_thin(bench)])
+    lines += filter(None, [_verdict(bench), advice.why_thin(bench), bolder.advice_on(bench)])
     if bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
@@ -122,7 +139,7 @@ def inclusion(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     bench = _open_bench(flags, client)
     write_table(answers.inclusion(bench), flags.output, bench.variables)
-    tell([explain.INCLUSION_MEANING])
+    tell([explain.INCLUSION_MEANING, _verdict(bench)])
 
 
 def rank(flags: Namespace, client: Any) -> None:
@@ -170,7 +187,7 @@ def compare(flags: Namespace, client: Any) -> None:
         [
             *_warnings(bench, two_groups.flaws(bench)),
             *two_groups.warnings_on(bench),
-            two_groups.verdict(bench),
+            two_groups.summary(bench),
         ]
     )
     tell([f"effect_1 is that in {baseline}, and effect_2 that in {other}. {LEVEL_IS_NO_EDGE}"])
@@ -182,6 +199,7 @@ def sensitivity(flags: Namespace, client: Any) -> None:
         flags, client, vet=lambda one: one.needs_ordering("Disturbing the ordering")
     )
     write_table(answers.persistence(bench), flags.output, bench.variables)
+    tell([_verdict(bench)])
 
 
 def _has_source(bench: Workbench) -> None:
@@ -199,20 +217,28 @@ def effects(flags: Namespace, client: Any) -> None:
         tell([advice.why_no_effects(bench)])
         return
     tell(["low and high bound total, in standard deviations; change is total in the data's units."])
-    tell([predictions.ASSUMPTIONS])
+    tell([predictions.ASSUMPTIONS, _verdict(bench)])
 
 
 def check(flags: Namespace, client: Any) -> None:
-    bench = _open_bench(flags, None, warn=False)
+    bench = _open_bench(flags, client, warn=False)
     findings = advice.findings(bench)
     rows = [(found.kind, found.text, found.serious) for found in findings]
     table = pd.DataFrame(rows, columns=["kind", "text", "serious"])
     table["remedy"] = remedies.as_flags(bench, findings)
     sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
-    tell([] if findings else ["The check found nothing wrong."])
+    clear = not findings and not verdict.of(bench).trust.is_bad
+    tell([*["The check found nothing wrong."] * clear, _verdict(bench)])
 
 
 def control(flags: Namespace, client: Any) -> None:
-    bench = _open_bench(flags, client, vet=advice.control_work)
-    found = advice.control_work(bench, flags.controls)(bench.workers)
-    print(advice.control_verdict(bench, found)[0])
+    bench = _open_bench(flags, client)
+    if not bench.timed:
+        found = advice.control_work(bench, CONTROLS if flags.controls is None else flags.controls)(
+            bench.workers
+        )
+        print(advice.control_sentences(bench, found)[0])
+    print(_verdict(bench))
+    for name, value in answers.decoy_figures(bench).items():
+        print(f"{name}: {value:.3f}")
+    tell(verdict.of(bench).reasons)

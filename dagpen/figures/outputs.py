@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.figures.bars import bars_html
 from dagpen.figures.graphs.on_screen import TEMPLATES, graph_html
 from dagpen.figures.graphs.scene import coverage, result_scene
 from dagpen.figures.graphs.views import view_of
@@ -18,7 +19,7 @@ from dagpen.model.tier_edits import described
 from dagpen.questions.groups import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import for_dashboard
-from dagpen.workbench import advice, cautions, explain, methods_text, two_groups
+from dagpen.workbench import advice, bolder, cautions, explain, methods_text, two_groups, verdict
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
@@ -38,7 +39,7 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
     baseline, other = two_groups.compared(bench).groups.names
     return {
         "cautions": two_groups.warnings_on(bench),
-        "text": f"{two_groups.verdict(bench)} {LEVEL_IS_NO_EDGE} "
+        "text": f"{two_groups.summary(bench)} {LEVEL_IS_NO_EDGE} "
         f"Effect 1 is that in {baseline}, and effect 2 that in {other}.",
         "graph": graph_html(scene),
         "coverage": coverage(scene.view, None),
@@ -48,17 +49,15 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
 
 def report(bench: Workbench) -> bytes:
     analysis, score, view = bench.analysis, bench.score, view_of(bench)
-    few = advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
+    judged, thin = verdict.of(bench), f"{advice.why_thin(bench)} {bolder.advice_on(bench)}".strip()
     found = bench.predicted
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
         promise=advice.alpha_promise(analysis.settings, advice.flaws(bench)),
-        cautions=[
-            *(flaw.text for flaw in advice.flaws(bench)),
-            *cautions.on_result(bench),
-            *filter(None, [for_dashboard(few)]),
-        ],
+        verdict=judged,
+        bars=bars_html(judged.bars),
+        cautions=[*cautions.beside_verdict(bench), *filter(None, [for_dashboard(thin)])],
         graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.score_figures(score),

@@ -115,7 +115,8 @@ def figure(bench: Workbench) -> None:
 
 def methods(bench: Workbench) -> None:
     st.subheader("Methods paragraph")
-    text = f"{methods_text.paragraph(bench)}\n\n{methods_text.CITATION}"
+    with st.spinner("Testing the edges…"):
+        text = f"{methods_text.paragraph(bench)}\n\n{methods_text.CITATION}"
     st.container(key="prose").code(text, language=None, wrap_lines=True)
 
 

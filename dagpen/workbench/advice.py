@@ -38,11 +38,12 @@ def flaws_line(found: Sequence[Finding]) -> str:
 
 
 def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
-    chance = "The chance of any edge between unrelated variables is"
+    """It speaks of sound data, and leaves these data to the verdict."""
+    chance = "With sound data, the chance of any edge between unrelated variables is"
     if voided_by:
         return f"α promises nothing for these data as they are, because of {voided_by[0].title}."
     if settings.method == "fdr":
-        return f"About {settings.alpha * 100:g}% of the edges may be false (measured, not proved)."
+        return f"With sound data, about {settings.alpha * 100:g}% of the edges would be false."
     if settings.method == "adaptive":
         if settings.first_alpha >= 1:
             return (
@@ -55,14 +56,13 @@ def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
 
 
 def _what_would_help(bench: Workbench) -> str:
-    tested, many = bench.analysis.settings.method == "fdr", len(bench.variables) > 30
+    """A bolder setting is not among them: `bolder` names one only after trying it."""
+    many = len(bench.variables) > 30
     ways = {
-        "the method “false discovery rate” (--method fdr)": not tested,
-        "the remedies that the check of the data recommends": bool(flaws(bench)),
+        "the remedies that the check of the data recommends": any(f.remedy for f in flaws(bench)),
         "a list of regulators": many and not bench.regulators,
         "fewer variables": many,
-        "a higher α": tested,
-        "more samples": tested,
+        "more samples": True,
     }
     return f"Try {in_words([way for way, helps in ways.items() if helps], 'or')}."
 
@@ -131,7 +131,7 @@ def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Worke
     )
 
 
-def control_verdict(bench: Workbench, found: Control) -> tuple[str, bool]:
+def control_sentences(bench: Workbench, found: Control) -> tuple[str, bool]:
     """The sentences, and whether they are bad news."""
     required = len(bench.problem.design.targets.required.row)
     usual, edges = float(found.edges.mean()), len(bench.network.edges) - required
@@ -141,6 +141,7 @@ def control_verdict(bench: Workbench, found: Control) -> tuple[str, bool]:
         f"have {edges:,}"
         f"{' besides the required ones' * bool(required)}. The {len(found.edges)} control data "
         f"sets keep {in_words(found.kept)}, and gave {found.edges.min():,} to "
-        f"{found.edges.max():,}."
+        f"{found.edges.max():,}. They lack any flaw that the check missed, so a low count does not "
+        "show that the edges are real."
     )
     return text, edges > 0 and usual > 0.25 * edges

@@ -1,5 +1,7 @@
 """The tables that the commands and the Python functions give for an analysis's questions."""
 
+import math
+
 import pandas as pd
 
 from dagpen.questions import effects, rankings, stability
@@ -32,3 +34,9 @@ def downstream_effects(bench: Workbench) -> pd.DataFrame:
     table = effects.predicted(problem, bench.solution(settings), source)
     plan = bench.analysis.questions.plan
     return effects.with_intervals(table, problem, source, settings, plan, bench.workers)
+
+
+def decoy_figures(bench: Workbench) -> pd.Series:
+    tests = bench.awaited(bench.decoy_request())
+    spread = tests.spread.value if tests.spread else math.nan
+    return pd.Series({"false_share": tests.false_share, "spread": spread}, dtype=float)

@@ -20,6 +20,7 @@ from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.checks.run import Check, run_checks
+from dagpen.questions.decoys.run import run_tests
 from dagpen.questions.prediction import Prediction, learn_from_known
 from dagpen.questions.time_course import lagged_problem
 from dagpen.tables import steps
@@ -247,6 +248,17 @@ class Workbench:
         problem, seed = self.problem, self.analysis.questions.seed
         key = problem.identity, self.analysis.knowledge.known, seed
         return Request("prediction", key, partial(learn_from_known, problem, self.known, seed))
+
+    def decoy_request(self) -> Request:
+        problem, settings, seed = self.problem, self.analysis.settings, self.analysis.questions.seed
+        work = partial(run_tests, problem, self.solution(settings), settings, seed)
+        return Request("decoys", (problem.identity, settings, seed), work)
+
+    def awaited(self, request: Request) -> Any:
+        """Its result, which is computed now unless it has been."""
+        if (result := self.result_of(request)) is not None:
+            return result
+        return self.memo.get(request.name, request.key, partial(request.work, self.workers))
 
     def result_of(self, request: Request) -> Any:
         """None if it has not been computed for the analysis as it is now."""

@@ -1,7 +1,7 @@
 """What must be read before a result is believed."""
 
 from dagpen.estimation.lasso.estimators import convergence_note
-from dagpen.text import count, listing
+from dagpen.text import Step, count, listing
 from dagpen.workbench.bench import Workbench
 
 COLUMN_ORDER_NOTE = (
@@ -54,8 +54,16 @@ def on_problem(bench: Workbench) -> list[str]:
     return [*on_knowledge(bench), *bench.problem.notes]
 
 
-def on_result(bench: Workbench) -> list[str]:
-    return [*on_problem(bench), *filter(None, [convergence_note(bench.network._violation)])]
+def on_trust(bench: Workbench) -> list[str]:
+    """Those that the verdict gives among its reasons."""
+    steps = [note for note in bench.problem.notes if isinstance(note, Step)]
+    unconverged = convergence_note(bench.network._violation)
+    return [*[LEARNED_NOTE] * bench.learned, *steps, *filter(None, [unconverged])]
+
+
+def beside_verdict(bench: Workbench) -> list[str]:
+    given = on_trust(bench)
+    return [note for note in on_problem(bench) if note not in given]
 
 
 def on_data(bench: Workbench) -> list[str]:

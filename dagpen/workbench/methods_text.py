@@ -7,7 +7,7 @@ from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
 from dagpen.tables.preparation import DEPTH
 from dagpen.text import Step, count, in_words, listing
 from dagpen.version import __version__
-from dagpen.workbench import advice, explain, two_groups
+from dagpen.workbench import advice, explain, two_groups, verdict
 from dagpen.workbench.bench import Workbench
 
 CITATION = (
@@ -104,6 +104,7 @@ def paragraph(bench: Workbench) -> str:
         _VARIANTS.get(analysis.settings.method, ""),
         *_prior_knowledge(bench),
         f"The estimate has {count(len(bench.network.edges), 'edge')}.",
+        verdict.of(bench).methods,
     ]
     if two_groups.is_set_up(bench):
         with suppress(DagpenError):  # the comparison itself says why it cannot be made

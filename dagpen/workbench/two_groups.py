@@ -74,7 +74,7 @@ def warnings_on(bench: Workbench) -> list[str]:
     return [*map(confounding_note, batches), *found.notes]
 
 
-def verdict(bench: Workbench) -> str:
+def summary(bench: Workbench) -> str:
     found, rate = compared(bench), bench.analysis.comparison.fdr
     (baseline, other), sizes = found.groups.names, [len(rows) for rows in found.groups.rows]
     changes = table(bench).change

@@ -48,9 +48,10 @@ def test_the_control_shows_the_artefact_and_not_the_network(kind):
     raw = bench_of(CASES[kind](0))
     mended = Workbench(advice.remedied(raw))
     before, after = (advice.control_work(bench, 3)(Workers()) for bench in (raw, mended))
-    assert 0.5 < before.edges.mean() / raw.score.fp < 2 and advice.control_verdict(raw, before)[1]
+    assert 0.5 < before.edges.mean() / raw.score.fp < 2 and advice.control_sentences(raw, before)[1]
     assert (
-        after.edges.mean() < 0.05 * mended.score.tp and not advice.control_verdict(mended, after)[1]
+        after.edges.mean() < 0.05 * mended.score.tp
+        and not advice.control_sentences(mended, after)[1]
     )
 
 

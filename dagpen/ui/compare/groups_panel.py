@@ -193,7 +193,7 @@ def show(bench: Workbench) -> None:
             found = [*cautions.on_problem(bench), *two_groups.warnings_on(bench)]
         check_panel.flaws_line(bench, two_groups.flaws)
         notices(found, "caution")
-        notice(two_groups.verdict(bench))
+        notice(two_groups.summary(bench))
     show_tabs(
         {"Networks": _graphs, "Table": _table, "The data behind an edge": _scatter},
         "groups_tab",

@@ -32,7 +32,7 @@ def _apply_all() -> None:
     state.say(f"Applied: {'; '.join(done)}. You can change each under Prepare on the Data page.")
 
 
-def _all_button(bench: Workbench, **options: Any) -> None:
+def remedies_button(bench: Workbench, **options: Any) -> None:
     if any(finding.remedy for finding in bench.check.findings):
         button(
             ALL_REMEDIES,
@@ -48,7 +48,7 @@ def flaws_line(
     if line := advice.flaws_line(flaws(bench)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             notice(line, "caution")
-            _all_button(bench)
+            remedies_button(bench)
 
 
 def _pictures(findings: list[Finding]) -> list[bytes]:
@@ -67,10 +67,11 @@ def findings(bench: Workbench) -> None:
         pictures = bench.memo.get("thumbnails", key, partial(_pictures, found))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Check", width="content")
-        _all_button(bench, type="primary")
+        remedies_button(bench, type="primary")
         if not found:
             remark(
-                "Nothing found: no unequal depth, skew, outliers, strong labels or hidden factors."
+                "It found no unequal depth, skew, outliers, strong labels or hidden factors. It "
+                "cannot see every flaw: the verdict on the Network page tests the edges themselves."
             )
     for number, (finding, picture) in enumerate(zip(found, pictures, strict=True)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -83,12 +84,6 @@ def findings(bench: Workbench) -> None:
                         partial(_apply, finding),
                         key=f"remedy_{number}",
                         help="Applies this remedy alone.",
-                    )
-                elif finding.kind == "few samples" and bench.analysis.settings.method != "fdr":
-                    button(
-                        "Use the false discovery rate",
-                        partial(state.change, lambda analysis: analysis.tuned(method="fdr")),
-                        help="This method lowers the bar when many edges are real.",
                     )
 
 
@@ -112,5 +107,5 @@ def control_result(bench: Workbench) -> None:
     if job is None or job.key != key or job.stopped:
         return
     if found := long_run("control", key, advice.control_work(bench), "Fitting the controls", False):
-        text, bad = advice.control_verdict(bench, found)
+        text, bad = advice.control_sentences(bench, found)
         notice(text, "caution" if bad else "note")

@@ -8,6 +8,7 @@ import streamlit as st
 
 Part = Callable[[], object]
 _postponed: ContextVar[list[Part] | None] = ContextVar("postponed", default=None)
+_last: ContextVar[list[Part] | None] = ContextVar("last", default=None)
 
 
 def unhurried(show: Part, place: AbstractContextManager[object] | None = None) -> None:
@@ -22,12 +23,21 @@ def unhurried(show: Part, place: AbstractContextManager[object] | None = None) -
     fill() if waiting is None else waiting.append(fill)
 
 
+def last(part: Part) -> None:
+    """Runs once all else is sent. For work that no other part should wait for."""
+    waiting = _last.get()
+    part() if waiting is None else waiting.append(part)
+
+
 @contextmanager
 def postponing(wanted: bool) -> Iterator[list[Part]]:
-    """Collects what is unhurried, for the caller to show afterwards."""
+    """Collects what is unhurried and what comes last, for the caller to run afterwards."""
     parts: list[Part] = []
-    token = _postponed.set(parts if wanted else None)
+    final: list[Part] = []
+    tokens = _postponed.set(parts if wanted else None), _last.set(final)
     try:
         yield parts
     finally:
-        _postponed.reset(token)
+        _postponed.reset(tokens[0])
+        _last.reset(tokens[1])
+        parts += final

@@ -13,10 +13,10 @@ from dagpen.model.tier_edits import described
 from dagpen.text import count
 from dagpen.ui.data import check_panel, ordering_editor, protocol_panel
 from dagpen.ui.frame.draw_order import unhurried
-from dagpen.ui.network import view_panel
-from dagpen.ui.parts.widgets import bound, kept, notice, notices, remark
+from dagpen.ui.network import verdict_panel, view_panel
+from dagpen.ui.parts.widgets import bound, kept, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import advice, cautions, explain
+from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -36,10 +36,10 @@ def estimate(bench: Workbench) -> None:
     """Fit, and say what must be known before the result is read."""
     with st.container():
         with st.spinner("Estimating the network…", show_time=True):
-            found = cautions.on_result(bench)
+            bench.network  # noqa: B018 (fitted under the spinner)
+        verdict_panel.show(bench)
         protocol_panel.offer_time_course()
-        check_panel.flaws_line(bench)
-        notices(found, "caution")
+        notices(cautions.beside_verdict(bench), "caution")
 
 
 def summary(bench: Workbench) -> None:
@@ -89,8 +89,6 @@ def scores(bench: Workbench) -> None:
         else:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.analysis.skeleton)
-        if edges == 0:
-            notice(advice.why_empty(bench), "caution")
 
 
 def graphs(bench: Workbench) -> None:
@@ -98,12 +96,7 @@ def graphs(bench: Workbench) -> None:
     unhurried(lambda: view_panel.part_controls(bench))
     missed = bench.analysis.appearance.missed
     # Both graphs should fit a laptop's screen under whatever stands above them.
-    height = (
-        510
-        - 45 * bool(view.description)
-        - 40 * bool(cautions.on_result(bench))
-        - 48 * bool(advice.flaws(bench))
-    )
+    height = 462 - 45 * bool(view.description) - 40 * bool(cautions.beside_verdict(bench))
     view_panel.draw(bench, result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
@@ -129,7 +122,7 @@ def graphs(bench: Workbench) -> None:
         check_panel.control_button(bench)
     with st.container():
         check_panel.control_result(bench)
-        remark(advice.why_thin(bench))
+        verdict_panel.more_edges(bench)
 
 
 def edge_table(

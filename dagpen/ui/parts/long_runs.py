@@ -1,12 +1,14 @@
 """Showing a job: start, progress, stop. Jobs live in the visit, so they outlast a page switch."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from dagpen.estimation.running.workers import Workers
+from dagpen.ui.frame.draw_order import last
 from dagpen.ui.parts.widgets import button, notices, remark
 from dagpen.ui.visit import closed_tabs, state
 from dagpen.ui.visit.jobs import Job
@@ -15,6 +17,7 @@ from dagpen.workbench.evidence import Request
 
 Value = TypeVar("Value")
 QUICK_WORK = 4e9
+SHORT_WAIT_SECONDS = 1.0  # within which a result is shown without running the page again
 
 
 def is_quick(bench: Workbench, fits: int) -> bool:
@@ -83,3 +86,38 @@ def requested(
     if result is not None and bench.result_of(request) is None:
         st.rerun()
     return result
+
+
+@st.fragment(run_every=0.5)
+def _rerun_when_done(name: str) -> None:
+    job = state.visit().jobs.get(name)
+    if job is None or job.wait():
+        st.rerun()
+
+
+def when_ready(
+    request: Request, show: Callable[[Any], None], meanwhile: Callable[[], None] = lambda: None
+) -> None:
+    """For work that starts by itself, holds up nothing, and never shows an earlier result."""
+    name, key, work = request
+
+    def current() -> Job | None:
+        job = state.visit().jobs.get(name)
+        if job is not None and job.key != key:
+            job.stop()
+        return None if job is None or job.stopped else job
+
+    def finish() -> None:
+        if current() is None:  # on one thread, so that the next move of α has the others
+            start_job(name, key, lambda workers: work(replace(workers, threads=1)))
+        job = state.visit().jobs[name]
+        if job.wait(SHORT_WAIT_SECONDS):
+            show(job.result())
+        else:
+            _rerun_when_done(name)
+
+    if (job := current()) and job.wait():
+        show(job.result())
+    else:
+        meanwhile()
+        last(finish)

@@ -137,7 +137,7 @@ def test_a_known_network_that_cannot_be_scored():
     with pytest.raises(dagpen.DagpenError, match="No known edge joins two"):
         dagpen.score(bench.network, known)
     assert dagpen.score(bench.network, []).tp == 0
-    assert bench.score is None and "There is no score" in " ".join(cautions.on_result(bench))
+    assert bench.score is None and "There is no score" in " ".join(cautions.on_problem(bench))
     assert list(sweep(bench.problem, bench.analysis.settings, "alpha", known, False)) == ["Edges"]
 
 

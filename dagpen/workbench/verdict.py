@@ -1,0 +1,147 @@
+"""One plain statement of how far an estimate can be trusted, and its reasons."""
+
+import math
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple
+
+from dagpen.estimation.lasso.estimators import convergence_note
+from dagpen.questions.checks import power
+from dagpen.questions.decoys.run import DecoyTests
+from dagpen.text import Step, count, in_words
+from dagpen.workbench import advice, cautions, decoy_words
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.decoy_words import Bar, about
+
+# The false shares at which the words change.
+FEW_FALSE, MOSTLY_FALSE, NO_BETTER_THAN_DECOYS = 0.2, 0.55, 0.85
+FEWEST_FOR_A_SHARE = 5
+
+
+class Trust(Enum):
+    SOUND = "sound"
+    UNTESTED = "untested"  # or tested in a way that counts no false edges
+    DOUBTFUL = "doubtful"
+    MOSTLY_FALSE = "mostly false"
+
+    @property
+    def is_bad(self) -> bool:
+        return self in (Trust.DOUBTFUL, Trust.MOSTLY_FALSE)
+
+
+class Verdict(NamedTuple):
+    trust: Trust
+    sentence: str
+    reasons: list[str]
+    bars: list[Bar]
+    methods: str  # for a paper
+
+
+def _by_share(tests: DecoyTests) -> tuple[Trust, str]:
+    share, timed = tests.false_share, tests.shuffles is not None
+    if share >= NO_BETTER_THAN_DECOYS:
+        return Trust.MOSTLY_FALSE, (
+            "Shuffled series give as many edges as the real ones: read the edges as shared trends"
+            if timed
+            else "Random genes explain these data as well as your regulators do: read the edges as "
+            "co-expression"
+        )
+    who = "Shuffled series" if timed else "Decoys"
+    if share >= MOSTLY_FALSE:
+        return (
+            Trust.MOSTLY_FALSE,
+            f"{who} suggest that most of these edges are false ({about(share)})",
+        )
+    text = f"{who} suggest that {about(share)} of these edges are false"
+    if share >= FEW_FALSE:
+        return Trust.DOUBTFUL, text
+    if (counted := tests.contest or tests.shuffles) and counted.estimated < FEWEST_FOR_A_SHARE:
+        return Trust.UNTESTED, f"{text} (a rough guess, from so few)"
+    return Trust.SOUND, text
+
+
+def by_tests(tests: DecoyTests) -> tuple[Trust, str]:
+    """The sentence has no full stop."""
+    counted = not math.isnan(tests.false_share)
+    trust, text = _by_share(tests) if counted else (Trust.UNTESTED, "")
+    if tests.spread and tests.spread.is_wide and trust is not Trust.MOSTLY_FALSE:
+        return Trust.DOUBTFUL, (
+            "Many of these edges may be false: variables with no edge between them still move "
+            "together, as they do with repeats, batches or a hidden cause"
+        )
+    if counted:
+        return trust, text
+    if tests.spread:
+        return (
+            trust,
+            "No sign of repeats, batches or a hidden cause; false edges cannot be counted here",
+        )
+    return trust, "No test of these edges applies, so dagpen cannot say how many are false"
+
+
+def _too_few_samples(bench: Workbench) -> str:
+    if (needed := power.samples_needed(bench.problem)) is None:
+        return ""
+    rows = count(len(bench.problem.design.values), "usable time point" if bench.timed else "sample")
+    size = count(len(bench.variables), "variable")
+    return (
+        f"{rows} are too few for a network of {size}: about {needed} would show its strong edges."
+    )
+
+
+def _other_doubts(bench: Workbench) -> list[str]:
+    """What the check and the fit itself found. The tests do not see all of it."""
+    steps = (note.doubt for note in bench.problem.notes if isinstance(note, Step))
+    unconverged = ["a fit that did not converge"] * bool(convergence_note(bench.network._violation))
+    return [*(flaw.title for flaw in advice.flaws(bench)), *filter(None, steps), *unconverged]
+
+
+def while_waiting(bench: Workbench) -> str:
+    """What is known before the tests."""
+    doubts = _other_doubts(bench)
+    return _too_few_samples(bench) or (
+        f"Many edges may be false, because of {in_words(doubts)}." * bool(doubts)
+    )
+
+
+def sentence_on(
+    bench: Workbench, tests: DecoyTests, others: Sequence[str] = ()
+) -> tuple[Trust, str]:
+    """`others` name further grounds for doubt."""
+    few, doubts = _too_few_samples(bench), in_words(others)
+    if bench.network.edges.empty:
+        return Trust.UNTESTED, f"{few} There are no edges." if few else advice.why_empty(bench)
+    trust, text = by_tests(tests)
+    if trust.is_bad and (not doubts or not math.isnan(tests.false_share)):
+        found = f" (dagpen also found {doubts})" * bool(doubts and not few)
+        return trust, f"{few} {text}{found}.".strip()
+    if few:
+        return Trust.DOUBTFUL, f"{few} Take these edges as guesses."
+    if not doubts:
+        return trust, f"{text}."
+    if math.isnan(tests.false_share):
+        return Trust.DOUBTFUL, f"Many edges may be false, because of {doubts}."
+    return Trust.DOUBTFUL, f"{text}, but {doubts} can make others that this test misses."
+
+
+def given(bench: Workbench, tests: DecoyTests) -> Verdict:
+    trust, sentence = sentence_on(bench, tests, _other_doubts(bench))
+    judged = not bench.network.edges.empty
+    reasons = [
+        *decoy_words.reasons(tests, bench.timed) * judged,
+        *(flaw.text for flaw in advice.flaws(bench)),
+        *cautions.on_trust(bench),
+        "No test can tell whether the ordering is right, or which single edge is false.",
+    ]
+    methods = [decoy_words.for_methods(tests) * judged]
+    if needed := power.samples_needed(bench.problem):
+        methods.append(
+            f"The samples were too few for a network of this size, which needs about {needed}."
+        )
+    bars = decoy_words.bars(tests) if judged else []
+    return Verdict(trust, sentence, reasons, bars, " ".join(filter(None, methods)))
+
+
+def of(bench: Workbench) -> Verdict:
+    """Runs the tests, unless that has been done."""
+    return given(bench, bench.awaited(bench.decoy_request()))
