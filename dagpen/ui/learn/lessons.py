@@ -9,12 +9,14 @@ import streamlit as st
 
 from dagpen.api import estimate
 from dagpen.estimation.settings import Settings
-from dagpen.evaluation import toy_systems
+from dagpen.evaluation import designs, flawed_data, toy_systems
 from dagpen.evaluation.baselines import choice, fit_choices
 from dagpen.evaluation.scores import judged_edges, score
 from dagpen.evaluation.simulation import Scenario, Simulated, simulate
+from dagpen.figures.bars import bars_html
 from dagpen.figures.graphs.scene import Panel, Scene, View, choose_view, estimate_panel, known_panel
 from dagpen.figures.plots import charts, curves
+from dagpen.model.analysis import Analysis
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, as_tiers
 from dagpen.model.problem import Problem
@@ -24,6 +26,9 @@ from dagpen.tables.table import as_table
 from dagpen.ui.frame import sidebar
 from dagpen.ui.parts.live_graph import draw
 from dagpen.ui.parts.widgets import chart, kept, notice
+from dagpen.workbench import verdict
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.decoy_words import Bar
 
 # Large enough for the back row, and low enough for a projector of 720 lines.
 HEIGHT, ZOOM = 370, 1.25
@@ -256,6 +261,60 @@ def error_rates() -> None:
     )
 
 
+# Each spoils an experiment by an amount from 1 to 4.
+_TRICKS: dict[str, Callable[[Simulated, np.random.Generator, int], Simulated]] = {
+    "Nothing": lambda truth, rng, by: truth,
+    "Count repeats as new mice": lambda truth, rng, by: designs.repeated(truth, rng, by + 1),
+    "Hide a batch": lambda truth, rng, by: designs.in_groups(truth, rng, 2, 0.25 * by),
+    "Let the machine drift": lambda truth, rng, by: designs.drifting(truth, rng, 0.07 * by),
+    "Forget the logarithm": lambda truth, rng, by: designs.lognormal(truth, 0.3 * by),
+    "Measure with much noise": lambda truth, rng, by: designs.noisy(truth, rng, 0.25 * by),
+    "Hide a cause that moves regulators most": lambda truth, rng, by: designs.favouring_regulators(
+        truth, rng, 0.45, by + 1
+    ),
+}
+_FOOLED_BEYOND = 0.25
+
+
+def fooling_decoys() -> None:
+    st.markdown(
+        "With real data nobody knows which edges are false. So dagpen lets ordinary genes compete "
+        "with the regulators as *decoys*: whatever they win, the regulators can win by mistake "
+        "too. Here we do know the truth. Can you spoil the experiment so that the decoys get it "
+        "wrong?"
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        trick = kept(
+            st.selectbox,
+            "Spoil it",
+            key="learn_trick",
+            options=list(_TRICKS),
+            width=380,
+            help="A flaw that dagpen is not told about.",
+        )
+        amount = int(_slider("How badly", "badly", (1, 2, 3, 4), 3, "The size of the flaw."))
+    rng = np.random.default_rng(0)
+    truth = _TRICKS[trick](flawed_data.planted(200, 308, 8, 64, rng, 1.2), rng, amount)
+    bench = Workbench(Analysis("", as_table(truth.data)).ordered(as_tiers(truth.order)))
+    found, tests = score(bench.network, truth.known), bench.awaited(bench.decoy_request())
+    edges, error = found.tp + found.fp, tests.false_share - (1 - found.precision)
+    bars = [
+        Bar("False edges, by the decoys", tests.false_share * edges, True),
+        Bar("False edges, in truth", found.fp, False),
+        Bar("All edges", edges, False),
+    ]
+    st.html(bars_html(bars))
+    notice(f"The verdict: {verdict.by_tests(tests)[1]}.")
+    truly = f"In truth {found.fp} of {edges} edges are false ({1 - found.precision:.0%})."
+    if error > _FOOLED_BEYOND:
+        outcome = "Fooled into too much doubt: a blurred regulator's targets predict each other."
+    elif error < -_FOOLED_BEYOND:
+        outcome = "Fooled into too much trust: no decoy follows the cause as regulators do."
+    else:
+        outcome = "The decoys were not fooled."
+    notice(f"{truly} {outcome}", "caution" if abs(error) > _FOOLED_BEYOND else "note")
+
+
 STEPS: dict[str, Callable[[], None]] = {
     "Correlation has no arrow": correlation,
     "An ordering makes it regression": regressions,
@@ -265,4 +324,5 @@ STEPS: dict[str, Callable[[], None]] = {
     "Hidden causes and pooled conditions": hidden_causes,
     "Sequencing depth links every gene": depth,
     "One false edge, or a false share": error_rates,
+    "Try to fool the decoys": fooling_decoys,
 }
