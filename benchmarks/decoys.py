@@ -3,6 +3,7 @@
 import argparse
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from common import header, median_seconds, row
@@ -11,13 +12,19 @@ import dagpen
 from dagpen.evaluation import designs, flawed_data
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.evaluation.simulation import Scenario, simulate
+from dagpen.io import kao
+from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.model.prior import as_tiers
+from dagpen.model.tier_edits import regulators_first
+from dagpen.tables.reading import Reading
 from dagpen.tables.table import as_table
-from dagpen.workbench import verdict
+from dagpen.workbench import advice, answers, from_files, verdict
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.verdict import Trust
 
+FAMILIES = r"(STAT|GATA|IRF|FOX|KLF|TBX|RUNX|SOX|E2F|ELF|CEBP|JUN|FOS|SPI|NFKB|TCF)[A-Z]?\d*$"
 METHODS = "adaptive", "calibrated", "fdr"
 
 
@@ -109,12 +116,46 @@ def costs() -> None:
             row(name, method, f"{fit:.3f} s", f"{test:.3f} s", f"{test / fit:.1f}")
 
 
+def _real_analyses(folder: Path) -> dict[str, Analysis]:
+    """The real sets come with no regulators, so some well-known families of factors stand in."""
+
+    def read(name: str, samples: str | None = None) -> Analysis:
+        sheet = None if samples is None else Source.of(folder / samples)
+        return from_files.from_sources([Source.of(folder / name)], Reading(), samples=sheet)[0]
+
+    def with_factors(analysis: Analysis) -> Analysis:
+        genes = analysis.table.data.columns
+        return analysis.ordered(regulators_first(genes[genes.str.match(FAMILIES)], genes))
+
+    counts = with_factors(read("nk_counts.txt.gz", "nk_samples.csv"))
+    course = read("k562_course.tsv.gz").preparing(transform="log1p", most_variable=200)
+    return {
+        "nk_counts": counts,
+        "nk_counts, fdr": counts.tuned(method="fdr"),
+        "k562_course": course.following(time_column=course.table.labels.columns[0]),
+        "pbmc": with_factors(read("pbmc.h5ad")),
+    }
+
+
+def verdicts(folder: Path | None) -> None:
+    header("Data", "Edges", "Verdict", "Edges with the remedies", "Verdict")
+    names = [name for name in dagpen.datasets.NAMES if name != "ecoli-kao" or kao.is_cached()]
+    analyses = {name: example_analysis(name) for name in names}
+    for name, analysis in (analyses | (_real_analyses(folder) if folder else {})).items():
+        given, cells = Workbench(analysis), []
+        for bench in (given, Workbench(advice.remedied(given))):
+            figures = answers.decoy_figures(bench).dropna().round(2).to_dict()
+            cells += [f"{len(bench.network.edges):,}", f"{verdict.of(bench).sentence} {figures}"]
+        row(f"{name}, {len(analysis.regulators)} regulators", *cells)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument(
-        "parts", nargs="*", default=["shares", "tricky", "spreads", "series", "costs"]
+        "parts", nargs="*", default=["shares", "tricky", "spreads", "series", "costs", "verdicts"]
     )
+    parser.add_argument("--real", type=Path, help="the folder of the real data sets")
     asked = parser.parse_args()
     warnings.simplefilter("ignore", dagpen.DataWarning)
     parts = {
@@ -123,6 +164,7 @@ if __name__ == "__main__":
         "spreads": lambda: spreads(10 * asked.seeds),
         "series": lambda: series(2 * asked.seeds),
         "costs": costs,
+        "verdicts": lambda: verdicts(asked.real),
     }
     for part in asked.parts:
         parts[part]()

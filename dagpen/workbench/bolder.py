@@ -24,8 +24,8 @@ class Trial(NamedTuple):
     tests: DecoyTests
 
 
-def _is_borne(tests: DecoyTests) -> bool:
-    tested = not math.isnan(tests.false_share) or tests.spread is not None
+def _is_borne(tests: DecoyTests, timed: bool) -> bool:
+    tested = not math.isnan(tests.false_share) or (tests.spread is not None and not timed)
     return tested and not verdict.by_tests(tests)[0].is_bad
 
 
@@ -52,7 +52,9 @@ def request(bench: Workbench, tests: DecoyTests) -> Request | None:
 
 def recommendation(bench: Workbench, trial: Trial) -> str:
     """Empty if the trial did not bear it out."""
-    if trial.edges <= WORTH_IT * len(bench.network.edges) or not _is_borne(trial.tests):
+    if trial.edges <= WORTH_IT * len(bench.network.edges) or not _is_borne(
+        trial.tests, bench.timed
+    ):
         return ""
     share = trial.tests.false_share
     setting = (

@@ -34,8 +34,8 @@ def reasons(tests: DecoyTests, timed: bool) -> list[str]:
         lines += [
             "Ordinary genes were made to compete with your regulators, as decoys. Once the true "
             "regulators are known, one gene should say nothing about another, so decoys should win "
-            f"no edges. They won about {_figure(contest.decoys)}, and the regulators "
-            f"{_figure(contest.regulators)}.",
+            f"no edges. They won about {_figure(contest.decoys)}, and against them the regulators "
+            f"won {_figure(contest.regulators)}.",
             "Decoys overstate where regulators are measured with much noise, or genes act on one "
             "another. They understate a cause that moves regulators more than genes.",
         ]

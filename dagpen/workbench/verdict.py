@@ -60,7 +60,7 @@ def _by_share(tests: DecoyTests) -> tuple[Trust, str]:
     return Trust.SOUND, text
 
 
-def by_tests(tests: DecoyTests) -> tuple[Trust, str]:
+def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
     """The sentence has no full stop."""
     counted = not math.isnan(tests.false_share)
     trust, text = _by_share(tests) if counted else (Trust.UNTESTED, "")
@@ -71,6 +71,8 @@ def by_tests(tests: DecoyTests) -> tuple[Trust, str]:
         )
     if counted:
         return trust, text
+    if timed and tests.shuffles is None:
+        return trust, "Without replicate series, no test can tell these edges from shared trends"
     if tests.spread:
         return (
             trust,
@@ -111,7 +113,7 @@ def sentence_on(
     few, doubts = _too_few_samples(bench), in_words(others)
     if bench.network.edges.empty:
         return Trust.UNTESTED, f"{few} There are no edges." if few else advice.why_empty(bench)
-    trust, text = by_tests(tests)
+    trust, text = by_tests(tests, bench.timed)
     if trust.is_bad and (not doubts or not math.isnan(tests.false_share)):
         found = f" (dagpen also found {doubts})" * bool(doubts and not few)
         return trust, f"{few} {text}{found}.".strip()
