@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from packaging.version import Version
 from support import correlated
 
@@ -23,6 +24,7 @@ from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.table import Table
 from dagpen.tables.transforms import TRANSFORMS
+from dagpen.workbench.bench import Workbench
 
 FORMATS = json.loads((Path(__file__).parents[1] / "fixtures/saved-formats.json").read_text())
 CHOICES = METHODS, SCHEMES, RANKINGS, LAYOUTS, MISSING_TREATMENTS, NORMALIZATIONS, TRANSFORMS
@@ -72,3 +74,15 @@ def test_labels_of_any_type_are_saved_and_numbers_stay_numbers():
         "on": ["True", "False", "True", "False"],
         "type": ["a", "", "b", "b"],
     }
+
+
+def test_a_version_3_file_opens_whole():
+    """The fixture is never regenerated. Its dose is a quantity, although its values repeat."""
+    opened = saved.open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-3.dagpen"))
+    assert opened.table.labels.dose.tolist() == [0, 1, 4, 9] * 10 and opened.regulators == (
+        "g0",
+        "g1",
+    )
+    assert opened.preparation.adjusted_for == ("batch", "dose")
+    weights = Workbench(opened).network.edges.weight.tolist()
+    assert weights == pytest.approx([-0.3126173, 0.4290094, -0.1190629, -0.4039033], abs=1e-6)
