@@ -114,16 +114,17 @@ def sentence_on(
     if bench.network.edges.empty:
         return Trust.UNTESTED, f"{few} There are no edges." if few else advice.why_empty(bench)
     trust, text = by_tests(tests, bench.timed)
-    if trust.is_bad and (not doubts or not math.isnan(tests.false_share)):
-        found = f" (dagpen also found {doubts})" * bool(doubts and not few)
-        return trust, f"{few} {text}{found}.".strip()
+    if few and trust.is_bad:
+        return trust, f"{few} {text}."
     if few:
         return Trust.DOUBTFUL, f"{few} Take these edges as guesses."
     if not doubts:
         return trust, f"{text}."
-    if math.isnan(tests.false_share):
+    if trust is Trust.MOSTLY_FALSE:
+        return trust, f"{text} (dagpen also found {doubts})."
+    if math.isnan(tests.false_share) or (tests.spread and tests.spread.is_wide):
         return Trust.DOUBTFUL, f"Many edges may be false, because of {doubts}."
-    return Trust.DOUBTFUL, f"{text}, but {doubts} can make others that this test misses."
+    return Trust.DOUBTFUL, f"{text}, but {doubts} can make more that this test misses."
 
 
 def given(bench: Workbench, tests: DecoyTests) -> Verdict:

@@ -58,10 +58,12 @@ def test_every_command_gives_the_verdict_and_nothing_speaks_against_it(name, run
 
 
 def test_a_flaw_that_the_check_found_is_never_called_sound():
-    truth = made("Clean")
-    truth.data.iloc[0] += 40
+    rng = np.random.default_rng(0)
+    truth = designs.favouring_regulators(flawed_data.planted(150, 320, 20, 60, rng), rng, times=5)
     bench = bench_of(truth)
-    assert advice.flaws(bench) and verdict.of(bench).trust.is_bad
+    assert verdict.by_tests(bench.awaited(bench.decoy_request()))[0] is Trust.SOUND
+    found = verdict.of(bench)
+    assert found.trust.is_bad and "but hidden factors can make more" in found.sentence
 
 
 def test_fdr_is_recommended_only_where_its_verdict_bears_it():
