@@ -1,14 +1,16 @@
 """Agreement between an estimate and a known network."""
 
 import math
-from collections.abc import Container, Hashable
-from dataclasses import dataclass
+from collections.abc import Container, Hashable, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.evaluation.rewiring import Rewiring
 from dagpen.evaluation.signs import known_signs, opposed
 from dagpen.model.network import Network
 from dagpen.model.prior import Pair, Pairs, Prior, as_pairs
@@ -32,6 +34,8 @@ class Score:
         ruled_out: Known edges that the ordering or a forbidden pair excludes. They count in `fn`.
         set_aside: Known self-loops and edges on unmeasured variables. They count nowhere else.
         opposite_sign: Found edges whose sign is the opposite of the known one. They count in `tp`.
+        chance_tp: The mean `tp` against known networks that are rewired among the allowed pairs,
+            each variable keeping its degrees. It plays no part in equality.
     """
 
     tp: int
@@ -41,6 +45,7 @@ class Score:
     ruled_out: int = 0
     set_aside: int = 0
     opposite_sign: int = 0
+    chance_tp: float = field(default=math.nan, compare=False)
 
     @property
     def shd(self) -> int:
@@ -87,6 +92,10 @@ def as_scored(edges: pd.DataFrame, prior: Prior, skeleton: bool) -> list[Pair]:
     return [*map(prior.link, pairs)] if skeleton else list(pairs)
 
 
+def _at_lag(edges: Iterable[tuple[Hashable, Hashable, int]], lag: int) -> list[Pair]:
+    return [edge[:2] for edge in edges if edge[2] == lag]
+
+
 def _score_lags(net: Network, known: pd.DataFrame) -> Score:
     """An edge only counts as found at the right lag."""
     prior, columns = net._prior, ["source", "target", "lag"]
@@ -94,14 +103,19 @@ def _score_lags(net: Network, known: pd.DataFrame) -> Score:
     true = [e for e in given if e[0] != e[1] and e[0] in prior.position and e[1] in prior.position]
     estimated = {edge for edge in estimated if edge[0] != edge[1]}
     in_range = np.array([1 <= edge[2] <= net._lags for edge in true], bool)
-    allowed = int((prior.allows([edge[:2] for edge in true]) & in_range).sum())
+    possible = [*compress(true, prior.allows([edge[:2] for edge in true]) & in_range)]
+    allowed = len(possible)
     tp = len(estimated.intersection(true))
     fp = len(estimated) - tp
     tn = prior.allowed_pairs * net._lags - allowed - fp
     signs = known_signs(known, [*known[columns].itertuples(index=False)])
     opposite = opposed(net.edges, [*net.edges[columns].itertuples(index=False)], signs)
     aside = len(given) - len(true)
-    return Score(tp, fp, len(true) - tp, tn, len(true) - allowed, aside, len(opposite))
+    chance = math.fsum(
+        Rewiring(prior, _at_lag(possible, lag)).expected(_at_lag(estimated, lag))
+        for lag in {edge[2] for edge in possible}
+    )
+    return Score(tp, fp, len(true) - tp, tn, len(true) - allowed, aside, len(opposite), chance)
 
 
 def score(net: Network, known: Pairs, *, skeleton: bool = False) -> Score:
@@ -156,7 +170,12 @@ class Reference:
         fp = len(estimated) - tp
         possible = prior.allowed_links if self._skeleton else prior.allowed_pairs
         tn, opposite = possible - allowed - fp, opposed(net.edges, pairs, self._signs)
-        return Score(tp, fp, known - tp, tn, known - allowed, self._aside, len(opposite))
+        chance = self._rewiring.expected(estimated)
+        return Score(tp, fp, known - tp, tn, known - allowed, self._aside, len(opposite), chance)
+
+    @cached_property
+    def _rewiring(self) -> Rewiring:
+        return Rewiring(self._prior, [*compress(self._pairs, self._allowed)], self._skeleton)
 
     @cached_property
     def _all_missed(self) -> pd.DataFrame:

@@ -33,12 +33,16 @@ INCLUSION_MEANING = (
 )
 SCORE_SENTENCES = {
     "TP": "True positives: estimated edges that are in the known network, whatever their sign.",
+    "TP by chance": "How many would be found if the known network were rewired at random, each "
+    "variable keeping its number of edges in and out. Hubs alone make agreement, so only what "
+    "exceeds this speaks for the estimate.",
     "FP": "False positives: estimated edges that are not in it. Some may be real but unrecorded.",
     "FN": "False negatives: known edges that the estimate misses.",
     "Precision": "The share of estimated edges that are known.",
     "Recall": "The share of known edges that are found.",
     "SHD": "Structural Hamming distance: extra plus missed edges. Lower is better.",
-    "MCC": "Matthews correlation: 1 is perfect agreement, 0 is chance.",
+    "MCC": "Matthews correlation: 1 is perfect agreement and 0 is none. Hubs alone can lift it "
+    "above 0, so compare TP with its chance level too.",
 }
 
 
@@ -59,6 +63,22 @@ def score_figures(score: Score) -> dict[str, str]:
         "SHD": f"{score.shd:,}",
         "MCC": f"{score.mcc:.2f}",
     }
+
+
+def chance_figure(score: Score) -> str:
+    return f"{score.chance_tp:,.0f}" if score.chance_tp >= 99.95 else f"{score.chance_tp:.1f}"
+
+
+def figures_with_chance(score: Score) -> dict[str, str]:
+    figures = score_figures(score)
+    return {"TP": figures["TP"], "TP by chance": chance_figure(score)} | figures
+
+
+def chance_remark(score: Score) -> str:
+    return (
+        f"By chance, TP would be about {chance_figure(score)}: that is the mean against rewired "
+        "known networks with the same degrees."
+    )
 
 
 def score_remarks(score: Score) -> list[str]:
