@@ -104,6 +104,7 @@ def _summary(bench: Workbench) -> list[str]:
     if bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
+        lines.append(explain.chance_remark(bench.score))
         lines += ["These scores ignore direction."] * bench.analysis.skeleton
         lines += explain.score_remarks(bench.score)
     return lines

@@ -60,7 +60,7 @@ def report(bench: Workbench) -> bytes:
         cautions=[*cautions.beside_verdict(bench), *filter(None, [for_dashboard(thin)])],
         graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),
-        scores=score and explain.score_figures(score),
+        scores=score and explain.figures_with_chance(score),
         remarks=score and explain.score_remarks(score),
         meanings=explain.SCORE_SENTENCES,
         skeleton=analysis.skeleton,

@@ -106,7 +106,7 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
             "Method": f"{number}. {explain.settings_text(one)}",
             "Edges": f"{len(network.edges):,}",
         }
-        rows.append(row | (explain.score_figures(score) if score else {}))
+        rows.append(row | (explain.figures_with_chance(score) if score else {}))
     columns: Any = {
         name: st.column_config.TextColumn(help=text, alignment="right")
         for name, text in ({"Edges": "Estimated edges."} | explain.SCORE_SENTENCES).items()

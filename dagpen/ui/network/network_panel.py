@@ -22,13 +22,12 @@ from dagpen.workbench.evidence import EDGE_COLUMNS
 
 _IN_WORDS = {
     "Edges": "estimated",
-    "TP": "and known",
     "FP": "but not known",
     "FN": "though known",
     "Precision": "of edges are known",
     "Recall": "of known are found",
     "SHD": "extra + missed",
-    "MCC": "0 chance, 1 perfect",
+    "MCC": "0 none, 1 perfect",
 }
 
 
@@ -69,13 +68,16 @@ def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
         "FP": "Extra (FP)",
         "FN": "Missed (FN)",
     }
+    words = _IN_WORDS | {"TP": f"{explain.chance_figure(score)} by chance"}
+    sentences = explain.SCORE_SENTENCES
+    helps = sentences | {"TP": f"{sentences['TP']}\n\nBy chance: {sentences['TP by chance']}"}
     for name, figure in ({"Edges": f"{edges:,}"} | explain.score_figures(score)).items():
         st.metric(
             titles.get(name, name),
             figure,
             width="content",
-            delta_description=_IN_WORDS[name],
-            help=explain.SCORE_SENTENCES.get(name, "The number of estimated edges."),
+            delta_description=words[name],
+            help=helps.get(name, "The number of estimated edges."),
         )
 
 
