@@ -49,8 +49,9 @@ def _depth_strata(groups: Ints, depth: Floats) -> Ints:
     return pd.factorize(groups * len(groups) + band)[0]
 
 
-def _flaws(design: Design, prepared: Prepared, remedied: Preparation) -> _Flaws:
+def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaws:
     """What the user adjusts for, and what the check would."""
+    design = problem.design
     rows, words = len(design.values), ["each variable's own distribution"]
     columns = [np.empty((rows, 0)) if design.covariates is None else design.covariates]
     groupings = [np.zeros(rows, np.int64) if design.groups is None else design.groups]
@@ -80,9 +81,10 @@ def _flaws(design: Design, prepared: Prepared, remedied: Preparation) -> _Flaws:
         columns.append((np.arange(rows)[:, None] == odd).astype(float))
         words.append("the outlying samples")
     matrix = np.hstack(columns)
-    if remedied.hidden_factors and not prepared.how.hidden_factors:
+    asked = remedied.hidden_factors
+    if isinstance(asked, int) and asked > problem.factors:
         data = adjusted(design.values, design.columns, strata, matrix)
-        matrix = np.hstack([matrix, hidden_factors(data, remedied.hidden_factors)])
+        matrix = np.hstack([matrix, hidden_factors(data, asked - problem.factors)])
     words += ["the hidden factors"] * bool(remedied.hidden_factors)
     return _Flaws(matrix, strata, words)
 
@@ -108,7 +110,7 @@ def fit_controls(
 ) -> Control:
     """Each variable keeps what the flaws explain, and the rest is shuffled among like samples."""
     design = problem.design
-    columns, strata, words = _flaws(design, prepared, remedied)
+    columns, strata, words = _flaws(problem, prepared, remedied)
     residuals, basis = centre_within(design.values, strata), basis_of(columns, strata)
     residuals -= basis @ (basis.T @ residuals)
     # The fit took some of the noise with it, and without that the flaws would look larger.

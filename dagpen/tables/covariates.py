@@ -22,7 +22,9 @@ def as_quantity(column: pd.Series) -> pd.Series | None:
     """The column as numbers, or None if it names groups, as words and repeated numbers do."""
     if column.dtype.kind == "b" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
-    given = column.notna() & (column.astype(str) != "")
+    given = column.notna()
+    if column.dtype.kind not in "fiu":
+        given &= column.astype(str) != ""
     numbers = pd.to_numeric(column.where(given), errors="coerce").astype(float)
     if numbers[given].isna().any() or (numbers.value_counts() == 1).sum() <= LONE_SHARE * len(
         column

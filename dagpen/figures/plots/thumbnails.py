@@ -19,6 +19,7 @@ from dagpen.tables.covariates import as_quantity
 _INK = "#808a96"
 _MARKERS = "os^DvPX<>*"
 MOST_BARS, MOST_GROUPS = 300, 10
+MOST_STYLES = 30  # further groups share them
 
 
 def _bars(axes: Axes, picture: Bars) -> None:
@@ -55,7 +56,8 @@ def _components(axes: Axes, picture: Components) -> None:
         axes.set_title("larger and lighter: higher", size=8)
     else:
         codes, names = pd.factorize(label, use_na_sentinel=False)
-        for code, name in enumerate(names):
+        codes %= MOST_STYLES
+        for code, name in enumerate(names[:MOST_STYLES]):
             marker = _MARKERS[code % len(_MARKERS)]
             axes.scatter(
                 x[codes == code],

@@ -8,9 +8,8 @@ from scipy.special import chdtri
 from dagpen.estimation.adjusting.adjustment import leading_components
 from dagpen.estimation.adjusting.standardize import standardize
 from dagpen.estimation.arrays import Floats, Mask
-from dagpen.questions.checks.excerpt import Excerpt
+from dagpen.questions.checks.excerpt import Excerpt, with_zeros
 from dagpen.questions.checks.finding import Bars, Finding, Histogram
-from dagpen.tables.sparse_frames import values_of
 from dagpen.text import count, listing
 
 # Detections that a variable needs, and the bounds on that as a share of the samples.
@@ -22,10 +21,7 @@ FAR_OUT = 5
 
 
 def mostly_zero(excerpt: Excerpt) -> Finding | None:
-    source = excerpt.prepared.source.data
-    values = excerpt.values
-    if excerpt.how.transform == "rank-normal":
-        values = values_of(source[excerpt.prepared.data.columns])[excerpt.prepared.rows]
+    values = with_zeros(excerpt.prepared)
     detected = (values != 0).sum(axis=0) / values.shape[0]
     needed = round(float(np.clip(DETECTIONS / values.shape[0], LEAST_SHARE, MOST_SHARE)) * 20) / 20
     rare = int((detected < needed - 1e-9).sum())

@@ -1,21 +1,23 @@
 """As much of a prepared table as a check needs, with its adjustments taken out."""
 
+from collections.abc import Hashable
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from dagpen.estimation.adjusting.adjustment import (
-    adjusted,
     basis_of,
     hidden_factors,
     leading_components,
     project_out,
 )
-from dagpen.estimation.adjusting.standardize import Standardized
+from dagpen.estimation.adjusting.standardize import Standardized, standardize
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
+from dagpen.tables.sparse_frames import dense, values_of
 
 MOST_COLUMNS = 500
 MOST_ROWS, FEWEST_ROWS, MOST_CELLS = 1000, 400, 3_000_000
@@ -25,44 +27,89 @@ def evenly(total: int, most: int) -> Ints:
     return np.unique(np.linspace(0, total - 1, min(total, most)).round().astype(np.int64))
 
 
+def with_zeros(prepared: Prepared) -> Floats:
+    """The values, in which a zero still means not detected. Ranks would hide that."""
+    if prepared.how.transform != "rank-normal":
+        return prepared.data.to_numpy()
+    return dense(values_of(prepared.source.data[prepared.data.columns])[prepared.rows])
+
+
+def indicators(codes: Ints) -> sparse.csr_array:
+    """A row of length 1 for each group that occurs."""
+    _, group, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+    return sparse.csr_array((sizes[group] ** -0.5, (group, np.arange(len(codes)))))
+
+
+class Part:
+    """Some rows and columns, with every adjustment taken out."""
+
+    def __init__(self, excerpt: "Excerpt", rows: Ints | slice, columns: Ints) -> None:
+        self.rows = np.arange(len(excerpt.values))[rows]
+        groups = None if excerpt.groups is None else excerpt.groups[rows]
+        self.data = standardize(excerpt.values[rows], columns, groups)
+        self._groups = np.zeros(len(self.rows), np.int64) if groups is None else groups
+        self._basis = np.empty((len(self.rows), 0))
+        if excerpt.covariates is not None:
+            self._take_out(basis_of(excerpt.covariates[rows], groups))
+        self.factors = 0  # how many hidden factors are taken out
+        if excerpt.how.hidden_factors and self.data.samples > FEWEST_SAMPLES:
+            self._take_out(scores := hidden_factors(self.data, excerpt.how.hidden_factors))
+            self.factors = scores.shape[1]
+
+    def _take_out(self, basis: Floats) -> None:
+        self.data, self._basis = project_out(self.data, basis), np.hstack([self._basis, basis])
+
+    @cached_property
+    def by_sample(self) -> Floats:
+        return np.ascontiguousarray(self.data.z.T)
+
+    @cached_property
+    def _indicators(self) -> sparse.csr_array:
+        return indicators(self._groups)
+
+    def along_adjustments(self, vectors: sparse.csr_array) -> Floats:
+        """The coordinates of these rows on orthonormal axes that span the adjustments."""
+        return np.hstack([(vectors @ self._indicators.T).toarray(), vectors @ self._basis])
+
+    def without_adjustments(self, numbers: Floats) -> Floats:
+        """With length 1, or 0 if nothing is left."""
+        data = standardize(numbers[:, None], np.arange(1), self._groups, threads=1)
+        return project_out(data, self._basis).z[0]
+
+
 class Excerpt:
-    def __init__(self, prepared: Prepared) -> None:
-        self.prepared, self.how = prepared, prepared.how
+    """`repeats` is a label whose groups are each one sample: `rows` then has one row of each."""
+
+    def __init__(self, prepared: Prepared, repeats: Hashable | None = None) -> None:
+        self.prepared, self.how, self.repeats = prepared, prepared.how, repeats
         self.values = prepared.data.to_numpy()
         samples, variables = self.values.shape
         self.columns = evenly(variables, MOST_COLUMNS)
         height = np.clip(MOST_CELLS // variables, FEWEST_ROWS, MOST_ROWS)
-        self.rows = np.sort(np.random.default_rng(0).permutation(samples)[:height])
-        self._groups = group_numbers(prepared.conditions)
-        self._covariates = covariate_matrix(
-            prepared.labels[list(self.how.covariates)], self._groups
-        )
-
-    def _residuals(self, rows: Ints | slice, columns: Ints) -> Standardized:
-        covariates = None if self._covariates is None else self._covariates[rows]
-        groups = None if self._groups is None else self._groups[rows]
-        data = adjusted(self.values[rows], columns, groups, covariates)
-        if self.how.hidden_factors and data.samples > FEWEST_SAMPLES:
-            data = project_out(data, hidden_factors(data, self.how.hidden_factors))
-        return data
+        rows = np.random.default_rng(0).permutation(samples)
+        if repeats is not None:
+            rows = rows[~prepared.labels[repeats].iloc[rows].duplicated().to_numpy()]
+        self.rows = np.sort(rows[:height])
+        self.groups = group_numbers(prepared.conditions)
+        self.covariates = covariate_matrix(prepared.labels[list(self.how.covariates)], self.groups)
 
     @cached_property
+    def every_sample(self) -> Part:
+        """Of the variables `columns`."""
+        return Part(self, slice(None), self.columns)
+
+    @cached_property
+    def every_variable(self) -> Part:
+        """In the samples `rows`."""
+        return Part(self, self.rows, np.arange(self.values.shape[1]))
+
+    @property
     def tall(self) -> Standardized:
-        """Every sample, of the variables `columns`."""
-        return self._residuals(slice(None), self.columns)
+        return self.every_sample.data
 
-    @cached_property
+    @property
     def wide(self) -> Standardized:
-        """Every variable, in the samples `rows`."""
-        return self._residuals(self.rows, np.arange(self.values.shape[1]))
-
-    def basis(self, columns: Floats) -> Floats:
-        """What `columns`, given for `rows`, add to the adjustments."""
-        groups = None if self._groups is None else self._groups[self.rows]
-        covariates = None if self._covariates is None else self._covariates[self.rows]
-        return basis_of(
-            adjusted(columns, np.arange(columns.shape[1]), groups, covariates).z.T, None
-        )
+        return self.every_variable.data
 
     @cached_property
     def components(self) -> tuple[Floats, Floats]:

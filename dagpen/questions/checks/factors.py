@@ -1,6 +1,7 @@
 """Hidden factors, told apart from the strong components that a real network has too."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import replace
 
 import numpy as np
 
@@ -107,26 +108,45 @@ def _are_measured(data: Standardized, scores: Floats, regulators: Ints) -> bool:
     return samples * misfit + price < _score(np.vstack([z, others]), samples, scores)
 
 
+def _with_factors_kept(excerpt: Excerpt) -> Excerpt:
+    how = replace(excerpt.how, hidden_factors=0)
+    return Excerpt(replace(excerpt.prepared, how=how), excerpt.repeats)
+
+
 def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) -> Finding | None:
     data = excerpt.wide
-    if len(data.z) < FEWEST_VARIABLES or data.samples < 10 or excerpt.how.hidden_factors:
+    if len(data.z) < FEWEST_VARIABLES or data.samples < 10:
         return None
     if excerpt.components[0][0] < DOMINANT_SHARE / 3 * len(data.z):
         return None
     values, scores = clear_factors(data)
+    removed = excerpt.every_variable.factors
+    # With more than half of the components gone, what is left looks like factors in any data.
+    room = max(len(data.z) // 2 - removed, 0)
+    values, scores = values[:room], scores[:, :room]
     if values.sum() < DOMINANT_SHARE * len(data.z) or not (number := _worth_having(data, scores)):
         return None
     named = np.flatnonzero(excerpt.prepared.data.columns.isin(regulators))
     if _are_measured(data, scores[:, :number], named):
         return None
+    # Components that are taken from a network with hubs leave marks that look like factors.
+    if removed and dominant_factors(_with_factors_kept(excerpt), regulators) is None:
+        return None
     share = values[:number].sum() / len(data.z)
     factors = count(number, "hidden factor")
+    found, action = f"{share:.0%} of the variance follows {factors}", f"Remove {factors}"
+    if removed:
+        found = (
+            f"With {count(removed, 'hidden factor')} removed, {share:.0%} of the variance that is "
+            f"left follows {number} more"
+        )
+        action = f"Remove {removed + number} hidden factors in all"
     return Finding(
         "factors",
         "hidden factors",
-        f"{share:.0%} of the variance follows {factors}: perhaps a batch or a cell state, but "
-        "perhaps a regulator of very many variables, whose edges the remedy would remove too.",
+        f"{found}: perhaps a batch or a cell state, but perhaps a regulator of very many "
+        "variables, whose edges the remedy would remove too.",
         Components(excerpt.components[1]),
-        f"Remove {factors}",
-        {"hidden_factors": number},
+        action,
+        {"hidden_factors": removed + number},
     )

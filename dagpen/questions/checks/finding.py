@@ -1,6 +1,6 @@
 """What a check reports."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -54,6 +54,7 @@ class Finding:
     # Fields of `Preparation` to set; `adjust_for` and `drop_samples` add to what is there.
     remedy: Mapping[str, Any] = field(default_factory=dict)
     serious: bool = True
+    label: Hashable | None = None  # the column that it is about
 
     def applied_to(self, how: Preparation, table: Table) -> Preparation:
         changes = dict(self.remedy)

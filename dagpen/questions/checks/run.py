@@ -44,24 +44,31 @@ def run_checks(
     `ignored` are labels that are meant to shift the variables, such as time or an intervention.
     """
     findings: list[Finding] = []
-    excerpt, source = Excerpt(prepared), prepared.source
+    excerpt, source, settled = Excerpt(prepared), prepared.source, [*ignored]
+    repeats, in_vain = None, None
 
     def excerpt_with(how: Preparation) -> Excerpt:
-        if how is prepared.how:
-            return Excerpt(prepared)
-        return Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep))
+        if how == prepared.how:
+            return Excerpt(prepared, repeats)
+        return Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep), repeats)
 
     with serial_blas:
-        for look in _checks(ignored, regulators):
-            if (finding := look(excerpt)) is None:
+        for look in _checks(settled, regulators):
+            if look is in_vain or (finding := look(excerpt)) is None:
+                in_vain = look
                 continue
-            before = excerpt.how
-            del excerpt  # so that two remedied tables are never alive together
-            try:
-                excerpt = excerpt_with(finding.applied_to(before, source))
-            except DagpenError:  # the remedy would leave too little
-                excerpt = excerpt_with(before)
-                finding = replace(finding, action="", remedy={})
-            if finding.title not in [earlier.title for earlier in findings]:
-                findings.append(finding)
+            if finding.label is not None:
+                settled.append(finding.label)  # so that one with no remedy hides no other
+            if finding.kind == "repeats":
+                repeats = finding.label
+                excerpt = Excerpt(excerpt.prepared, repeats)
+            elif finding.remedy:
+                before = excerpt.how
+                del excerpt  # so that two remedied tables are never alive together
+                try:
+                    excerpt = excerpt_with(finding.applied_to(before, source))
+                except DagpenError:  # the remedy would leave too little
+                    excerpt = excerpt_with(before)
+                    finding = replace(finding, action="", remedy={})
+            findings.append(finding)
     return Check(findings, excerpt.how)

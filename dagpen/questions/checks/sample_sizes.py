@@ -7,7 +7,7 @@ import numpy as np
 
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.lasso import tuning
-from dagpen.questions.checks.excerpt import MOST_ROWS, evenly
+from dagpen.questions.checks.excerpt import MOST_ROWS, evenly, with_zeros
 from dagpen.questions.checks.finding import Bars, Finding
 from dagpen.tables.normalizing import empty_samples, looks_logged, sample_medians, size_factors
 from dagpen.tables.preparation import Prepared
@@ -89,7 +89,7 @@ def are_counts(values: Floats) -> bool:
 
 def unequal_sizes(prepared: Prepared) -> Finding | None:
     how = prepared.how
-    if how.normalize != "none":
+    if how.normalize == "depth":  # the check of labels tests what that leaves
         return None
     values, _, chosen = selected(prepared.source, how, prepared.roles, [])
     nothing, names = empty_samples(values), sample_names(prepared.source)
@@ -99,8 +99,15 @@ def unequal_sizes(prepared: Prepared) -> Finding | None:
     if len(part) < 5 or np.nanmin(part) < 0:
         return None
     if are_counts(part):
+        if how.normalize == "median":  # among low counts the medians are equal at any depth
+            part = part[~empty_samples(part)]
+            part = sample_medians(part, False).removed_from(part)
+            if size_factors(part).on_log_scale.std() < 2 * LEAST_SPREAD:
+                return None
         sizes = size_factors(values) if _differ_in_depth(part) else None
         kind, words, action = "depth", "unequal sequencing depth", "Normalise for depth"
+    elif how.normalize == "median":
+        return None
     else:
         logged = looks_logged(part)
         sizes = sample_medians(values, logged) if _differ_in_loading(part, logged) else None
@@ -126,7 +133,7 @@ def unequal_sizes(prepared: Prepared) -> Finding | None:
 
 
 def empty(prepared: Prepared) -> Finding | None:
-    values = prepared.data.to_numpy()
+    values = with_zeros(prepared)
     nothing = empty_samples(values)
     if values.shape[1] < FEWEST_COUNTED or prepared.how.normalize != "none" or not nothing.any():
         return None
