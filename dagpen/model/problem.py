@@ -15,6 +15,7 @@ from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES, Design
 from dagpen.estimation.lasso import estimators
 from dagpen.estimation.lasso.products import Products
+from dagpen.estimation.regression.influence import Influence
 from dagpen.estimation.regression.least_squares import edge_points
 from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.estimation.settings import Settings, check_hidden_factors
@@ -172,6 +173,21 @@ class Problem:
     @cached_property
     def products(self) -> Products:
         return Products.of(self.standardized, self.design.targets.sources)
+
+    @cached_property
+    def _influence(self) -> Influence:
+        # A network that was handed over has no products yet, and they would cost more than this.
+        exact = self.products.exact if "products" in vars(self) else np.empty(0)
+        return Influence(self.design, self.standardized, exact)
+
+    def rows_behind(self, edges: pd.DataFrame) -> Ints:
+        """As `Influence.rows_behind`. `edges` hold all the parents of each of their targets."""
+        position = self.prior.position
+        source, target = (
+            np.array([position[name] for name in names], np.int64)
+            for names in (self.source_names(edges), edges.target.tolist())
+        )
+        return self._influence.rows_behind(source, target)
 
     def pairs_table(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
         """A table of named pairs from positions."""
