@@ -195,7 +195,7 @@ def test_a_saved_network_reopens_with_adjustments_that_were_given_by_value(run, 
     net.save(tmp_path / "a.dagpen")
     net.save(tmp_path / "a.html")
     run("fit", "a.dagpen", "--output=again.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("again.csv"), net.edges)
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv")[net.edges.columns], net.edges)
     assert "Methods" in (tmp_path / "a.html").read_text("utf-8")
 
 

@@ -23,6 +23,15 @@ if TYPE_CHECKING:
 # The rows in which just one end of an edge was set from outside, times its refit squared. From
 # here up, the search for an ordering had 99% of simulated directions right.
 LEAST_INTERVENTION_EVIDENCE = 8.0
+RESTS_ON = "rests_on_samples"  # a column of counts, empty unless the edge rests on a few
+
+
+def strongest_first(edges: pd.DataFrame, by: str = "weight") -> pd.DataFrame:
+    """Those that rest on a few samples follow the other estimated edges."""
+    keys = [-edges[by].abs().to_numpy(float)]
+    if RESTS_ON in edges:
+        keys.append((edges[RESTS_ON].notna() + 2 * edges[by].isna()).to_numpy())
+    return edges.iloc[np.lexsort(keys)]
 
 
 def sign_of(edge: Mapping[Any, Any]) -> int:

@@ -10,7 +10,7 @@ from dagpen.estimation.adjusting.adjustment import leading_components
 from dagpen.estimation.adjusting.standardize import standardize
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.running.threads import serial_blas
-from dagpen.model.network import sign_of
+from dagpen.model.network import sign_of, strongest_first
 from dagpen.model.prior import as_pairs
 from dagpen.questions.prediction import Prediction
 
@@ -28,9 +28,7 @@ LIKELY = 0.5
 def _between(edges: pd.DataFrame) -> pd.DataFrame:
     """One row for each pair of different variables: in a time course, the strongest lag."""
     edges = edges[edges.source != edges.target]
-    return edges.sort_values("weight", key=abs, ascending=False, kind="stable").drop_duplicates(
-        ["source", "target"]
-    )
+    return strongest_first(edges).drop_duplicates(["source", "target"])
 
 
 def regulator_table(

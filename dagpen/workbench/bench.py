@@ -7,15 +7,17 @@ from functools import cached_property, partial
 from itertools import chain
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Ints
 from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis
-from dagpen.model.network import Network
+from dagpen.model.network import RESTS_ON, Network
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
@@ -272,9 +274,19 @@ class Workbench:
         return self.result_of(self.prediction_request())
 
     @cached_property
+    def rows_behind(self) -> Ints:
+        """For each estimated edge, the few samples that it rests on, if it does."""
+        network = self.network
+        # A pickled network has left its samples behind, and a caller may have edited the names.
+        ends = {*network.edges.source.unique(), *network.edges.target.unique()}
+        if self.prepared.data.empty or not ends.issubset(self.variables):
+            return np.empty((0, 0), np.int64)
+        return self.remembered("rows", network, lambda: self.problem.rows_behind(network.edges))
+
+    @cached_property
     def edges(self) -> pd.DataFrame:
         """As `edges_of` the estimate, with whatever has been computed for each."""
-        edges = self.edges_of(self.network)
+        edges = evidence.with_few_samples(self.edges_of(self.network), self.rows_behind)
         if not self.computed:
             return edges
         if tables := self.result_of(self.inclusion_request()):
@@ -282,7 +294,7 @@ class Workbench:
         if self.predicted:
             edges = edges.assign(probability=self.predicted.of_pairs(edges))
         # Last, so that programs which count the columns find the others in their places.
-        return edges[sorted(edges.columns, key=lambda name: name == OPPOSITE_SIGN)]
+        return edges[sorted(edges.columns, key=lambda name: name in (OPPOSITE_SIGN, RESTS_ON))]
 
     @property
     def estimated_edges(self) -> pd.DataFrame:

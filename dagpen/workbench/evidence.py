@@ -4,13 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from dagpen.estimation.arrays import Ints
+from dagpen.estimation.regression.influence import NO_ROW
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
+from dagpen.model.network import RESTS_ON
 from dagpen.model.problem import Problem
 from dagpen.questions import stability
+from dagpen.text import count
 
 EDGE_COLUMNS = {
     "weight": "The penalised coefficient, in standard deviations. The penalty shrinks it.",
@@ -22,6 +27,8 @@ EDGE_COLUMNS = {
     "inclusion": "The share of resampled data sets in which this edge is found.",
     "probability": "That this is a known edge, as predicted from the other targets' known edges.",
     "opposite_sign": "The edge is known and counts as found, but its known sign is the opposite.",
+    RESTS_ON: "Without this many unusual samples, more than half of the edge is gone. Empty for "
+    "an edge that does not rest on a few samples.",
 }
 
 
@@ -44,6 +51,24 @@ def inclusion(problem: Problem, current: Settings, plan: Plan) -> Request:
         )
 
     return Request("inclusion", (problem.identity, settings, plan), work)
+
+
+def with_few_samples(edges: pd.DataFrame, rows_behind: Ints) -> pd.DataFrame:
+    """`rows_behind` are of the estimated edges, which come first."""
+    counts = np.pad((rows_behind != NO_ROW).sum(axis=1), (0, len(edges) - len(rows_behind)))
+    if not counts.any():
+        return edges
+    return edges.assign(**{RESTS_ON: pd.arrays.IntegerArray(counts, counts == 0)})
+
+
+def few_samples_note(edges: pd.DataFrame) -> str | None:
+    if RESTS_ON not in edges:
+        return None
+    marked = edges[RESTS_ON].dropna()
+    return (
+        f"{len(marked):,} of {count(len(edges), 'edge')} {'rests' if len(marked) == 1 else 'rest'} "
+        f"on no more than {count(marked.max(), 'unusual sample')}: see the column {RESTS_ON}."
+    )
 
 
 def with_inclusion(edges: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:

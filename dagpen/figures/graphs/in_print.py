@@ -16,6 +16,7 @@ from matplotlib.textpath import text_to_path
 from dagpen.figures.graphs.canvas import FONT, LINE_HEIGHT, Canvas, Room, canvas_for, labels_of
 from dagpen.figures.graphs.routing import LABEL_FONT, Route, head_size, routes
 from dagpen.figures.graphs.scene import (
+    FEW_LEGEND,
     HEADS,
     READABLE_NODES,
     STYLES,
@@ -127,12 +128,19 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
         panel.lines, routes(panel.lines, scene.ends(panel), canvas), strict=True
     ):
         pen.edge(line, route)
-        if line.lag and scene.shows_lags:
+        if written := scene.label(line):
             radius = 0.55 * LABEL_FONT * pen.scale
             pen.axes.add_artist(
-                Circle(pen.xy(route.label_at), radius, color="white", lw=0, zorder=3)
+                Circle(
+                    pen.xy(route.label_at),
+                    radius,
+                    fc="white",
+                    ec=_INK,
+                    lw=pen.scale * line.rests_on_few,
+                    zorder=3,
+                )
             )
-            pen.text(route.label_at, str(line.lag), LABEL_FONT)
+            pen.text(route.label_at, written, LABEL_FONT)
     regulators = scene.regulators
     for name, label, centre, half, font in zip(
         scene.view.places,
@@ -177,6 +185,7 @@ def _key(scene: Scene, scale: float) -> list[list[_Entry]]:
         [_Entry(HEADS[head], sample(head=head, width=1.6), _INK) for head in scene.heads],
         [_Entry("regulator", box=True)] * bool(scene.regulators),
         [_Entry("numbers are lags, in time steps")] * scene.shows_lags,
+        [_Entry(FEW_LEGEND)] * scene.marks_few,
     ]
     if not scene.by_weight:
         return [*groups, [_Entry("thicker is stronger")]]

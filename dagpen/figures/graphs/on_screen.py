@@ -10,7 +10,7 @@ import numpy as np
 
 from dagpen.figures.graphs.canvas import LINE_HEIGHT, Room, canvas_for
 from dagpen.figures.graphs.routing import LABEL_FONT, remembered_routes
-from dagpen.figures.graphs.scene import HEADS, STYLES, Scene
+from dagpen.figures.graphs.scene import FEW_LEGEND, HEADS, STYLES, Scene
 
 _FOLDER = Path(__file__).parents[1] / "templates"
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
@@ -86,10 +86,13 @@ def graph_data(
                     "curve": _xy(route.curve),
                     "heading": _xy(route.heading),
                     "headSize": (route.head_length, route.head_half_width),
-                    "labelAt": _xy(route.label_at) if line.lag and scene.shows_lags else None,
+                    "mark": scene.label(line),
+                    "ringed": line.rests_on_few,
+                    "labelAt": _xy(route.label_at) if scene.label(line) else None,
                 }
             )
-    notes = ["number = lag"] * scene.shows_lags + ["thicker = stronger"] * bool(edges)
+    notes = ["number = lag"] * scene.shows_lags + [FEW_LEGEND] * scene.marks_few
+    notes += ["thicker = stronger"] * bool(edges)
     return {
         "titles": [panel.title for panel in scene.panels],
         "nodes": nodes,

@@ -12,7 +12,7 @@ from dagpen.estimation.arrays import Ints
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
 from dagpen.figures.graphs.placement import Places, place
 from dagpen.model.appearance import AUTOMATIC
-from dagpen.model.network import sign_of
+from dagpen.model.network import RESTS_ON, sign_of, strongest_first
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.groups import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
@@ -69,6 +69,8 @@ HEADS = {
     "unsigned": "sign not known",
     "none": "direction not known",
 }
+FEW_MARK = "!"
+FEW_LEGEND = f"{FEW_MARK} = rests on a few samples"
 
 
 class Line(NamedTuple):
@@ -79,6 +81,7 @@ class Line(NamedTuple):
     width: float
     tooltip: str
     lag: int | None = None
+    rests_on_few: bool = False
 
 
 class Panel(NamedTuple):
@@ -133,13 +136,17 @@ class Scene:
         return any(line.lag not in (None, 1) for line in self.lines)
 
     @property
+    def marks_few(self) -> bool:
+        return any(line.rests_on_few for line in self.lines)
+
+    def label(self, line: Line) -> str:
+        """What is written on the line."""
+        return str(line.lag or "") * self.shows_lags + FEW_MARK * line.rests_on_few
+
+    @property
     def heads(self) -> list[str]:
         used = {line.head for line in self.lines}
         return [head for head in HEADS if head in used]
-
-
-def strongest_first(edges: pd.DataFrame) -> pd.DataFrame:
-    return edges.sort_values("weight", key=abs, ascending=False, kind="stable")
 
 
 def _first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Hashable]:
@@ -215,7 +222,10 @@ def evidence_lines(edge: Mapping[Any, Any]) -> list[str]:
         "inclusion": "Inclusion {inclusion:.0%}",
         "probability": "Predicted probability {probability:.2f}",
     }
-    return [text.format_map(edge) for name, text in written.items() if pd.notna(edge.get(name))]
+    lines = [text.format_map(edge) for name, text in written.items() if pd.notna(edge.get(name))]
+    if pd.notna(edge.get(RESTS_ON)):
+        lines.append(f"Rests on only {count(int(edge[RESTS_ON]), 'sample')}")
+    return lines
 
 
 def estimate_line(edge: dict[Any, Any]) -> Line:
@@ -238,7 +248,8 @@ def estimate_line(edge: dict[Any, Any]) -> Line:
         lines.append(STYLES[style].legend.capitalize())
     if edge.get("opposite_sign"):
         lines.append(f"The known sign is the opposite ({HEADS[head_of(-sign)]})")
-    return Line(source, target, style, head, line_width(weight), "\n".join(lines), lag)
+    few = pd.notna(edge.get(RESTS_ON))
+    return Line(source, target, style, head, line_width(weight), "\n".join(lines), lag, few)
 
 
 def estimate_panel(title: str, edges: pd.DataFrame, view: View, missed: bool = True) -> Panel:

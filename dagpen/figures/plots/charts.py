@@ -1,7 +1,7 @@
 """What the plotly figures share, and the scatter plot behind an edge."""
 
 import html
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from dagpen.figures.graphs.scene import BLUE, ORANGE
+from dagpen.figures.graphs.scene import BLUE, ORANGE, RED
 
 MOST_POINTS = 2000
 
@@ -25,27 +25,35 @@ def framed(figure: go.Figure, height: int = 380, **layout: Any) -> go.Figure:
     return figure.update_layout(height=height, margin=margin, legend=legend).update_layout(**layout)
 
 
-def points_with_line(points: np.ndarray) -> list[go.Scatter]:
-    """Some of the rows of two columns, and the least-squares line through all."""
+def points_with_line(points: np.ndarray, picked: Sequence[int] = ()) -> list[go.Scatter]:
+    """Some of the rows of two columns, the least-squares line through all, and rings on some."""
     (x, y), chosen = points.T, np.random.default_rng(0).permutation(len(points))[:MOST_POINTS]
+    chosen = np.append(chosen, np.setdiff1d(np.array(picked, int), chosen))
+    ring = {"color": RED, "symbol": "circle-open", "size": 14, "line_width": 2}
+    rings = go.Scatter(x=x[[*picked]], y=y[[*picked]], mode="markers", marker=ring, name="")
     marker = {"color": BLUE, "opacity": 0.35 if len(x) > 300 else 0.8, "size": 5}
     ends = np.array([x[chosen].min(), x[chosen].max()] if (spread := np.var(x)) > 0 else [])
     fitted = y.mean() + np.cov(x, y, bias=True)[0, 1] / (spread or 1) * (ends - x.mean())
     return [
         go.Scatter(x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=""),
         go.Scatter(x=ends, y=fitted, mode="lines", line_color=ORANGE, name=""),
+        *[rings] * bool(picked),
     ]
 
 
 def edge_scatter(
-    source: Hashable, target: Hashable, measured: np.ndarray, adjusted: np.ndarray
+    source: Hashable,
+    target: Hashable,
+    measured: np.ndarray,
+    adjusted: np.ndarray,
+    picked: Sequence[int] = (),
 ) -> go.Figure:
     """Each array has the source and the target as its two columns."""
     figure = make_subplots(
         cols=2, subplot_titles=["As measured", "With the other parents' share removed"]
     )
     for column, points in enumerate((measured, adjusted), start=1):
-        figure.add_traces(points_with_line(points), 1, column)
+        figure.add_traces(points_with_line(points, picked), 1, column)
     figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
     return framed(figure, showlegend=False, margin_t=55)
 

@@ -10,6 +10,7 @@ from plotly.subplots import make_subplots
 
 from dagpen.figures.graphs.scene import GREEN
 from dagpen.figures.plots.charts import framed, plain
+from dagpen.model.network import strongest_first
 from dagpen.model.prior import Tiers
 
 WHOLE_UP_TO = 30
@@ -33,17 +34,13 @@ class Window(NamedTuple):
     description: str = ""
 
 
-def _largest_first(pairs: pd.DataFrame, value: str) -> pd.DataFrame:
-    return pairs.sort_values(value, key=abs, ascending=False, kind="stable")
-
-
 def pages(
     pairs: pd.DataFrame, value: str, variables: Sequence[Hashable]
 ) -> dict[str, list[Hashable]]:
     """Sets of targets that fit on screen, by label. Targets with the same top source adjoin."""
     if len(variables) <= WHOLE_UP_TO or pairs.empty:
         return {"All": list(variables[:WHOLE_UP_TO])}
-    top = _largest_first(pairs, value).drop_duplicates("target")
+    top = strongest_first(pairs, value).drop_duplicates("target")
     top = top.iloc[np.argsort(pd.factorize(top.source)[0], kind="stable")]
     targets, sources = top.target.tolist(), top.source.tolist()
     found = {
@@ -70,7 +67,7 @@ def window(
         rows = [name for name in variables if name not in last]
         return Window(rows, [name for name in columns if name not in first], known, marks)
     overview = len(columns) > 150
-    into = _largest_first(pairs[pairs.target.isin(columns)], value)
+    into = strongest_first(pairs[pairs.target.isin(columns)], value)
     sources = into.source.tolist()
     if known is not None and not overview:
         sources += known.source[known.target.isin(columns) & known.source.isin(variables)].tolist()

@@ -11,8 +11,17 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from dagpen.estimation.arrays import Floats
-from dagpen.figures.graphs.scene import BLUE, GREY, PURPLE, RED, evidence_lines
+from dagpen.figures.graphs.scene import (
+    BLUE,
+    FEW_LEGEND,
+    FEW_MARK,
+    GREY,
+    PURPLE,
+    RED,
+    evidence_lines,
+)
 from dagpen.figures.plots.charts import MOST_POINTS, framed, plain
+from dagpen.model.network import RESTS_ON
 from dagpen.questions.checks.excerpt import evenly
 from dagpen.questions.prediction import Recovery
 from dagpen.questions.regulators import BOTH, ESTIMATED, KNOWN, PREDICTED, TARGET_KINDS
@@ -59,6 +68,8 @@ def regulon(regulator: Hashable, targets: pd.DataFrame, has_known: bool) -> go.F
     """The regulator in the middle, and each kind of target in a sector of its own."""
     size, roomy = 13 if len(targets) < 100 else 10, max(1.0, (70 / len(targets)) ** 0.4)
     signs = targets.sign.map({1: " +", -1: " −", 0: ""})
+    if marked := RESTS_ON in targets and targets[RESTS_ON].notna().any():
+        signs = signs.where(targets[RESTS_ON].isna(), signs + f" {FEW_MARK}")
     names = [plain(name) + sign for name, sign in zip(targets.target, signs, strict=True)]
     free = 1 if len(targets) < 20 else 7
     places = _bricks(
@@ -111,7 +122,8 @@ def regulon(regulator: Hashable, targets: pd.DataFrame, has_known: bool) -> go.F
         font={"color": "white", "size": 16},
         borderpad=5,
     )
-    return _canvas(figure, places).update_layout(showlegend=True)
+    title = FEW_LEGEND if marked else None
+    return _canvas(figure, places).update_layout(showlegend=True, legend_title_text=title)
 
 
 def expression_heatmap(data: pd.DataFrame, regulator: Hashable, targets: pd.DataFrame) -> go.Figure:

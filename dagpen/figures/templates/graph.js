@@ -212,12 +212,13 @@ globalThis.DagpenGraph = (() => {
     drawLag(context, panel, link) {
       const { labelAt } = this.route(panel, link);
       if (!labelAt || !this.touches(link)) return;
-      Object.assign(context, { font: `${this.data.labelFont}px Arial, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: this.paper });
+      Object.assign(context, { font: `${link.ringed ? "bold " : ""}${this.data.labelFont}px Arial, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: this.paper });
       context.beginPath();
       context.arc(...labelAt, 0.55 * this.data.labelFont, 0, 7);
       context.fill();
-      context.fillStyle = this.ink;
-      context.fillText(link.lag, labelAt[0], labelAt[1] + 0.5);
+      Object.assign(context, { fillStyle: this.ink, strokeStyle: this.ink, lineWidth: 1 });
+      if (link.ringed) context.stroke();
+      context.fillText(link.mark, labelAt[0], labelAt[1] + 0.5);
     }
 
     drawNode(panel, { ctx: context, id, x, y }) {

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.model.network import Network, sign_of
+from dagpen.model.network import RESTS_ON, Network, sign_of
 
 FIGURE_FORMATS = "svg", "pdf", "png"
 MOST_MATRIX_CELLS = 25_000_000
@@ -92,7 +92,8 @@ def as_graphml(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
     graph.add_nodes_from((name(variable), {"name": name(variable)}) for variable in variables)
     for number, edge in enumerate(edges.to_dict("records")):
         ends = name(edge.pop("source")), name(edge.pop("target"))
-        graph.add_edge(*ends, f"e{number}", interaction=_relation(edge), **edge)
+        given = {column: value for column, value in edge.items() if value is not None}
+        graph.add_edge(*ends, f"e{number}", interaction=_relation(edge), **given)
     file = io.BytesIO()
     networkx.write_graphml(graph, file, named_key_ids=True)
     return file.getvalue()
@@ -109,5 +110,6 @@ def as_dot(edges: pd.DataFrame, variables: Sequence[Hashable]) -> bytes:
         look += (", arrowhead=vee", "", ", arrowhead=tee")[sign_of(edge)]
         look += "" if edge.get("oriented", True) else ", dir=none"
         look += f', label="lag {edge["lag"]}"' if "lag" in edge else ""
+        look += f", style=dotted, {RESTS_ON}={edge[RESTS_ON]}" if edge.get(RESTS_ON) else ""
         lines.append(f"  {quoted(edge['source'])} -> {quoted(edge['target'])} [{look}];")
     return "\n".join([*lines, "}\n"]).encode()

@@ -4,12 +4,22 @@ from collections.abc import Hashable
 
 import streamlit as st
 
+from dagpen.estimation.regression.influence import NO_ROW
 from dagpen.figures.graphs.scene import estimate_line
 from dagpen.figures.plots import charts
 from dagpen.questions.time_course import lagged_name
+from dagpen.text import count
 from dagpen.ui.parts.live_graph import Picked
 from dagpen.ui.parts.widgets import chart, notice
 from dagpen.workbench.bench import Workbench
+
+
+def _rows_behind(bench: Workbench, source: Hashable, target: Hashable) -> list[int]:
+    edges = bench.network.edges
+    into = (edges.target == target).to_numpy()
+    sources = bench.problem.source_names(edges[into])
+    rows = dict(zip(sources, bench.rows_behind[into].tolist(), strict=True))
+    return [row for row in rows.get(source, ()) if row != NO_ROW]
 
 
 def scatter(bench: Workbench, source: Hashable, target: Hashable, key: str) -> None:
@@ -21,7 +31,12 @@ def scatter(bench: Workbench, source: Hashable, target: Hashable, key: str) -> N
     )
     if len(measured) > charts.MOST_POINTS:
         text += f" {charts.MOST_POINTS:,} random samples are drawn; the lines use all."
-    chart(charts.edge_scatter(source, target, measured, adjusted), text, key)
+    if few := _rows_behind(bench, source, target):
+        text = (
+            f"This edge rests on the {count(len(few), 'ringed sample')} of {len(measured):,}: in "
+            f"the others, less than half of it is left. {text}"
+        )
+    chart(charts.edge_scatter(source, target, measured, adjusted, few), text, key)
 
 
 @st.dialog("The data behind this edge", width="large")

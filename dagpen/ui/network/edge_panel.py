@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from dagpen.figures.graphs.scene import strongest_first
 from dagpen.figures.graphs.views import centre_of
 from dagpen.figures.plots import heatmaps
 from dagpen.figures.plots.heatmaps import Window
+from dagpen.model.network import strongest_first
 from dagpen.text import count
 from dagpen.ui.network import edge_data
 from dagpen.ui.network.network_panel import edge_table
@@ -47,14 +47,14 @@ def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -
 
 
 def _heatmap(bench: Workbench) -> None:
-    edges = bench.network.edges
+    edges = bench.estimated_edges
     window = choose_window(edges, "weight", bench, "heatmap_page")
     text = f"Each cell is the weight of the edge from its row to its column. {window.description}"
     chart(heatmaps.adjacency(edges, window), text)
 
 
 def _scatter(bench: Workbench) -> None:
-    edges = strongest_first(bench.network.edges)
+    edges = strongest_first(bench.estimated_edges)
     left, right = st.columns(2)
     target = kept(
         left.selectbox,
