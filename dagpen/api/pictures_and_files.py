@@ -14,7 +14,7 @@ from dagpen.errors import DagpenError
 from dagpen.io.results import destinations, saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, KnownEdge
-from dagpen.model.network import Look, Network
+from dagpen.model.network import RESTS_ON, Look, Network, strongest_first
 from dagpen.model.prior import Pairs, as_pairs
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.table import Table
@@ -130,7 +130,9 @@ class Origin:
         bench, edges = self._bench(network, Look()), network.edges
         picture = base64.b64encode(journal.network_figure(bench, "svg")).decode()
         size = f"{count(len(edges), 'edge')} among {count(len(network.variables), 'variable')}"
-        strongest = edges.loc[edges.weight.abs().nlargest(SHOWN_EDGES).index]
+        strongest = strongest_first(bench.estimated_edges).head(SHOWN_EDGES)
+        if RESTS_ON in strongest:  # to_html would write <NA> in the gaps
+            strongest = strongest.astype({RESTS_ON: "string"}).fillna({RESTS_ON: ""})
         part = f" The {SHOWN_EDGES} strongest:" * (len(edges) > SHOWN_EDGES)
         return (
             f'<img alt="A network of {size}" src="data:image/svg+xml;base64,{picture}">'

@@ -43,6 +43,7 @@ from dagpen.workbench import (
     verdict,
 )
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import few_samples_note
 
 
 def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
@@ -100,6 +101,7 @@ def _summary(bench: Workbench) -> list[str]:
         f"{count(len(bench.prepared.data), 'sample')}."
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
+    lines += filter(None, [few_samples_note(bench.estimated_edges)])
     lines += filter(None, [_verdict(bench), advice.why_thin(bench), bolder.advice_on(bench)])
     if bench.score:
         figures = explain.score_figures(bench.score)

@@ -21,11 +21,14 @@ from dagpen.questions.prediction import MEANING
 from dagpen.text import for_dashboard
 from dagpen.workbench import advice, bolder, cautions, explain, methods_text, two_groups, verdict
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.evidence import EDGE_COLUMNS
+from dagpen.workbench.evidence import EDGE_COLUMNS, few_samples_note
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 
 
 def _as_html(table: pd.DataFrame) -> str:
+    # `na_rep` does not reach the gaps in a column of counts or flags.
+    gapped = table.select_dtypes(["Int64", "boolean"]).astype(object)
+    table = table.assign(**gapped.where(gapped.notna(), ""))
     return table.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format)
 
 
@@ -57,7 +60,10 @@ def report(bench: Workbench) -> bytes:
         promise=advice.alpha_promise(analysis.settings, advice.flaws(bench)),
         verdict=judged,
         bars=bars_html(judged.bars),
-        cautions=[*cautions.beside_verdict(bench), *filter(None, [for_dashboard(thin)])],
+        cautions=[
+            *cautions.beside_verdict(bench),
+            *filter(None, [for_dashboard(thin), few_samples_note(bench.estimated_edges)]),
+        ],
         graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.figures_with_chance(score),
