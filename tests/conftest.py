@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,12 @@ def files():
 @pytest.fixture(autouse=True)
 def empty_data_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path / "data-cache"))
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Streamlit's AppTest leaves its script there, and each spawned process would run that."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture

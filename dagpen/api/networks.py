@@ -7,6 +7,7 @@ from typing import Any
 from dagpen.api.adjustments import Adjustments
 from dagpen.api.analyses import Call, Ordering, Timing, ordered, timed
 from dagpen.api.pictures_and_files import Origin
+from dagpen.estimation.lasso.estimators import report_unconverged
 from dagpen.estimation.running.workers import Progress, Workers
 from dagpen.estimation.settings import Settings
 from dagpen.model.analysis import Questions
@@ -18,6 +19,7 @@ from dagpen.workbench.bench import Workbench
 
 
 def _network(bench: Workbench) -> Network:
+    report_unconverged([bench.network._violation], bench.workers)
     return replace(bench.network, _presenter=Origin(bench.analysis, bench.prepared))
 
 

@@ -26,6 +26,8 @@ def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
     return {
         ("gamma", "initial_alpha"): f"the method {analysis.settings.method} does not use it"
         * (analysis.settings.method not in TWO_STAGE_METHODS),
+        ("gamma",): "it changes neither the check nor the spread"
+        * (command == "check" and not draws_at_random(bench.problem)),
         ("controls",): "a time course has no negative control" * bench.timed,
         ("seed",): "nothing here is random" * (not random),
         ("resamples", "threads"): "the ridge ranking draws no samples" * ridge,

@@ -102,7 +102,7 @@ def _summary(bench: Workbench) -> list[str]:
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
     lines += filter(None, [few_samples_note(bench.estimated_edges)])
-    lines += filter(None, [_verdict(bench), advice.why_thin(bench), bolder.advice_on(bench)])
+    lines += filter(None, [_verdict(bench), verdict.why_few_edges(bench), bolder.advice_on(bench)])
     if bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))

@@ -52,7 +52,10 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
 
 def report(bench: Workbench) -> bytes:
     analysis, score, view = bench.analysis, bench.score, view_of(bench)
-    judged, thin = verdict.of(bench), f"{advice.why_thin(bench)} {bolder.advice_on(bench)}".strip()
+    judged, thin = (
+        verdict.of(bench),
+        f"{verdict.why_few_edges(bench)} {bolder.advice_on(bench)}".strip(),
+    )
     found = bench.predicted
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,

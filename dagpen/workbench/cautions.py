@@ -58,7 +58,7 @@ def on_trust(bench: Workbench) -> list[str]:
     """Those that the verdict gives among its reasons."""
     steps = [note for note in bench.problem.notes if isinstance(note, Step)]
     unconverged = convergence_note(bench.network._violation)
-    return [*[LEARNED_NOTE] * bench.learned, *steps, *filter(None, [unconverged])]
+    return [*steps, *filter(None, [unconverged])]
 
 
 def beside_verdict(bench: Workbench) -> list[str]:

@@ -127,6 +127,13 @@ def sentence_on(
     return Trust.DOUBTFUL, f"{text}, but {doubts} can make more that this test misses."
 
 
+def why_few_edges(bench: Workbench) -> str:
+    """What the verdict itself leaves unsaid of a thin or an empty network."""
+    if bench.network.edges.empty and _too_few_samples(bench):
+        return advice.why_empty(bench)
+    return advice.why_thin(bench)
+
+
 def given(bench: Workbench, tests: DecoyTests) -> Verdict:
     trust, sentence = sentence_on(bench, tests, _other_doubts(bench))
     judged = not bench.network.edges.empty

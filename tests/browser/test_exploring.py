@@ -68,7 +68,11 @@ def test_the_tour(new_visit):
         if number > 1:
             visit.click("Next step")
         assert f"{number}. {title}" in visit.text() and visit.problems() == []
-        assert sum(visit.drawn_edges()) > 0
+        if number == 9:
+            assert "were not fooled" in visit.choose("learn_trick", "Count repeats").text()
+            assert "too much trust" in visit.choose("learn_trick", "Hide a cause").text()
+        else:
+            assert sum(visit.drawn_edges()) > 0
         box = visit.page.locator(".st-key-lesson").bounding_box()
         assert box["y"] + box["height"] <= 720
         if number == 1:

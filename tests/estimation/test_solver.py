@@ -115,10 +115,10 @@ def test_kernels_are_cached_when_the_install_folder_cannot_be_written(tmp_path):
         tmp_path / "dagpen",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    (tmp_path / "dagpen/estimation/__pycache__").touch()  # a file there stops even root
+    (tmp_path / "dagpen/estimation/lasso/__pycache__").touch()  # a file there stops even root
     home = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")}
     home["NUMBA_CACHE_DIR"] = ""
-    code = "import numpy, dagpen.estimation.kernels as k; k.extend_factor(numpy.eye(2), 1)"
+    code = "import numpy, dagpen.estimation.lasso.kernels as k; k.extend_factor(numpy.eye(2), 1)"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | home, check=True)
     assert list((tmp_path / "home").rglob("*extend_factor*.nbi"))
 

@@ -46,7 +46,7 @@ def show(bench: Workbench) -> None:
 
 def more_edges(bench: Workbench) -> None:
     """Why the network is thin, and a bolder setting once its trial has borne it out."""
-    place, thin = st.empty(), advice.why_thin(bench)
+    place, thin = st.empty(), verdict.why_few_edges(bench)
 
     def say(more: str = "") -> None:
         with place:

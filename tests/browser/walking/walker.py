@@ -166,6 +166,10 @@ class Walker(Visit):
     def _choose(self, element, control):
         """A long list shows only its start, so a letter is typed at times."""
         element.focus()
+        # Focus may scroll the page, and a scroll closes an open list.
+        self.page.evaluate(
+            "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
         element.press("ArrowDown")
         options = self.page.get_by_role("option")
         self.page.get_by_role("listbox").wait_for()
