@@ -221,3 +221,20 @@ def test_a_pickled_network_leaves_the_samples_behind_and_still_draws(sachs, tmp_
     assert net.draw().axes
     with pytest.raises(DagpenError, match="no data to save"):
         net.save(tmp_path / "a.dagpen")
+
+
+def test_a_network_says_which_edges_rest_on_a_few_samples():
+    data = correlated(0, 200, 2).assign(a=0.0, b=0.0)
+    data[["a", "b"]] = np.random.default_rng(1).normal(size=(200, 2))
+    data.loc[7, ["a", "b"]] = 20
+    net = dagpen.estimate(data)
+    assert dict(zip(net.edges.target, net.rests_on_samples().fillna(0), strict=True)) == {
+        "g1": 0,
+        "b": 1,
+    }
+
+
+def test_a_variable_may_be_added_to_a_prepared_table():
+    prepared = dagpen.prepare(DATA.drop(columns="g7"))
+    prepared.data["g7"] = DATA.g7
+    assert_same(dagpen.estimate(prepared, TIERS), dagpen.estimate(DATA, TIERS))

@@ -86,11 +86,17 @@ def _tiers(given: Ordering, names: pd.Index) -> Tiers | None:
     return regulators_first(regulators, names.tolist())
 
 
+def _measured(prepared: Prepared) -> pd.Index:
+    """The variables in use, to which the caller may have added, and those that were dropped."""
+    in_use, before = prepared.data.columns, prepared.source.data.columns
+    return in_use.append(before[~before.isin(in_use)])
+
+
 def _checked_prior(prepared: Prepared, given: Ordering, was_prepared: bool) -> Prior:
     """After `prepare`, which drops variables that the caller cannot foresee, the ordering need not
     fit exactly. What either lacks is then left out with a note, as it is for files."""
     in_use = prepared.data.columns
-    measured = prepared.source.data.columns if was_prepared else in_use
+    measured = _measured(prepared) if was_prepared else in_use
     tiers = _tiers(given, measured)
     if tiers is None or not was_prepared:
         return Prior.for_columns(measured, tiers, given.forbidden, given.required)
@@ -157,7 +163,7 @@ def timed(series: Any, ordering: Ordering, given: Timing) -> Call:
         steps = rows.groupby([*map(pd.Series.to_numpy, [rows, *apart])], dropna=False).cumcount()
         prepared, time = as_label(prepared, steps + 1, "time")
     was_prepared = isinstance(series, Prepared)
-    names = prepared.source.data.columns if was_prepared else prepared.data.columns
+    names = _measured(prepared) if was_prepared else prepared.data.columns
     scope = Unordered.among(names, ordering.regulators, ordering.forbidden, ordering.required)
     tiers = scope.tiers if len(scope.tiers) > 1 else None
     knowledge = Knowledge(tiers, tiers, forbidden=scope.forbidden, required=scope.required)

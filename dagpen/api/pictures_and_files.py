@@ -124,6 +124,12 @@ class Origin:
         destinations.write(path, content)
         warn(*cautions)
 
+    def rests_on_samples(self, network: Network) -> pd.Series:
+        if self.prepared.data.empty:
+            raise DagpenError("A pickled network has no samples. Estimate it again.")
+        edges = self._bench(network, Look()).estimated_edges
+        return edges.reindex(columns=[RESTS_ON])[RESTS_ON].astype("Int64")
+
     def as_html(self, network: Network) -> str:
         from dagpen.figures import journal
 

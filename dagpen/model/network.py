@@ -55,6 +55,8 @@ class Presenter(Protocol):
 
     def as_html(self, network: "Network") -> str: ...
 
+    def rests_on_samples(self, network: "Network") -> pd.Series: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -86,6 +88,10 @@ class Network:
         if self._presenter is None:
             raise DagpenError("An earlier dagpen pickled this network. Estimate it again.")
         return self._presenter
+
+    def rests_on_samples(self) -> pd.Series:
+        """For each edge that rests on a few samples, how many; missing for every other edge."""
+        return self._presenting().rests_on_samples(self)
 
     def draw(
         self, known: Pairs | None = None, *, around: Hashable | None = None, width_mm: int = 180

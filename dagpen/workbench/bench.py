@@ -246,7 +246,11 @@ class Workbench:
     def prediction_request(self) -> Request:
         self.needs_ordering("Predicting new edges")
         if self.known is None:
-            raise DagpenError("Predicting new edges needs a known network to learn from.")
+            idle = " None of its edges joins two of the variables in use."
+            raise DagpenError(
+                "Predicting new edges needs a known network to learn from."
+                + idle * bool(self.analysis.knowledge.known)
+            )
         problem, seed = self.problem, self.analysis.questions.seed
         key = problem.identity, self.analysis.knowledge.known, seed
         return Request("prediction", key, partial(learn_from_known, problem, self.known, seed))
