@@ -50,7 +50,7 @@ def _by_share(tests: DecoyTests) -> tuple[Trust, str]:
     if share >= MOSTLY_FALSE:
         return (
             Trust.MOSTLY_FALSE,
-            f"{who} suggest that most of these edges are false ({about(share)})",
+            f"{who} suggest that most of these edges, {about(share)}, are false",
         )
     text = f"{who} suggest that {about(share)} of these edges are false"
     if share >= FEW_FALSE:
