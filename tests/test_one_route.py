@@ -144,7 +144,9 @@ def assert_same_edges(first, second):
     pd.testing.assert_frame_equal(first[second.columns], second, check_dtype=False, atol=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
+)
 def test_every_face_gives_the_same_edges_findings_and_control(seed, run, monkeypatch):
     rng = np.random.default_rng(seed)
     flawed_counts(rng).to_csv("counts.csv")

@@ -70,7 +70,9 @@ def flags_of(command, capsys):
     return set(re.findall(r"--[a-z-]+", " ".join(listed))) - HARMLESS
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    "command", [pytest.param(name, marks=[pytest.mark.slow] * (name != "fit")) for name in COMMANDS]
+)
 def test_each_flag_changes_the_outcome_or_is_answered(command, run, folder, capsys):
     usual = [command, "data.csv", *COMMANDS[command]]
     before, silent = run(*usual), []

@@ -21,7 +21,10 @@ def true_share(truth, data=None, **options):
     return 1 - dagpen.score(net, truth.known).precision if len(net.edges) else np.nan
 
 
-@pytest.mark.parametrize("method", ["adaptive", "calibrated", "fdr"])
+@pytest.mark.parametrize(
+    "method",
+    ["adaptive", *(pytest.param(name, marks=pytest.mark.slow) for name in ("calibrated", "fdr"))],
+)
 def test_decoys_follow_the_true_false_share(method):
     errors = []
     for name, make in designs.DESIGNS.items():
