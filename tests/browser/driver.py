@@ -62,6 +62,8 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **env
             except OSError:
                 assert process.poll() is None, (Path(folder) / "server.log").read_text()
                 time.sleep(0.02)
+        else:
+            raise TimeoutError(f"No server: {(Path(folder) / 'server.log').read_text()}")
         yield address, process
     finally:
         process.terminate()

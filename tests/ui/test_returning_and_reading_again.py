@@ -247,3 +247,15 @@ def test_a_full_disk_warns_with_the_change_and_older_work_is_called_older(tab, m
     visit = tab()
     assert visit.analysis.title == "genes.csv" and "older than your last work" in visit.text
     assert "older" not in tab().text
+
+
+def test_a_control_that_has_left_the_page_no_longer_acts(tab, tmp_path):
+    """A browser that is behind sends such a control's value again, which looks like a change."""
+    first = tab().give(h5ad(tmp_path / "cells.h5ad"))
+    assert "variable_names" in first.reading_controls
+    behind = first.app._tree.get_widget_states()
+    gone = [state for state in behind.widgets if state.id.endswith("read_variable_names")]
+    now = first.give(GENES).app._tree.get_widget_states()
+    now.widgets.extend(gone)
+    first.app._run(now)
+    assert gone and first.analysis.title == "genes.csv"

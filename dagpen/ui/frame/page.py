@@ -69,6 +69,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     """`controls` names the shared controls that this page needs in its sidebar."""
     st.set_page_config(f"{name} · dagpen", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
+    state.visit().drawn.clear()
     menu = st.container(key="menu", horizontal=True, gap="xxsmall")
     with st.container(key="keeping", gap=None):
         live_graph.load_library()
@@ -99,4 +100,5 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     for part in postponed:
         with guard(remedies=False):
             part()
+    visit.forget_absent_controls()
     warm_up.start()

@@ -60,7 +60,9 @@ def _act(name: Hashable) -> None:
 
 def callback(name: Hashable, action: Callable[[], object]) -> Callable[[], None]:
     """Streamlit never lets go of a callback, nor of the table that it holds. The visit does."""
-    state.visit().actions[name] = action
+    visit = state.visit()
+    visit.actions[name] = action
+    visit.drawn.add(name)
     return partial(_act, name)
 
 

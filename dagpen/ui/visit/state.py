@@ -62,6 +62,7 @@ class Visit:
     history: History[Work] = field(default_factory=lambda: History(own_tables))
     step_is_open: bool = False  # all that one click changes is one step to undo
     actions: dict[Hashable, Callable[[], object]] = field(default_factory=dict)  # of the controls
+    drawn: set[Hashable] = field(default_factory=set)  # the controls of this run
     emptied: bool = False  # its work is on disk only
     benches: WeakSet[Workbench] = field(default_factory=WeakSet)
 
@@ -74,6 +75,10 @@ class Visit:
             made.release()
             made.analysis, made.memo, made.computed = fresh.analyses["sachs"], fresh.memo, {}
         vars(self).update(vars(fresh), submissions=self.submissions)
+
+    def forget_absent_controls(self) -> None:
+        """A browser that is behind sends their values again, which Streamlit takes for a change."""
+        self.actions = {name: act for name, act in self.actions.items() if name in self.drawn}
 
     @property
     def work(self) -> Work:

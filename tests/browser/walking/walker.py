@@ -156,8 +156,14 @@ class Walker(Visit):
             "download": self._download,
             "chip": self._move_chip,
         }.get(control["kind"], self._press)
+        before = self._data_set()
         use(element.as_element(), control)
         element.dispose()
+        if sort in ("page", "tab", "search", "download"):
+            assert len({before, self._data_set()} - {None}) < 2, "it changed the data set"
+
+    def _data_set(self):
+        return self.page.evaluate("document.querySelector('.st-key-data_set input')?.value")
 
     def _press(self, element, control):
         element.evaluate("(control) => control.click()")
