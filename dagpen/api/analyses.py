@@ -26,6 +26,7 @@ from dagpen.text import as_names, count, listing, listing_with_near_matches
 from dagpen.workbench.bench import Workbench
 
 _USUAL_QUESTIONS, _USUAL_SETTINGS = Questions(), Settings()
+_TOLD_TO_PREPARE = "values", "specimen", "donor", "treatments", "labels"
 
 
 class Ordering(NamedTuple):
@@ -52,6 +53,9 @@ class Call(NamedTuple):
 
     @classmethod
     def of(cls, prepared: Prepared, knowledge: Knowledge, protocol: Protocol) -> Self:
+        """The call's own time course or interventions join what `prepare` was told."""
+        told = {name: getattr(prepared.protocol, name) for name in _TOLD_TO_PREPARE}
+        protocol = replace(protocol, **told)
         analysis = Analysis(
             "Data from Python",
             prepared.source,
@@ -59,7 +63,7 @@ class Call(NamedTuple):
             knowledge=knowledge,
             protocol=protocol,
         )
-        return cls(analysis, prepared)
+        return cls(analysis, replace(prepared, protocol=analysis.labelling))
 
     def bench(
         self,

@@ -12,6 +12,7 @@ from dagpen.io.tables.single_cells import in_memory
 from dagpen.questions.time_course import TABLE
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.table import Table, as_table, label_column
 from dagpen.text import listing
 
@@ -40,7 +41,7 @@ def unprepared(table: Table, how: Preparation) -> Prepared:
         table.labels,
         source=table,
         how=how,
-        roles=(),
+        protocol=Protocol(),
         always_keep=(),
         rows=rows,
         sizes=None,
@@ -56,11 +57,14 @@ def taken_as_given(data: Any, labels: Collection[Hashable] = ()) -> Prepared:
         frame = frame.drop(columns=numeric)
     values = pd.DataFrame(as_values(frame), frame.index, frame.columns, copy=False)
     if not isinstance(table, Prepared):
-        table = unprepared(Table(values, table.labels, table.notes), Preparation())
+        table = unprepared(
+            Table(values, table.labels, table.notes, value_kind=table.value_kind), Preparation()
+        )
     prepared = replace(table, data=values)
     for name in numeric:
         prepared = with_label(prepared, name, named[name])
-    return replace(prepared, roles=(*prepared.roles, *numeric))
+    labelled = replace(prepared.protocol, labels=(*prepared.protocol.labels, *numeric))
+    return replace(prepared, protocol=labelled)
 
 
 def with_label(prepared: Prepared, name: Hashable, column: pd.Series) -> Prepared:
@@ -71,7 +75,7 @@ def with_label(prepared: Prepared, name: Hashable, column: pd.Series) -> Prepare
         everywhere = source.labels.copy(deep=False)
         rows = range(len(everywhere))
         everywhere[name] = column.set_axis(prepared.rows).reindex(rows).array
-        source = Table(source.data, everywhere, source.notes)
+        source = Table(source.data, everywhere, source.notes, value_kind=source.value_kind)
     return replace(prepared, labels=labels, source=source)
 
 

@@ -45,7 +45,8 @@ def _as_prepared(analysis: Analysis, prepared: Prepared) -> Analysis:
     adjustments = Preparation(
         condition=how.condition, covariates=covariates, hidden_factors=how.hidden_factors
     )
-    return replace(analysis, table=table, preparation=adjustments)
+    protocol = replace(analysis.protocol, specimen=None, values=None)
+    return replace(analysis, table=table, preparation=adjustments, protocol=protocol)
 
 
 def _same_edges(first: pd.DataFrame, second: pd.DataFrame) -> bool:

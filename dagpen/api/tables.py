@@ -13,6 +13,7 @@ from dagpen.io.source import Location, Source
 from dagpen.io.tables.reader import read_sources
 from dagpen.model.prior import Order, as_tiers
 from dagpen.tables.preparation import Preparation
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.reading import Reading
 from dagpen.tables.steps import apply
 from dagpen.tables.table import Table
@@ -95,6 +96,10 @@ def prepare(
     condition: Hashable | None = None,
     covariates: Iterable[Hashable] = (),
     hidden_factors: int | str = 0,
+    values: str | None = None,
+    specimen: Hashable | None = None,
+    donor: Hashable | None = None,
+    treatment: Iterable[Hashable] = (),
     labels: Iterable[Hashable] = (),
     always_keep: Iterable[Hashable] = (),
 ) -> Table:
@@ -148,7 +153,14 @@ def prepare(
         covariates=as_names(covariates),
         hidden_factors=hidden_factors,
     )
-    prepared = apply(table, how, as_names(labels), spared)
+    protocol = Protocol(
+        values=values,
+        specimen=specimen,
+        donor=donor,
+        treatments=as_names(treatment),
+        labels=as_names(labels),
+    )
+    prepared = apply(table, how, protocol, spared)
     warn(*prepared.notes)
     if cofactor != Preparation.cofactor and transform != "arcsinh":
         warn('The cofactor was not used: it belongs to transform="arcsinh".')

@@ -14,9 +14,11 @@ from dagpen.estimation.settings import Settings
 from dagpen.model.analysis import Questions
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened
+from dagpen.questions.checks.finding import Setup
 from dagpen.questions.control import CONTROLS
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
+from dagpen.tables.protocol import Protocol
 from dagpen.workbench import advice, answers, verdict
 from dagpen.workbench.bench import Workbench
 
@@ -140,6 +142,12 @@ def negative_control(
     return pd.Series(advice.control_work(bench, resamples)(workers).edges, name="edges")
 
 
+def _as_arguments(setup: Setup) -> dict[str, Any]:
+    """Those of `prepare`."""
+    told = asdict(setup.protocol)
+    return asdict(setup.how) | told | {"treatment": told["treatments"], "treatments": None}
+
+
 def check_data(
     table: Any,
     order: Order | None = None,
@@ -173,7 +181,7 @@ def check_data(
     if not isinstance(table, Prepared):
         columns = time_column, series_column, *given.named_columns
         roles = tuple(name for name in columns if name is not None)
-        table = steps.apply(table_of(table), Preparation(), roles)
+        table = steps.apply(table_of(table), Preparation(), Protocol(labels=roles))
     call = ordered_or_timed(
         table,
         Ordering(order, regulators, forbidden, required),
@@ -186,10 +194,10 @@ def check_data(
         findings = Workbench(call.analysis, prepared=call.prepared).check.findings
     else:
         findings = advice.findings(call.bench(settings))
-    how, rows = call.prepared.how, []
+    setup, rows = Setup(call.prepared.how, call.prepared.protocol), []
     for found in findings:
-        before, how = asdict(how), found.applied_to(how, call.prepared.source)
-        remedy = {name: value for name, value in asdict(how).items() if value != before[name]}
+        before, setup = _as_arguments(setup), found.applied_to(setup, call.prepared.source)
+        remedy = {name: now for name, now in _as_arguments(setup).items() if now != before[name]}
         rows.append((found.kind, found.text, found.serious, remedy))
     return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
 

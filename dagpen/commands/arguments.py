@@ -10,6 +10,7 @@ from dagpen.questions.control import CONTROLS
 from dagpen.questions.rankings import RANKINGS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
+from dagpen.tables.protocol import VALUE_KINDS
 from dagpen.tables.transforms import TRANSFORMS
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -127,7 +128,24 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_protocol(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("time courses and interventions").add_argument
+    add = parser.add_argument_group("the experiment").add_argument
+    add("--values", choices=VALUE_KINDS, help="what was measured; brings its usual preparation")
+    add("--specimen", metavar="COLUMN", help="rows with one value are repeats, and are merged")
+    add("--donor", metavar="COLUMN", help="rows with one value come from one individual")
+    add(
+        "--treatment",
+        dest="treatments",
+        action="append",
+        metavar="COLUMN",
+        help="what was varied on purpose; may repeat",
+    )
+    add(
+        "--label",
+        dest="labels",
+        action="append",
+        metavar="COLUMN",
+        help="a column of numbers that is no measurement; may repeat",
+    )
     add("--time-column", metavar="COLUMN", help="treat the data as a time course")
     add("--series-column", metavar="COLUMN", help="the replicate or subject; no lag crosses it")
     add("--max-lag", type=int, metavar="L", help="look back 1 to L steps (default: 1)")

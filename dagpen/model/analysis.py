@@ -13,6 +13,7 @@ from dagpen.model.appearance import Appearance
 from dagpen.model.prior import Pair, Tiers, as_tiers
 from dagpen.model.tier_edits import regulators_of
 from dagpen.tables.preparation import Preparation
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table
 
@@ -31,23 +32,6 @@ class Knowledge:
     known: tuple[KnownEdge, ...] = ()
     learned_within: Tiers | None = None  # the tiers that were kept, if the ordering was learned
     placed_by_hand: tuple[Hashable, ...] = ()  # since it was learned
-
-
-@dataclass(frozen=True)
-class Protocol:
-    """How the experiment was done. With a time column it is a time course."""
-
-    time_column: str | None = None
-    series_column: str | None = None
-    max_lag: int = 1
-    intervention_column: str | None = None
-    interventions: tuple[tuple[str, str], ...] = ()  # a label, and the variable that it sets
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """Those that are labels here, even if they hold numbers."""
-        timed = (self.time_column, self.series_column) if self.time_column else ()
-        return tuple(filter(None, (*timed, self.intervention_column)))
 
 
 @dataclass(frozen=True)
@@ -153,11 +137,12 @@ class Analysis:
         return replace(self, appearance=self.appearance.only_by_hand())
 
     @property
-    def roles(self) -> tuple[str, ...]:
-        """The columns that serve as labels, even if they hold numbers."""
-        label = self.comparison.label
-        numeric = label is not None and label in self.table.data.columns
-        return (*self.protocol.columns, *([label] if label and numeric else []))
+    def labelling(self) -> Protocol:
+        """As much of the protocol as the preparation reads, and a column of groups to compare."""
+        protocol, groups = self.protocol, self.comparison.label
+        numeric = groups in self.table.data.columns and groups not in protocol.columns
+        labels = (*protocol.labels, *[groups] * numeric)
+        return replace(protocol, max_lag=1, interventions=(), labels=labels)
 
     def tuned(self, **changes: Any) -> Self:
         return replace(self, settings=replace(self.settings, **changes))

@@ -65,7 +65,7 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
     strata, *others = sorted(groupings, key=np.max, reverse=True)
     columns += map(_indicators, others)
     if remedied.normalize != "none":
-        raw, names, chosen = selected(prepared.source, prepared.how, prepared.roles, [])
+        raw, names, chosen = selected(prepared.source, prepared.how, prepared.protocol, [])
         raw = raw[chosen.index.get_indexer(prepared.rows)]
         counted, depth = ~empty_samples(raw), np.zeros(rows)
         sizes = normalizing.sizes_of(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import pandas as pd
@@ -11,8 +12,11 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.settings import check_hidden_factors
 from dagpen.tables.covariates import as_quantity
+from dagpen.tables.measured import kind_of
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
+from dagpen.tables.protocol import Protocol
+from dagpen.tables.specimens import specimen_names
 from dagpen.tables.table import Table, label_column, sample_names
 from dagpen.tables.transforms import TRANSFORMS
 from dagpen.text import listing
@@ -75,15 +79,23 @@ class Prepared(Table):
 
     source: Table = field(repr=False)
     how: Preparation = field(repr=False)
-    roles: tuple[Hashable, ...] = field(repr=False)  # further columns that are used as labels
+    protocol: Protocol = field(repr=False)
     always_keep: tuple[Hashable, ...] = field(repr=False)
-    rows: Ints = field(repr=False)  # those of the source
+    rows: Ints = field(repr=False)  # those of the source; of merged repeats, the first
     sizes: Floats | None = field(repr=False)  # what normalising took out, on the log scale
 
     @property
     def samples(self) -> list[str]:
         names = sample_names(self.source)
-        return [names[row] for row in self.rows.tolist()]
+        names = [names[row] for row in self.rows.tolist()]
+        if self.protocol.specimen is None:
+            return names
+        return specimen_names(self.labels, self.protocol, names)
+
+    @cached_property
+    def kind(self) -> str:
+        """What was measured: as the user says, or else the file, or else the numbers."""
+        return self.protocol.values or kind_of(self.source, self.protocol.columns)
 
     @property
     def conditions(self) -> pd.Series | None:

@@ -1,6 +1,5 @@
 """The chosen rows of a table, with the columns that serve as labels set apart."""
 
-from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,9 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Mask
 from dagpen.tables.preparation import DEPTH, Preparation
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.sparse_frames import Matrix, values_of
+from dagpen.tables.specimens import merged, specimen_names
 from dagpen.tables.table import Table, label_column, sample_names
 from dagpen.text import Step, count, in_words, listing, listing_with_near_matches, were
 
@@ -26,7 +27,7 @@ class Selection(NamedTuple):
 
 
 def _chosen_rows(
-    labels: pd.DataFrame, how: Preparation, samples: list[str], notes: list[str]
+    labels: pd.DataFrame, how: Preparation, protocol: Protocol, samples: list[str], notes: list[str]
 ) -> Mask:
     keep = np.ones(len(labels), bool)
     for name, wanted in how.keep_rows:
@@ -47,10 +48,11 @@ def _chosen_rows(
             )
         )
     if how.drop_samples:
-        if unknown := sorted(set(how.drop_samples) - set(samples)):
+        whole = samples if protocol.specimen is None else specimen_names(labels, protocol, samples)
+        if unknown := sorted(set(how.drop_samples) - {*samples, *whole}):
             near = listing_with_near_matches(unknown, samples)
             raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
-        keep &= ~pd.Index(samples).isin(how.drop_samples)
+        keep &= ~(pd.Index(samples).isin(how.drop_samples) | pd.Index(whole).isin(how.drop_samples))
         number, names = len(how.drop_samples), listing(how.drop_samples)
         notes.append(
             Step(
@@ -61,21 +63,25 @@ def _chosen_rows(
     return keep
 
 
-def selected(
-    source: Table, how: Preparation, roles: Iterable[Hashable], notes: list[str]
-) -> Selection:
-    """The chosen rows of every variable. The columns in use as labels leave the variables."""
-    named = (*how.adjusted_for, *roles, *(name for name, _ in how.keep_rows))
+def selected(source: Table, how: Preparation, protocol: Protocol, notes: list[str]) -> Selection:
+    """The chosen rows of every variable, with technical repeats merged.
+
+    The columns in use as labels leave the variables.
+    """
+    named = (*how.adjusted_for, *protocol.columns, *(name for name, _ in how.keep_rows))
     used = [name for name in dict.fromkeys(named) if name not in (None, DEPTH)]
     labels = source.labels.copy()
     for name in used:
         labels[name] = label_column(source, name)
     labels.index = pd.RangeIndex(len(source.data))
-    keep = _chosen_rows(labels, how, sample_names(source), notes)
+    keep = _chosen_rows(labels, how, protocol, sample_names(source), notes)
     data = source.data
     if numeric := [name for name in used if name in data.columns]:
         data = data.drop(columns=numeric)
     values = values_of(data)
-    if keep.all():
-        return Selection(values, data.columns, labels)
-    return Selection(values[keep], data.columns, labels[keep])
+    if not keep.all():
+        values, labels = values[keep], labels[keep]
+    if protocol.specimen is not None and len(labels):
+        # Sums would differ with the number of repeats, unless depth is then taken out.
+        values, labels = merged(values, labels, protocol, how.normalize == "depth", notes)
+    return Selection(values, data.columns, labels)

@@ -14,6 +14,7 @@ from dagpen.tables import normalizing, sparse_steps
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.screening import (
     chosen_variables,
     note_copies,
@@ -27,6 +28,7 @@ from dagpen.tables.transforms import transformed
 from dagpen.text import Step, count, listing
 
 FEW_SAMPLES = 10
+_NOTHING_SAID = Protocol()
 _LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
 
 
@@ -116,12 +118,12 @@ def _check_samples(samples: int, notes: list[str]) -> None:
 def _stepped(
     source: Table,
     how: Preparation,
-    roles: tuple[Hashable, ...],
+    protocol: Protocol,
     always_keep: tuple[Hashable, ...],
     notes: list[str],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The data and labels after every step, indexed by the rows' places in `source`."""
-    chosen = selected(source, how, roles, notes)
+    chosen = selected(source, how, protocol, notes)
     if not len(chosen.labels):
         _check_samples(0, notes)
     chosen = _normalized(chosen, source, how, notes)
@@ -147,12 +149,12 @@ def _stepped(
 def apply(
     source: Table,
     how: Preparation,
-    roles: tuple[Hashable, ...] = (),
+    protocol: Protocol = _NOTHING_SAID,
     always_keep: tuple[Hashable, ...] = (),
 ) -> Prepared:
     """The prepared table, with only the new notes."""
     notes: list[str] = []
-    data, labels = _stepped(source, how, roles, always_keep, notes)
+    data, labels = _stepped(source, how, protocol, always_keep, notes)
     if data.shape[1] < 2:
         raise DagpenError(
             f"A network needs at least 2 variables, and {data.shape[1]} can be used. "
@@ -179,8 +181,23 @@ def apply(
         tuple(notes),
         source=source,
         how=how,
-        roles=roles,
+        protocol=protocol,
         always_keep=always_keep,
         rows=rows,
         sizes=sizes,
+    )
+
+
+def again(
+    prepared: Prepared,
+    source: Table | None = None,
+    how: Preparation | None = None,
+    protocol: Protocol | None = None,
+) -> Prepared:
+    """Prepared as before, except in what is given."""
+    return apply(
+        source or prepared.source,
+        how or prepared.how,
+        protocol or prepared.protocol,
+        prepared.always_keep,
     )

@@ -1,5 +1,6 @@
 """A table of measurements."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,15 @@ from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.sparse_frames import dense_frame, is_sparse, to_frame, to_matrix
 from dagpen.text import listing, listing_with_near_matches
 
+NAME_STEM = "(sample name)"  # as a label: see `name_stems`
+# Longer lists of samples are cells or events, whose names are not searched for meaning.
+MOST_NAMED = 5000
+_NUMBERING = re.compile(
+    r"[ _.#-]*(tech(nical)?[ _.-]?)?rep(licate)?[ _.-]?\d+$|[ _.#-]+([rt]?\d{1,3}|[a-h])$"
+    r"|(?<=\d)[a-h]$|(?<=[a-z])\d{1,2}$",
+    re.IGNORECASE,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -21,11 +31,13 @@ class Table:
             has sparse columns until it is prepared.
         labels: The text columns, such as condition or batch, for the same rows.
         notes: A sentence on each thing that was guessed, left out, renamed or filled in.
+        value_kind: What was measured, such as "cytometry", if the file says so.
     """
 
     data: pd.DataFrame = field(repr=False)
     labels: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
+    value_kind: str | None = field(default=None, kw_only=True)
 
 
 def as_table(data: Any) -> Table:
@@ -49,8 +61,21 @@ def sample_names(table: Table) -> list[str]:
     return [f"row {number}" for number in range(1, len(index) + 1)]
 
 
+def name_stems(table: Table) -> pd.Series | None:
+    """The samples' names without their last number or letter, if that makes groups of them."""
+    index = table.data.index
+    if index.inferred_type != "string" or len(index) > MOST_NAMED:
+        return None
+    stems = pd.Series([_NUMBERING.sub("", name) for name in index], index)
+    sizes = stems.value_counts()
+    grouped = len(sizes) > 1 and (sizes > 1).mean() > 0.7 and "" not in sizes
+    return stems if grouped else None
+
+
 def label_column(table: Table, name: Hashable) -> pd.Series:
     """A label, or a numeric column read as one."""
+    if name == NAME_STEM and (stems := name_stems(table)) is not None:
+        return stems
     if name in table.labels.columns:
         return table.labels[name]
     if name in table.data.columns:

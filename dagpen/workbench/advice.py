@@ -12,7 +12,7 @@ from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
 from dagpen.model.analysis import Analysis
 from dagpen.questions.checks import power
-from dagpen.questions.checks.finding import Finding
+from dagpen.questions.checks.finding import Finding, Setup, with_remedies
 from dagpen.questions.control import CONTROLS, Control, fit_controls
 from dagpen.text import count, in_words
 from dagpen.workbench.bench import Workbench
@@ -28,8 +28,16 @@ def findings(bench: Workbench) -> list[Finding]:
     return [*bench.check.findings, *filter(None, [few])]
 
 
-def remedied(bench: Workbench) -> Analysis:
-    return replace(bench.analysis, preparation=bench.check.remedied)
+def remedied(bench: Workbench, alone: Finding | None = None) -> Analysis:
+    """With every recommended remedy; or with that of one finding, recommended or not."""
+    analysis = bench.analysis
+    chosen = [replace(alone, remedy=alone.remedy or alone.offered)] if alone else None
+    how, protocol = with_remedies(
+        Setup(analysis.preparation, analysis.protocol),
+        chosen or bench.check.findings,
+        analysis.table,
+    )
+    return replace(analysis, preparation=how, protocol=protocol)
 
 
 def flaws_line(found: Sequence[Finding]) -> str:
@@ -125,7 +133,7 @@ def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Worke
         fit_controls,
         bench.problem,
         bench.prepared,
-        bench.check.remedied,
+        bench.check.remedied.how,
         bench.analysis.settings,
         plan,
     )

@@ -74,7 +74,7 @@ class Workbench:
         if self._prepared is not None:
             return self._prepared
         analysis = self.analysis
-        key = analysis.table, analysis.preparation, analysis.roles, self.always_keep
+        key = analysis.table, analysis.preparation, analysis.labelling, self.always_keep
         return self.memo.get("prepared", key, lambda: steps.apply(*key))
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any
 
 from dagpen.model.tier_edits import regulators_first
 from dagpen.tables.preparation import Preparation
+from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
 
@@ -43,12 +44,25 @@ def _preparing_line(bench: Workbench) -> str:
         changes.pop("cofactor", None)
     if "keep_rows" in changes:
         changes["keep_rows"] = dict(changes["keep_rows"])
-    labels = list(analysis.roles) or None
+    protocol = analysis.labelling
+    # Without the call that names the time or the perturbation, merging would not know of them.
+    apart = ON_PURPOSE if protocol.specimen is not None else ()
+    treatments = [
+        name
+        for name, role in protocol.roles.items()
+        if role in apart or name in (*protocol.treatments, protocol.sampling_time)
+    ]
+    donor = protocol.donor or (protocol.series_column if apart and bench.timed else None)
+    named = protocol.specimen, donor, *treatments
     return "prepared = " + _call(
         "dagpen.prepare",
         "table",
         **changes,
-        labels=labels,
+        values=protocol.values,
+        specimen=protocol.specimen,
+        donor=donor,
+        treatment=treatments or None,
+        labels=[name for name in protocol.columns if name not in named] or None,
         always_keep=list(bench.always_keep) or None,
     )
 

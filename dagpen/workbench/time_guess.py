@@ -33,7 +33,7 @@ def overlooked_time_course(analysis: Analysis) -> Protocol | None:
     if analysis.protocol.time_column or analysis.knowledge.tiers:
         return None
     for name in [*data.columns[:MOST_SEARCHED], data.columns[-1]]:
-        used = name not in (*how.adjusted_for, *analysis.roles) and name in (
+        used = name not in (*how.adjusted_for, *analysis.labelling.columns) and name in (
             how.variables or [name]
         )
         # T and TP are genes too.

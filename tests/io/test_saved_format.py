@@ -22,12 +22,22 @@ from dagpen.model.appearance import LAYOUTS
 from dagpen.questions.rankings import RANKINGS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
+from dagpen.tables.protocol import VALUE_KINDS
 from dagpen.tables.table import Table
 from dagpen.tables.transforms import TRANSFORMS
 from dagpen.workbench.bench import Workbench
 
 FORMATS = json.loads((Path(__file__).parents[1] / "fixtures/saved-formats.json").read_text())
-CHOICES = METHODS, SCHEMES, RANKINGS, LAYOUTS, MISSING_TREATMENTS, NORMALIZATIONS, TRANSFORMS
+CHOICES = (
+    METHODS,
+    SCHEMES,
+    RANKINGS,
+    LAYOUTS,
+    MISSING_TREATMENTS,
+    NORMALIZATIONS,
+    TRANSFORMS,
+    VALUE_KINDS,
+)
 
 
 def saved_fields(kind):

@@ -50,7 +50,7 @@ def twins(seed=0, flaw=None):
 
 def outcome(table, how):
     try:
-        return steps.apply(table, how, (), ("g7",))
+        return steps.apply(table, how, always_keep=("g7",))
     except DagpenError as error:
         return str(error)
 

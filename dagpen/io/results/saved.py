@@ -18,12 +18,13 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
+from dagpen.tables.protocol import VALUE_KINDS
 from dagpen.tables.sparse_frames import is_sparse, to_frame, to_matrix
 from dagpen.tables.table import Table
 from dagpen.version import __version__
 
 # It rises with every new field or value, so that an older release says why it cannot open a file.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _DESCRIPTION, _VALUES = "analysis.json", "values.f64"
 _ROWS, _STARTS = "rows.i32", "starts.i32"
 _PARTS = [part.name for part in fields(Analysis) if part.name != "table"]
@@ -75,6 +76,7 @@ def save_analysis(analysis: Analysis) -> bytes:
             "labels": {name: _as_stored(column) for name, column in table.labels.items()},
             "numeric_labels": [name for name, one in table.labels.items() if _is_numeric(one)],
             "notes": table.notes,
+            "value_kind": table.value_kind,
             **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
     }
@@ -135,7 +137,9 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     labels = pd.DataFrame(stored["labels"], data.index, dtype=str)
     for name in stored.get("numeric_labels", ()):
         labels[name] = np.array(stored["labels"][name], float)
-    return Table(data, labels, _typed(stored["notes"], texts))
+    if (kind := stored.get("value_kind")) not in (None, *VALUE_KINDS):
+        raise ValueError(f"unexpected value {kind!r:.40}")
+    return Table(data, labels, _typed(stored["notes"], texts), value_kind=kind)
 
 
 def with_table(description: dict[str, Any], table: Table) -> Analysis:

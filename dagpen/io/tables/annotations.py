@@ -13,8 +13,9 @@ from dagpen.io.tables import channels, vocabulary
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, Draft
 from dagpen.io.tables.oddities import find_oddities, named_alike
 from dagpen.io.tables.sample_names import time_labels
-from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
+from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
+from dagpen.tables.table import MOST_NAMED
 from dagpen.text import count, listing
 
 _DECOY_HEADING = re.compile(r"reverse|(potential )?contaminant|only identified by site")

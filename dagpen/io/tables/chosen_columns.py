@@ -7,9 +7,8 @@ from dagpen.errors import DagpenError
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.draft import IGNORED_ROLE, STRUCTURAL_ROLES
 from dagpen.io.tables.kinds import option_name
-from dagpen.io.tables.vocabulary import MOST_NAMED
 from dagpen.tables.reading import Reading
-from dagpen.tables.table import Table
+from dagpen.tables.table import MOST_NAMED, Table
 from dagpen.text import listing, listing_with_near_matches
 
 

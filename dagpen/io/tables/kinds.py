@@ -34,6 +34,7 @@ class Kind:
     # Values of other fields that only state what is so anyway, as a recorded reading does.
     true_anyway: Mapping[str, Collection[Any]] = field(default_factory=lambda: AS_STORED)
     reasons: Mapping[str, str] = field(default_factory=dict)  # where the usual one does not fit
+    values: str | None = None  # what such a file holds, of `VALUE_KINDS`
 
     def accepts(self, option: str, value: Any) -> bool:
         return option in self.takes or value in self.true_anyway.get(option, ())

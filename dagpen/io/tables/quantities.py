@@ -11,8 +11,9 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.draft import ANNOTATION_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE, Draft
-from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
+from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
+from dagpen.tables.table import MOST_NAMED
 from dagpen.text import count, listing
 
 _SEPARATOR = re.compile(r"[\W_]+")

@@ -7,7 +7,7 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.names import fold, spellings
 from dagpen.io.source import Source
-from dagpen.io.tables import formats, text_or_excel
+from dagpen.io.tables import formats, text_or_excel, vocabulary
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.chosen_columns import with_chosen_columns
 from dagpen.io.tables.kinds import check_options
@@ -97,6 +97,12 @@ def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
     )
 
 
+def _value_kind(read: Read) -> str | None:
+    words = vocabulary.as_words(read.reading.quantity or "")
+    named = (kind for kind, pattern in vocabulary.VALUE_KINDS.items() if pattern.fullmatch(words))
+    return read.table.value_kind or read.kind.values or next(named, None)
+
+
 def read_sources(
     sources: Sequence[Source],
     asked: Reading,
@@ -124,4 +130,5 @@ def read_sources(
     read = with_chosen_columns(read, asked, [part.reading for part in reads.values()])
     if len(read.table.data) == 1 and len(reads) == 1:
         notes.append("This file holds one sample. Give the files of all samples together.")
-    return replace(read, table=replace(read.table, notes=(*read.table.notes, *notes)))
+    table = replace(read.table, notes=(*read.table.notes, *notes), value_kind=_value_kind(read))
+    return replace(read, table=table)

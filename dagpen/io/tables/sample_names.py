@@ -7,7 +7,8 @@ import pandas as pd
 
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.draft import Texts
-from dagpen.io.tables.vocabulary import MOST_NAMED, as_words
+from dagpen.io.tables.vocabulary import as_words
+from dagpen.tables.table import MOST_NAMED
 
 _FILE_ENDING = re.compile(
     r"([._-]?(aligned|sortedbycoord|readspergene|totranscriptome)"

@@ -217,4 +217,4 @@ class SampleSheet:
                 f"{self.name} has several lines for {listing(repeated)}; the first of each was "
                 "used."
             )
-        return Table(table.data, labels, (*table.notes, *notes))
+        return Table(table.data, labels, (*table.notes, *notes), value_kind=table.value_kind)

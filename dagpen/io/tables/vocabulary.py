@@ -4,9 +4,6 @@ import re
 
 from dagpen.io.names import fold
 
-# Longer lists of samples are cells or events, whose names are not searched for meaning.
-MOST_NAMED = 5000
-
 
 def as_words(name: str) -> str:
     """Lower case, with words parted by single spaces."""
@@ -103,3 +100,9 @@ SIDE_QUANTITY = _any_of(
     r"fpkm conf (lo|hi)",
     r"(sequence )?coverage|detection( pval| p value)?|identification type|bead stderr|avg nbeads",
 )
+# What a quantity's name says of its values. The first that fits wins.
+VALUE_KINDS = {
+    "logs": _any_of(r"(.* )?(log ?(2|10)?|c[tqp]|crt|npx)( .*)?"),
+    "intensities": _any_of(r"(.* )?(intensity|lfq|ibaq|abundances?|area|mfi|signal|rfu)( .*)?"),
+    "counts": _any_of(r"(.* )?(counts?|(num)?reads|unstranded|tpm|[fr]pkm|cpm)( .*)?"),
+}

@@ -1,14 +1,18 @@
 """What a check reports."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.tables.preparation import Preparation
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.table import Table
+
+ADDING = ("drop_samples", "treatments", "labels")
 
 
 class Bars(NamedTuple):
@@ -42,6 +46,13 @@ class Curve(NamedTuple):
 Picture = Bars | Histogram | Components | Curve
 
 
+class Setup(NamedTuple):
+    """All that a remedy can change."""
+
+    how: Preparation
+    protocol: Protocol
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     """A serious finding can make false edges, and voids what α promises."""
@@ -51,14 +62,28 @@ class Finding:
     text: str
     picture: Picture
     action: str = ""  # the remedy, as a button would say it
-    # Fields of `Preparation` to set; `adjust_for` and `drop_samples` add to what is there.
+    # Fields of `Preparation` or `Protocol` to set. Lists, and `adjust_for`, add to what is there.
     remedy: Mapping[str, Any] = field(default_factory=dict)
     serious: bool = True
     label: Hashable | None = None  # the column that it is about
+    offered: Mapping[str, Any] = field(default_factory=dict)  # a remedy that is not recommended
 
-    def applied_to(self, how: Preparation, table: Table) -> Preparation:
-        changes = dict(self.remedy)
-        added = changes.pop("adjust_for", ())
-        changes["drop_samples"] = how.drop_samples + changes.get("drop_samples", ())
-        how = replace(how, **changes)
-        return how.adjusting_for([*how.adjusted_for, *added], table) if added else how
+    def withheld(self, why: str, serious: bool = True) -> Self:
+        text = f"{self.text} {why}"
+        return replace(self, text=text, remedy={}, offered=self.remedy, serious=serious)
+
+    def applied_to(self, setup: Setup, table: Table) -> Setup:
+        def changed(part: Any) -> Any:
+            had = {name: getattr(part, name) for name in self.remedy if hasattr(part, name)}
+            given = {name: self.remedy[name] for name in had}
+            longer = {name: (*had[name], *given[name]) for name in had if name in ADDING}
+            return replace(part, **given | longer)
+
+        how, protocol = map(changed, setup)
+        if added := self.remedy.get("adjust_for"):
+            how = how.adjusting_for([*how.adjusted_for, *added], table)
+        return Setup(how, protocol)
+
+
+def with_remedies(setup: Setup, findings: Iterable[Finding], table: Table) -> Setup:
+    return reduce(lambda so_far, finding: finding.applied_to(so_far, table), findings, setup)

@@ -9,7 +9,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.running.threads import serial_blas
 from dagpen.questions.checks import distributions, factors, labels, sample_sizes
 from dagpen.questions.checks.excerpt import Excerpt
-from dagpen.questions.checks.finding import Finding
+from dagpen.questions.checks.finding import Finding, Setup, with_remedies
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
 
@@ -18,7 +18,7 @@ MOST_LABELS_FOUND = 3
 
 class Check(NamedTuple):
     findings: list[Finding]
-    remedied: Preparation  # with every remedy applied
+    remedied: Setup  # with every remedy applied
 
 
 def _checks(
@@ -50,7 +50,7 @@ def run_checks(
     def excerpt_with(how: Preparation) -> Excerpt:
         if how == prepared.how:
             return Excerpt(prepared, repeats)
-        return Excerpt(steps.apply(source, how, prepared.roles, prepared.always_keep), repeats)
+        return Excerpt(steps.apply(source, how, prepared.protocol, prepared.always_keep), repeats)
 
     with serial_blas:
         for look in _checks(settled, regulators):
@@ -66,9 +66,18 @@ def run_checks(
                 before = excerpt.how
                 del excerpt  # so that two remedied tables are never alive together
                 try:
-                    excerpt = excerpt_with(finding.applied_to(before, source))
+                    excerpt = excerpt_with(
+                        finding.applied_to(Setup(before, prepared.protocol), source).how
+                    )
                 except DagpenError:  # the remedy would leave too little
                     excerpt = excerpt_with(before)
                     finding = replace(finding, action="", remedy={})
             findings.append(finding)
-    return Check(findings, excerpt.how)
+    return Check(findings, Setup(excerpt.how, prepared.protocol))
+
+
+def usual_preparation(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Preparation:
+    """With what the kind of values calls for: equal sizes, enough detections and a transform."""
+    basic = ("empty samples", "depth", "loading", "zeros", "skew")
+    found = [f for f in run_checks(prepared, (), regulators).findings if f.kind in basic]
+    return with_remedies(Setup(prepared.how, prepared.protocol), found, prepared.source).how

@@ -91,7 +91,7 @@ def unequal_sizes(prepared: Prepared) -> Finding | None:
     how = prepared.how
     if how.normalize == "depth":  # the check of labels tests what that leaves
         return None
-    values, _, chosen = selected(prepared.source, how, prepared.roles, [])
+    values, _, chosen = selected(prepared.source, how, prepared.protocol, [])
     nothing, names = empty_samples(values), sample_names(prepared.source)
     values = values[~nothing] if nothing.any() else values
     rows, columns = map(evenly, values.shape, (MOST_ROWS, 2 * MOST_GENES))

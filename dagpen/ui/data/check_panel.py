@@ -1,7 +1,6 @@
 """The check of the data: its findings, their remedies, and the negative control."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,8 +18,7 @@ ALL_REMEDIES = "Apply the recommended remedies"
 
 
 def _apply(finding: Finding) -> None:
-    before = state.analysis()
-    state.adopt(replace(before, preparation=finding.applied_to(before.preparation, before.table)))
+    state.adopt(advice.remedied(state.bench(), finding))
 
 
 def _apply_all() -> None:

@@ -16,7 +16,7 @@ from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
 from dagpen.tables.reading import Reading
 from dagpen.text import listing, listing_with_near_matches
 
-KIND = Kind("an FCS file", ("compensate", *COLUMN_OPTIONS))
+KIND = Kind("an FCS file", ("compensate", *COLUMN_OPTIONS), values="cytometry")
 
 
 def recognises(source: Source) -> bool:

@@ -14,7 +14,7 @@ from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix
 from dagpen.text import listing
 
-KIND = Kind("a 10x matrix", ("quantity", "variable_names", *COLUMN_OPTIONS))
+KIND = Kind("a 10x matrix", ("quantity", "variable_names", *COLUMN_OPTIONS), values="counts")
 GENES, EVERY_TYPE = "Gene Expression", "all"
 
 
