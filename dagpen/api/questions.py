@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import pandas as pd
 
@@ -14,12 +14,14 @@ from dagpen.api.pictures_and_files import known_edges_of
 from dagpen.errors import DagpenError
 from dagpen.estimation.running.workers import Progress, Workers
 from dagpen.estimation.settings import Settings
-from dagpen.model.analysis import Questions
+from dagpen.model.analysis import Comparison, Questions
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened
 from dagpen.questions import rankings
-from dagpen.questions.groups import split_groups
+from dagpen.questions.groups.split import one_per_row, split_groups
+from dagpen.tables.preparation import Prepared
 from dagpen.workbench import answers, two_groups
+from dagpen.workbench.fair_groups import outcome
 
 
 def rank_edges(
@@ -108,6 +110,14 @@ def predict_edges(
     return table
 
 
+def _with_label(prepared: Prepared, given: Any, argument: str) -> tuple[Prepared, Any]:
+    """`given` is the name of a label, or one label per row."""
+    warn_if_misaligned(prepared, argument, given)
+    column = prepared.labels.get(given, given) if isinstance(given, str) else given
+    column = one_per_row(column, argument, len(prepared.data))
+    return as_label(prepared, column, argument.removesuffix("s"))
+
+
 def compare_groups(
     data: Any,
     order: Order | None = None,
@@ -115,6 +125,7 @@ def compare_groups(
     regulators: Iterable[Hashable] | None = None,
     groups: Iterable[Hashable],
     between: Sequence[Hashable | None] | None = None,
+    donor: Iterable[Hashable] | Literal[False] | None = None,
     alpha: float = 0.1,
     forbidden: Pairs = (),
     required: Pairs = (),
@@ -123,18 +134,22 @@ def compare_groups(
     hidden_factors: int | str = 0,
     intervened: Intervened | None = None,
 ) -> pd.DataFrame:
-    """Test which edges differ between two groups of samples.
+    """Test which edges differ between groups of samples and a baseline.
 
     Returns, for each edge found in either group, the most different first: `source`, `target`;
     `effect_1` (the baseline's) and `effect_2` in the data's units; their `difference` (2 less 1),
     its `standard_error` and 95% interval `low` to `high`; `p_value`, `q_value`; and the `change` in
-    words. `attrs["groups"]` names the two.
+    words. With several groups, `group` says which one a row is about. `attrs["groups"]` names the
+    baseline and then the groups. Counts of unequal depth are thinned first, with a warning.
 
     Args:
         groups: One label per row, or the name of a column.
-        between: The baseline's label and the other's, where None stands for all the rest. By
+        between: The baseline's label and then each other's, where None stands for all the rest. By
             default there must be two labels, and the one that sorts first is the baseline.
-        alpha: The false discovery rate at which a `change` is named.
+        donor: The individual that each row comes from, given as `groups` is. Each then counts
+            once. By default it is the one that `prepare` was told of, or else, with a warning, a
+            label that looks like donors. False says that the rows are independent.
+        alpha: The false discovery rate at which a `change` is named, over all comparisons.
         conditions: Batches. They, and the covariates, are adjusted for within each group.
 
     The other arguments are those of `estimate`.
@@ -143,23 +158,31 @@ def compare_groups(
         data,
         Ordering(order, regulators, forbidden, required),
         Adjustments(conditions, covariates, hidden_factors, intervened),
-        [groups] if isinstance(groups, str) else [],
+        [name for name in (groups, donor) if isinstance(name, str)],
     )
-    warn_if_misaligned(prepared, "groups", groups)
-    if isinstance(groups, str):
-        groups = prepared.labels.get(groups, groups)
-    elif not isinstance(groups, pd.DataFrame):
-        groups = pd.Series(groups)
-    split_groups(groups, between, len(prepared.data))  # refuses what does not make two groups
-    prepared, label = as_label(prepared, pd.Series(groups), "group")
-    baseline, group = (None, None) if between is None else between
-    analysis = replace(analysis, table=prepared.source).comparing(
-        of_groups=True, label=label, baseline=baseline, group=group, fdr=alpha
+    prepared, label = _with_label(prepared, groups, "groups")
+    split_groups(prepared.labels[label], between)  # refuses what does not make groups
+    if donor is not None:
+        name = None
+        if donor is not False:
+            prepared, name = _with_label(prepared, donor, "donor")
+        prepared = replace(prepared, protocol=replace(prepared.protocol, donor=name))
+    baseline, *others = [None] if between is None else between
+    asked = Comparison(
+        of_groups=True,
+        label=label,
+        baseline=cast(Any, baseline),
+        fdr=alpha,
+        no_donor=donor is False,
     )
+    analysis = replace(analysis, table=prepared.source, comparison=asked.of(others))
     bench = Call(analysis, prepared).bench()
-    warn(*two_groups.warnings_on(bench))
+    question = two_groups.donor_question(bench)
+    answer = f" Say so with donor={outcome(bench).supposed_donor!r}, or else with donor=False."
+    notes = [question and question + answer, two_groups.thinning_note(bench)]
+    warn(*two_groups.warnings_on(bench), *filter(None, notes))
     table = two_groups.table(bench).reset_index(drop=True)
-    table.attrs["groups"] = two_groups.compared(bench).groups.names
+    table.attrs["groups"] = two_groups.names(bench)
     return table
 
 

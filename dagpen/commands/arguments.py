@@ -220,11 +220,22 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
     effects = command("effects", "print the predicted effects of raising one variable by 1 SD")
     effects.add_argument("--source", metavar="VARIABLE", help="the one to raise")
     _add_method(effects)
-    compare = command("compare", "print which edges differ between two groups of samples")
+    compare = command("compare", "print which edges differ between groups of samples")
     add = compare.add_argument
     add("--groups", dest="label", metavar="COLUMN", help="the label that holds the groups")
-    add("--group", metavar="VALUE", help="the group of interest; alone, it meets all the rest")
+    add(
+        "--group",
+        action="append",
+        metavar="VALUE",
+        help="a group of interest; may repeat; without --baseline, it meets all the rest",
+    )
     add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
+    add(
+        "--no-donor",
+        action="store_true",
+        default=None,
+        help="the samples are independent, although a label looks like donors",
+    )
     add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
     add(
         "--output",

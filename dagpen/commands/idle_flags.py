@@ -41,6 +41,7 @@ def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
         * (knowledge.tiers is None or protocol.time_column is not None),
         ("intervention_column",): "it takes --intervene to say what was set"
         * (not protocol.interventions),
+        ("no_donor",): f"{protocol.donor} is declared as the donor" * (protocol.donor is not None),
         ("download",): "only the example ecoli-kao is fetched" * (flags.data != ["ecoli-kao"]),
     }
 

@@ -138,9 +138,10 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     analysis = base.tuned(**tuning).asking(**asked)
     if compared := _given_for(flags, Comparison):
         # Newly named groups owe nothing to those of a saved analysis.
-        renamed = {"label", "group", "baseline"} & set(compared)
-        fresh = dict.fromkeys(("group", "baseline") if renamed else ())
-        analysis = analysis.comparing(of_groups=True, **fresh | compared)
+        if {"label", "group", "baseline"} & set(compared):
+            unnamed = replace(analysis.comparison, baseline=None).of(compared.pop("group", ()))
+            analysis = replace(analysis, comparison=unnamed)
+        analysis = analysis.comparing(of_groups=True, **compared)
     notes: list[str] = []
 
     how = _given_for(flags, Preparation)

@@ -29,7 +29,7 @@ from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions.checks.finding import Finding
 from dagpen.questions.control import CONTROLS
-from dagpen.questions.groups import LEVEL_IS_NO_EDGE
+from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
 from dagpen.workbench import (
@@ -44,6 +44,7 @@ from dagpen.workbench import (
 )
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import few_samples_note
+from dagpen.workbench.fair_groups import outcome
 
 
 def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
@@ -185,15 +186,17 @@ def compare(flags: Namespace, client: Any) -> None:
             _write_file(path, drawing.content, drawing.cautions)
         else:
             _write_file(path, *outputs.file_of(bench, ending))
-    baseline, other = two_groups.compared(bench).groups.names
-    tell(
-        [
-            *_warnings(bench, two_groups.flaws(bench)),
-            *two_groups.warnings_on(bench),
-            two_groups.summary(bench),
-        ]
-    )
-    tell([f"effect_1 is that in {baseline}, and effect_2 that in {other}. {LEVEL_IS_NO_EDGE}"])
+    question = two_groups.donor_question(bench)
+    answer = f" Say so with --donor {outcome(bench).supposed_donor}, or else with --no-donor."
+    notes = [
+        *_warnings(bench, two_groups.flaws(bench)),
+        *two_groups.warnings_on(bench),
+        question and question + answer,
+        two_groups.thinning_note(bench),
+        two_groups.summary(bench),
+        f"{two_groups.effects_note(bench)} {LEVEL_IS_NO_EDGE}",
+    ]
+    tell(filter(None, notes))
 
 
 def sensitivity(flags: Namespace, client: Any) -> None:

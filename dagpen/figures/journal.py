@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST
 from dagpen.figures.graphs.scene import Scene, result_scene
 from dagpen.figures.graphs.views import view_of
-from dagpen.figures.plots.group_figures import groups_scene
+from dagpen.figures.plots.group_figures import groups_scene, overview_scene
 from dagpen.workbench import two_groups
 from dagpen.workbench.bench import Workbench
 
@@ -27,8 +27,12 @@ def network_scene(bench: Workbench) -> Scene:
     )
 
 
-def comparison_scene(bench: Workbench) -> Scene:
-    return groups_scene(two_groups.compared(bench), two_groups.table(bench), bench.tiers)
+def comparison_scene(bench: Workbench, group: int | None = None) -> Scene:
+    """Of one group against the baseline, by its place; by default, of all."""
+    found, tables = two_groups.compared(bench), two_groups.tables(bench)
+    if group is None and len(found) > 1:
+        return overview_scene(found, tables, bench.tiers)
+    return groups_scene(found[group or 0], tables[group or 0], bench.tiers)
 
 
 def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
@@ -42,5 +46,5 @@ def network_figure(bench: Workbench, kind: str) -> bytes:
     return drawn(network_scene(bench), bench, kind).content
 
 
-def comparison_figure(bench: Workbench, kind: str) -> bytes:
-    return drawn(comparison_scene(bench), bench, kind).content
+def comparison_figure(bench: Workbench, kind: str, group: int | None = None) -> bytes:
+    return drawn(comparison_scene(bench, group), bench, kind).content

@@ -16,7 +16,7 @@ from dagpen.io.results import exports
 from dagpen.io.results.destinations import TABLE_FORMATS
 from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
-from dagpen.questions.groups import LEVEL_IS_NO_EDGE
+from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import for_dashboard
 from dagpen.workbench import advice, bolder, cautions, explain, methods_text, two_groups, verdict
@@ -36,16 +36,18 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
     if not two_groups.is_set_up(bench):
         return None
     try:
-        scene = comparison_scene(bench)
+        groups = range(len(two_groups.compared(bench)))
     except DagpenError as error:
         return {"cautions": [str(error)]}
-    baseline, other = two_groups.compared(bench).groups.names
+    scenes = [comparison_scene(bench, group) for group in groups]
     return {
-        "cautions": two_groups.warnings_on(bench),
-        "text": f"{two_groups.summary(bench)} {LEVEL_IS_NO_EDGE} "
-        f"Effect 1 is that in {baseline}, and effect 2 that in {other}.",
-        "graph": graph_html(scene),
-        "coverage": coverage(scene.view, None),
+        "cautions": [
+            *filter(None, [two_groups.donor_question(bench)]),
+            *two_groups.warnings_on(bench),
+        ],
+        "text": f"{two_groups.summary(bench)} {two_groups.thinning_note(bench)} {LEVEL_IS_NO_EDGE} "
+        f"In the table, {two_groups.effects_note(bench)}",
+        "graphs": [(graph_html(scene), coverage(scene.view, None)) for scene in scenes],
         "table": _as_html(two_groups.table(bench)),
     }
 

@@ -75,9 +75,21 @@ class Comparison:
     baseline: str | None = None  # None is all the rest
     group: str | None = None
     fdr: float = 0.1
+    more_groups: tuple[str, ...] = ()  # each meets the baseline, as `group` does
+    no_donor: bool = False  # the user has said that a label which looks like donors is not
 
     def __post_init__(self) -> None:
         Settings(alpha=self.fdr)
+
+    @property
+    def between(self) -> tuple[str | None, ...] | None:
+        """The baseline and then each group; None if the choice is left to the label."""
+        named = self.baseline, self.group, *self.more_groups
+        return None if named == (None, None) else named
+
+    def of(self, groups: Iterable[Any]) -> Self:
+        first, *more = [*groups] or [None]
+        return replace(self, group=first, more_groups=tuple(more))
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
     if not present((protocol.intervention_column,), columns, "the interventions in"):
         analysis = analysis.following(intervention_column=None, interventions=())
     if not present((analysis.comparison.label,), columns, "the comparison by"):
-        analysis = analysis.comparing(label=None, baseline=None, group=None)
+        analysis = analysis.comparing(label=None, baseline=None, group=None, more_groups=())
     return analysis, lost
 
 

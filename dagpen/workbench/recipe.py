@@ -105,9 +105,10 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         arguments.append(f"intervened={{{', '.join(masks)}}}")
     lines.append("net = " + _call("dagpen.estimate", *arguments, **options))
     if (asked := analysis.comparison).label is not None:
-        between = (asked.baseline, asked.group) if asked.baseline or asked.group else None
         arguments.append(f"groups={asked.label!r}")
-        call = _call("dagpen.compare_groups", *arguments, between=between, alpha=asked.fdr, **fixed)
+        denied = asked.no_donor and protocol.donor is None
+        choices = {"between": asked.between, "donor": False if denied else None, "alpha": asked.fdr}
+        call = _call("dagpen.compare_groups", *arguments, **choices, **fixed)
         lines.append(f"differences = {call}")
     if within := analysis.knowledge.learned_within:
         tiers = _literal([list(tier) for tier in within]) if len(within) > 1 else ""

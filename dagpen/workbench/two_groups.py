@@ -1,24 +1,26 @@
-"""The comparison of two groups in an analysis, and its sentences."""
+"""The table and the sentences of an analysis's comparisons, each of a group with the baseline."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
-from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis
 from dagpen.questions.checks.finding import Finding
-from dagpen.questions.groups import (
-    UNCHANGED,
+from dagpen.questions.groups.differences import (
     UNTESTED,
     Differences,
-    coincide,
-    confounding_note,
-    differences,
+    differing,
     most_different_first,
-    split_groups,
+    smallest_seen,
+    tables_of,
 )
-from dagpen.tables.table import label_column
-from dagpen.text import count, in_words
+from dagpen.questions.groups.donors import FITTED_ALONE_FROM
+from dagpen.questions.groups.noise import flatter_group
+from dagpen.questions.groups.split import coincide
+from dagpen.text import count, in_words, listing
 from dagpen.workbench import advice
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.fair_groups import THINNINGS, Compared, outcome
 
 _BATCH_WORDS = ("batch", "plate", "run", "lane", "flowcell", "date")
 
@@ -33,25 +35,33 @@ def is_set_up(bench: Workbench) -> bool:
     return bench.analysis.comparison.label is not None and not bench.timed
 
 
-def compared(bench: Workbench) -> Differences:
-    bench.needs_ordering("Comparing groups")
-    asked = bench.analysis.comparison
-    if asked.label is None:
-        raise DagpenError("Name the label that holds the groups (--groups).")
-    between = (
-        None if asked.baseline is None and asked.group is None else (asked.baseline, asked.group)
-    )
-    labels = label_column(bench.prepared, asked.label)
+def compared(bench: Workbench) -> list[Differences]:
+    return outcome(bench).found
 
-    def compute() -> Differences:
-        return differences(bench.problem, split_groups(labels, between, len(labels)), bench.workers)
 
-    return bench.remembered("groups", (asked.label, between), compute)
+def names(bench: Workbench) -> tuple[str, ...]:
+    """The baseline's, and then each group's."""
+    found = compared(bench)
+    return found[0].groups.names[0], *(one.groups.names[1] for one in found)
+
+
+def tables(bench: Workbench) -> list[pd.DataFrame]:
+    return tables_of(compared(bench), bench.analysis.comparison.fdr)
 
 
 def table(bench: Workbench) -> pd.DataFrame:
-    """Its index is each edge's place in `compared`."""
-    return most_different_first(compared(bench).table(bench.analysis.comparison.fdr))
+    """Several comparisons are told apart by a column `group`."""
+    if len(parts := tables(bench)) == 1:
+        return parts[0]
+    for name, part in zip(names(bench)[1:], parts, strict=True):
+        part.insert(2, "group", name)
+    return most_different_first(pd.concat(parts, ignore_index=True))
+
+
+def effects_note(bench: Workbench) -> str:
+    baseline, other, *more = names(bench)
+    group = "the row's group" if more else other
+    return f"effect_1 is that in {baseline}, and effect_2 that in {group}, in the data's units."
 
 
 def flaws(bench: Workbench) -> list[Finding]:
@@ -60,49 +70,186 @@ def flaws(bench: Workbench) -> list[Finding]:
     return [flaw for flaw in advice.flaws(bench) if flaw.remedy.get("adjust_for") != own]
 
 
-def warnings_on(bench: Workbench) -> list[str]:
-    found, label = compared(bench), bench.analysis.comparison.label
-    batches = [
-        name
-        for name, column in bench.prepared.labels.items()
-        if name != label
-        and (
-            name in bench.prepared.how.adjusted_for or str(name).casefold().startswith(_BATCH_WORDS)
+def donor_question(bench: Workbench) -> str:
+    """Empty if there is nothing to ask."""
+    result = outcome(bench)
+    if (name := result.supposed_donor) is None:
+        return ""
+    question = f"Do samples with the same {name} come from one donor, animal or culture?"
+    if lone := [*dict.fromkeys(one.lone for one in result.comparisons if one.lone is not None)]:
+        return (
+            f"{question} If so, nothing can be concluded about {in_words(lone)}: with fewer than "
+            "two donors, what differs could be the donor and not the group."
         )
-        and coincide(pd.factorize(column)[0], found.groups)
+    return f"{question} Until you say, they are taken to, so that each {name} counts only once."
+
+
+def _noise_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
+    baseline, other = one.found.groups.names
+    if one.detected is not None:
+        yield (
+            f"The groups seem to differ in depth: {one.detected[1]:.0%} of the values are detected "
+            f"in {other} and {one.detected[0]:.0%} in {baseline}. Less depth flattens every slope, "
+            "so the differences may all be false. It can be evened out only in raw counts: load "
+            "those."
+        )
+    elif len(differing(table)) and (flatter := flatter_group(one.found)):
+        group, most, edges = flatter
+        yield (
+            f"Between {other} and {baseline}, {most:,} of {edges:,} edges are flatter in {group}. "
+            "Less depth or more noise there would do that, so the differences may all be false."
+            + " Depth can be evened out only in raw counts."
+            * (one.kept is None)
+        )
+
+
+def _level_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
+    ends = differing(table)[["source", "target"]]
+    if (uneven := ends.isin(one.unequally_counted)).any(axis=None):
+        variables = dict.fromkeys(ends.to_numpy()[uneven.to_numpy()])
+        yield (
+            f"In {one.found.groups.names[1]}, a variable's own counts are well above or below the "
+            f"baseline's in {uneven.any(axis=1).sum():,} of the {count(len(ends), 'difference')}: "
+            f"{listing(variables, 5)}. Counts change a slope, so these may reflect only the level."
+        )
+
+
+def _left_out(one: Compared) -> Iterator[str]:
+    where = f"of {' and '.join(one.found.groups.names)}"
+    if one.unnamed:
+        yield f"Left out {count(one.unnamed, 'sample')} {where} with no donor."
+    if (donors := one.found.donors) and donors.unused_rows:
+        yield (
+            f"The test leaves out {count(donors.unused_rows, 'sample')} {where}, whose "
+            f"{donors.label} has fewer than {FITTED_ALONE_FROM} in a group."
+        )
+
+
+def _confounded(bench: Workbench, found: Differences) -> Iterator[str]:
+    adjusted = bench.prepared.how.adjusted_for
+    for name, column in bench.prepared.labels.items():
+        batch = name in adjusted or str(name).casefold().startswith(_BATCH_WORDS)
+        other = name != bench.analysis.comparison.label
+        if batch and other and coincide(pd.factorize(column)[0], found.groups):
+            yield (
+                f"{name} coincides with the groups, so any difference may be one of batch. "
+                "Adjusting cannot tell the two apart."
+            )
+
+
+def warnings_on(bench: Workbench) -> list[str]:
+    result = outcome(bench)
+    warnings = [
+        f"{name} is not adjusted for here: it has too few samples in a group for that. Each group "
+        "is fitted across its values."
+        for name in result.pairing
     ]
-    return [*map(confounding_note, batches), *found.notes]
+    for one, part in zip(result.comparisons, tables(bench), strict=True):
+        warnings += [*_confounded(bench, one.found), *_noise_doubts(one, part)]
+        warnings += [*_level_doubts(one, part), *_left_out(one), *one.found.notes]
+    return [*dict.fromkeys(warnings)]
+
+
+def thinning_note(bench: Workbench) -> str:
+    """Empty if no counts were thinned."""
+    comparisons = outcome(bench).comparisons
+    parts = [
+        f"{share:.0%} of those in {name}" + f" (against {other})" * (len(comparisons) > 1)
+        for one in comparisons
+        if one.kept is not None
+        for share, name, other in zip(
+            one.kept, one.found.groups.names, one.found.groups.names[::-1], strict=True
+        )
+        if share < 0.995
+    ]
+    return (
+        "The groups differed in depth, so for this comparison the counts were thinned at random "
+        f"(binomially, with fixed seeds), keeping {in_words(parts)}. Slopes are the means of "
+        f"{THINNINGS} such draws."
+    ) * bool(parts)
+
+
+def _size(found: Differences, side: int) -> str:
+    samples = count(len(found.groups.rows[side]), "sample")
+    if found.donors is None:
+        return samples
+    return f"{samples} of {count(len(found.donors.members[side]), 'donor')}"
+
+
+def _count_sentence(one: Compared, table: pd.DataFrame, rate: str) -> str:
+    found, changes = one.found, differing(table).change
+    baseline, other = found.groups.names
+    kinds = in_words([f"{number:,} {kind}" for kind, number in changes.value_counts().items()])
+    text = (
+        f"In {other} ({_size(found, 1)}) against {baseline} ({_size(found, 0)}), "
+        f"{len(changes):,} of {count((table.change != UNTESTED).sum(), 'edge')} "
+        f"{'differs' if len(changes) == 1 else 'differ'}{rate}{f': {kinds}' * bool(kinds)}."
+    )
+    if len(changes) and one.lone is not None:
+        return f"{text} That may be one donor's doing."
+    if len(changes) and any(_noise_doubts(one, table)):
+        return f"{text} Unequal depth or noise may account for that."
+    return text
 
 
 def summary(bench: Workbench) -> str:
-    found, rate = compared(bench), bench.analysis.comparison.fdr
-    (baseline, other), sizes = found.groups.names, [len(rows) for rows in found.groups.rows]
-    changes = table(bench).change
-    tested, differing = changes[changes != UNTESTED], changes[~changes.isin([UNTESTED, UNCHANGED])]
-    kinds = in_words([f"{number:,} {kind}" for kind, number in differing.value_counts().items()])
-    text = (
-        f"In {other} ({count(sizes[1], 'sample')}) against {baseline} ({sizes[0]:,}), "
-        f"{len(differing):,} of {count(len(tested), 'edge')} "
-        f"{'differs' if len(differing) == 1 else 'differ'} "
-        f"at a false discovery rate of {rate * 100:g}%{f': {kinds}' * bool(kinds)}."
-    )
-    if (smallest := found.smallest_seen(rate)) is None:
+    result, fdr = outcome(bench), bench.analysis.comparison.fdr
+    rate, several = f"false discovery rate of {fdr * 100:g}%", len(result.comparisons) > 1
+    sentences = [
+        _count_sentence(one, part, "" if several else f" at a {rate}")
+        for one, part in zip(result.comparisons, tables(bench), strict=True)
+    ]
+    if (smallest := smallest_seen(result.found, fdr)) is None:
+        power = (
+            "No edge was strong enough to be compared, so this does not show that the groups are "
+            "alike."
+        )
+    else:
+        power = (
+            f"A typical edge would have to change by about {smallest:.2g} standard deviations to "
+            "be seen 4 times in 5, so no finding is not sameness."
+        )
+    overall = f"The {rate} holds over all {len(sentences)} comparisons. " * several
+    return ("\n" if several else " ").join([*sentences, overall + power])
+
+
+def _test_words(found: Differences) -> str:
+    if (donors := found.donors) is None:
         return (
-            f"{text} No edge was strong enough to be compared, so this does not show that the "
-            "groups are alike."
+            "They were fitted by least squares in each group, and the differences were tested by "
+            "Welch's statistic"
+        )
+    first, second = donors.members
+    lying = "paired" if first == second else "partly paired" if first & second else "two-sample"
+    if donors.fitted_alone:
+        return (
+            f"They were fitted by least squares within each donor ({donors.label}), and the "
+            f"donors' slopes were compared by a {lying} t test, with a variance no less than "
+            "their sampling variance,"
         )
     return (
-        f"{text} A typical edge would have to change by about {smallest:.2g} standard deviations "
-        "to be seen 4 times in 5, so no finding is not sameness."
+        "They were fitted by least squares in each group, and the differences were tested by a "
+        f"{lying} jackknife over the donors ({donors.label}), with a variance no less than Welch's,"
     )
 
 
 def methods_sentence(bench: Workbench) -> str:
-    (baseline, other), asked = compared(bench).groups.names, bench.analysis.comparison
-    return (
-        f"Edges were compared between {other} and {baseline} ({asked.label}). Each variable's "
-        "parents were those that the calibrated adaptive lasso chose in either group or in both "
-        "together. They were fitted by least squares in each group, and the differences were "
-        "tested by Welch's statistic at a Benjamini–Hochberg false discovery rate of "
-        f"{asked.fdr:g}."
-    )
+    result, asked = outcome(bench), bench.analysis.comparison
+    baseline, *others = names(bench)
+    rate = f"at a Benjamini–Hochberg false discovery rate of {asked.fdr:g}"
+    rate += " over all comparisons" * (len(others) > 1)
+    pairs = list(zip(result.comparisons, tables(bench), strict=True))
+    sentences = [
+        f"Edges were compared between {'each of ' * (len(others) > 1)}{in_words(others)} and "
+        f"{baseline} ({asked.label}).",
+        thinning_note(bench),
+        "Each variable's parents were those that the calibrated adaptive lasso chose in either "
+        "group or in both together.",
+        *(f"{test} {rate}." for test in dict.fromkeys(map(_test_words, result.found))),
+        f"The comparison was not adjusted for {listing(result.pairing)}." * bool(result.pairing),
+        "The groups appeared to differ in depth or noise, which was not corrected and can make "
+        "false differences." * any(any(_noise_doubts(*pair)) for pair in pairs),
+        f"A group had only one {result.supposed_donor}, whose effect cannot be told from the "
+        "group's." * any(one.lone is not None for one in result.comparisons),
+    ]
+    return " ".join(filter(None, sentences))

@@ -26,7 +26,7 @@ COMMANDS = {
 # For every flag, a value that is neither the default nor the guess.
 VALUES = {
     **dict.fromkeys(["--transpose", "--compensate", "--download", "--apply-remedies"]),
-    **dict.fromkeys(["--learn-order", "--unlisted-last", "--skeleton"]),
+    **dict.fromkeys(["--learn-order", "--unlisted-last", "--skeleton", "--no-donor"]),
     **{"--samples": "sheet.csv", "--sheet": "Sheet1", "--encoding": "utf-16", "--separator": ";"},
     **{"--decimal": ",", "--header-line": 2, "--names-column": 2, "--quantity": "TPM"},
     **{"--variable-names": "id", "--keep-column": "arm", "--ignore-column": "g1"},

@@ -13,7 +13,8 @@ from dagpen.evaluation.simulation import Scenario, simulate_groups
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.problem import Problem
-from dagpen.questions.groups import differences, split_groups
+from dagpen.questions.groups.differences import differences, smallest_seen
+from dagpen.questions.groups.split import split_groups
 from dagpen.workbench import two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
@@ -154,7 +155,10 @@ def test_a_constant_variable_and_a_confounded_batch_are_named():
         ({"between": ("control", "drug")}, "no group drug"),
         ({"between": ("control", "control")}, "two different groups"),
         ({"groups": np.arange(120) < 4}, "group True is too small: it has 4 samples"),
-        ({"groups": np.arange(120) % 2, "conditions": np.arange(120) // 2}, "pairs that span"),
+        ({"between": ("control", ["treated"])}, "two different groups"),
+        ({"between": (None, "control", "treated")}, "none is the rest"),
+        ({"donor": GROUPS}, "control has 1 donor .* nothing can be concluded"),
+        ({"donor": "mouse"}, "Give donor as one label for each"),
         ({"alpha": 2}, "alpha must"),
     ],
 )
@@ -173,7 +177,9 @@ def test_the_stated_smallest_difference_is_seen_about_four_times_in_five():
         )
 
     stated = [
-        differences(Problem.of(drawn(0)), split_groups(second, None, 60)).smallest_seen(0.1)
+        smallest_seen(
+            [differences(Problem.of(drawn(0)), *split_groups(pd.Series(second), None))], 0.1
+        )
         for _ in range(30)
     ]
     for _ in range(150):

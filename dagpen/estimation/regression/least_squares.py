@@ -21,7 +21,7 @@ class Slopes(NamedTuple):
 
 
 def _regression(
-    data: Standardized, target: int, parents: Ints
+    data: Standardized, target: int, parents: Ints, uneven: bool
 ) -> tuple[Floats, Floats, int] | None:
     z, scale, samples = data
     x = z[parents]
@@ -33,6 +33,10 @@ def _regression(
     inverse, shared = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T, x @ z[target]
     slope = inverse @ shared
     error = np.sqrt(max(1 - slope @ shared, SPANNED) / freedom * np.diag(inverse))
+    if uneven:  # HC3 of MacKinnon and White
+        weights = inverse @ x
+        left = np.maximum(1 - (weights * x).sum(axis=0) - 1 / x.shape[1], SPANNED)
+        error = np.maximum(error, np.linalg.norm(weights * (z[target] - slope @ x) / left, axis=1))
     # A parent that is constant, or a blend of the others, has no slope of its own.
     unit = scale[target] / np.where(
         (vectors[:, ~kept] ** 2).sum(axis=1) < 1e-6, scale[parents], np.nan
@@ -41,8 +45,10 @@ def _regression(
 
 
 @serial_blas
-def slopes(design: Design, data: Standardized, source: Ints, target: Ints) -> Slopes:
-    """The edges are sorted by target."""
+def slopes(
+    design: Design, data: Standardized, source: Ints, target: Ints, uneven: bool = False
+) -> Slopes:
+    """The edges are sorted by target. `uneven` allows for noise that varies from row to row."""
     found = Slopes(
         np.full(len(source), np.nan), np.full(len(source), np.nan), np.zeros(len(source), np.int64)
     )
@@ -53,7 +59,7 @@ def slopes(design: Design, data: Standardized, source: Ints, target: Ints) -> Sl
             slice(first, first + size),
             design.own_data(position) if position in design.intervened else data,
         )
-        if own and (result := _regression(own, position, source[edges])):
+        if own and (result := _regression(own, position, source[edges], uneven)):
             found.estimate[edges], found.error[edges], found.freedom[edges] = result
     return found
 

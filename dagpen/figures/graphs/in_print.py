@@ -246,8 +246,8 @@ def _cautions(scene: Scene, kind: str, font: float) -> list[str]:
 def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int = DPI) -> Drawing:
     """The scene as "svg", "pdf" or "png". In a narrow figure the panels are stacked."""
     file, width, count = io.BytesIO(), width_mm * POINTS_PER_MM, len(scene.panels)
-    across = count if width_mm >= SIDE_BY_SIDE_FROM_MM else 1
-    down, panel_width, title_row = count // across, width / across, _TITLE_ROW * (count > 1)
+    across = (2 if count == 4 else min(count, 3)) if width_mm >= SIDE_BY_SIDE_FROM_MM else 1
+    down, panel_width, title_row = -(-count // across), width / across, _TITLE_ROW * (count > 1)
     roomy = panel_width > 400 and len(scene.view.places) <= READABLE_NODES
     scale = (10 if roomy else 8 if across < 3 else 7) / FONT
     pixels, tallest = panel_width / scale, TALLEST_MM * POINTS_PER_MM / down / scale

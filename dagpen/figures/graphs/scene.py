@@ -15,7 +15,7 @@ from dagpen.model.appearance import AUTOMATIC
 from dagpen.model.network import RESTS_ON, sign_of, strongest_first
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
-from dagpen.questions.groups import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
+from dagpen.questions.groups.differences import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
 from dagpen.text import count
 
 READABLE_NODES = 26
@@ -149,7 +149,7 @@ class Scene:
         return [head for head in HEADS if head in used]
 
 
-def _first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Hashable]:
+def first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Hashable]:
     names: set[Hashable] = set()
     for pair in pairs:
         if len(names.union(pair)) > most:
@@ -198,7 +198,7 @@ def choose_view(
     else:
         touching = _touching(edges, around)
         pairs = zip(touching.source.tolist(), touching.target.tolist(), strict=True)
-        shown = _first_names(pairs, most) or set(names[:most] if around is None else [around])
+        shown = first_names(pairs, most) or set(names[:most] if around is None else [around])
     among = edges[edges.source.isin(shown) & edges.target.isin(shown)]
     places, rows = place(restricted(tiers, shown), among, layout, around)
     return view_at(places, rows, tiers, edges, around)

@@ -1,9 +1,9 @@
-"""Two groups' networks on one layout, their differences, and the data behind one edge."""
+"""A group's network beside the baseline's, their differences, and the data behind one edge."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -14,61 +14,120 @@ from dagpen.figures.graphs.scene import (
     Line,
     Panel,
     Scene,
+    View,
     choose_view,
+    first_names,
     head_of,
     line_width,
 )
 from dagpen.figures.plots.charts import framed, plain, points_with_line
 from dagpen.model.prior import Tiers
-from dagpen.questions.groups import LOST, UNCHANGED, UNTESTED, Differences
+from dagpen.model.tier_edits import restricted
+from dagpen.questions.groups.differences import LOST, UNCHANGED, UNTESTED, Differences, differing
+from dagpen.text import count
 
-READABLE_IN_A_THIRD = 18
+READABLE_IN_A_THIRD, READABLE_IN_A_HALF, READABLE_ALONE = 18, 30, 110  # variables
+MOST_DIFFERENCES = 150  # in one panel
+
+
+def _ends(edges: pd.DataFrame) -> list[tuple[Hashable, Hashable]]:
+    return list(zip(edges.source.tolist(), edges.target.tolist(), strict=True))
+
+
+def _clearest_first(edges: pd.DataFrame) -> pd.DataFrame:
+    edges = edges[edges.change != UNTESTED].sort_values(["q_value", "p_value"], kind="stable")
+    return edges.assign(weight=range(len(edges), 0, -1))
+
+
+def _fitting(edges: pd.DataFrame, most: int) -> pd.DataFrame:
+    """The leading edges, as far as they join at most so many variables."""
+    names = list(first_names(_ends(edges), most))
+    return edges[(edges.source.isin(names) & edges.target.isin(names)).cummin()]
+
+
+def _view_of_differences(tiers: Tiers, drawn: pd.DataFrame, counted: int) -> View:
+    names = {name for ends in _ends(drawn) for name in ends}
+    view = choose_view(restricted(tiers, names), drawn, most=len(names))
+    which = f"the {len(drawn):,} clearest of" if len(drawn) < counted else "all"
+    return replace(view, description=f"{which} {count(counted, 'difference')}")
+
+
+def _tooltip(found: Differences, edge: dict[Hashable, Any]) -> str:
+    effects = zip(found.groups.names, (edge["effect_1"], edge["effect_2"]), strict=True)
+    return "\n".join(
+        [
+            f"{edge['source']} → {edge['target']}: {edge['change']}",
+            *(f"{name}: {effect:+.3g}" for name, effect in effects),
+            f"q = {edge['q_value']:.2g}",
+        ]
+    )
+
+
+def _group_panel(found: Differences, side: int, edges: pd.DataFrame) -> Panel:
+    lines, clear = [], found.clear[side]
+    for at, edge in reversed(edges.to_dict("index").items()):
+        effect = edge[f"effect_{side + 1}"]
+        style = ("negative" if effect < 0 else "positive") if clear[at] else "unclear"
+        head, width = head_of(effect * clear[at]), line_width(effect * found.unit[at])
+        lines.append(
+            Line(edge["source"], edge["target"], style, head, width, _tooltip(found, edge))
+        )
+    return Panel(found.groups.names[side], lines)
+
+
+def _difference_panel(found: Differences, title: str, edges: pd.DataFrame, widest: float) -> Panel:
+    lines = []
+    for at, edge in reversed(edges.to_dict("index").items()):
+        change, before, after = edge["change"], edge["effect_1"], edge["effect_2"]
+        size = min(abs(edge["difference"] * found.unit[at]), 1)
+        width = 1.0 if change == UNCHANGED else widest * (0.4 + 0.6 * size)
+        head = head_of({LOST: before, UNCHANGED: before + after}.get(change, after))
+        lines.append(
+            Line(edge["source"], edge["target"], change, head, width, _tooltip(found, edge))
+        )
+    return Panel(title, lines)
+
+
+def _title(found: Differences) -> str:
+    return "{1} against {0}".format(*found.groups.names)
 
 
 def groups_scene(found: Differences, table: pd.DataFrame, tiers: Tiers) -> Scene:
-    """`table` has the most different first, and those are the edges that a large network shows."""
-    table = table[table.change != UNTESTED]
-    view = choose_view(
-        tiers, table.assign(weight=np.arange(len(table), 0, -1)), most=READABLE_IN_A_THIRD
-    )
+    """Both networks beside their differences, unless those need the whole width."""
+    edges = _clearest_first(table)
+    changed = differing(edges)
+    if len(_fitting(changed, READABLE_IN_A_THIRD)) < len(changed):
+        drawn = _fitting(changed, READABLE_ALONE).head(MOST_DIFFERENCES)
+        panel = _difference_panel(found, f"What differs in {_title(found)}", drawn, 3)
+        return Scene(_view_of_differences(tiers, drawn, len(changed)), [panel], by_weight=False)
+    view = choose_view(tiers, edges, most=READABLE_IN_A_THIRD)
+    if view.description and len(changed):
+        among = f"among {len(view.places)} of {sum(map(len, tiers)):,} variables"
+        view = replace(view, description=f"every difference ({len(changed)}), {among}")
     view = replace(view, description=view.description.replace("strongest", "most different"))
-    panels = [Panel(name, []) for name in (*found.groups.names, "What differs")]
-    clear = found.clear
-    for at, edge in reversed(view.within(table).to_dict("index").items()):
-        source, target, effects = (
-            edge["source"],
-            edge["target"],
-            (edge["effect_1"], edge["effect_2"]),
-        )
-        tooltip = "\n".join(
-            [
-                f"{source} → {target}: {edge['change']}",
-                *(
-                    f"{name}: {effect:+.3g}"
-                    for name, effect in zip(found.groups.names, effects, strict=True)
-                ),
-                f"q = {edge['q_value']:.2g}",
-            ]
-        )
-        for panel, effect, there in zip(panels[:2], effects, clear, strict=True):
-            style = ("negative" if effect < 0 else "positive") if there[at] else "unclear"
-            width = line_width(effect * found.unit[at])
-            panel.lines.append(
-                Line(source, target, style, head_of(effect * there[at]), width, tooltip)
-            )
-        width = (
-            1.0
-            if edge["change"] == UNCHANGED
-            else 2 + 3 * min(abs(edge["difference"] * found.unit[at]), 1)
-        )
-        shown = (
-            effects[0]
-            if edge["change"] == LOST
-            else effects[1]
-            if edge["change"] != UNCHANGED
-            else sum(effects)
-        )
-        panels[2].lines.append(Line(source, target, edge["change"], head_of(shown), width, tooltip))
+    shown = view.within(edges)
+    panels = [_group_panel(found, side, shown) for side in (0, 1)]
+    panels.append(_difference_panel(found, "What differs", shown, 5))
+    return Scene(view, panels, by_weight=False)
+
+
+def overview_scene(
+    comparisons: Sequence[Differences], tables: Sequence[pd.DataFrame], tiers: Tiers
+) -> Scene:
+    """A panel for each group with only its differences, on one layout."""
+    edges = _clearest_first(pd.concat([one.assign(panel=n) for n, one in enumerate(tables)]))
+    changed = differing(edges)
+    drawn = _fitting(changed, READABLE_IN_A_HALF if len(tables) in (2, 4) else READABLE_IN_A_THIRD)
+    if len(changed):
+        view = _view_of_differences(tiers, drawn, len(changed))
+    else:
+        view = choose_view(tiers, edges, most=READABLE_IN_A_THIRD)
+        view = replace(view, description="no edges, since none differs")
+    panels = []
+    for number, (found, table) in enumerate(zip(comparisons, tables, strict=True)):
+        own, counted = drawn[drawn.panel == number], len(differing(table))
+        share = f"{len(own)} of " * (len(own) < counted) + f"{counted:,}"
+        panels.append(_difference_panel(found, f"{_title(found)} ({share})", own, 4))
     return Scene(view, panels, by_weight=False)
 
 

@@ -1,0 +1,37 @@
+"""The choice of groups on Compare, and its question about donors."""
+
+import pytest
+from test_pages import opened
+
+from dagpen.evaluation.grouped_data import from_donors
+from dagpen.model.analysis import Analysis
+from dagpen.ui.visit.state import Visit
+
+
+def comparing():
+    grouped = from_donors(0, {"drug": range(3), "control": range(3, 6), "more": range(6, 9)}, 30)
+    analysis = Analysis("test", grouped.table).comparing(of_groups=True)
+    app = opened("Compare", Visit({"own": analysis}, "own"))
+    return app.selectbox("groups_label").select("arm").run()
+
+
+def texts(app):
+    return " ".join(part.proto.body for part in app.get("html"))
+
+
+def test_each_group_meets_the_controls_until_another_baseline_is_chosen():
+    app = comparing()
+    assert app.multiselect("groups_group").value == ["drug", "more"]
+    assert "over all 2 comparisons" in texts(app)
+    app.selectbox("groups_baseline").select("drug").run()
+    assert app.multiselect("groups_group").value == ["control", "more"]
+    assert "In the rest" in texts(app.multiselect("groups_group").set_value([]).run())
+
+
+@pytest.mark.parametrize("answer", ["Yes", "No"])
+def test_one_click_settles_the_question_about_donors(answer):
+    app = comparing()
+    assert texts(app).count("come from one donor") == 1
+    next(one for one in app.button if one.label.startswith(f"{answer}, ")).click().run()
+    assert "come from one donor" not in texts(app)
+    assert ("of 3 donors" in texts(app)) == (answer == "Yes")
