@@ -145,19 +145,19 @@ def _compared(
     counts: thinning.Counts | None,
 ) -> Compared:
     donors, groups, lone = _with_donors(label, chosen, prepared.protocol.donor is not None)
-    logged, shares = prepared.how.transform != "none", None
+    detection, shares = noise.detection(prepared.data), None
     tables, kept, detected, unequal = iter([prepared]), None, None, frozenset[Hashable]()
     if counts is not None:
         shares = thinning.shares_to_keep(counts, groups.rows)
-        unequal = noise.unequally_counted(counts, groups, shares, logged)
+        unequal = noise.unequally_counted(counts, groups, shares, prepared.how.transform != "none")
     if counts is not None and shares is not None:
         kept = _kept(counts, shares, groups)
         tables = map(partial(thinning.thinned, prepared, counts, shares), range(THINNINGS))
-    elif counts is None or not counts.whole:
-        detected = noise.unequal_detection(prepared.data, groups)
+    elif detection is not None and (counts is None or not counts.whole):
+        detected = noise.unequal_detection(detection, groups)
     problems = map(partial(_problem_of, bench), tables)
-    noisy = counts is not None and (kept is not None or not logged)
-    found = differences(next(problems), groups, donors, noisy, problems, bench.workers)
+    counted = counts is not None or detection is not None
+    found = differences(next(problems), groups, donors, counted, problems, bench.workers)
     unnamed = sum(map(len, chosen.rows)) - sum(map(len, groups.rows))
     return Compared(found, kept, detected, unequal, unnamed, lone)
 

@@ -26,6 +26,7 @@ from dagpen.workbench.recipe import python_lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning", "error::RuntimeWarning")
 LOGGED = {"normalize": "depth", "transform": "log1p"}
+PBMC = Path(__file__).parents[3] / "shared/data/real/pbmc.h5ad"
 PAIRED = {"a": range(4), "b": range(4)}
 THREE_EACH = from_donors(0, nested(3, 3), 100, vanished=10)
 
@@ -205,6 +206,18 @@ def test_a_third_of_the_depth_is_no_difference(how):
     assert sum(bool(found(shallow(seed))) for seed in range(4)) <= 1
     grouped = shallow(0, vanished=10, rows=800)
     assert len(found(grouped) & pairs(grouped.vanished)) >= 8
+
+
+@pytest.mark.skipif(not PBMC.exists(), reason="needs pbmc.h5ad")
+@pytest.mark.parametrize("depth", [1, 1 / 3])
+def test_random_halves_of_real_cells_do_not_differ(depth):
+    table, alarms = dagpen.read_table(PBMC, quantity="counts"), 0
+    for rng in map(np.random.default_rng, range(3)):
+        half = rng.random(len(table.data)) < 0.5
+        data = rng.binomial(table.data.astype(int), np.where(half, depth, 1)[:, None])
+        prepared = dagpen.prepare(data, **LOGGED, most_variable=100)
+        alarms += bool(passed(dagpen.compare_groups(prepared, groups=half)))
+    assert alarms <= 1
 
 
 def test_depth_and_donors_together():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from dagpen.estimation.arrays import Floats
+from dagpen.estimation.arrays import Floats, Mask
 from dagpen.questions.groups.differences import Differences
 from dagpen.questions.groups.split import Groups
 from dagpen.tables.measured import MOST_COLUMNS, evenly
@@ -17,19 +17,25 @@ NEARLY_ALL, UNLIKELY = 0.8, 0.005
 FOLD, MANY_COUNTS = 1.5, 50
 
 
-def unequal_detection(data: pd.DataFrame, groups: Groups) -> list[float] | None:
-    """Each group's share of values above their variable's floor, if most variables lean one way."""
+def detection(data: pd.DataFrame) -> Mask | None:
+    """Which values are above their variable's floor, in the variables that often lie on it.
+
+    None if few do. Otherwise the values were probably counts once.
+    """
     values = data.iloc[:, evenly(data.shape[1], MOST_COLUMNS)].to_numpy()
     above = values > values.min(axis=0)
     floored = (~above).sum(axis=0) > max(OFTEN_UNDETECTED * len(above), 2)
-    if floored.sum() < max(3, 0.2 * len(floored)):
-        return None
-    first, second = (above[np.ix_(rows, floored)] for rows in groups.rows)
+    return above[:, floored] if floored.sum() >= max(3, 0.2 * len(floored)) else None
+
+
+def unequal_detection(detected: Mask, groups: Groups) -> list[float] | None:
+    """Each group's share of detected values, if most variables lean one way."""
+    first, second = (detected[rows] for rows in groups.rows)
     gap = abs(np.median(first.mean(axis=0) - second.mean(axis=0)))
     error = np.sqrt(sum(one.mean(axis=1).var() / len(one) for one in (first, second)))
     if gap < max(GAP_IN_DETECTION, BEYOND_CHANCE * error):
         return None
-    return [float(above[rows].mean()) for rows in groups.rows]
+    return [float(first.mean()), float(second.mean())]
 
 
 def flatter_group(found: Differences) -> tuple[str, int, int] | None:
