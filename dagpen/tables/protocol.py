@@ -28,6 +28,7 @@ class Protocol:
     treatments: tuple[Hashable, ...] = ()
     sampling_time: Hashable | None = None  # a time at which other individuals were measured
     labels: tuple[Hashable, ...] = ()  # further columns that are no variables
+    measured: tuple[Hashable, ...] = ()  # variables, although they are named like labels
 
     def __post_init__(self) -> None:
         if self.values not in (None, *VALUE_KINDS):
@@ -65,6 +66,6 @@ class Protocol:
         }
         if self.intervention_column == column:
             changes |= {"intervention_column": None, "interventions": ()}
-        for name in ("treatments", "labels"):
+        for name in ("treatments", "labels", "measured"):
             changes[name] = tuple(other for other in getattr(self, name) if other != column)
         return replace(self, **changes)
