@@ -8,7 +8,7 @@ from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.draft import IGNORED_ROLE, STRUCTURAL_ROLES
 from dagpen.io.tables.kinds import option_name
 from dagpen.tables.reading import Reading
-from dagpen.tables.table import MOST_NAMED, Table
+from dagpen.tables.table import MOST_NAMED
 from dagpen.text import listing, listing_with_near_matches
 
 
@@ -27,9 +27,10 @@ def _without(read: Read, names: Collection[str]) -> Read:
     if not (rows := ~data.index.isin(gone)).all():
         data, labels = data[rows], labels[rows]
     recorded = tuple(dict.fromkeys([*(read.reading.ignore_columns or ()), *gone]))
+    notes = (*read.table.notes, f"Left out as you asked: {listing(gone)}.")
     return replace(
         read,
-        table=Table(data, labels, (*read.table.notes, f"Left out as you asked: {listing(gone)}.")),
+        table=replace(read.table, data=data, labels=labels, notes=notes),
         reading=replace(read.reading, ignore_columns=recorded),
         roles={**read.roles, **dict.fromkeys(gone, IGNORED_ROLE)},
     )
