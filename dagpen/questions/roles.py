@@ -10,27 +10,38 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.tables.covariates import as_quantity
+from dagpen.tables.protocol import ON_PURPOSE
+from dagpen.tables.sparse_frames import dense_frame
 from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems
 from dagpen.tables.time_points import as_times
 
-MOST_REPEATS, FEWEST_TIMES, MOST_LEVELS = 10, 3, 5000
+MOST_REPEATS, FEWEST_SPECIMENS, FEWEST_TIMES, MOST_LEVELS, MOST_CODES = 10, 8, 3, 5000, 50
 PANEL, AT_EACH_END = 200, 12  # of more variables, only the outer ones can be labels
+TARGETS_TRIED = 30
 COUNTER = "counter"  # numbers the rows within something else, and has no role of its own
-# The first that fits a heading wins.
+# The one that fits last in a heading wins, as in "mouse strain"; of those, the first here.
 _WORDS = {
     "time": r"time|time ?point|pseudotime|day|hour|hr|minute|week|hpi|dpi|hpf|dpf|zt",
-    "batch": r"batch|plate|lane|run|date|flow ?cell|chip|slide|gel|operator|site|project|study|"
+    "batch": r"batch|plate|lane|run|date|flow ?cell|chip|slide|gel|operator|project|study|"
     r"experiment|plex",
     "specimen": r"specimen|bio(logical)? ?(rep|replicate|sample)|extract|lysate|library",
     COUNTER: r"(tech(nical)? ?)?(rep|replicate|repeat)|injection|well",
     "donor": r"donor|patient|subject|individual|participant|mouse|mice|rat|animal|embryo|series",
-    "perturbation": r"perturbation|perturbed|knock ?(down|out)|kd|ko|s[hig] ?rna|g ?rna|guide",
-    "treatment": r"treatment|condition|group|genotype|dose|drug|stimulus|stimulation|strain|diet",
+    "perturbation": r"perturbation|perturbed|knock ?(down|out)|kd|ko|s[hig] ?rna|g ?rna|guide|"
+    r"target|crispr[ai]?",
+    "treatment": r"treatment|condition|group|genotype|dose|drug|stimulus|stimulation|strain|diet|"
+    r"sex|gender|tissue|type|status|stage|cluster",
     "sample": r"sample",
 }
 _BESIDE = r"( (id|name|no|nr|number|s|sec|min|h|hr|hrs|hours|d|days))?"
-_BEFORE_A_TARGET = re.compile(r"^(si|sh|sg|del|kd|ko|oe|Δ)", re.IGNORECASE)
+_LIKE_A_GENE = re.compile(r"\w{1,4}|minute", re.IGNORECASE)  # run, rep, Hrs and hpf are genes
+_BEFORE_A_TARGET = re.compile(r"^(si|sh|sg|del|kd|ko|oe|Δ)")  # SIX1 and Shc1 are whole names
 _AFTER_A_TARGET = re.compile(r"(kd|ko|oe|Δ)$", re.IGNORECASE)
+_PERTURBED = re.compile(
+    r"(?<![A-Za-z])(si|sh|sg)[-_ ]?[A-Z]|K[DO](?![A-Za-z])|Δ|-/-|"
+    r"(?i:(?<![a-z])(k[do]|oe|s[hig]rna)(?![a-z])|knock|crispr)"
+)
+_INTACT = re.compile(r"\+/\+|(?<![a-z])(wt|wild)(?![a-z])", re.IGNORECASE)
 
 
 def _as_words(name: Hashable) -> str:
@@ -40,11 +51,12 @@ def _as_words(name: Hashable) -> str:
 
 def named_as(name: Hashable, whole: bool = False) -> str | None:
     """What a heading says. With `whole` it must say nothing else, or it could be a gene's."""
-    words = _as_words(name)
+    words, ends = _as_words(name), {}
     for role, pattern in _WORDS.items():
-        if re.search(rf"^({pattern})s?{_BESIDE}$" if whole else rf"\b({pattern})s?\b", words):
-            return role
-    return None
+        sought = rf"^({pattern})s?{_BESIDE}$" if whole else rf".*\b({pattern})s?\b"
+        if found := re.match(sought, words):
+            ends[role] = found.end()
+    return max(ends, key=ends.__getitem__, default=None)
 
 
 def _readings(text: str) -> Iterator[str]:
@@ -60,12 +72,14 @@ def _readings(text: str) -> Iterator[str]:
 def targets_of(values: Iterable[str], variables: Iterable[Hashable]) -> list[tuple[str, Any]]:
     """Each value with the variables that it names, as siSTAT1, STAT1_g2 and "KO of stat1" do."""
     spelled = {str(name): name for name in variables}
-    known = {text.casefold(): name for text, name in spelled.items()} | spelled
+    # A guide's number, as in g2, must not be taken for a variable G2.
+    known = {text.casefold(): name for text, name in spelled.items() if len(text) > 2} | spelled
     pairs: dict[tuple[str, Any], None] = {}
     for value in values:
+        if value not in known and _INTACT.search(value):
+            continue
         for part in [value] if value in known else re.split(r"[+,;&|]", value):
             readings = list(_readings(part.strip()))
-            # A guide's number, as in g2, must not be taken for a variable G2.
             forms = [*readings, *(text.casefold() for text in readings if len(text) > 2)]
             if (form := next((form for form in forms if form in known), None)) is not None:
                 pairs[value, known[form]] = None
@@ -80,17 +94,31 @@ def times_in(label: pd.Series) -> np.ndarray | None:
     return None
 
 
+def _is_laid_out(numbers: pd.Series, timed: bool) -> bool:
+    """Whether they follow a plan, as no measurement does: in order, or each about as often."""
+    sizes = numbers.value_counts()
+    if len(sizes) < (FEWEST_TIMES if timed else 2):
+        return False
+    codes = timed or (numbers.min() >= 1 and (numbers % 1 == 0).all())
+    even = sizes.min() >= max(2, sizes.max() - 1)
+    return bool(codes and (even or numbers.is_monotonic_increasing))
+
+
+def _is_label(name: Hashable, table: Table) -> bool:
+    if len(str(name)) <= 2 or (role := named_as(name, whole=True)) is None:
+        return False
+    numbers = dense_frame(table.data[[name]])[name]
+    if _LIKE_A_GENE.fullmatch(str(name)) and _as_words(name) not in ("time", "day", "days", "dose"):
+        return _is_laid_out(numbers, role == "time")
+    numbering = role in ("sample", "donor", "specimen", COUNTER) and (numbers % 1 == 0).all()
+    return bool(role == "time" or numbering or as_quantity(numbers) is None)
+
+
 def _numbered_labels(table: Table) -> list[Hashable]:
     names = table.data.columns
     if len(names) > PANEL:
         names = names[[*range(AT_EACH_END), *range(-AT_EACH_END, 0)]]
-    found = []
-    for name in names:
-        if len(str(name)) > 2 and (role := named_as(name, whole=True)):
-            label = label_column(table, name)
-            numbering = role in ("sample", "donor") and (table.data[name] % 1 == 0).all()
-            found += [name] * bool(role == "time" or numbering or as_quantity(label) is None)
-    return found
+    return [name for name in names if _is_label(name, table)]
 
 
 def candidates(table: Table) -> dict[Hashable, pd.Series]:
@@ -102,39 +130,90 @@ def candidates(table: Table) -> dict[Hashable, pd.Series]:
     return found
 
 
-def _name_variables(values: list[str], table: Table, said: bool) -> bool:
-    if len(values) > MOST_LEVELS:
+def _are_lowered(pairs: list[tuple[str, Any]], label: pd.Series, table: Table) -> bool:
+    """A knock-down lowers the variable that it names. A stimulus or a cell type raises it."""
+    texts, lowered = label.astype(str), []
+    for value, variable in pairs[:TARGETS_TRIED]:
+        numbers, hit = dense_frame(table.data[[variable]])[variable], (texts == value).to_numpy()
+        error = numbers.std() / np.sqrt(hit.sum())
+        lowered.append(numbers[hit].mean() < numbers[~hit].mean() - 1.5 * error)
+    return bool(np.mean(lowered) >= 0.6)
+
+
+def _are_perturbations(values: list[str], label: pd.Series, table: Table, said: bool) -> bool:
+    """Naming variables is not enough, since stimuli and cell types do that too."""
+    if len(values) > MOST_LEVELS or not (pairs := targets_of(values, table.data.columns)):
         return False
-    naming = len({value for value, _ in targets_of(values, table.data.columns)})
-    return naming >= 1 if said else naming >= max(2, 0.6 * len(values))
+    naming = {value for value, _ in pairs}
+    if said or all(_PERTURBED.search(value) for value in naming):
+        return True
+    return len(naming) >= max(2, 0.6 * len(values)) and _are_lowered(pairs, label, table)
 
 
 def _role(name: Hashable, label: pd.Series, table: Table) -> str:
-    said, rows, groups = named_as(name), len(label), label.nunique()
-    values = label.dropna().astype(str).unique().tolist()
-    durations = all(re.fullmatch(r"0|[\d.]+ ?(s|sec|min|h|hrs?|d|days?)", v) for v in values)
-    if (said == "time" or durations) and times_in(label) is not None:
-        return "time"
-    if groups < 2 or as_quantity(label) is not None:
+    said, rows, groups = None if name == NAME_STEM else named_as(name), len(label), label.nunique()
+    if groups < 2:
         return "nothing"
-    if _name_variables(values, table, said == "perturbation"):
+    values = label.drop_duplicates().dropna().astype(str).tolist()
+    quantity = as_quantity(label) is not None
+    durations = all(re.fullmatch(r"0|[\d.]+ ?(s|sec|min|h|hrs?|d|days?)", v) for v in values)
+    # A survival time is no time of sampling, and shows it by being each sample's own.
+    timed = said == "time" and (named_as(name, whole=True) == "time" or not quantity)
+    if (timed or durations) and times_in(label) is not None:
+        return "time"
+    if quantity:
+        return "nothing"
+    numbers = pd.to_numeric(pd.Series(values), errors="coerce").notna().all()
+    if not numbers and _are_perturbations(values, label, table, said == "perturbation"):
         return "perturbation"
     if groups > 0.9 * rows:
-        return "nothing"
+        return COUNTER if said == COUNTER else "nothing"
     if said in ("sample", "specimen"):
-        return "specimen" if rows / groups <= MOST_REPEATS else "donor"
-    return said if said in ("batch", "donor", COUNTER) else "treatment"
+        return "specimen"
+    if said in ("batch", "donor", COUNTER):
+        return said
+    return "nothing" if numbers and groups > MOST_CODES else "treatment"
+
+
+def _combinations(*labels: pd.Series) -> int:
+    return len(pd.MultiIndex.from_arrays([pd.factorize(label)[0] for label in labels]).unique())
+
+
+def _within_design(
+    name: Hashable, roles: dict[Hashable, str], labels: dict[Hashable, pd.Series]
+) -> str:
+    """A label's role, given how its values cross those of the others."""
+    role, label = roles[name], labels[name]
+    design = [labels[other] for other in roles if roles[other] in ON_PURPOSE]
+    if role == "batch":  # one that only repeats a treatment would take the treatment out
+        twins = (other for other in design if other.nunique() == label.nunique())
+        return "nothing" if any(_combinations(label, t) == label.nunique() for t in twins) else role
+    if role not in ("specimen", "donor"):
+        return role
+    donors = [labels[other] for other in roles if roles[other] == "donor"]
+    specimens = _combinations(label, *design, *donors)
+    repeated = specimens >= FEWEST_SPECIMENS and 1 < len(label) / specimens <= MOST_REPEATS
+    if role == "donor":
+        numbered = COUNTER in roles.values() and "specimen" not in roles.values()
+        return "specimen" if repeated and numbered else role
+    if repeated:
+        return role
+    if named_as(name) == "specimen" and len(label) == specimens:
+        return "nothing"
+    few = specimens < FEWEST_SPECIMENS and len(label) <= PANEL
+    return "treatment" if few else "donor"
 
 
 def proposed(table: Table) -> dict[Hashable, str]:
     """One of `ROLES` for each of the `candidates`. A label in doubt is taken for a treatment,
     since that is never taken out without evidence."""
     labels = candidates(table)
-    roles = {name: _role(name, label, table) for name, label in labels.items()}
+    alone = {name: _role(name, label, table) for name, label in labels.items()}
+    roles = {name: _within_design(name, alone, labels) for name in labels}
     for single in ("specimen", "donor", "time", "perturbation"):
         rivals = [name for name in roles if roles[name] == single]
-        rivals.sort(key=lambda name: (named_as(name) is None, -labels[name].nunique()))
-        roles |= dict.fromkeys(rivals[1:], "nothing" if single == "specimen" else "treatment")
+        rivals.sort(key=lambda name: (named_as(name) != single, -labels[name].nunique()))
+        roles |= dict.fromkeys(rivals[1:], "treatment" if single in ON_PURPOSE else "nothing")
     return {name: "nothing" if role == COUNTER else role for name, role in roles.items()}
 
 
