@@ -59,7 +59,12 @@ _CONTROLS = {
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload",
     "--variables": "under Prepare on the Data page",
-}
+    "--adjust-for": "under Prepare on the Data page",
+    "--values": "under “What was measured?” on the Data page",
+} | dict.fromkeys(
+    ("--specimen", "--donor", "--treatment", "--intervention-column", "--time-column"),
+    "under “What is each label?” on the Data page",
+)
 _READING_CONTROLS = {
     "--keep-column": "What each column became",
     "--ignore-column": "What each column became",

@@ -1,7 +1,7 @@
 """A table of measurements."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -84,3 +84,8 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
     columns = [*table.labels.columns, *table.data.columns]
     known = f" The labels are {listing(table.labels.columns)}." * bool(table.labels.shape[1])
     raise DagpenError(f"There is no column {listing_with_near_matches([name], columns)}.{known}")
+
+
+def label_frame(table: Table, names: Iterable[Hashable]) -> pd.DataFrame:
+    """Each `label_column`, indexed by the rows' places."""
+    return pd.DataFrame({name: label_column(table, name).to_numpy() for name in names})

@@ -11,7 +11,8 @@ from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis, Comparison, Protocol
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.sparse_frames import is_sparse, to_matrix
-from dagpen.tables.table import Table, sample_names
+from dagpen.tables.specimens import specimen_names
+from dagpen.tables.table import NAME_STEM, Table, label_frame, name_stems, sample_names
 from dagpen.text import in_words, listing
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.memo import Memo
@@ -29,6 +30,10 @@ _STEP_NAMES = {
     "covariates": "the adjustment for covariates",
     "hidden_factors": "the removal of hidden factors",
 }
+_NAMING_COLUMNS = (
+    *("time_column", "series_column", "intervention_column", "sampling_time"),
+    *("specimen", "donor", "treatments", "labels", "measured"),
+)
 
 
 def same_numbers(one: Table, other: Table) -> bool:
@@ -76,7 +81,7 @@ def _renamed(
             drop_samples=tuple(samples.get(name, name) for name in how.drop_samples),
         ),
         protocol=replace(
-            within(protocol, "time_column", "series_column", "intervention_column"),
+            within(protocol, *_NAMING_COLUMNS),
             interventions=tuple((label, new(name)) for label, name in protocol.interventions),
         ),
         questions=within(analysis.questions, "source", "regulator"),
@@ -88,10 +93,19 @@ def _renamed(
     )
 
 
+def _samples_and_specimens(analysis: Analysis) -> set[str]:
+    table, protocol = analysis.table, analysis.protocol
+    samples = sample_names(table)
+    if protocol.specimen is None:
+        return set(samples)
+    return {*samples, *specimen_names(label_frame(table, protocol.columns), protocol, samples)}
+
+
 def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
     """Prior knowledge may name what is absent, and the network's cautions then say so."""
     table, how, protocol = analysis.table, analysis.preparation, analysis.protocol
     columns = {*table.data.columns, *table.labels.columns, DEPTH, None}
+    columns |= {NAME_STEM} if name_stems(table) is not None else set()
     lost = []
 
     def present(names: tuple[Any, ...], among: set[Any], what: str) -> tuple[Any, ...]:
@@ -103,7 +117,6 @@ def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
     filters = present(tuple(name for name, _ in how.keep_rows), columns, "choosing rows by")
     analysis = analysis.preparing(
         variables=present(how.variables or (), set(table.data.columns), "choosing") or None,
-        drop_samples=present(how.drop_samples, set(sample_names(table)), "leaving out"),
         keep_rows=tuple(rule for rule in how.keep_rows if rule[0] in filters),
         condition=how.condition if how.condition in adjusted else None,
         covariates=tuple(name for name in how.covariates if name in adjusted),
@@ -113,6 +126,12 @@ def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
         analysis = analysis.following(time_column=None, series_column=None)
     if not present((protocol.intervention_column,), columns, "the interventions in"):
         analysis = analysis.following(intervention_column=None, interventions=())
+    answered = (*analysis.protocol.columns, *protocol.measured)
+    for name in set(answered) - set(present(answered, columns, "what you said of")):
+        analysis = replace(analysis, protocol=analysis.protocol.without(name))
+    if how.drop_samples:
+        left_out = present(how.drop_samples, _samples_and_specimens(analysis), "leaving out")
+        analysis = analysis.preparing(drop_samples=left_out)
     if not present((analysis.comparison.label,), columns, "the comparison by"):
         analysis = analysis.comparing(label=None, baseline=None, group=None, more_groups=())
     return analysis, lost
@@ -125,8 +144,10 @@ def _choices(analysis: Analysis) -> Iterator[tuple[str, Callable[[Analysis], Ana
         if getattr(analysis.preparation, field.name) != default[field.name]:
             name = _STEP_NAMES.get(field.name, f"the {field.name.replace('_', ' ')}")
             yield name, partial(Analysis.preparing, **default)
+    if analysis.protocol.specimen is not None:
+        yield "merging the repeats", partial(Analysis.following, specimen=None)
     if analysis.protocol != Protocol():
-        yield "the time course or interventions", partial(replace, protocol=Protocol())
+        yield "your answers about the experiment", partial(replace, protocol=Protocol())
     if analysis.comparison.label is not None:
         yield "the comparison of groups", partial(replace, comparison=Comparison())
 
@@ -175,6 +196,8 @@ def carried_over(earlier: Analysis, new: Analysis, memo: Memo) -> tuple[Analysis
         earlier = replace(earlier, knowledge=new.knowledge, skeleton=new.skeleton)
         earlier = earlier.asking(source=None, regulator=None).comparing(path_target=None)
         earlier = earlier.showing(around=None, arrangements=())
+    if table.value_kind not in (None, before.value_kind, earlier.protocol.values):
+        earlier = earlier.following(values=None)  # another quantity was read
     analysis, lost = _without_absent_names(
         replace(
             earlier,

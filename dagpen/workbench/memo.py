@@ -24,6 +24,12 @@ class Memo:
         self._stages[stage] = [(key, value), *entries]
         return value
 
+    def copy(self) -> "Memo":
+        """It starts with the same results, and what it then computes displaces none of these."""
+        other = Memo()
+        other._stages = dict(self._stages)
+        return other
+
     def forget(self, stage: str) -> None:
         self._stages.pop(stage, None)
 

@@ -140,6 +140,15 @@ class Visit:
         self.page.get_by_role(role, name=name, exact=role != "button").first.click()
         return self.settle()
 
+    def remedy(self):
+        """Apply the recommended remedies, once the dialog has said what they do."""
+        self.click("Apply the recommended remedies").page.get_by_text("Afterwards:").wait_for()
+        promised = self.settle().page.get_by_text("Afterwards:").inner_text()
+        self.page.locator(".st-key-apply_remedy button").first.click()
+        self.page.get_by_role("dialog").wait_for(state="detached")
+        self.settle()
+        return int(promised.split()[1].replace(",", ""))
+
     def toggle(self, label):
         self.page.get_by_text(label, exact=True).click()
         return self.settle()

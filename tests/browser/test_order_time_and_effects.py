@@ -36,7 +36,8 @@ def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
 
 def test_a_time_course(new_visit, tmp_path):
     visit = new_visit("simulation_lab").finish().toggle("Simulate a time course instead")
-    visit.click("Use this time course").go("Data").enter("max_lag", 1)
+    visit.click("Use this time course").go("Data").toggle("Show the questions")
+    visit.enter("max_lag", 1)
     one_lag = float(visit.go("Network").scores()["MCC"])
     visit.go("Data").enter("max_lag", 2)
 
@@ -52,14 +53,13 @@ def test_a_time_course(new_visit, tmp_path):
 
 
 def test_interventions_and_downstream_effects(new_visit, tmp_path, sachs):
-    visit = new_visit("data").choose("intervention_column", "condition")
-    visit.choose("intervention_label", "U0126").choose("intervention_variable", "Mek").click(
-        "Declare"
-    )
+    visit = new_visit("data").toggle("Show the questions").choose("answer_label_0", "Knock-down")
+    visit.click("Correct a match").choose("intervention_label", "U0126")
+    visit.choose("intervention_variables", "Mek").page.keyboard.press("Escape")
     visit.go("Effects").finish().choose("effect_source", "Raf").finish()
 
     later = reopened(visit, new_visit, tmp_path)
-    assert "CD3/CD28 + U0126 sets Mek." in later.text()
+    assert "CD3/CD28 + U0126 sets Mek." in later.toggle("Show the questions").text()
     later.go("Effects").finish().page.get_by_text("95% interval").wait_for()
     assert "Raf\n+1.00" in later.graph("graph.data.nodes.map((node) => node.label)")
     found = pd.read_csv(later.download("Download effects", tmp_path))

@@ -5,7 +5,7 @@ from support import pairs
 from dagpen.evaluation.flawed_data import bulk_counts
 
 
-def test_raw_counts_become_the_planted_network_in_two_clicks(new_visit, tmp_path):
+def test_raw_counts_become_the_planted_network_by_the_remedies(new_visit, tmp_path):
     truth = bulk_counts(variables=300, edges=30)
     counts = truth.data.astype(int).rename("S{}".format)
     counts.T.to_csv(tmp_path / "counts.csv", index_label="gene")
@@ -15,8 +15,12 @@ def test_raw_counts_become_the_planted_network_in_two_clicks(new_visit, tmp_path
     assert visit.page.locator('[data-testid="stImage"] img').count() == 2
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
 
-    visit.go("Network").click("Apply the recommended remedies")
+    before = visit.go("Network").drawn_edges()
+    visit.click("Apply the recommended remedies").finish().click("Cancel")
+    assert visit.drawn_edges() == before and "Afterwards" not in visit.text()
+    promised = visit.remedy()
     found = pairs(pd.read_csv(visit.download("Download CSV", tmp_path)))
+    assert len(found) == promised
     assert len(found & pairs(truth.known)) >= 27 and len(found - pairs(truth.known)) <= 2
     assert "may be false" not in visit.text() and "α promises nothing" not in visit.text()
     visit.click("Negative control").page.get_by_text(f"you have {len(found)}.").wait_for()
@@ -54,6 +58,7 @@ def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path
         new_visit("data")
         .upload("table", tmp_path / "counts.txt")
         .upload("table", tmp_path / "sheet.csv")
+        .toggle("Show the findings")
     )
     assert (
         "60 samples (rows) and 300 variables" in visit.text()
@@ -62,7 +67,7 @@ def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path
     visit.toggle("What each column became").choose("left_out", "mouse_59")
     assert "59 samples (rows)" in visit.text() and "table lacks: mouse_59" in visit.text()
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
-    visit.go("Network").click("Apply the recommended remedies")
+    visit.go("Network").remedy()
     found = pairs(pd.read_csv(visit.download("Download CSV", tmp_path)))
     assert len(found & pairs(truth.known)) >= 26 and len(found - pairs(truth.known)) <= 2
     assert "within each level of batch" in visit.go("Export").text()

@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 import pytest
 import streamlit as st
+from experiments import triplicates
 from streamlit.testing.v1 import AppTest
 from support import correlated
 
 from dagpen.estimation.lasso import solver
 from dagpen.evaluation.lag_simulation import simulate_time_course
 from dagpen.model.analysis import Analysis, Protocol, Questions
+from dagpen.questions.checks.finding import Finding, Histogram
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
 from dagpen.ui.frame.page import PAGES
 from dagpen.ui.visit import closed_tabs, idle_tabs, kept_work
 from dagpen.ui.visit.state import Visit
+from dagpen.workbench import advice
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.keeping import disk
 
@@ -211,7 +214,40 @@ def test_the_sidebar_counts_the_samples_that_a_filter_leaves():
 def test_a_column_of_times_is_offered_as_the_time(replicates):
     data = correlated(0, 30, 3).assign(rep=np.repeat(replicates, 10), Hours=[*range(10)] * 3)
     visit = Visit({"own": Analysis("test", as_table(data.rename(columns={"g0": "T"})))}, "own")
-    app = opened("Network", visit)
-    [offer] = [button for button in app.button if button.label == "Treat it as a time course"]
-    assert offer.label not in [button.label for button in offer.click().run().button]
+    texts = [part.proto.body for part in opened("Network", visit).get("html")]
+    assert sum("Hours may be no measurement" in text for text in texts) == 1
+    app = opened("Data", visit).selectbox("answer_followed").select("yes").run()
     assert visit.analyses["own"].protocol == Protocol("Hours", "rep")
+    app.number_input("max_lag").set_value(2).run().selectbox("series_column").select(None).run()
+    assert visit.analyses["own"].protocol == Protocol("Hours", None, 2)
+
+
+def test_the_questions_fold_once_answered_and_undo_opens_them():
+    sheet = triplicates().assign(**{f"note {n}": ["a"] * 60 + ["b"] * 60 for n in range(27)})
+    app = opened("Data", visit := Visit({"own": Analysis("test", as_table(sheet))}, "own"))
+
+    def questions():
+        return sum(box.key.startswith("answer_") for box in app.selectbox)
+
+    assert questions() == 1 + 8
+    app.toggle("more_labels").set_value(True).run()
+    assert questions() == 1 + 30
+    app.button("accept_experiment").click().run()
+    assert questions() == 0 and visit.analyses["own"].protocol.specimen == "Mouse"
+    app.button("undo").click().run()
+    assert questions() and visit.analyses["own"].protocol == Protocol()
+    app.selectbox("new_label").select("Il6").run()
+    assert visit.analyses["own"].protocol.labels == ("Il6",)
+
+
+def test_a_remedy_that_is_not_recommended_is_offered_with_its_preview(monkeypatch):
+    picture = Histogram(np.arange(9.0), "skew")
+    finding = Finding("skew", "skew", "Skewed.", picture, "Rank", {"transform": "rank-normal"})
+    monkeypatch.setattr(advice, "findings", lambda _: [finding.withheld("It may harm.")])
+    app = opened("Data", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    assert app.button("remedy_0").label == "Rank anyway"
+    app.button("remedy_0").click().run()
+    assert visit.jobs["remedy"].wait(120) and visit.analyses["own"].preparation.transform == "none"
+    assert any("Afterwards: " in part.proto.body for part in app.run().get("html"))
+    app.button("apply_remedy").click().run()
+    assert visit.analyses["own"].preparation.transform == "rank-normal" and not app.exception

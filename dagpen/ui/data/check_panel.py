@@ -8,36 +8,18 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.questions.checks.finding import Finding
+from dagpen.text import count
+from dagpen.ui.data.remedy_dialog import remedy_button
 from dagpen.ui.parts.long_runs import long_run, start_job
-from dagpen.ui.parts.widgets import button, notice, remark
+from dagpen.ui.parts.widgets import button, kept, notice, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import advice
+from dagpen.workbench import advice, experiment
 from dagpen.workbench.bench import Workbench
-
-ALL_REMEDIES = "Apply the recommended remedies"
-
-
-def _apply(finding: Finding) -> None:
-    state.adopt(advice.remedied(state.bench(), finding))
-
-
-def _apply_all() -> None:
-    bench = state.bench()
-    done = [
-        found.action[0].lower() + found.action[1:] for found in bench.check.findings if found.remedy
-    ]
-    state.adopt(advice.remedied(bench))
-    state.say(f"Applied: {'; '.join(done)}. You can change each under Prepare on the Data page.")
 
 
 def remedies_button(bench: Workbench, **options: Any) -> None:
     if any(finding.remedy for finding in bench.check.findings):
-        button(
-            ALL_REMEDIES,
-            _apply_all,
-            **options,
-            help="Changes the preparation. The Data page shows each finding and its remedy.",
-        )
+        remedy_button("Apply the recommended remedies", "all_remedies", **options)
 
 
 def flaws_line(
@@ -55,34 +37,45 @@ def _pictures(findings: list[Finding]) -> list[bytes]:
     return [thumbnail(finding.picture) for finding in findings]
 
 
+def _finding(number: int, finding: Finding, picture: bytes) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.image(picture, width=333, alt=f"A picture of the finding “{finding.kind}”")
+        with st.container():
+            notice(finding.text, "caution" if finding.serious else "note")
+            if finding.remedy:
+                remedy_button(finding.action, f"remedy_{number}", finding)
+            elif finding.offered:
+                anyway = f"{finding.action} anyway"
+                remedy_button(anyway, f"remedy_{number}", finding, type="tertiary")
+
+
 def findings(bench: Workbench) -> None:
+    """While the experiment is open they are one line, since its answers settle many of them."""
     with st.spinner("Checking the data…", show_time=True):
         try:
             found = advice.findings(bench)
         except DagpenError:  # the prior knowledge may not fit yet; Prepare shows other errors
             found = bench.check.findings
-        key = bench.prepared, [finding.text for finding in found]
-        pictures = bench.memo.get("thumbnails", key, partial(_pictures, found))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Check", width="content")
-        remedies_button(bench, type="primary")
         if not found:
             remark(
                 "It found no unequal depth, skew, outliers, strong labels or hidden factors. It "
                 "cannot see every flaw: the verdict on the Network page tests the edges themselves."
             )
+        elif experiment.is_open(bench):
+            remark(f"{count(len(found), 'finding')} so far. Your answers above may settle some.")
+            help = "As they stand, with the questions above unanswered."
+            if not kept(st.toggle, "Show the findings", key="findings", value=False, help=help):
+                return
+            remedies_button(bench)
+        else:
+            remedies_button(bench, type="primary")
+    key = bench.prepared, [finding.text for finding in found]
+    with st.spinner("Drawing the findings…"):
+        pictures = bench.memo.get("thumbnails", key, partial(_pictures, found))
     for number, (finding, picture) in enumerate(zip(found, pictures, strict=True)):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.image(picture, width=333, alt=f"A picture of the finding “{finding.kind}”")
-            with st.container():
-                notice(finding.text, "caution" if finding.serious else "note")
-                if finding.remedy:
-                    button(
-                        finding.action,
-                        partial(_apply, finding),
-                        key=f"remedy_{number}",
-                        help="Applies this remedy alone.",
-                    )
+        _finding(number, finding, picture)
 
 
 def _control_key(bench: Workbench) -> tuple[object, ...]:

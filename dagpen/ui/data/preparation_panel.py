@@ -8,7 +8,7 @@ import streamlit as st
 
 from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import DEPTH, Preparation
-from dagpen.tables.table import Table, label_column, sample_names
+from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems, sample_names
 from dagpen.text import count
 from dagpen.ui.parts.widgets import bound, button, notices, remark
 from dagpen.ui.visit import state
@@ -42,7 +42,8 @@ def label_choices(table: Table, current: Hashable | None) -> list[Hashable]:
     data = table.data
     if data.shape[1] > NUMERIC_LABELS_UP_TO:
         data = data.iloc[:, [*range(10), *range(-10, 0)]]
-    names = [*table.labels.columns, *data.columns]
+    stems = [NAME_STEM] * (name_stems(table) is not None)
+    names = [*table.labels.columns, *stems, *data.columns]
     return names if current is None or current in names else [*names, current]
 
 

@@ -68,7 +68,7 @@ def _as_new_data(new: Analysis, upload: Upload, own: Analysis | None) -> Loaded:
         state.say("The variables are mostly the same as before, so your prior knowledge was kept.")
     parts = {
         "preparation": own.preparation != new.preparation,
-        "time course or interventions": own.protocol != new.protocol,
+        "answers about the experiment": own.protocol != new.protocol,
     }
     if left := [words for words, was_set in parts.items() if was_set]:
         state.say(f"These are other data, so they start without the earlier {in_words(left)}.")

@@ -11,12 +11,13 @@ from dagpen.evaluation.scores import Score
 from dagpen.figures.graphs.scene import result_scene
 from dagpen.model.tier_edits import described
 from dagpen.text import count
-from dagpen.ui.data import check_panel, ordering_editor, protocol_panel
+from dagpen.ui.data import check_panel, ordering_editor
 from dagpen.ui.frame.draw_order import unhurried
+from dagpen.ui.frame.page import link
 from dagpen.ui.network import verdict_panel, view_panel
-from dagpen.ui.parts.widgets import bound, kept, notices, remark
+from dagpen.ui.parts.widgets import bound, kept, notice, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, explain
+from dagpen.workbench import cautions, experiment_words, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -37,7 +38,10 @@ def estimate(bench: Workbench) -> None:
         with st.spinner("Estimating the network…", show_time=True):
             bench.network  # noqa: B018 (fitted under the spinner)
         verdict_panel.show(bench)
-        protocol_panel.offer_time_course()
+        if doubt := experiment_words.doubt(bench):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                notice(doubt, "caution")
+                link("Data", "Say what the experiment was")
         notices(cautions.beside_verdict(bench), "caution")
 
 
@@ -98,7 +102,8 @@ def graphs(bench: Workbench) -> None:
     unhurried(lambda: view_panel.part_controls(bench))
     missed = bench.analysis.appearance.missed
     # Both graphs should fit a laptop's screen under whatever stands above them.
-    height = 462 - 45 * bool(view.description) - 40 * bool(cautions.beside_verdict(bench))
+    lines = bool(cautions.beside_verdict(bench)) + bool(experiment_words.doubt(bench))
+    height = 462 - 45 * bool(view.description) - 40 * lines
     view_panel.draw(bench, result_scene(bench.edges, bench.known, view, missed), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from experiments import triplicates
 from support import HOSTILE_NAMES, correlated
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -30,6 +31,8 @@ def _tables():
         "few.csv": wide.iloc[:5].to_csv(),
         "markup.csv": small.iloc[:, :6].set_axis(HOSTILE_NAMES, axis=1).to_csv(index=False),
         "course.csv": course.to_csv(index=False),
+        "triplicates.csv": triplicates(16).to_csv(index=False),
+        "screen.csv": np.exp(small).assign(siRNA=["sig0", "sig3", "siCtrl"] * 16).to_csv(),
         "sheet.csv": pd.DataFrame({"sample": SAMPLES, **labels, "age": range(48)}).to_csv(
             index=False
         ),

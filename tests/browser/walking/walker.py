@@ -17,9 +17,12 @@ from walking.uploads import Uploads
 _IN_PAGE = Path(__file__).with_name("in_page.js")
 PATIENCE_MS, LONG_RUN_MS, DELAY_MS = 180_000, 4000, 600
 NEEDS_THE_INTERNET, _NO_OPTION = "Download from GitHub", "No results"
+_OF_THE_EXPERIMENT = "answer_", "accept_experiment", "experiment_unfolded", "new_label"
 # How often each sort of step is taken, where the page offers it.
 WEIGHTS = {
     "control": 40,
+    "experiment": 30,
+    "remedy": 12,
     "page": 14,
     "upload": 25,
     "data set": 9,
@@ -39,6 +42,10 @@ FAVOUR = {"Network": 9, "Data": 5, "Simulation lab": 0.3, "E. coli: whole genome
 def _sort_of(control):
     if control["key"] in ("data_set", "undo", "redo"):
         return control["key"].replace("_", " ")
+    if control["key"].startswith(_OF_THE_EXPERIMENT):
+        return "experiment"
+    if control["key"].startswith(("remedy_", "all_remedies")):
+        return "remedy"
     if (control["placeholder"] or "").startswith("Search"):
         return "search"
     sorts = {"file": "upload", "page": "page", "tab": "tab", "download": "download"}

@@ -1,0 +1,122 @@
+"""The experiment in a biologist's words: its answers, what accepting does, and what is open."""
+
+from collections.abc import Hashable
+
+from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Table
+from dagpen.text import count, in_words, listing
+from dagpen.workbench import advice, experiment
+from dagpen.workbench.bench import Workbench
+
+KINDS = {
+    "counts": "Counts (RNA-seq, single cells)",
+    "intensities": "Intensities or concentrations",
+    "cytometry": "Flow or mass cytometry",
+    "proportions": "Percentages or fractions",
+    "logs": "Logarithms (also Ct and NPX)",
+    "other": "Something else",
+}
+ROLES = {
+    "treatment": "Treatment or group",
+    "specimen": "Specimen, with repeats",
+    "donor": "Donor or animal",
+    "batch": "Batch, to adjust for",
+    "time": "Time",
+    "perturbation": "Knock-down or the like",
+    "nothing": "Nothing that matters",
+    experiment.VARIABLE: "A measured variable",
+}
+_SHORT_ROLES = {
+    "treatment": "groups by {}",
+    "specimen": "repeats of each {} merged",
+    "donor": "individuals by {}",
+    "batch": "adjusted for {}",
+    "time": "times in {}",
+    "perturbation": "perturbations in {}",
+}
+_TRANSFORMS = {"log": "take logarithms", "log1p": "take logarithms", "arcsinh": "take the arcsinh"}
+_DOUBTS = {
+    "specimen": "rows with the same {} look like repeats",
+    "perturbation": "{} seems to name knock-downs or the like",
+}
+MOST_TRIED_AHEAD = 2_000_000  # cells of the table
+LONGEST_VALUE = 18
+
+
+def label_line(table: Table, name: Hashable) -> str:
+    """The label with a few of its values."""
+    values = experiment.values_of_label(table, name)
+    few = [v if len(v) <= LONGEST_VALUE else f"{v[: LONGEST_VALUE - 1]}…" for v in values[:3]]
+    rest = f" … ({len(values):,})" * (len(values) > len(few))
+    return f"{name}: {', '.join(few)}{rest}"
+
+
+def summary(analysis: Analysis) -> str:
+    """What the user has said, in one line."""
+    protocol, declared = analysis.protocol, experiment.declared_roles(analysis)
+    parts = [KINDS[protocol.values].split(" (")[0].lower()] if protocol.values else []
+    for role, words in _SHORT_ROLES.items():
+        if names := [name for name in declared if declared[name] == role]:
+            course = role == "time" and protocol.time_column is not None
+            parts.append(("a time course by {}" if course else words).format(listing(names, 3)))
+            if role == "perturbation":
+                parts[-1] += f" ({len(dict(protocol.interventions)):,} matched)"
+    text = "; ".join(parts)
+    return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def matches(analysis: Analysis) -> str:
+    """Which perturbations set a variable, and which do not."""
+    pairs = analysis.protocol.interventions
+    values = experiment.values_of_label(analysis.table, analysis.protocol.intervention_column)
+    matched = dict(pairs)
+    if not pairs:
+        return "None of its values names a variable, so none is matched yet."
+    text = f"{len(matched):,} matched: {listing((f'{a} sets {b}' for a, b in pairs), 3)}."
+    rest = [value for value in values if value not in matched]
+    return text + f" Not matched, so setting nothing: {listing(rest, 5)}." * bool(rest)
+
+
+def deeds(before: Analysis, after: Analysis) -> list[str]:
+    """What changes for the network. They hold none of the user's text, so they fit a button."""
+    (old, had), (new, has) = ((one.preparation, one.protocol) for one in (before, after))
+    columns, matched = before.table.data.columns, len(dict(has.interventions))
+    numeric = sum(name in columns and name not in had.columns for name in has.columns)
+    added = {*new.adjusted_for} - {*old.adjusted_for}
+    changes = {
+        "merge repeats": has.specimen != had.specimen,
+        f"match {count(matched, 'perturbation')}": has.interventions != had.interventions,
+        "follow the time course": has.time_column != had.time_column,
+        f"set {count(numeric, 'label')} aside": numeric,
+        "leave out empty samples": new.drop_samples != old.drop_samples,
+        "normalise": new.normalize not in (old.normalize, "none"),
+        "drop rare variables": new.min_detected > old.min_detected,
+        _TRANSFORMS.get(new.transform, "transform"): new.transform not in (old.transform, "none"),
+        "adjust for donors": has.donor in added,
+        "adjust for batches": added - {has.donor},
+    }
+    return [deed for deed, done in changes.items() if done]
+
+
+def accepting(bench: Workbench) -> str:
+    """What the button says. A large table is not prepared just to find that out."""
+    analysis = bench.analysis
+    if analysis.table.data.size > MOST_TRIED_AHEAD:
+        done = deeds(analysis, experiment.with_proposed_roles(bench))
+        done += ["prepare the values as usual"] * experiment.awaits_preparation(analysis)
+    else:
+        key = analysis.table, analysis.preparation, analysis.protocol, analysis.knowledge
+        done = bench.memo.get("deeds", key, lambda: deeds(analysis, experiment.as_proposed(bench)))
+    return f"Accept: {in_words(done)}" if done else "Accept these answers"
+
+
+def doubt(bench: Workbench) -> str:
+    """What an open question does to the network, unless the verdict says it already."""
+    if not (unsaid := experiment.open_labels(bench)):
+        return ""
+    said, parts = {flaw.label for flaw in advice.flaws(bench)}, []
+    unsaid = {name: role for name, role in unsaid.items() if name not in said}
+    if numeric := [name for name in unsaid if name in bench.variables]:
+        parts.append(f"{listing(numeric, 3)} may be no measurement, but is used as one")
+    parts += [_DOUBTS[role].format(name) for name, role in unsaid.items() if role in _DOUBTS]
+    return f"Still open: {in_words(parts)}." if parts else ""
