@@ -1,5 +1,6 @@
 """The experiment in a biologist's words: its answers, what accepting does, and what is open."""
 
+import re
 from collections.abc import Hashable
 
 from dagpen.model.analysis import Analysis
@@ -43,10 +44,16 @@ MOST_TRIED_AHEAD = 2_000_000  # cells of the table
 LONGEST_VALUE = 18
 
 
+def _shortened(value: str) -> str:
+    if re.fullmatch(r"-?\d+\.\d{4,}(e-?\d+)?", value):
+        return f"{float(value):.3g}"
+    return value if len(value) <= LONGEST_VALUE else f"{value[: LONGEST_VALUE - 1]}…"
+
+
 def label_line(table: Table, name: Hashable) -> str:
     """The label with a few of its values."""
     values = experiment.values_of_label(table, name)
-    few = [v if len(v) <= LONGEST_VALUE else f"{v[: LONGEST_VALUE - 1]}…" for v in values[:3]]
+    few = [_shortened(value) for value in values[:3]]
     rest = f" … ({len(values):,})" * (len(values) > len(few))
     return f"{name}: {', '.join(few)}{rest}"
 

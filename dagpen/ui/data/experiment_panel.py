@@ -251,8 +251,7 @@ def _questions(bench: Workbench) -> None:
 
 
 def show(bench: Workbench) -> None:
-    heading, body = st.container(horizontal=True, vertical_alignment="center"), st.container()
-    with heading:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.subheader("The experiment", width="content")
         with st.spinner("Checking the data…", show_time=True):
             asking = experiment.is_open(bench)
@@ -276,5 +275,5 @@ def show(bench: Workbench) -> None:
                 help="What was measured, and which labels are repeats, times or knock-downs.",
             )
     if unfolded:
-        with body, st.container(border=True, key="experiment"):
+        with st.container(border=True, key="experiment"):
             _questions(bench)

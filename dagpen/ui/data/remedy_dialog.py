@@ -8,6 +8,8 @@ import streamlit as st
 
 from dagpen.model.analysis import Analysis
 from dagpen.questions.checks.finding import Finding
+from dagpen.tables.preparation import DEPTH
+from dagpen.text import in_words
 from dagpen.ui.parts.long_runs import start_job
 from dagpen.ui.parts.widgets import button, callback, notice, remark
 from dagpen.ui.visit import state
@@ -22,10 +24,16 @@ class _Trial(NamedTuple):
     remedied: Analysis
 
 
+def _in_a_sentence(finding: Finding) -> str:
+    """A button cannot hold a label's name, but this can."""
+    named = finding.label not in (None, DEPTH)
+    return finding.action[:1].lower() + finding.action[1:] + f" ({finding.label})" * named
+
+
 def _open(key: str, alone: Finding | None) -> None:
     bench = state.bench()
     chosen = [alone] if alone else [found for found in bench.check.findings if found.remedy]
-    actions = "; ".join(found.action[:1].lower() + found.action[1:] for found in chosen)
+    actions = in_words([_in_a_sentence(found) for found in chosen])
     remedied = advice.remedied(bench, alone)
     start_job(JOB, _Trial(key, actions, remedied), preview.work(bench, remedied))
 
