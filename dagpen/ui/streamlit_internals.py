@@ -32,6 +32,11 @@ def release_uploads(files: Iterable[Any]) -> None:
             remove(context.session_id, file.file_id)
 
 
+def is_fragment_run() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)
+
+
 def _store(place: str, content: bytes, mime: str, file_name: str) -> None:
     """Outside a run, so that no tab's next run lets go of it. Streamlit would warn of that."""
     log, this_thread = logging.getLogger(get_script_run_ctx.__module__), threading.get_ident()

@@ -19,6 +19,7 @@ from dagpen.questions.checks.finding import Finding, Histogram
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
 from dagpen.ui.frame.page import PAGES
+from dagpen.ui.parts import widgets
 from dagpen.ui.visit import closed_tabs, idle_tabs, kept_work
 from dagpen.ui.visit.state import Visit
 from dagpen.workbench import advice
@@ -251,3 +252,11 @@ def test_a_remedy_that_is_not_recommended_is_offered_with_its_preview(monkeypatc
     assert any("Afterwards: " in part.proto.body for part in app.run().get("html"))
     app.button("apply_remedy").click().run()
     assert visit.analyses["own"].preparation.transform == "rank-normal" and not app.exception
+
+
+def test_a_timer_that_brings_a_controls_earlier_value_changes_nothing(monkeypatch):
+    analysis = of(correlated(0, 80, 5)).preparing(transform="arcsinh")
+    app = opened("Data", visit := Visit({"own": analysis}, "own"))
+    monkeypatch.setattr(widgets, "is_fragment_run", lambda: True)
+    assert app.selectbox("transform").select("none").run().selectbox("transform").value == "arcsinh"
+    assert visit.analyses["own"].preparation == analysis.preparation

@@ -12,7 +12,7 @@ import streamlit as st
 from dagpen.errors import DagpenError
 from dagpen.io.results.exports import for_spreadsheet
 from dagpen.text import for_dashboard
-from dagpen.ui.streamlit_internals import hold_download
+from dagpen.ui.streamlit_internals import hold_download, is_fragment_run
 from dagpen.ui.visit import state
 
 _ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
@@ -86,6 +86,10 @@ def _control(
         visit.just_changed = None
 
     def changed() -> None:
+        # No control stands in a fragment. Its timer sent what the browser showed before a long run.
+        if is_fragment_run():
+            st.session_state[key] = value
+            return
         visit.just_changed = key
         store(st.session_state[key])
 
