@@ -38,6 +38,7 @@ from dagpen.workbench import (
     bolder,
     cautions,
     explain,
+    preview,
     reordering,
     two_groups,
     verdict,
@@ -235,6 +236,8 @@ def check(flags: Namespace, client: Any) -> None:
     sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
     clear = not findings and not verdict.of(bench).trust.is_bad
     tell([*["The check found nothing wrong."] * clear, _verdict(bench)])
+    if any(finding.remedy for finding in findings):
+        tell([preview.line(preview.work(bench, advice.remedied(bench))(bench.workers))])
 
 
 def control(flags: Namespace, client: Any) -> None:

@@ -49,4 +49,4 @@ def work(bench: Workbench, remedied: Analysis) -> Callable[[Workers], Preview]:
 def line(found: Preview) -> str:
     """To follow the verdict on the data as they are."""
     before, after = found
-    return f"With the recommended remedies: {after.size}, from {before.size} now. {after.sentence}"
+    return f"Now: {before.size}. With the recommended remedies: {after.size}. {after.sentence}"

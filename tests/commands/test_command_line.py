@@ -35,6 +35,16 @@ def test_preparing(run):
     assert "3 variables, from 913 samples" in notes
 
 
+def test_the_check_says_what_its_remedies_would_give(run):
+    now, after = (
+        run("fit", "sachs", *flags)[1].count("\n") - 1 for flags in ([], ["--apply-remedies"])
+    )
+    assert (
+        f"Now: {now} edges. With the recommended remedies: {after} edges."
+        in run("check", "sachs")[2]
+    )
+
+
 def test_column_order_is_announced(run):
     DATA.to_csv("data.csv", index=False)
     _, output, notes = run("fit", "data.csv", "--alpha", 0.01, "--gamma", 2)
