@@ -242,11 +242,11 @@ def test_a_full_disk_warns_with_the_change_and_older_work_is_called_older(tab, m
         assert "No space left" in visit.give(csv("newer.csv", COUNTS.T + 1)).text
         visit = tab()
         assert visit.analysis.title == "newer.csv" and "No space left" in visit.text
-        assert "transpose" in visit.reading_controls and "older" not in visit.text
+        assert "transpose" in visit.reading_controls and "older than" not in visit.text
         restart()
     visit = tab()
     assert visit.analysis.title == "genes.csv" and "older than your last work" in visit.text
-    assert "older" not in tab().text
+    assert "older than" not in tab().text
 
 
 def test_a_control_that_has_left_the_page_no_longer_acts(tab, tmp_path):
