@@ -126,6 +126,8 @@ class Walker(Visit):
         """The controls by their sort. A dialog or popover is used for a while, then closed."""
         offer = self.page.evaluate("walk.controls()")
         if offer["covered"] and (len(offer["controls"]) < 2 or self.random.random() < 0.3):
+            # A click by script, unlike a real one, leaves the focus outside the dialog.
+            self.page.evaluate("document.querySelector('section[role=dialog]')?.focus()")
             self.page.keyboard.press("Escape")
             self.page.wait_for_function("!walk.controls().covered")
             offer = self.settle().page.evaluate("walk.controls()")
