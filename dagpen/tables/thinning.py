@@ -9,7 +9,7 @@ from scipy import sparse
 
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.tables import steps
-from dagpen.tables.preparation import DEPTH, Prepared
+from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.selection import selected
 from dagpen.tables.sparse_frames import to_frame, with_entries
 from dagpen.tables.table import Table
@@ -107,16 +107,25 @@ def _thinned_values(counts: Counts, shares: Floats, least: int, seed: int) -> sp
     return with_entries(values.copy(), entries)
 
 
+def _for_the_same_variables(prepared: Prepared) -> Preparation:
+    names = tuple(prepared.data.columns)
+    return replace(prepared.how, variables=names, most_variable=None, min_detected=0.0)
+
+
+def was_edited(prepared: Prepared) -> bool:
+    """Whether its numbers are no longer those that its source gives."""
+    made = steps.again(prepared, how=_for_the_same_variables(prepared)).data
+    made = made.reindex(columns=prepared.data.columns)
+    return made.shape != prepared.data.shape or not np.allclose(made, prepared.data)
+
+
 def thinned(prepared: Prepared, counts: Counts, shares: Floats, seed: int) -> Prepared:
     """The same rows and variables, prepared in the same way from fewer counts."""
     values = _thinned_values(counts, shares, int(prepared.how.transform == "log"), seed)
     values.eliminate_zeros()
     labels = prepared.labels.drop(columns=DEPTH, errors="ignore")
     how = replace(
-        prepared.how,
-        variables=tuple(prepared.data.columns),
-        most_variable=None,
-        min_detected=0.0,
+        _for_the_same_variables(prepared),
         missing="impute",  # any other gap has gone with its row or its variable
         keep_rows=(),
         drop_samples=(),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
@@ -16,9 +15,9 @@ from dagpen.questions.groups import noise
 from dagpen.questions.groups.differences import FEWEST_IN_A_GROUP, Differences, differences
 from dagpen.questions.groups.donors import Donors, likely_donor
 from dagpen.questions.groups.split import Groups, split_groups
-from dagpen.tables import steps, thinning
+from dagpen.tables import thinning
 from dagpen.tables.covariates import as_quantity
-from dagpen.tables.preparation import DEPTH, Prepared
+from dagpen.tables.preparation import Prepared
 from dagpen.tables.table import label_column
 from dagpen.text import count
 from dagpen.workbench.bench import Workbench
@@ -31,6 +30,7 @@ class Compared(NamedTuple):
     """One group against the baseline."""
 
     found: Differences
+    raw: bool  # whether there were whole counts, whose depth is known
     kept: list[float] | None  # of each group's counts, if they were thinned
     detected: list[float] | None  # in each group, if that differs and could not be evened out
     unequally_counted: frozenset[Hashable]
@@ -73,15 +73,13 @@ def _pairing(prepared: Prepared, comparisons: list[Groups], donor: Hashable) -> 
         return values > 1 and len(label) < max(ROWS_TO_ADJUST * values, values - 1 + least)
 
     how, labels = prepared.how, prepared.labels
+    words = labels[list(how.covariates)].select_dtypes(exclude=["number", "datetime", "timedelta"])
+    grouping = {how.condition, *(name for name in words if as_quantity(words[name]) is None)}
+    rows = [rows for one in comparisons for rows in one.rows]
     return [
         name
         for name in how.adjusted_for
-        if name == how.condition
-        or (
-            (name != DEPTH and labels[name].dtype.kind not in "fiumM")
-            and as_quantity(labels[name]) is None
-        )
-        if any(uses_up(name, labels[name].iloc[rows]) for one in comparisons for rows in one.rows)
+        if name in grouping and any(uses_up(name, labels[name].iloc[one]) for one in rows)
     ]
 
 
@@ -96,15 +94,8 @@ def _counts(bench: Workbench) -> thinning.Counts | None:
     """None also where a Python caller has changed the numbers since they were prepared."""
     prepared = bench.prepared
     counts = thinning.counts_behind(prepared)
-    if (
-        counts is not None
-        and bench._prepared is not None
-        and prepared.notes != prepared.source.notes
-    ):
-        made = steps.again(prepared).data.reindex(columns=prepared.data.columns)
-        if made.shape != prepared.data.shape or not np.allclose(made, prepared.data):
-            return None
-    return counts
+    handed_over = bench._prepared is not None and prepared.data is not prepared.source.data
+    return None if counts and handed_over and thinning.was_edited(prepared) else counts
 
 
 def _kept(counts: thinning.Counts, shares: Floats, groups: Groups) -> list[float]:
@@ -153,13 +144,15 @@ def _compared(
     if counts is not None and shares is not None:
         kept = _kept(counts, shares, groups)
         tables = map(partial(thinning.thinned, prepared, counts, shares), range(THINNINGS))
-    elif detection is not None and (counts is None or not counts.whole):
+    elif detection is not None:
         detected = noise.unequal_detection(detection, groups)
     problems = map(partial(_problem_of, bench), tables)
     counted = counts is not None or detection is not None
     found = differences(next(problems), groups, donors, counted, problems, bench.workers)
     unnamed = sum(map(len, chosen.rows)) - sum(map(len, groups.rows))
-    return Compared(found, kept, detected, unequal, unnamed, lone)
+    return Compared(
+        found, counts is not None and counts.whole, kept, detected, unequal, unnamed, lone
+    )
 
 
 def outcome(bench: Workbench) -> Outcome:

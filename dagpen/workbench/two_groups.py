@@ -65,9 +65,12 @@ def effects_note(bench: Workbench) -> str:
 
 
 def flaws(bench: Workbench) -> list[Finding]:
-    """That the groups differ in level is no flaw here."""
-    own = (bench.analysis.comparison.label,)
-    return [flaw for flaw in advice.flaws(bench) if flaw.remedy.get("adjust_for") != own]
+    """That the groups differ in level is no flaw here, nor that donors do which are centred."""
+    found = compared(bench)
+    donors = [one.donors.label for one in found if one.donors and one.donors.large]
+    harmless = bench.analysis.comparison.label, *donors * (len(donors) == len(found))
+    adjustments = [(name,) for name in harmless]
+    return [one for one in advice.flaws(bench) if one.remedy.get("adjust_for") not in adjustments]
 
 
 def donor_question(bench: Workbench) -> str:
@@ -75,13 +78,13 @@ def donor_question(bench: Workbench) -> str:
     result = outcome(bench)
     if (name := result.supposed_donor) is None:
         return ""
-    question = f"Do samples with the same {name} come from one donor, animal or culture?"
+    question = f"Do samples that share a value of “{name}” come from one donor, animal or culture?"
     if lone := [*dict.fromkeys(one.lone for one in result.comparisons if one.lone is not None)]:
         return (
             f"{question} If so, nothing can be concluded about {in_words(lone)}: with fewer than "
             "two donors, what differs could be the donor and not the group."
         )
-    return f"{question} Until you say, they are taken to, so that each {name} counts only once."
+    return f"{question} Until you say, that is assumed, and each counts only once."
 
 
 def _noise_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
@@ -93,13 +96,12 @@ def _noise_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
             "so the differences may all be false. It can be evened out only in raw counts: load "
             "those."
         )
-    elif len(differing(table)) and (flatter := flatter_group(one.found)):
+    elif not one.raw and len(differing(table)) and (flatter := flatter_group(one.found)):
         group, most, edges = flatter
         yield (
             f"Between {other} and {baseline}, {most:,} of {edges:,} edges are flatter in {group}. "
-            "Less depth or more noise there would do that, so the differences may all be false."
-            + " Depth can be evened out only in raw counts."
-            * (one.kept is None)
+            "Less depth or more noise there would do that, so the differences may all be false. "
+            "Depth can be evened out only in raw counts: load those, or say that these are counts."
         )
 
 
@@ -107,10 +109,11 @@ def _level_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
     ends = differing(table)[["source", "target"]]
     if (uneven := ends.isin(one.unequally_counted)).any(axis=None):
         variables = dict.fromkeys(ends.to_numpy()[uneven.to_numpy()])
+        baseline, other = one.found.groups.names
         yield (
-            f"In {one.found.groups.names[1]}, a variable's own counts are well above or below the "
-            f"baseline's in {uneven.any(axis=1).sum():,} of the {count(len(ends), 'difference')}: "
-            f"{listing(variables, 5)}. Counts change a slope, so these may reflect only the level."
+            f"These have far more or fewer counts in {other} than in {baseline}: "
+            f"{listing(variables, 5)}. That alone changes a slope, and may account for "
+            f"{uneven.any(axis=1).sum():,} of the {count(len(ends), 'difference')}."
         )
 
 
@@ -209,7 +212,7 @@ def summary(bench: Workbench) -> str:
             f"A typical edge would have to change by about {smallest:.2g} standard deviations to "
             "be seen 4 times in 5, so no finding is not sameness."
         )
-    overall = f"The {rate} holds over all {len(sentences)} comparisons. " * several
+    overall = f"The {rate} holds over the {len(sentences)} comparisons together. " * several
     return ("\n" if several else " ").join([*sentences, overall + power])
 
 

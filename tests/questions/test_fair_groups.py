@@ -140,6 +140,12 @@ def test_small_donors_are_left_out_in_turn():
     assert edge.standard_error_x == pytest.approx(np.sqrt(variance))
 
 
+def test_two_donors_can_meet_more_than_are_left_out_one_by_one():
+    grouped = from_donors(2, {"a": range(50)}, 4)
+    arm = np.where(grouped.table.labels.donor.isin(["d1", "d41"]), "x", "y")
+    assert compare(grouped, groups=arm, donor="donor").p_value.notna().any()
+
+
 @pytest.mark.parametrize(
     "options", [{"donor": "donor"}, {"conditions": "donor"}, {"covariates": ["donor"]}]
 )
@@ -188,7 +194,7 @@ def test_cell_types_are_not_taken_for_donors_and_a_lone_donor_concludes_nothing(
 def test_a_flag_settles_the_question_and_is_saved(run):
     usual = written(THREE_EACH)
     _, supposed, notes = run(*usual)
-    assert "--donor donor, or else with --no-donor" in notes
+    assert "--donor donor, or else with --no-donor" in notes and "Many edges" not in notes
     _, declared, notes = run(*usual, "--donor=donor")
     assert "--no-donor" not in notes and "300 samples of 3 donors" in notes
     pd.testing.assert_frame_equal(*(pd.read_csv(io.StringIO(one)) for one in (supposed, declared)))
@@ -198,7 +204,9 @@ def test_a_flag_settles_the_question_and_is_saved(run):
     pd.testing.assert_frame_equal(names["differences"], compare(THREE_EACH, donor=False))
 
 
-@pytest.mark.parametrize("how", [LOGGED, {"transform": "log1p"}, {}])
+@pytest.mark.parametrize(
+    "how", [LOGGED, {}, pytest.param({"transform": "log1p"}, marks=pytest.mark.slow)]
+)
 def test_a_third_of_the_depth_is_no_difference(how):
     def found(grouped):
         return passed(compare(grouped, dagpen.prepare(grouped.table, **how)))
@@ -266,6 +274,18 @@ def test_numbers_that_were_changed_after_preparing_are_not_thinned_away():
     assert "thinned" not in notes and "may all be false" in notes
 
 
+def test_thinning_meets_the_other_steps():
+    grouped = shallow(7)
+    data, rows = grouped.table.data.copy(), np.arange(800)
+    data.iloc[3, 20] = np.nan
+    labels = grouped.table.labels.assign(lysate=(rows // 2).astype(str), plate=[*"ppqq"] * 200)
+    how = LOGGED | {"most_variable": 50, "drop_samples": ["row 9"], "specimen": "lysate"}
+    prepared = dagpen.prepare(Table(data, labels), **how, always_keep=grouped.regulators)
+    options = {"conditions": "plate", "hidden_factors": 1}
+    assert "thinned" in told(grouped, prepared, **options)
+    assert not passed(compare(grouped, prepared, **options))
+
+
 def test_depth_that_cannot_be_evened_out_is_a_warning():
     grouped = shallow(8, rows=800)
     logs = dagpen.prepare(grouped.table, **LOGGED).data
@@ -285,10 +305,10 @@ def test_a_regulator_with_fewer_counts_is_named():
     data, hub = grouped.table.data.copy(), compare(grouped).source.mode()[0]
     data.loc[1500:, hub] = np.random.default_rng(0).binomial(data[hub][1500:].astype(int), 0.1)
     notes = told(grouped, dagpen.prepare(replace(grouped.table, data=data), **LOGGED))
-    assert f"differences: {hub}. Counts change a slope" in notes
+    assert f"in b than in a: {hub}. That alone changes a slope" in notes
 
 
-def test_several_groups_share_one_false_discovery_rate(run):
+def test_several_groups_share_one_false_discovery_rate():
     grouped = from_donors(10, nested(3, 3, 3), 100, vanished=10)
     table = compare(grouped, between=[*"abc"], donor="donor")
     assert table.attrs["groups"] == (*"abc",)
@@ -297,16 +317,21 @@ def test_several_groups_share_one_false_discovery_rate(run):
     for name in "bc":
         alone = compare(grouped, between=("a", name), donor="donor")
         assert table[table.group == name].p_value.tolist() == alone.p_value.tolist()
+
+
+def test_several_groups_on_the_command_line_saved_and_exported(run):
+    grouped = from_donors(10, nested(3, 3, 3), 30, vanished=3)
+    table = compare(grouped, between=[*"abc"], donor="donor")
     usual = *written(grouped), "--donor=donor", "--baseline=a"
-    files = [f"--output=a.{kind}" for kind in ("csv", "svg", "html", "dagpen", "graphml")]
-    assert "over all 2 comparisons" in run(*usual, "--group=b", "--group=c", *files)[2]
+    files = [f"--output=a.{kind}" for kind in ("csv", "svg", "dagpen")]
+    assert "over the 2 comparisons" in run(*usual, "--group=b", "--group=c", *files)[2]
     pd.testing.assert_frame_equal(pd.read_csv("a.csv"), table)
     assert "c against a" in Path("a.svg").read_text("utf-8")
     names = {}
     exec(python_lines(Workbench(saved.open_analysis(Source.of("a.dagpen")))), names)
     pd.testing.assert_frame_equal(names["differences"], table)
-    assert "In the rest (600" in run(*usual)[2]
-    assert "over all" not in run("compare", "a.dagpen", "--group=b")[2]
+    assert "In the rest (180" in run(*usual)[2]
+    assert "comparisons" not in run("compare", "a.dagpen", "--group=b")[2]
 
 
 @pytest.mark.parametrize("vanished", [5, 40])

@@ -22,7 +22,7 @@ def texts(app):
 def test_each_group_meets_the_controls_until_another_baseline_is_chosen():
     app = comparing()
     assert app.multiselect("groups_group").value == ["drug", "more"]
-    assert "over all 2 comparisons" in texts(app)
+    assert "over the 2 comparisons" in texts(app)
     app.selectbox("groups_baseline").select("drug").run()
     assert app.multiselect("groups_group").value == ["control", "more"]
     assert "In the rest" in texts(app.multiselect("groups_group").set_value([]).run())

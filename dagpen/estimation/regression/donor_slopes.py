@@ -82,10 +82,13 @@ def leaving_each_out(
     designs: Sequence[Design], donors: Sequence[Ints], source: Ints, target: Ints, plain: Contrast
 ) -> Contrast:
     """The jackknife, for donors too small to be fitted alone. It can only widen `plain`."""
-    width = min(max(one.max() for one in donors) + 1, MOST_LEFT_OUT)
+    everyone = np.arange(max(one.max() for one in donors) + 1)
+    # Each group's donors are dealt out in a run, so that they never all fall in one block.
+    side = np.isin(everyone, donors[1]).astype(int) - np.isin(everyone, donors[0])
+    place, width = np.argsort(np.argsort(side, kind="stable")), min(len(everyone), MOST_LEFT_OUT)
     pseudovalues, nominal, effective = [], 0, 0.0
     for design, donor in zip(designs, donors, strict=True):
-        block, values = donor % width, np.full((len(source), width), np.nan)
+        block, values = place[donor] % width, np.full((len(source), width), np.nan)
         blocks, sizes = np.unique(block, return_counts=True)
         for one in blocks:
             found = _in_rows(design, np.flatnonzero(block != one), source, target)

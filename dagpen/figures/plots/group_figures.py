@@ -26,7 +26,7 @@ from dagpen.model.tier_edits import restricted
 from dagpen.questions.groups.differences import LOST, UNCHANGED, UNTESTED, Differences, differing
 from dagpen.text import count
 
-READABLE_IN_A_THIRD, READABLE_IN_A_HALF, READABLE_ALONE = 18, 30, 110  # variables
+READABLE_IN_A_THIRD, READABLE_IN_A_HALF, READABLE_ALONE = 18, 48, 110  # variables
 MOST_DIFFERENCES = 150  # in one panel
 
 
@@ -45,11 +45,11 @@ def _fitting(edges: pd.DataFrame, most: int) -> pd.DataFrame:
     return edges[(edges.source.isin(names) & edges.target.isin(names)).cummin()]
 
 
-def _view_of_differences(tiers: Tiers, drawn: pd.DataFrame, counted: int) -> View:
+def _view_of_differences(tiers: Tiers, drawn: pd.DataFrame, counted: int, more: str) -> View:
     names = {name for ends in _ends(drawn) for name in ends}
     view = choose_view(restricted(tiers, names), drawn, most=len(names))
     which = f"the {len(drawn):,} clearest of" if len(drawn) < counted else "all"
-    return replace(view, description=f"{which} {count(counted, 'difference')}")
+    return replace(view, description=f"{which} {count(counted, 'difference')}{more}")
 
 
 def _tooltip(found: Differences, edge: dict[Hashable, Any]) -> str:
@@ -99,7 +99,8 @@ def groups_scene(found: Differences, table: pd.DataFrame, tiers: Tiers) -> Scene
     if len(_fitting(changed, READABLE_IN_A_THIRD)) < len(changed):
         drawn = _fitting(changed, READABLE_ALONE).head(MOST_DIFFERENCES)
         panel = _difference_panel(found, f"What differs in {_title(found)}", drawn, 3)
-        return Scene(_view_of_differences(tiers, drawn, len(changed)), [panel], by_weight=False)
+        view = _view_of_differences(tiers, drawn, len(changed), f" in {_title(found)}")
+        return Scene(view, [panel], by_weight=False)
     view = choose_view(tiers, edges, most=READABLE_IN_A_THIRD)
     if view.description and len(changed):
         among = f"among {len(view.places)} of {sum(map(len, tiers)):,} variables"
@@ -117,9 +118,12 @@ def overview_scene(
     """A panel for each group with only its differences, on one layout."""
     edges = _clearest_first(pd.concat([one.assign(panel=n) for n, one in enumerate(tables)]))
     changed = differing(edges)
+    changed = changed.iloc[changed.groupby("panel").cumcount().argsort(kind="stable")]
     drawn = _fitting(changed, READABLE_IN_A_HALF if len(tables) in (2, 4) else READABLE_IN_A_THIRD)
     if len(changed):
-        view = _view_of_differences(tiers, drawn, len(changed))
+        view = _view_of_differences(
+            tiers, drawn, len(changed), ", from each group in turn" * (len(drawn) < len(changed))
+        )
     else:
         view = choose_view(tiers, edges, most=READABLE_IN_A_THIRD)
         view = replace(view, description="no edges, since none differs")
