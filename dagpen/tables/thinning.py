@@ -33,6 +33,12 @@ class Counts(NamedTuple):
     def whole(self) -> bool:
         return not (_finite(self.values.data) % 1).any()
 
+    @property
+    def raw(self) -> bool:
+        """Neither scaled to fractions, nor to one total and then rounded."""
+        totals = self.totals
+        return self.whole and bool(totals.std() > 0.01 * totals.mean())
+
     def means(self, rows: Ints, shares: Floats | float = 1.0) -> Floats:
         """Each variable's in those rows, once they are thinned to `shares`."""
         weights = np.isin(np.arange(self.values.shape[0]), rows) * shares / len(rows)

@@ -30,7 +30,7 @@ class Compared(NamedTuple):
     """One group against the baseline."""
 
     found: Differences
-    raw: bool  # whether there were whole counts, whose depth is known
+    raw: bool  # whether there were raw counts, whose depth is known
     kept: list[float] | None  # of each group's counts, if they were thinned
     detected: list[float] | None  # in each group, if that differs and could not be evened out
     unequally_counted: frozenset[Hashable]
@@ -136,7 +136,7 @@ def _compared(
     counts: thinning.Counts | None,
 ) -> Compared:
     donors, groups, lone = _with_donors(label, chosen, prepared.protocol.donor is not None)
-    detection, shares = noise.detection(prepared.data), None
+    detection, raw, shares = noise.detection(prepared.data), bool(counts and counts.raw), None
     tables, kept, detected, unequal = iter([prepared]), None, None, frozenset[Hashable]()
     if counts is not None:
         shares = thinning.shares_to_keep(counts, groups.rows)
@@ -144,15 +144,13 @@ def _compared(
     if counts is not None and shares is not None:
         kept = _kept(counts, shares, groups)
         tables = map(partial(thinning.thinned, prepared, counts, shares), range(THINNINGS))
-    elif detection is not None:
+    elif detection is not None and not raw:
         detected = noise.unequal_detection(detection, groups)
     problems = map(partial(_problem_of, bench), tables)
     counted = counts is not None or detection is not None
     found = differences(next(problems), groups, donors, counted, problems, bench.workers)
     unnamed = sum(map(len, chosen.rows)) - sum(map(len, groups.rows))
-    return Compared(
-        found, counts is not None and counts.whole, kept, detected, unequal, unnamed, lone
-    )
+    return Compared(found, raw, kept, detected, unequal, unnamed, lone)
 
 
 def outcome(bench: Workbench) -> Outcome:

@@ -221,6 +221,8 @@ def _test_words(found: Differences) -> str:
         return (
             "They were fitted by least squares in each group, and the differences were tested by "
             "Welch's statistic"
+            + ", with the larger of the usual and the HC3 errors,"
+            * found.counts
         )
     first, second = donors.members
     lying = "paired" if first == second else "partly paired" if first & second else "two-sample"

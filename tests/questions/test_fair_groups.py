@@ -228,6 +228,14 @@ def test_random_halves_of_real_cells_do_not_differ(depth):
     assert alarms <= 1
 
 
+@pytest.mark.skipif(not PBMC.exists(), reason="needs pbmc.h5ad")
+def test_raw_counts_are_not_sent_back_for_raw_counts():
+    prepared = dagpen.prepare(dagpen.read_table(PBMC, quantity="counts"), most_variable=200)
+    options = {"groups": "bulk_labels", "between": ("Dendritic", "CD19+ B"), "regulators": None}
+    notes = told(THREE_EACH, prepared, **options)
+    assert "more or fewer counts" in notes and "raw counts" not in notes
+
+
 def test_depth_and_donors_together():
     grouped = sequenced(from_donors(4, nested(3, 3), 500, vanished=10), 4, {"b": 1 / 3})
     found = passed(compare(grouped, dagpen.prepare(grouped.table, **LOGGED, donor="donor")))

@@ -43,6 +43,7 @@ class Differences:
 
     groups: Groups
     donors: Donors | None  # None if each sample counts by itself
+    counts: bool  # whether the errors allow for noise that varies from row to row
     designs: Sequence[Design]
     pairs: pd.DataFrame  # the names of `source` and `target`
     source: Ints
@@ -238,6 +239,7 @@ def differences(
     return Differences(
         groups,
         donors,
+        counts,
         designs,
         problem.pairs_table(source, target),
         source,
