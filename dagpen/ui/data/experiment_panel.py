@@ -85,7 +85,7 @@ def _first_row(bench: Workbench, labels: Mapping[Hashable, Answer]) -> None:
     left, right = st.columns(2)
     with left:
         _ask(
-            "**What was measured?**",
+            "What was measured?",
             experiment.value_answer(bench),
             words.KINDS,
             _set_values,
