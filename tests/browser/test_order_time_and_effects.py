@@ -63,7 +63,8 @@ def test_interventions_and_downstream_effects(new_visit, tmp_path, sachs):
     later.go("Effects").finish().page.get_by_text("95% interval").wait_for()
     assert "Raf\n+1.00" in later.graph("graph.data.nodes.map((node) => node.label)")
     found = pd.read_csv(later.download("Download effects", tmp_path))
-    set_rows = {"Mek": sachs.labels.condition.str.contains("U0126")}
+    has = sachs.labels.condition.str.contains
+    set_rows = {"Akt": has("Akt inhibitor"), "Mek": has("U0126")}  # matched, and set by hand
     expected = dagpen.downstream_effects(sachs, sachs.order, source="Raf", intervened=set_rows)
     assert found.total.tolist() == pytest.approx(expected.total.tolist())
     assert found.low.tolist() == pytest.approx(expected.low.tolist())
