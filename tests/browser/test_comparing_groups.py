@@ -13,7 +13,7 @@ def test_from_a_sample_sheet_to_the_planted_difference_and_back(new_visit, tmp_p
         tmp_path / "sheet.csv", index=False
     )
     visit = new_visit("data").upload("table", tmp_path / "genes.csv", tmp_path / "sheet.csv")
-    visit.go("Compare").choose("first_method", "PC").toggle("Two groups of samples")
+    visit.go("Compare").choose("first_method", "PC").toggle("Groups of samples")
     visit.choose("groups_label", "arm").slide("groups_fdr", -2)
     marked = (
         "graph.data.edges.filter((edge) => edge.panel === 2 && edge.width > 1)"

@@ -13,17 +13,20 @@ from support import pairs
 
 import dagpen
 from dagpen.estimation.regression.donor_slopes import t_test
+from dagpen.estimation.regression.least_squares import slopes
 from dagpen.evaluation.grouped_data import from_donors, nested, sequenced
 from dagpen.figures import journal
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
+from dagpen.model.problem import Problem
 from dagpen.tables import sparse_frames, thinning
 from dagpen.tables.table import Table
 from dagpen.workbench import two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines
 
+PBMC = Path(__file__).parents[3] / "shared/data/real/pbmc.h5ad"
 pytestmark = pytest.mark.filterwarnings("ignore::dagpen.DataWarning", "error::RuntimeWarning")
 LOGGED = {"normalize": "depth", "transform": "log1p"}
 PBMC = Path(__file__).parents[3] / "shared/data/real/pbmc.h5ad"
@@ -363,3 +366,21 @@ def test_the_picture_says_how_many_of_too_many_it_draws():
         f"the {len(lines)} clearest of 300 differences"
         in journal.comparison_figure(bench, "svg").decode()
     )
+
+
+def test_a_slope_that_few_samples_carry_has_few_degrees_of_freedom():
+    rng = np.random.default_rng(0)
+    rare = np.r_[5, 6, np.zeros(398)]
+    problem = Problem.of(np.c_[rare, rng.normal(size=(400, 3))])
+    ends = np.array([0, 1]), np.array([2, 3])
+    few, many = slopes(problem.design, problem.standardized, *ends, uneven=True).freedom
+    assert few <= 3 and many > 300
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not PBMC.exists(), reason="the real data are not in ../shared/data")
+def test_random_halves_of_real_cells_seldom_differ():
+    cells = dagpen.prepare(dagpen.read_table(PBMC))
+    halves = (np.random.default_rng(seed).choice(["a", "b"], 700) for seed in range(10, 16))
+    tables = (dagpen.compare_groups(cells, groups=half) for half in halves)
+    assert sum((table.q_value <= 0.1).any() for table in tables) <= 2

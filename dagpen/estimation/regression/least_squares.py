@@ -22,7 +22,7 @@ class Slopes(NamedTuple):
 
 def _regression(
     data: Standardized, target: int, parents: Ints, uneven: bool
-) -> tuple[Floats, Floats, int] | None:
+) -> tuple[Floats, Floats, Ints] | None:
     z, scale, samples = data
     x = z[parents]
     values, vectors = np.linalg.eigh(x @ x.T)
@@ -33,15 +33,19 @@ def _regression(
     inverse, shared = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T, x @ z[target]
     slope = inverse @ shared
     error = np.sqrt(max(1 - slope @ shared, SPANNED) / freedom * np.diag(inverse))
+    freedoms = np.full(len(parents), freedom)
     if uneven:  # HC3 of MacKinnon and White
         weights = inverse @ x
         left = np.maximum(1 - (weights * x).sum(axis=0) - 1 / x.shape[1], SPANNED)
         error = np.maximum(error, np.linalg.norm(weights * (z[target] - slope @ x) / left, axis=1))
+        # A rare gene's slope rests on its few detections. Normal values give n/3 here.
+        carrying = (weights**2).sum(axis=1) ** 2 / np.maximum((weights**4).sum(axis=1), SPANNED)
+        freedoms = np.clip(3 * (carrying - 1), 1, freedom).astype(np.int64)
     # A parent that is constant, or a blend of the others, has no slope of its own.
     unit = scale[target] / np.where(
         (vectors[:, ~kept] ** 2).sum(axis=1) < 1e-6, scale[parents], np.nan
     )
-    return slope * unit, error * unit, freedom
+    return slope * unit, error * unit, freedoms
 
 
 @serial_blas

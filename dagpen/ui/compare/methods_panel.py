@@ -77,7 +77,7 @@ def choose_subject() -> bool:
             lambda groups: state.adopt(state.analysis().comparing(of_groups=groups)),
             key="subject",
             options=[False, True],
-            format_func={False: "Two methods", True: "Two groups of samples"}.get,
+            format_func={False: "Two methods", True: "Groups of samples"}.get,
             help="Methods on the same data, or groups such as treated and control.",
         )
     return of_groups
