@@ -165,6 +165,34 @@ def test_every_face_gives_the_same_edges_findings_and_control(seed, run, monkeyp
     assert (found, same_figures) == (findings, figures)
 
 
+@pytest.mark.parametrize(
+    "told",
+    [
+        {"values": "counts", "donor": "mouse"},
+        {"values": "intensities", "specimen": "mouse", "treatment": "batch"},
+    ],
+)
+def test_every_face_reads_the_experiment_alike(told, run, monkeypatch):
+    flawed_counts(np.random.default_rng(0)).drop(columns=["hour", "age"]).to_csv("counts.csv")
+    Path("first.txt").write_text("\n".join(REGULATORS))
+    flags = ["--regulators=first.txt", *(f"--{name}={value}" for name, value in told.items())]
+    prepared = dagpen.prepare(dagpen.read_table("counts.csv"), always_keep=REGULATORS, **told)
+    net, findings, _ = from_python(prepared, {"regulators": REGULATORS})
+    rates = dagpen.edge_inclusion(prepared, regulators=REGULATORS, resamples=5)
+    net.save("python.dagpen")
+    run("fit", "counts.csv", *flags, "--output=command.dagpen")
+
+    for given in (["counts.csv", *flags], ["command.dagpen"], ["python.dagpen"]):
+        edges, found, _ = from_commands(run, *given)
+        assert_same_edges(edges, net.edges)
+        assert found == findings
+        printed = run("inclusion", *given, "--resamples=5")[1]
+        assert_same_edges(pd.read_csv(io.StringIO(printed)), rates)
+    again, found, _ = from_recipe("command.dagpen", monkeypatch)
+    assert_same_edges(again.edges, net.edges)
+    assert found == findings and len(net.edges)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_printed_remedies_add_to_a_saved_analysis(seed, run):
     table = flawed_counts(np.random.default_rng(seed)).rename(columns={"batch": "plate (no.)"})

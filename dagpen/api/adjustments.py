@@ -15,9 +15,12 @@ from dagpen.estimation.arrays import Mask
 from dagpen.estimation.settings import check_hidden_factors
 from dagpen.model.analysis import Protocol
 from dagpen.model.problem import Intervened, condition_numbers
+from dagpen.questions.roles import targets_of
 from dagpen.tables.covariates import as_covariates, group_numbers, informative
 from dagpen.tables.preparation import Prepared
-from dagpen.text import as_names
+from dagpen.tables.table import label_column
+from dagpen.text import as_names, listing
+from dagpen.workbench.usual_steps import matches_note
 
 # In the `attrs` of a prepared table's bare numbers, which cannot bring its adjustments along.
 ADJUSTED_FOR = "dagpen adjusts for"
@@ -29,7 +32,7 @@ class Adjustments(NamedTuple):
     conditions: Iterable[Hashable] | None = None
     covariates: Any = None
     hidden_factors: int | str = 0
-    intervened: Intervened | None = None
+    intervened: Intervened | str | None = None
 
     @property
     def covariate_names(self) -> tuple[Hashable, ...]:
@@ -41,7 +44,8 @@ class Adjustments(NamedTuple):
     @property
     def named_columns(self) -> tuple[Hashable, ...]:
         condition = (self.conditions,) if isinstance(self.conditions, str) else ()
-        return (*condition, *self.covariate_names)
+        perturbed = (self.intervened,) if isinstance(self.intervened, str) else ()
+        return (*condition, *self.covariate_names, *perturbed)
 
 
 def warn_if_misaligned(prepared: Prepared, what: str, given: Any) -> None:
@@ -114,6 +118,19 @@ def adjusted_as(prepared: Prepared, given: Adjustments) -> Prepared:
             prepared, name = as_label(prepared, column, "covariate")
             covariates.append(name)
     return adjusted_for(prepared, condition, covariates, given.hidden_factors)
+
+
+def matched_by_name(prepared: Prepared, column: str) -> Protocol:
+    """Each value of the label sets the variables that it names."""
+    values = label_column(prepared, column).dropna().astype(str).unique()
+    if not (pairs := targets_of(values, prepared.data.columns)):
+        raise DagpenError(
+            f"The values of {column} ({listing(values)}) name no variable in use. Give intervened "
+            "as a mapping from each variable to its rows."
+        )
+    protocol = Protocol(intervention_column=column, interventions=tuple(pairs))
+    warn(matches_note(protocol))
+    return protocol
 
 
 def _tells(label: pd.Series, masks: Iterable[Mask]) -> bool:

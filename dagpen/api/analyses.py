@@ -135,7 +135,9 @@ def ordered(
     prepared, protocol = adjustments.adjusted_as(prepared, given), Protocol()
     was_prepared = isinstance(data, Prepared)
     prior = _checked_prior(prepared, ordering, was_prepared)
-    if given.intervened:
+    if isinstance(given.intervened, str):
+        protocol = adjustments.matched_by_name(prepared, given.intervened)
+    elif given.intervened:
         masks = intervention_masks(given.intervened, prior, len(prepared.data))
         by_name = {prior.variables[position]: mask for position, mask in masks.items()}
         prepared, protocol = adjustments.with_interventions(prepared, by_name, given.intervened)

@@ -37,7 +37,7 @@ def estimate(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
     client: Any = None,
 ) -> Network:
     """Estimate a directed acyclic graph whose edges follow an ordering.
@@ -63,7 +63,8 @@ def estimate(
         hidden_factors: Also adjust for this many leading principal components, or with "auto" for
             those that stand clear of the noise. A regulator of many variables is removed too.
         intervened: For each variable that was set from outside, one True or False per row. The
-            True rows are left out of that variable's own regression.
+            True rows are left out of that variable's own regression. Or the name of a label whose
+            values name those variables, as siTP53 does.
         client: A `distributed.Client` to run on. None uses this computer's cores.
 
     Raises:
@@ -86,7 +87,7 @@ def learn_order(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
     progress: Progress | None = None,
 ) -> list[Hashable]:
     """Suggest an ordering under which a sparse network fits the standardised data best.

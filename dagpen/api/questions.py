@@ -37,7 +37,7 @@ def rank_edges(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
     threads: int | None = None,
     client: Any = None,
 ) -> pd.DataFrame:
@@ -75,7 +75,7 @@ def predict_edges(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Learn from the `known` edges which other pairs are likely to be edges.
@@ -132,7 +132,7 @@ def compare_groups(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
 ) -> pd.DataFrame:
     """Test which edges differ between groups of samples and a baseline.
 
@@ -203,7 +203,7 @@ def downstream_effects(
     conditions: Iterable[Hashable] | None = None,
     covariates: Any = None,
     hidden_factors: int | str = 0,
-    intervened: Intervened | None = None,
+    intervened: Intervened | str | None = None,
     threads: int | None = None,
     client: Any = None,
 ) -> pd.DataFrame:

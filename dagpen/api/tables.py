@@ -1,7 +1,7 @@
 """The public functions that read and prepare a table."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
 
@@ -11,13 +11,17 @@ from dagpen.api.notes import warn
 from dagpen.errors import DagpenError
 from dagpen.io.source import Location, Source
 from dagpen.io.tables.reader import read_sources
+from dagpen.model.analysis import Analysis
 from dagpen.model.prior import Order, as_tiers
+from dagpen.model.tier_edits import regulators_first
+from dagpen.questions import roles
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.reading import Reading
 from dagpen.tables.steps import apply
 from dagpen.tables.table import Table
 from dagpen.text import as_names, listing, listing_with_near_matches
+from dagpen.workbench.usual_steps import with_usual_steps
 
 
 def read_table(
@@ -100,6 +104,7 @@ def prepare(
     specimen: Hashable | None = None,
     donor: Hashable | None = None,
     treatment: Iterable[Hashable] = (),
+    usual: bool = True,
     labels: Iterable[Hashable] = (),
     always_keep: Iterable[Hashable] = (),
 ) -> Table:
@@ -114,8 +119,8 @@ def prepare(
         most_variable: Keep only this many, by variance after the transform (but before
             ranking). Of a sparse table that is too large to use whole, None keeps 2,000, with a
             note.
-        normalize: "none", "depth" (size factors, for counts) or "median" (equal medians, for
-            intensities or their logarithms).
+        normalize: "none", "depth" (size factors, for counts), "median" (equal medians, for
+            intensities or their logarithms) or "ratios" (to the typical sample, for proportions).
         min_detected: Drop variables that are zero or missing in all but under this share of rows.
         transform: "none", "log", "log1p", "arcsinh" or "rank-normal".
         cofactor: The divisor inside arcsinh.
@@ -127,6 +132,13 @@ def prepare(
             across groups make false edges once the groups are centred.
         covariates: Further columns to adjust for. They become labels likewise.
         hidden_factors: Also adjust for so many leading principal components, or "auto".
+        values: What was measured: "counts", "intensities", "cytometry", "proportions", "logs" or
+            "other". Its usual steps take the place of those that are left at their defaults.
+        specimen: The column whose rows with one value are technical repeats. They are merged.
+        donor: The column whose rows with one value come from one individual. Donors are resampled
+            and compared whole, and are adjusted for if they have ten rows or more each.
+        treatment: The columns that the experiment varied on purpose.
+        usual: False adds no step for `values` and `donor`.
         labels: Further numeric columns, such as the time, to keep as labels.
         always_keep: Variables, such as regulators, that stay beside the `most_variable`.
     """
@@ -160,9 +172,24 @@ def prepare(
         treatments=as_names(treatment),
         labels=as_names(labels),
     )
+    if usual and (values is not None or donor is not None):
+        named = [name for name, value in asdict(how).items() if value != getattr(Preparation, name)]
+        analysis = Analysis("", table, preparation=how, protocol=protocol)
+        if spared:
+            analysis = analysis.ordered(regulators_first(spared, table.data.columns.tolist()))
+        before, how = how, with_usual_steps(analysis, [*named, "values", "donor"]).preparation
+        if added := {n: v for n, v in asdict(how).items() if v != getattr(before, n)}:
+            arguments = (f"{name}={value!r}" for name, value in added.items())
+            warn(f"As is usual for this experiment: {', '.join(arguments)}.")
     prepared = apply(table, how, protocol, spared)
+    if suspects := [name for name in roles.candidates(table) if name in prepared.data.columns]:
+        note = (
+            f"Used as variables because they hold numbers: {listing(suspects)}. If they describe "
+            "the samples, name them among the labels."
+        )
+        prepared = replace(prepared, notes=(*prepared.notes, note))
     warn(*prepared.notes)
-    if cofactor != Preparation.cofactor and transform != "arcsinh":
+    if cofactor != Preparation.cofactor and how.transform != "arcsinh":
         warn('The cofactor was not used: it belongs to transform="arcsinh".')
     if removed := [*how.adjusted_for, *["hidden factors"] * bool(hidden_factors)]:
         prepared.data.attrs[ADJUSTED_FOR] = listing(removed)

@@ -71,7 +71,7 @@ def _add_preparing(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="keep the N with the largest variance, and regulators",
     )
-    add("--normalize", choices=NORMALIZATIONS, help="depth for counts, median for intensities")
+    add("--normalize", choices=NORMALIZATIONS, help="depth for counts, median or ratios for others")
     add(
         "--min-detected",
         type=float,
@@ -149,7 +149,11 @@ def _add_protocol(parser: argparse.ArgumentParser) -> None:
     add("--time-column", metavar="COLUMN", help="treat the data as a time course")
     add("--series-column", metavar="COLUMN", help="the replicate or subject; no lag crosses it")
     add("--max-lag", type=int, metavar="L", help="look back 1 to L steps (default: 1)")
-    add("--intervention-column", metavar="COLUMN", help="the label that --intervene refers to")
+    add(
+        "--intervention-column",
+        metavar="COLUMN",
+        help="the label of what was perturbed; its values may name the variables",
+    )
     add(
         "--intervene",
         action="append",

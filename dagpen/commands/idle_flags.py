@@ -39,7 +39,7 @@ def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
         * (not (flags.known or flags.forbidden or flags.required)),
         ("unlisted_last",): "there is no ordering that could omit a variable"
         * (knowledge.tiers is None or protocol.time_column is not None),
-        ("intervention_column",): "it takes --intervene to say what was set"
+        ("intervention_column",): "its values name no variables, so it takes --intervene"
         * (not protocol.interventions),
         ("no_donor",): f"{protocol.donor} is declared as the donor" * (protocol.donor is not None),
         ("download",): "only the example ecoli-kao is fetched" * (flags.data != ["ecoli-kao"]),

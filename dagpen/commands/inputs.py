@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dagpen import datasets
+from dagpen.commands import remedies
 from dagpen.errors import DagpenError
 from dagpen.estimation.settings import Settings
 from dagpen.io.knowledge.orderings import read_names
@@ -20,8 +21,9 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
 from dagpen.text import listing
-from dagpen.workbench import from_files
+from dagpen.workbench import experiment, experiment_words, from_files
 from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.usual_steps import matches_note, with_usual_steps
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -89,7 +91,8 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
     if not flags.intervene:
         if analysis.protocol.interventions and analysis.protocol.intervention_column != earlier:
             raise DagpenError("Another --intervention-column needs its own --intervene.")
-        return analysis
+        unmatched = flags.intervention_column and not analysis.protocol.interventions
+        return experiment.matching_targets(analysis) if unmatched else analysis
     column = analysis.protocol.intervention_column or analysis.preparation.condition
     if column is None:
         raise DagpenError("--intervene needs --intervention-column.")
@@ -110,6 +113,8 @@ def _lists(analysis: Analysis) -> dict[str, list[str]]:
         "--adjust-for": [*map(str, how.adjusted_for)],
         "--drop-sample": [*how.drop_samples],
         "--keep-rows": [f"{name}={value}" for name, values in how.keep_rows for value in values],
+        "--treatment": [*map(str, analysis.protocol.treatments)],
+        "--label": [*map(str, analysis.protocol.labels)],
         "--intervene": [f"{label}={name}" for label, name in analysis.protocol.interventions],
     }
 
@@ -156,11 +161,11 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
             for column in dict(pairs)
         )
     analysis = analysis.preparing(**how)
-    if flags.cofactor is not None and analysis.preparation.transform != "arcsinh":
-        raise DagpenError("--cofactor needs --transform arcsinh.")
     if flags.adjust_for:
         analysis = analysis.adjusting_for(flags.adjust_for)
     analysis = _with_protocol(analysis, flags)
+    if not flags.intervene and analysis.protocol.interventions != base.protocol.interventions:
+        notes.append(matches_note(analysis.protocol))
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton)
     in_rows = {"rows": True, "columns": False}.get(flags.matrix_sources)
     # The edges of a Tetrad knowledge file stay beside those of --forbidden and --required.
@@ -170,5 +175,13 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
         notes += more
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
+    stated = analysis.preparation
+    analysis = with_usual_steps(analysis, [*how, *_given_for(flags, Protocol)])
+    if _given(flags, ["values", "specimen", "donor", "treatments"]):
+        notes.append(f"The experiment: {experiment_words.summary(analysis)}")
+    if added := remedies.changes_as_flags(stated, analysis.preparation):
+        notes.append(f"As is usual for this experiment: {added}")
+    if flags.cofactor is not None and analysis.preparation.transform != "arcsinh":
+        raise DagpenError("--cofactor needs --transform arcsinh.")
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base)
     return analysis, [*notes, *_replaced(base, analysis)]

@@ -3,9 +3,13 @@
 import re
 import shlex
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
 
 from dagpen.questions.checks.finding import Finding
+from dagpen.tables.preparation import Preparation
+from dagpen.tables.protocol import Protocol
 from dagpen.workbench.bench import Workbench
 
 
@@ -23,21 +27,36 @@ def _flag(name: str, value: object) -> str:
     return f"--{name.replace('_', '-')}{joint}{_quoted(str(value))}"
 
 
-def as_flags(bench: Workbench, findings: Iterable[Finding]) -> list[str]:
-    """One text for each finding. A flag replaces the list that a saved analysis brings, so a
-    remedy that adds to a list names all of it."""
-    how, texts = bench.analysis.preparation, []
-    lists = {
+def _lists(how: Preparation, protocol: Protocol) -> dict[str, tuple[str, tuple[object, ...]]]:
+    """For each remedy that adds to a list, its flag and what the list holds."""
+    return {
         "adjust_for": ("adjust_for", how.adjusted_for),
         "drop_samples": ("drop_sample", how.drop_samples),
+        "treatments": ("treatment", protocol.treatments),
+        "labels": ("label", protocol.labels),
     }
-    for finding in findings:
-        flags = []
-        for name, given in finding.remedy.items():
-            if name not in lists:
-                flags.append(_flag(name, given))
-            elif given:
-                flag, earlier = lists[name]
-                flags += [_flag(flag, value) for value in (*earlier, *given)]
-        texts.append(" ".join(flags))
-    return texts
+
+
+def _flags(remedy: Mapping[str, Any], how: Preparation, protocol: Protocol) -> str:
+    """A flag replaces the list that a saved analysis brings, so all of the list is named."""
+    flags, lists = [], _lists(how, protocol)
+    for name, given in remedy.items():
+        if name not in lists:
+            flags.append(_flag(name, given))
+        elif given:
+            flag, earlier = lists[name]
+            flags += [_flag(flag, value) for value in dict.fromkeys((*earlier, *given))]
+    return " ".join(flags)
+
+
+def as_flags(bench: Workbench, findings: Iterable[Finding]) -> list[str]:
+    """One text for each finding."""
+    analysis = bench.analysis
+    return [_flags(one.remedy, analysis.preparation, analysis.protocol) for one in findings]
+
+
+def changes_as_flags(before: Preparation, after: Preparation) -> str:
+    changes = {n: value for n, value in asdict(after).items() if value != getattr(before, n)}
+    changes = {n: value for n, value in changes.items() if n not in ("condition", "covariates")}
+    changes["adjust_for"] = [n for n in after.adjusted_for if n not in before.adjusted_for]
+    return _flags(changes, before, Protocol())

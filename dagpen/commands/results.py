@@ -144,7 +144,7 @@ def inclusion(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     bench = _open_bench(flags, client)
     write_table(answers.inclusion(bench), flags.output, bench.variables)
-    tell([explain.INCLUSION_MEANING, _verdict(bench)])
+    tell([explain.inclusion_meaning(bench), _verdict(bench)])
 
 
 def rank(flags: Namespace, client: Any) -> None:

@@ -28,6 +28,7 @@ class Design:
     # By position, the rows in which a variable was set from outside.
     intervened: Mapping[int, Mask] = field(default_factory=dict)
     covariates: Floats | None = None  # samples in rows; hidden factors are among them
+    donors: Ints | None = None  # rows of one donor are resampled together
     information: float = 1.0  # the share of the samples' worth that a correction has left
     # Forbidden (source, target) positions that only another ordering could make edges.
     barred: Ints = field(default_factory=lambda: np.empty((2, 0), np.int64))
@@ -47,6 +48,7 @@ class Design:
             groups=groups,
             intervened=intervened,
             covariates=covariates,
+            donors=None if self.donors is None else self.donors[rows],
         )
 
     def reordered(self, order: Ints) -> "Design":

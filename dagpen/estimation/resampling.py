@@ -13,6 +13,7 @@ from dagpen.estimation.settings import Settings, check_count
 
 SCHEMES = ("bootstrap", "subsample")
 SMALL_GROUP, MANY_GROUPS = 7, 8
+FEWEST_DONORS = 3  # of two, half of all draws would be the data themselves
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,32 @@ def draw_rows(groups: Ints, scheme: str, rng: np.random.Generator) -> tuple[Ints
     return np.r_[rows, members], np.r_[groups[rows], len(sizes) + copy]
 
 
+def draw_donors(
+    groups: Ints, donors: Ints, scheme: str, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """As `draw_rows`, but all the rows of a donor come or stay away together.
+
+    Donors are drawn within the groups that hold them. A group that lies within one donor is a new
+    group each time that the donor is drawn.
+    """
+    pairs = np.unique(np.c_[donors, groups], axis=0)
+    shared = np.bincount(pairs[:, 1]) > 1
+    nested = len(pairs) == len(np.unique(donors)) and shared[pairs[:, 1]].all()
+    pool = np.unique(donors)
+    strata = np.unique(pairs[:, 1], return_inverse=True)[1] if nested else np.zeros_like(pool)
+    members = [np.flatnonzero(donors == one) for one in pool[_rows_within(strata, scheme, rng)]]
+    rows = np.concatenate(members)
+    copy = np.repeat(np.arange(len(members)), [*map(len, members)])
+    own = groups[rows] + len(shared) * np.where(shared[groups[rows]], 0, copy + 1)
+    return rows, np.unique(own, return_inverse=True)[1]
+
+
 def resample(design: Design, scheme: str, rng: np.random.Generator) -> Design:
     given = np.zeros(len(design.values), np.int64) if design.groups is None else design.groups
-    rows, groups = draw_rows(given, scheme, rng)
+    if design.donors is None:
+        rows, groups = draw_rows(given, scheme, rng)
+    else:
+        rows, groups = draw_donors(given, design.donors, scheme, rng)
     spent = len(np.unique(groups)) - 1
     spent += 0 if design.covariates is None else design.covariates.shape[1]
     if scheme == "subsample" and len(rows) - spent < FEWEST_SAMPLES:

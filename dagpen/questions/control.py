@@ -20,6 +20,7 @@ from dagpen.tables.covariates import as_quantity
 from dagpen.tables.normalizing import empty_samples
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.selection import selected
+from dagpen.tables.table import label_column
 from dagpen.text import listing
 
 CONTROLS = 20
@@ -57,8 +58,10 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
     groupings = [np.zeros(rows, np.int64) if design.groups is None else design.groups]
     labels = [name for name in remedied.adjusted_for if name != DEPTH]
     for name in labels:
-        if (numbers := as_quantity(prepared.labels[name])) is None:
-            groupings.append(pd.factorize(prepared.labels[name], use_na_sentinel=False)[0])
+        label = label_column(prepared.source, name).iloc[prepared.rows]
+        label = prepared.labels.get(name, label)
+        if (numbers := as_quantity(label)) is None:
+            groupings.append(pd.factorize(label, use_na_sentinel=False)[0])
         else:
             columns.append(numbers.to_numpy()[:, None])
     words += [f"the differences by {listing(labels)}"] * bool(labels)
@@ -69,7 +72,12 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
         raw = raw[chosen.index.get_indexer(prepared.rows)]
         counted, depth = ~empty_samples(raw), np.zeros(rows)
         sizes = normalizing.sizes_of(
-            raw[counted], names, [], remedied.normalize, remedied.transform
+            raw[counted],
+            names,
+            [],
+            remedied.normalize,
+            remedied.transform,
+            prepared.protocol.values,
         )
         depth[counted] = sizes.on_log_scale
         columns.append(np.c_[depth, np.exp(depth - depth.max())])

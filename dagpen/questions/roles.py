@@ -12,6 +12,7 @@ from dagpen.errors import DagpenError
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.tables.sparse_frames import dense_frame
+from dagpen.tables.specimens import numbered
 from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems
 from dagpen.tables.time_points import as_times
 
@@ -176,7 +177,7 @@ def _role(name: Hashable, label: pd.Series, table: Table) -> str:
 
 
 def _combinations(*labels: pd.Series) -> int:
-    return len(pd.MultiIndex.from_arrays([pd.factorize(label)[0] for label in labels]).unique())
+    return int(numbered(*labels).max()) + 1
 
 
 def _within_design(
@@ -194,8 +195,8 @@ def _within_design(
     specimens = _combinations(label, *design, *donors)
     repeated = specimens >= FEWEST_SPECIMENS and 1 < len(label) / specimens <= MOST_REPEATS
     if role == "donor":
-        numbered = COUNTER in roles.values() and "specimen" not in roles.values()
-        return "specimen" if repeated and numbered else role
+        counted = COUNTER in roles.values() and "specimen" not in roles.values()
+        return "specimen" if repeated and counted else role
     if repeated:
         return role
     if named_as(name) == "specimen" and len(label) == specimens:

@@ -1,4 +1,4 @@
-"""Making samples comparable: size factors for sequencing depth, and equal medians for loading."""
+"""Making samples comparable: size factors for depth; equal medians or ratios for loading."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
@@ -13,7 +13,7 @@ from dagpen.estimation.arrays import Floats, Mask
 from dagpen.tables.sparse_frames import Matrix, check_dense, count_in_columns, dense, with_entries
 from dagpen.text import Step, listing
 
-NORMALIZATIONS = ("none", "depth", "median")
+NORMALIZATIONS = ("none", "depth", "median", "ratios")
 # The median of ratios needs this share of the expressed genes to be counted in every sample.
 COMPLETE_SHARE, FEWEST_COMPLETE = 0.1, 5
 LARGEST_LOGARITHM = 64
@@ -96,6 +96,24 @@ def sample_medians(values: Matrix, logged: bool) -> Sizes:
     return Sizes(factors, logged, "equal medians")
 
 
+def median_ratios(values: Matrix, logged: bool) -> Sizes:
+    """Each sample against the typical one, as in quotient normalisation (Dieterle et al. 2006).
+
+    Variables that are mostly undetected take no part, unless a sample has no others.
+    """
+    if sparse.issparse(values):
+        check_dense(values.shape, "Normalising by ratios does that. Normalise for depth instead.")
+    logs = dense(values)
+    if not logged:
+        logs = np.log(logs, where=logs > 0, out=np.full(logs.shape, np.nan))
+    frame = pd.DataFrame(np.where(np.isfinite(logs), logs, np.nan))
+    ratios = frame - frame.median()
+    usual = ratios.loc[:, frame.notna().mean() > 0.5].median(axis=1)
+    offsets = usual.fillna(ratios.median(axis=1)).fillna(0).to_numpy(float)
+    factors = offsets - offsets.mean() if logged else np.exp(offsets) / np.exp(offsets).mean()
+    return Sizes(factors, logged, "the median ratio to the typical sample")
+
+
 def empty_samples(values: Matrix) -> Mask:
     if sparse.issparse(values):
         seen = np.isfinite(values.data) & (values.data != 0)
@@ -104,8 +122,14 @@ def empty_samples(values: Matrix) -> Mask:
 
 
 def sizes_of(
-    values: Matrix, names: pd.Index, samples: Sequence[str], normalize: str, transform: str
+    values: Matrix,
+    names: pd.Index,
+    samples: Sequence[str],
+    normalize: str,
+    transform: str,
+    kind: str | None = None,
 ) -> Sizes:
+    """`kind` is what the user says was measured."""
     if (empty := empty_samples(values)).any():
         raise DagpenError(
             f"These samples have no counts, so they cannot be normalised: "
@@ -124,16 +148,21 @@ def sizes_of(
                 "use equal medians or no normalisation."
             )
         return size_factors(values)
-    return sample_medians(values, looks_logged(values) if transform == "none" else negative.any())
+    if kind not in (None, "other"):
+        logged = kind == "logs"
+    else:
+        logged = looks_logged(values) if transform == "none" else negative.any()
+    return (sample_medians if normalize == "median" else median_ratios)(values, logged)
 
 
 def describe(sizes: Sizes) -> Step:
     low, high = sizes.factors.min(), sizes.factors.max()
     if sizes.logged:
+        aim = "to equal medians" if sizes.method == "equal medians" else "to the typical sample"
         return Step(
-            f"Samples were shifted to equal medians (by {-high:.2g} to {-low:.2g}), as the values "
-            "look like logarithms.",
-            "Samples were shifted to equal medians.",
+            f"Samples were shifted {aim} (by {-high:.2g} to {-low:.2g}), as the values look like "
+            "logarithms.",
+            f"Samples were shifted {aim}.",
         )
     return Step(
         f"Samples were divided by size factors of {low:.2g} to {high:.2g}, from {sizes.method}.",

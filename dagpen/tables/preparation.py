@@ -12,13 +12,13 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.settings import check_hidden_factors
 from dagpen.tables.covariates import as_quantity
-from dagpen.tables.measured import kind_of
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.specimens import specimen_names
 from dagpen.tables.table import Table, label_column, sample_names
 from dagpen.tables.transforms import TRANSFORMS
+from dagpen.tables.value_kinds import kind_of
 from dagpen.text import listing
 
 DEPTH = "(sequencing depth)"  # as a covariate: the logarithm of the size factor

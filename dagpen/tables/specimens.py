@@ -23,11 +23,16 @@ def _is_blank(label: pd.Series) -> pd.Series:
     return label.isna() | (label.astype(str) == "")
 
 
+def numbered(label: pd.Series, *others: pd.Series) -> Ints:
+    """The groups of rows that agree in all, as they come. A row without `label` stands alone."""
+    numbers = np.where(_is_blank(label), np.arange(len(label)), -1)
+    for one in (label, *others):
+        numbers = pd.factorize(numbers * (len(label) + 1) + pd.factorize(one)[0])[0]
+    return numbers
+
+
 def specimen_numbers(labels: pd.DataFrame, protocol: Protocol) -> Ints:
-    """In the order of their first rows. A row that names no specimen stands alone."""
-    alone = np.where(_is_blank(labels[protocol.specimen]), np.arange(len(labels)), -1)
-    codes = [pd.factorize(labels[name])[0] for name in _telling_apart(protocol)]
-    return pd.MultiIndex.from_arrays([alone, *codes]).factorize()[0]
+    return numbered(*(labels[name] for name in _telling_apart(protocol)))
 
 
 def specimen_names(labels: pd.DataFrame, protocol: Protocol, samples: list[str]) -> list[str]:

@@ -25,14 +25,15 @@ from dagpen.tables.selection import Selection, selected
 from dagpen.tables.sparse_frames import dense
 from dagpen.tables.table import Table, sample_names
 from dagpen.tables.transforms import transformed
-from dagpen.text import Step, count, listing
+from dagpen.text import Step, count
 
 FEW_SAMPLES = 10
 _NOTHING_SAID = Protocol()
-_LABEL_NAMES = {"batch", "condition", "group", "replicate", "plate", "treatment", "subject", "time"}
 
 
-def _normalized(chosen: Selection, source: Table, how: Preparation, notes: list[str]) -> Selection:
+def _normalized(
+    chosen: Selection, source: Table, how: Preparation, kind: str | None, notes: list[str]
+) -> Selection:
     """The chosen variables. Sizes come from all, so that they do not depend on that choice."""
     values, variables, labels = chosen
     if how.normalize == "none":
@@ -41,7 +42,7 @@ def _normalized(chosen: Selection, source: Table, how: Preparation, notes: list[
         return chosen.of_variables(chosen_variables(values, variables, source, how, notes))
     names = sample_names(source)
     samples = [names[row] for row in labels.index]
-    sizes = normalizing.sizes_of(values, variables, samples, how.normalize, how.transform)
+    sizes = normalizing.sizes_of(values, variables, samples, how.normalize, how.transform, kind)
     notes.append(normalizing.describe(sizes))
     chosen = chosen.of_variables(chosen_variables(values, variables, source, how, notes))
     return Selection(
@@ -126,7 +127,7 @@ def _stepped(
     chosen = selected(source, how, protocol, notes)
     if not len(chosen.labels):
         _check_samples(0, notes)
-    chosen = _normalized(chosen, source, how, notes)
+    chosen = _normalized(chosen, source, how, protocol.values, notes)
     if sparse.issparse(chosen.values):
         chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
     if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
@@ -165,11 +166,6 @@ def apply(
         )
     if len(data) < FEW_SAMPLES:
         notes.append(f"With only {len(data)} samples, few edges or none can be found.")
-    if suspects := [name for name in data.columns if str(name).lower() in _LABEL_NAMES]:
-        notes.append(
-            f"Used as variables because they hold numbers: {listing(suspects)}. If they are "
-            "labels, adjust for them, name them as the time or the series, or leave them out."
-        )
     rows, whole = data.index.to_numpy(np.int64), source.data.index
     data.index = labels.index = whole if len(rows) == len(whole) else whole[rows]
     sizes = None if how.normalize == "none" else labels[DEPTH].to_numpy()

@@ -133,7 +133,7 @@ def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Worke
         fit_controls,
         bench.problem,
         bench.prepared,
-        bench.check.remedied.how,
+        remedied(bench).preparation,
         bench.analysis.settings,
         plan,
     )

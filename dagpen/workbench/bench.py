@@ -13,6 +13,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints
 from dagpen.estimation.lasso.estimators import Fit
+from dagpen.estimation.resampling import FEWEST_DONORS
 from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
@@ -22,12 +23,14 @@ from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.checks.run import Check, run_checks
+from dagpen.questions.checks.trials import tried
 from dagpen.questions.decoys.run import run_tests
 from dagpen.questions.prediction import Prediction, learn_from_known
-from dagpen.questions.time_course import lagged_problem
+from dagpen.questions.time_course import LaggedProblem, lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.sparse_frames import is_sparse
+from dagpen.tables.specimens import numbered
 from dagpen.workbench import evidence
 from dagpen.workbench.evidence import Request
 from dagpen.workbench.memo import Memo
@@ -79,10 +82,16 @@ class Workbench:
 
     @cached_property
     def check(self) -> Check:
-        protocol = self.analysis.protocol
-        meant = protocol.time_column, protocol.intervention_column
-        key = self.prepared, meant, self.analysis.regulators
-        return self.memo.get("check", key, lambda: run_checks(*key))
+        """Of the data, with the remedies that do this network no harm."""
+        analysis, method = self.analysis, self.analysis.settings.method
+        given = self.prepared, analysis.regulators
+        found = self.memo.get("check", given, lambda: run_checks(*given))
+
+        def problem_of(prepared: Prepared) -> Problem:
+            return Workbench(analysis, prepared=prepared).problem
+
+        key = given, self.tiers, self._fixed_edges, analysis.protocol, method
+        return self.memo.get("trials", key, lambda: tried(found, self.prepared, problem_of, method))
 
     @property
     def timed(self) -> bool:
@@ -169,10 +178,19 @@ class Workbench:
             prepared.how.hidden_factors,
         )
 
+    def _by_donor(self, problem: Problem) -> Problem:
+        if (donor := self.analysis.protocol.donor) is None:
+            return problem
+        label = self.prepared.labels[donor]
+        donors = problem.series if isinstance(problem, LaggedProblem) else numbered(label)
+        if donors.max() + 1 < FEWEST_DONORS:
+            return problem
+        return replace(problem, design=replace(problem.design, donors=donors))
+
     @cached_property
     def problem(self) -> Problem:
         key = self.prepared, self.tiers, self.regulators, self._fixed_edges, self.analysis.protocol
-        return self.memo.get("problem", key, self._build_problem)
+        return self.memo.get("problem", key, lambda: self._by_donor(self._build_problem()))
 
     def needs_ordering(self, what: str) -> None:
         if self.timed:

@@ -12,11 +12,11 @@ from dagpen.model.analysis import Analysis
 from dagpen.questions import roles
 from dagpen.questions.checks.run import usual_preparation
 from dagpen.tables.covariates import group_numbers, informative
-from dagpen.tables.measured import kind_of
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.specimens import specimen_numbers
 from dagpen.tables.table import Table, label_column, label_frame
 from dagpen.tables.time_points import restarts
+from dagpen.tables.value_kinds import kind_of
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.memo import Memo
 

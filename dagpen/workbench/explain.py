@@ -26,7 +26,7 @@ METHOD_SENTENCES = {
     "arrows.",
     "glasso": "Finds undirected links without the ordering, which then gives the arrows.",
 }
-INCLUSION_MEANING = (
+_INCLUSION_MEANING = (
     "Inclusion says how often an edge comes back when the samples are redrawn. It is not the "
     "probability that the edge is real: a wrong ordering, a hidden common cause or pooled "
     "conditions give false edges that come back every time."
@@ -105,3 +105,11 @@ def time_course_text(bench: Workbench) -> str:
             f" and come from {count(len(bench.regulators), 'regulator')} or a variable's own past"
         )
     return text
+
+
+def inclusion_meaning(bench: Workbench) -> str:
+    if (donor := bench.analysis.protocol.donor) is None:
+        return _INCLUSION_MEANING
+    if bench.problem.design.donors is None:
+        return f"{_INCLUSION_MEANING} Too few donors ({donor}) to redraw: it holds only for these."
+    return f"{_INCLUSION_MEANING} Whole donors ({donor}) were redrawn."

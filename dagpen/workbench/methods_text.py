@@ -14,6 +14,13 @@ CITATION = (
     "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
     "high-dimensional directed acyclic graphs. Biometrika 97(3), 519–538."
 )
+_KINDS: dict[str | None, str] = {
+    "counts": "counts",
+    "intensities": "intensities",
+    "cytometry": "cytometry intensities",
+    "proportions": "proportions",
+    "logs": "on a logarithmic scale",
+}
 _VARIANTS = {
     "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
     "calibrated": "Each penalty was scaled by the residual standard deviation, a variant that is "
@@ -22,6 +29,19 @@ _VARIANTS = {
     "Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least squares. This "
     "step is dagpen's own and not part of that paper.",
 }
+
+
+def _experiment(bench: Workbench) -> list[str]:
+    protocol, labels = bench.prepared.protocol, bench.prepared.labels
+    kind = _KINDS.get(protocol.values)
+    sentences = [f"The measurements were {kind}."] * bool(kind)
+    if protocol.donor is not None:
+        donors = count(labels[protocol.donor].nunique(), "individual")
+        sentences.append(f"The samples came from {donors} ({protocol.donor}).")
+    varied = (*protocol.treatments, protocol.sampling_time)
+    if pooled := [str(n) for n in varied if n not in (None, *bench.prepared.how.adjusted_for)]:
+        sentences.append(f"The samples were pooled across {in_words(pooled)}.")
+    return sentences
 
 
 def _scaling(bench: Workbench) -> str:
@@ -96,6 +116,7 @@ def _prior_knowledge(bench: Workbench) -> list[str]:
 def paragraph(bench: Workbench) -> str:
     analysis = bench.analysis
     sentences = [
+        *_experiment(bench),
         "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
         _scaling(bench),

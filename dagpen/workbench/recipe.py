@@ -62,6 +62,7 @@ def _preparing_line(bench: Workbench) -> str:
         specimen=protocol.specimen,
         donor=donor,
         treatment=treatments or None,
+        usual=False if protocol.values or donor else None,
         labels=[name for name in protocol.columns if name not in named] or None,
         always_keep=list(bench.always_keep) or None,
     )

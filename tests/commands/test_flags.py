@@ -40,7 +40,8 @@ VALUES = {
     **{"--method": "lasso", "--gamma": 0, "--initial-alpha": 0.0001, "--seed": 5},
     **{"--output": "out.csv", "--adjacency": "matrix.csv", "--resamples": 9, "--new": 2},
     **{"--scheme": "subsample", "--disturbed": 0.9, "--source": "g1", "--groups": "plate"},
-    **{"--group": "x", "--baseline": "y"},
+    **{"--group": "x", "--baseline": "y", "--values": "intensities", "--specimen": "hour"},
+    **{"--donor": "plate", "--treatment": "arm", "--label": "g4"},
 }
 # These choose who computes, and must not change the result. The last two state what is guessed.
 HARMLESS = {"--help", "--threads", "--scheduler", "--no-transpose", "--no-compensate"}

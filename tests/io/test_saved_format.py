@@ -96,3 +96,25 @@ def test_a_version_3_file_opens_whole():
     assert opened.preparation.adjusted_for == ("batch", "dose")
     weights = Workbench(opened).network.edges.weight.tolist()
     assert weights == pytest.approx([-0.3126173, 0.4290094, -0.1190629, -0.4039033], abs=1e-6)
+
+
+def test_a_version_4_file_opens_whole():
+    """The fixture is never regenerated."""
+    opened = saved.open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-4.dagpen"))
+    assert opened.protocol.roles == {"mouse": "specimen", "litter": "donor", "arm": "treatment"}
+    assert opened.protocol.values == opened.table.value_kind == "intensities"
+    weights = Workbench(opened).network.edges.weight.tolist()
+    assert weights == pytest.approx(
+        [
+            0.1054732,
+            0.624816,
+            0.7709742,
+            0.3098791,
+            0.5608724,
+            0.8804748,
+            0.281733,
+            0.5248784,
+            0.8298201,
+        ],
+        abs=1e-6,
+    )

@@ -47,19 +47,23 @@ def test_the_control_keeps_the_factors_that_are_left():
 
 
 @pytest.mark.parametrize(("groups", "size"), [(40, 3), (30, 2), (6000, 2)])
-def test_repeats_are_serious_and_not_adjusted_for(groups, size):
+def test_repeats_are_merged_and_not_adjusted_for(groups, size):
     data, mouse = grouped(groups, size, 3)
     sex = mouse.str[-1].isin([*"02468"]).map({True: "f", False: "m"})
     [finding] = dagpen.check_data(data.assign(sex=sex, mouse=mouse)).itertuples()
-    assert (finding.kind, finding.serious, finding.remedy) == ("repeats", True, {})
-    assert f"repeats of {groups:,} samples" in finding.text and "Average" in finding.text
+    assert (finding.kind, finding.serious, finding.remedy) == (
+        "repeats",
+        True,
+        {"specimen": "mouse"},
+    )
+    assert f"repeats of {groups:,} samples" in finding.text
 
 
 def test_repeats_hide_no_batch():
     data, mouse = grouped(40, 3, 3)
     shift, batch = grouped(2, 60, 3, seed=1)
     data = (data + shift.groupby(batch).transform("mean")).assign(mouse=mouse, batch=batch)
-    assert found(data) == [["repeats", {}], ["label", {"condition": "batch"}]]
+    assert found(data) == [["repeats", {"specimen": "mouse"}], ["label", {"condition": "batch"}]]
 
 
 def test_many_donors_are_found_behind_many_labels():

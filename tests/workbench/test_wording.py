@@ -28,7 +28,8 @@ def test_the_methods_paragraph_reports_each_step_and_no_warning():
         "scaled to unit variance."
     )
     assert "Prior knowledge forbade 1 edge." in text and "α = 0.1" in text
-    warnings = [note for note in bench.prepared.notes if "copies" in note or "labels" in note]
+    warnings = [note for note in bench.prepared.notes if "copies" in note]
+    warnings += [one.text for one in bench.check.findings if one.kind == "numbered labels"]
     assert len(warnings) == 2 and not any(note in text for note in warnings) and "--" not in text
 
 

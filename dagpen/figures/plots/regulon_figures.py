@@ -22,9 +22,9 @@ from dagpen.figures.graphs.scene import (
 )
 from dagpen.figures.plots.charts import MOST_POINTS, framed, plain
 from dagpen.model.network import RESTS_ON
-from dagpen.questions.checks.excerpt import evenly
 from dagpen.questions.prediction import Recovery
 from dagpen.questions.regulators import BOTH, ESTIMATED, KNOWN, PREDICTED, TARGET_KINDS
+from dagpen.tables.value_kinds import evenly
 from dagpen.text import count
 
 _LOOKS = {

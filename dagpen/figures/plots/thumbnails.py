@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from dagpen.figures.graphs.scene import BLUE, RED
 from dagpen.figures.matplotlib_lock import matplotlib_settings
-from dagpen.questions.checks.excerpt import evenly
 from dagpen.questions.checks.finding import Bars, Components, Curve, Histogram, Picture
 from dagpen.tables.covariates import as_quantity
+from dagpen.tables.value_kinds import evenly
 
 # Readable on a light and on a dark page.
 _INK = "#808a96"

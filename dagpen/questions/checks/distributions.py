@@ -46,7 +46,7 @@ def _continuous(excerpt: Excerpt) -> Mask:
     return (low < middle) & (middle < high)
 
 
-def _example(excerpt: Excerpt, oddness: Floats, odd: Mask) -> Histogram:
+def typical_of(excerpt: Excerpt, oddness: Floats, odd: Mask) -> Histogram:
     """A variable that is typical of the odd ones."""
     column = excerpt.columns[np.flatnonzero(odd)[np.argsort(oddness[odd])[odd.sum() // 2]]]
     return Histogram(excerpt.values[:, column], str(excerpt.prepared.data.columns[column]))
@@ -64,33 +64,8 @@ def _shape(excerpt: Excerpt) -> tuple[Floats, Floats, Mask]:
     return skew, tails, odd
 
 
-def _many(odd: Mask) -> bool:
+def many(odd: Mask) -> bool:
     return bool(odd.sum() >= max(2, ODD_SHARE * len(odd)))
-
-
-def skewed(excerpt: Excerpt) -> Finding | None:
-    """Positive values with a long right tail, which a logarithm straightens."""
-    values = excerpt.values[np.ix_(excerpt.rows, excerpt.columns)]
-    if excerpt.how.transform != "none" or excerpt.values.min() < 0:
-        return None
-    # Quantiles, so that one outlying sample is not taken for skew.
-    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], axis=0)
-    lean = (high + low - 2 * middle) / np.maximum(high - low, 1e-300)
-    odd = lean > max(0.15, 1.9 / np.sqrt(len(values)))
-    # A logarithm changes little where the values stay close to their middle.
-    width = np.median((high - low) / np.maximum(high + low, 1e-300))
-    all_lean = len(lean) >= 10 and np.median(lean) > 0.1 and width > 0.35
-    if not (all_lean or (_many(odd) and np.median(lean) > 0.08 and width > 0.2)):
-        return None
-    zeros = excerpt.values.min() == 0 or excerpt.how.normalize == "depth"
-    return Finding(
-        "skew",
-        "skewed values",
-        "The variables have a long tail of high values, so a few samples decide each edge.",
-        _example(excerpt, lean, odd if odd.any() else lean > 0),
-        "Take log(1 + x)" if zeros else "Take logarithms",
-        {"transform": "log1p" if zeros else "log"},
-    )
 
 
 def heavy_tails(excerpt: Excerpt) -> Finding | None:
@@ -98,7 +73,7 @@ def heavy_tails(excerpt: Excerpt) -> Finding | None:
         return None
     (skew, tails, odd), helped = _shape(excerpt), _continuous(excerpt)
     odd &= helped
-    if not _many(odd):
+    if not many(odd):
         return None
     # Edgeworth's first terms: the log of how much likelier chance is to pass the bar.
     samples = len(excerpt.values)
@@ -111,7 +86,7 @@ def heavy_tails(excerpt: Excerpt) -> Finding | None:
         "heavy tails",
         f"{odd.mean():.0%} of the variables have extreme values far more often than normal data "
         "do, and two such values in one sample can make an edge.",
-        _example(excerpt, tails, odd),
+        typical_of(excerpt, tails, odd),
         "Replace values by ranks",
         {"transform": "rank-normal"},
     )

@@ -1,9 +1,9 @@
 """As much of a prepared table as a check needs, with its adjustments taken out."""
 
-from collections.abc import Hashable
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from dagpen.estimation.adjusting.adjustment import (
@@ -15,16 +15,15 @@ from dagpen.estimation.adjusting.adjustment import (
 from dagpen.estimation.adjusting.standardize import Standardized, standardize
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import FEWEST_SAMPLES
+from dagpen.questions.roles import candidates
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.sparse_frames import dense, values_of
+from dagpen.tables.table import NAME_STEM, name_stems
+from dagpen.tables.value_kinds import evenly
 
 MOST_COLUMNS = 500
 MOST_ROWS, FEWEST_ROWS, MOST_CELLS = 1000, 400, 3_000_000
-
-
-def evenly(total: int, most: int) -> Ints:
-    return np.unique(np.linspace(0, total - 1, min(total, most)).round().astype(np.int64))
 
 
 def with_zeros(prepared: Prepared) -> Floats:
@@ -78,20 +77,24 @@ class Part:
 
 
 class Excerpt:
-    """`repeats` is a label whose groups are each one sample: `rows` then has one row of each."""
-
-    def __init__(self, prepared: Prepared, repeats: Hashable | None = None) -> None:
-        self.prepared, self.how, self.repeats = prepared, prepared.how, repeats
+    def __init__(self, prepared: Prepared) -> None:
+        self.prepared, self.how = prepared, prepared.how
         self.values = prepared.data.to_numpy()
         samples, variables = self.values.shape
         self.columns = evenly(variables, MOST_COLUMNS)
         height = np.clip(MOST_CELLS // variables, FEWEST_ROWS, MOST_ROWS)
-        rows = np.random.default_rng(0).permutation(samples)
-        if repeats is not None:
-            rows = rows[~prepared.labels[repeats].iloc[rows].duplicated().to_numpy()]
-        self.rows = np.sort(rows[:height])
+        self.rows = np.sort(np.random.default_rng(0).permutation(samples)[:height])
         self.groups = group_numbers(prepared.conditions)
         self.covariates = covariate_matrix(prepared.labels[list(self.how.covariates)], self.groups)
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        """With the groups among the samples' names, if no label groups them."""
+        prepared = self.prepared
+        stems = None if NAME_STEM in prepared.labels else name_stems(prepared.source)
+        if stems is None or NAME_STEM not in candidates(prepared.source):
+            return prepared.labels
+        return prepared.labels.assign(**{NAME_STEM: stems.to_numpy()[prepared.rows]})
 
     @cached_property
     def every_sample(self) -> Part:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from dagpen.estimation.adjusting.adjustment import (
     basis_of,
@@ -18,13 +19,17 @@ from dagpen.estimation.lasso.products import Products
 from dagpen.estimation.ordering import Targets
 from dagpen.estimation.running.workers import ONE_THREAD
 from dagpen.estimation.settings import Settings
-from dagpen.questions.checks.excerpt import Excerpt, evenly
+from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Components, Finding
+from dagpen.tables.value_kinds import evenly
 from dagpen.text import count
 
 FEWEST_VARIABLES, FITTED_VARIABLES = 20, 150
 DOMINANT_SHARE = 0.08
 FITTING_ROUNDS = 6
+DENSE = 1.75  # edges for each variable
+# Of a regulator's variance: what a factor explains, and how much more than of the next one's.
+FOLLOWING, ALONE = 0.65, 0.3
 
 
 def _stand_ins(z: Floats, scores: Floats) -> Ints:
@@ -72,15 +77,33 @@ def _score(z: Floats, samples: int, scores: Floats) -> float:
     return samples * _misfit(matrix @ z, factors) + price
 
 
-def _worth_having(data: Standardized, scores: Floats) -> int:
-    """How many factors explain the data better than a network alone; 0 if none do.
+def _network_alone(data: Standardized, scores: Floats) -> tuple[Ints, float]:
+    """The variables that are fitted, and the score without these factors.
 
-    That network is tried in column order, and with the likeliest regulators first.
+    The network is tried in column order, and with the likeliest regulators first.
     """
     first = _stand_ins(data.z, scores)
     ordered = np.union1d(first, evenly(len(data.z), FITTED_VARIABLES))
     led = np.array([*dict.fromkeys([*first, *ordered])])
-    without = min(_score(data.z[order], data.samples, scores[:, :0]) for order in (ordered, led))
+    orders = ordered, led
+    return ordered, min(_score(data.z[order], data.samples, scores[:, :0]) for order in orders)
+
+
+def beats_a_network(data: Standardized, size: Floats, regulators: Ints) -> bool:
+    """Whether one shared size explains the data better than a network or a regulator does."""
+    fitted, without = _network_alone(data, size)
+    z, samples = data.z[fitted], data.samples
+    # Taking the mean out of a few variables links them, so it is also tried with no edges.
+    alone = samples * _misfit(z, 1) + len(z) * np.log(samples)
+    better = min(alone, _score(z, samples, size)) < without
+    # With enough edges a network imitates anything, as it must where there are further flaws.
+    dense = _network(Standardized(z, np.ones(len(z)), samples))[1] > DENSE * len(z)
+    return bool(better or dense) and not _are_measured(data, size, regulators)
+
+
+def _worth_having(data: Standardized, scores: Floats) -> int:
+    """How many factors explain the data better than a network alone; 0 if none do."""
+    ordered, without = _network_alone(data, scores)
     # The weaker components may be the network's own, and their price could hide the others.
     # Fewer get a second try, which must win by the price of one more.
     margin = 0.0
@@ -108,9 +131,28 @@ def _are_measured(data: Standardized, scores: Floats, regulators: Ints) -> bool:
     return samples * misfit + price < _score(np.vstack([z, others]), samples, scores)
 
 
+def unless_a_regulator(
+    finding: Finding, z: Floats, scores: Floats, names: pd.Index, regulators: Collection[Hashable]
+) -> Finding:
+    """A nuisance moves many regulators alike. One that follows it alone may well be its cause."""
+    named = np.flatnonzero(names.isin(regulators))
+    if len(named) < 2:
+        return finding
+    shared = (z[named] @ scores) ** 2
+    second, best = np.sort(shared, axis=0)[-2:]
+    if not (alone := (best > FOLLOWING) & (best - second > ALONE)).any():
+        return finding
+    name = names[named[shared[:, alone.argmax()].argmax()]]
+    return finding.withheld(
+        f"But the regulator {name} follows that pattern far more closely than any other, and may "
+        "be its cause, so taking it out is not recommended. If you have a reference variable, "
+        "adjust for that (--adjust-for)."
+    )
+
+
 def _with_factors_kept(excerpt: Excerpt) -> Excerpt:
     how = replace(excerpt.how, hidden_factors=0)
-    return Excerpt(replace(excerpt.prepared, how=how), excerpt.repeats)
+    return Excerpt(replace(excerpt.prepared, how=how))
 
 
 def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) -> Finding | None:
@@ -141,7 +183,7 @@ def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) ->
             f"left follows {number} more"
         )
         action = f"Remove {removed + number} hidden factors in all"
-    return Finding(
+    finding = Finding(
         "factors",
         "hidden factors",
         f"{found}: perhaps a batch or a cell state, but perhaps a regulator of very many "
@@ -149,4 +191,7 @@ def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) ->
         Components(excerpt.components[1]),
         action,
         {"hidden_factors": removed + number},
+    )
+    return unless_a_regulator(
+        finding, data.z, scores[:, :number], excerpt.prepared.data.columns, regulators
     )

@@ -53,6 +53,13 @@ class Setup(NamedTuple):
     protocol: Protocol
 
 
+def changed(part: Any, remedy: Mapping[str, Any]) -> Any:
+    """A part of the `Setup`, with those fields of the remedy that are its own."""
+    own = {name: value for name, value in remedy.items() if hasattr(part, name)}
+    longer = {name: (*getattr(part, name), *own[name]) for name in own if name in ADDING}
+    return replace(part, **own | longer)
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     """A serious finding can make false edges, and voids what α promises."""
@@ -73,13 +80,7 @@ class Finding:
         return replace(self, text=text, remedy={}, offered=self.remedy, serious=serious)
 
     def applied_to(self, setup: Setup, table: Table) -> Setup:
-        def changed(part: Any) -> Any:
-            had = {name: getattr(part, name) for name in self.remedy if hasattr(part, name)}
-            given = {name: self.remedy[name] for name in had}
-            longer = {name: (*had[name], *given[name]) for name in had if name in ADDING}
-            return replace(part, **given | longer)
-
-        how, protocol = map(changed, setup)
+        how, protocol = (changed(part, self.remedy) for part in setup)
         if added := self.remedy.get("adjust_for"):
             how = how.adjusting_for([*how.adjusted_for, *added], table)
         return Setup(how, protocol)

@@ -1,4 +1,4 @@
-"""Labels that shift many variables at once, repeats, and what normalising leaves of depth."""
+"""Labels that shift many variables at once, and what normalising leaves of depth."""
 
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
@@ -17,10 +17,9 @@ from dagpen.tables.preparation import DEPTH
 CHANCE, CHANCE_OF_ANY = 0.002, 0.02
 # Of labels that explain this much of what the best does, the one with the fewest groups is named.
 NEARLY = 0.9
-REPEATS_SHARE, MOST_REPEATS, FEWEST_REPEATED = 0.7, 10, 5
 
 
-class _Effect(NamedTuple):
+class Effect(NamedTuple):
     share: float  # of the variance, beyond chance
     chance: float
     groups: int  # in the whole table; 0 for a quantity
@@ -28,8 +27,8 @@ class _Effect(NamedTuple):
 
 def _candidates(excerpt: Excerpt, ignored: Collection[Hashable]) -> dict[Hashable, pd.Series]:
     prepared, how = excerpt.prepared, excerpt.how
-    names = [name for name in prepared.labels.columns if name not in (*how.adjusted_for, *ignored)]
-    found = {name: prepared.labels[name] for name in names}
+    done = (*how.adjusted_for, *ignored)
+    found = {name: label for name, label in excerpt.labels.items() if name not in done}
     if how.normalize == "depth" and DEPTH not in (*how.covariates, *ignored):
         found[DEPTH] = pd.Series(prepared.sizes)
     return found
@@ -55,7 +54,7 @@ def _between_groups(part: Part, codes: Ints) -> tuple[float, int]:
     return float(np.vdot(sums, sums) + regained), len(sums) - int((~new).sum())
 
 
-def _effect(excerpt: Excerpt, label: pd.Series) -> _Effect | None:
+def effect_of(excerpt: Excerpt, label: pd.Series) -> Effect | None:
     """None if the label says nothing: it is constant, or nearly every row has its own."""
     part, groups = excerpt.every_variable, 0
     if (numbers := as_quantity(label)) is not None:
@@ -65,7 +64,7 @@ def _effect(excerpt: Excerpt, label: pd.Series) -> _Effect | None:
         if not 1 < (groups := int(codes.max()) + 1) <= 0.9 * len(codes):
             return None
         # Among rows that are drawn from many small groups, few meet another of their own.
-        if len(np.unique(codes[part.rows])) > 0.75 * len(part.rows) and excerpt.repeats is None:
+        if len(np.unique(codes[part.rows])) > 0.75 * len(part.rows):
             part = excerpt.every_sample
         explained, cost = _between_groups(part, codes[part.rows])
     z, _, samples = part.data
@@ -75,10 +74,10 @@ def _effect(excerpt: Excerpt, label: pd.Series) -> _Effect | None:
     # Variables that move together count as fewer in the F test.
     independent = min(len(excerpt.wide.z) / max(float(excerpt.components[0][0]), 1), len(z))
     chance = fdtrc(cost * independent, left * independent, share / cost / (1 - share) * left)
-    return _Effect(1 - (1 - share) * (samples - 1) / left, float(chance), groups)
+    return Effect(1 - (1 - share) * (samples - 1) / left, float(chance), groups)
 
 
-def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: _Effect) -> Finding:
+def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: Effect) -> Finding:
     picture = Components(excerpt.components[1], label.iloc[excerpt.rows].rename(name))
     share, size = effect.share, len(label) / max(effect.groups, 1)
     if name == DEPTH:
@@ -90,18 +89,6 @@ def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: _Effect
             picture,
             "Adjust for depth too",
             {"normalize": "depth", "adjust_for": (DEPTH,)},
-            label=name,
-        )
-    small = size <= MOST_REPEATS and effect.groups >= max(FEWEST_REPEATED, size)
-    if small and share >= REPEATS_SHARE:
-        return Finding(
-            "repeats",
-            f"repeats of each {name}",
-            f"Rows with the same {name} are nearly equal (it explains {share:.0%} of the "
-            f"variance), so these {len(label):,} rows look like repeats of {effect.groups:,} "
-            "samples. Counted as separate samples, they make chance look like edges. Average them "
-            f"first: adjusting for {name} would leave only noise.",
-            picture,
             label=name,
         )
     title = f"differences by {name}"
@@ -121,7 +108,7 @@ def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: _Effect
 
 def strong_label(excerpt: Excerpt, ignored: Collection[Hashable]) -> Finding | None:
     labels = _candidates(excerpt, ignored)
-    tested = {name: found for name, label in labels.items() if (found := _effect(excerpt, label))}
+    tested = {name: found for name, label in labels.items() if (found := effect_of(excerpt, label))}
     level = min(CHANCE, CHANCE_OF_ANY / max(len(tested), 1))
     # The more samples, the smaller the share that already shows up as edges.
     least = np.clip(0.5 / np.sqrt(len(excerpt.values)), 0.01, 0.05)

@@ -1,83 +1,105 @@
 """Running the checks in turn."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.running.threads import serial_blas
-from dagpen.questions.checks import distributions, factors, labels, sample_sizes
+from dagpen.questions import roles
+from dagpen.questions.checks import distributions, factors, labels, sample_sizes, scales, unsaid
 from dagpen.questions.checks.excerpt import Excerpt
-from dagpen.questions.checks.finding import Finding, Setup, with_remedies
+from dagpen.questions.checks.finding import Finding, Setup
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
+from dagpen.tables.protocol import ON_PURPOSE
+from dagpen.tables.value_kinds import evenly
 
 MOST_LABELS_FOUND = 3
+# The variables on which remedies are tried, beside the regulators.
+TRIED_TARGETS, TRIED_IN_ORDER, TRIED_AT_LEAST, TRIED_CELLS = 1000, 400, 100, 2_000_000
+Look = Callable[[Excerpt], Finding | None]
 
 
 class Check(NamedTuple):
     findings: list[Finding]
-    remedied: Setup  # with every remedy applied
+    roles: dict[Hashable, str]  # of the labels: as declared, or else as proposed
+    remedied: Prepared  # with every remedy, and few enough variables to try each one quickly
 
 
-def _checks(
-    ignored: Collection[Hashable], regulators: Collection[Hashable]
-) -> list[Callable[[Excerpt], Finding | None]]:
+def _on_values(regulators: Collection[Hashable]) -> list[Look]:
     return [
         lambda excerpt: sample_sizes.empty(excerpt.prepared),
-        lambda excerpt: sample_sizes.unequal_sizes(excerpt.prepared),
+        lambda excerpt: sample_sizes.constant_sum(excerpt.prepared),
+        lambda excerpt: sample_sizes.unequal_sizes(excerpt.prepared, regulators),
         distributions.mostly_zero,
-        distributions.skewed,
-        distributions.outlying_samples,
-        *[partial(labels.strong_label, ignored=ignored)] * MOST_LABELS_FOUND,
-        distributions.heavy_tails,
-        partial(factors.dominant_factors, regulators=regulators),
+        scales.unlogged,
     ]
 
 
-def run_checks(
-    prepared: Prepared, ignored: Collection[Hashable] = (), regulators: Collection[Hashable] = ()
-) -> Check:
-    """Each check sees the data with the earlier remedies applied, since one flaw mimics others.
+def _in_turn(prepared: Prepared, looks: Sequence[Look], findings: list[Finding]) -> Prepared:
+    """Each look sees the data with the earlier remedies applied, since one flaw mimics others."""
+    excerpt, in_vain = Excerpt(prepared), None
 
-    `ignored` are labels that are meant to shift the variables, such as time or an intervention.
-    """
-    findings: list[Finding] = []
-    excerpt, source, settled = Excerpt(prepared), prepared.source, [*ignored]
-    repeats, in_vain = None, None
-
-    def excerpt_with(how: Preparation) -> Excerpt:
-        if how == prepared.how:
-            return Excerpt(prepared, repeats)
-        return Excerpt(steps.apply(source, how, prepared.protocol, prepared.always_keep), repeats)
+    def excerpt_with(setup: Setup) -> Excerpt:
+        if setup == (prepared.how, prepared.protocol):
+            return Excerpt(prepared)
+        return Excerpt(steps.again(prepared, None, *setup))
 
     with serial_blas:
-        for look in _checks(settled, regulators):
+        for look in looks:
             if look is in_vain or (finding := look(excerpt)) is None:
                 in_vain = look
                 continue
-            if finding.label is not None:
-                settled.append(finding.label)  # so that one with no remedy hides no other
-            if finding.kind == "repeats":
-                repeats = finding.label
-                excerpt = Excerpt(excerpt.prepared, repeats)
-            elif finding.remedy:
-                before = excerpt.how
+            if finding.remedy:
+                before = Setup(excerpt.how, excerpt.prepared.protocol)
                 del excerpt  # so that two remedied tables are never alive together
                 try:
-                    excerpt = excerpt_with(
-                        finding.applied_to(Setup(before, prepared.protocol), source).how
-                    )
+                    excerpt = excerpt_with(finding.applied_to(before, prepared.source))
                 except DagpenError:  # the remedy would leave too little
                     excerpt = excerpt_with(before)
                     finding = replace(finding, action="", remedy={})
             findings.append(finding)
-    return Check(findings, Setup(excerpt.how, prepared.protocol))
+    return excerpt.prepared
+
+
+def _for_trials(prepared: Prepared, regulators: Collection[Hashable]) -> Prepared:
+    keep = prepared.data.columns.isin(regulators)
+    room = max(TRIED_CELLS // len(prepared.data), TRIED_AT_LEAST)
+    keep[evenly(len(keep), min(room, TRIED_TARGETS if regulators else TRIED_IN_ORDER))] = True
+    return prepared if keep.all() else replace(prepared, data=prepared.data.loc[:, keep])
+
+
+def run_checks(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Check:
+    """What the numbers show. `trials.tried` then tries the remedies that could do harm."""
+    findings: list[Finding] = []
+    said = {name: role for name, role in prepared.protocol.roles.items() if role != "nothing"}
+    proposed, measured = roles.proposed(prepared.source), prepared.protocol.measured
+    guessed = {name: role for name, role in proposed.items() if name not in measured} | said
+
+    def strong_label(excerpt: Excerpt) -> Finding | None:
+        return labels.strong_label(excerpt, [found.label for found in findings])
+
+    def hidden_factors(excerpt: Excerpt) -> Finding | None:
+        """A label that must stay in would be found again, as factors."""
+        staying = any(guessed.get(f.label) in ON_PURPOSE and not f.remedy for f in findings)
+        return None if staying else factors.dominant_factors(excerpt, regulators)
+
+    looks: list[Look] = [
+        partial(unsaid.numbered_labels, guessed=guessed),
+        *_on_values(regulators),
+        distributions.outlying_samples,
+        *(partial(look, guessed=guessed) for look in (unsaid.repeats, unsaid.trend)),
+        partial(unsaid.perturbations, guessed=guessed),
+        *[strong_label] * MOST_LABELS_FOUND,
+        distributions.heavy_tails,
+        hidden_factors,
+    ]
+    remedied = _in_turn(prepared, looks, findings)
+    return Check(findings, guessed, _for_trials(remedied, regulators))
 
 
 def usual_preparation(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Preparation:
     """With what the kind of values calls for: equal sizes, enough detections and a transform."""
-    basic = ("empty samples", "depth", "loading", "zeros", "skew")
-    found = [f for f in run_checks(prepared, (), regulators).findings if f.kind in basic]
-    return with_remedies(Setup(prepared.how, prepared.protocol), found, prepared.source).how
+    return _in_turn(prepared, _on_values(regulators), []).how

@@ -1,23 +1,37 @@
-"""Samples that are larger or smaller in every variable at once: depth and loading."""
+"""Samples that are larger or smaller in every variable at once: depth, loading, shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
+from dagpen.estimation.adjusting.standardize import Standardized, standardize
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.lasso import tuning
-from dagpen.questions.checks.excerpt import MOST_ROWS, evenly, with_zeros
+from dagpen.questions.checks.excerpt import with_zeros
+from dagpen.questions.checks.factors import beats_a_network, unless_a_regulator
 from dagpen.questions.checks.finding import Bars, Finding
-from dagpen.tables.normalizing import empty_samples, looks_logged, sample_medians, size_factors
+from dagpen.tables.normalizing import (
+    Sizes,
+    empty_samples,
+    median_ratios,
+    sample_medians,
+    size_factors,
+)
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.selection import selected
-from dagpen.tables.sparse_frames import dense, values_of
+from dagpen.tables.sparse_frames import values_of
 from dagpen.tables.table import sample_names
+from dagpen.tables.value_kinds import GENOME, constant_total, sampled
 from dagpen.text import count, listing
 
-FEWEST_COUNTED, FEWEST_INTENSITIES = 4, 30
-MOST_GENES = 4000
+FEWEST_COUNTED, FEWEST_TO_TELL = 4, 30
+MOST_GENES, WELL_COUNTED, FEWEST_PARTS, FEWEST_SAMPLES = 4000, 10, 12, 5
+SPARED_SHARE, MOST_COUNTED = 0.1, 20_000
+WAVERING = 0.1  # of the sizes' own spread
 # The standard deviation of the sizes, on the log scale, below which they do no harm.
 LEAST_SPREAD = 0.05
 # How far the variables' slopes on loading may differ, beyond their sampling error.
@@ -27,7 +41,7 @@ SLOPE_SPREAD = 0.3
 def _with_columns(values: Floats, other: Floats) -> tuple[Floats, Floats]:
     """The correlation of each column with `other`, and its slope on it. Gaps count as the mean."""
     values, other = np.nan_to_num(values - np.nanmean(values, axis=0)), other - other.mean()
-    shared, length = other @ values, max(float(np.linalg.norm(other)), 1e-300)
+    shared, length = other @ values, max(float(np.linalg.norm(other)), 1e-150)
     return shared / np.maximum(np.linalg.norm(values, axis=0) * length, 1e-300), shared / length**2
 
 
@@ -53,82 +67,165 @@ def _differ_in_depth(counts: Floats) -> bool:
         return False
     logs = np.log1p(counts)
     shared = _shared_by_halves(logs, lambda half: logs[:, half].mean(axis=1))
-    needed = 0.75 if counts.shape[1] >= FEWEST_INTENSITIES else 0.9
+    needed = 0.75 if counts.shape[1] >= FEWEST_TO_TELL else 0.9
     return shared is not None and bool((shared[0] > 0).mean() >= needed)
 
 
-def _differ_in_loading(values: Floats, logged: bool) -> bool:
-    """Loading moves every variable by the same amount, where a network moves each by its own."""
+def _slopes_on_size(values: Floats, logged: bool) -> tuple[Floats, Floats] | None:
+    """Each variable's, on the log scale, and their errors; None if there is no shared size."""
     with np.errstate(divide="ignore"):
         logs = values if logged else np.log(values)
     logs = np.where(np.isfinite(logs), logs, np.nan)
     logs = logs[:, np.isfinite(logs).mean(axis=0) > 0.7]
-    if logs.shape[1] < FEWEST_INTENSITIES:
-        return False
+    if logs.shape[1] < FEWEST_COUNTED:
+        return None
     logs = np.nan_to_num(logs - np.nanmean(logs, axis=0))
-    shared = _shared_by_halves(logs, lambda half: np.median(logs[:, half], axis=1))
-    if shared is None:
-        return False
+    if (shared := _shared_by_halves(logs, lambda half: np.median(logs[:, half], axis=1))) is None:
+        return None
     correlation, slope = shared
-    noise = np.abs(slope / np.maximum(np.abs(correlation), 1e-9)) * np.sqrt(
-        (1 - correlation**2).clip(0) / len(logs)
-    )
-    return bool(slope.var() - np.mean(noise**2) < SLOPE_SPREAD**2)
+    scale = np.abs(slope / np.maximum(np.abs(correlation), 1e-9))
+    return slope, scale * np.sqrt((1 - correlation**2).clip(0) / len(logs))
 
 
-def are_counts(values: Floats) -> bool:
-    """Whole numbers from 0, or estimates of them: skewed, and with zeros."""
+def _differ_in_loading(values: Floats, logged: bool) -> bool:
+    """Loading moves every variable by the same amount, where a network moves each by its own."""
+    found = _slopes_on_size(values, logged)
+    return found is not None and bool(found[0].var() - np.mean(found[1] ** 2) < SLOPE_SPREAD**2)
+
+
+class _Panel(NamedTuple):
+    """In a panel, a cascade or a regulator of most of it also moves all variables together."""
+
+    data: Standardized
+    size: Floats  # one column, of length 1
+    names: pd.Index
+
+    @classmethod
+    def of(cls, values: Floats, names: pd.Index, logged: bool) -> Self:
+        logs = values if logged else np.log(values + np.nanmin(values[values > 0]))
+        usable = np.isfinite(logs).mean(axis=0) > 0.7
+        logs = np.nan_to_num(logs[:, usable] - np.nanmean(logs[:, usable], axis=0))
+        size = logs.mean(axis=1, keepdims=True)
+        data = standardize(logs, np.arange(logs.shape[1]))
+        return cls(data, size / np.linalg.norm(size), names[usable])
+
+
+def _spares_none(counts: Floats) -> bool:
+    """Depth moves every gene, and a regulator only most. Low counts flatten any slope."""
+    well = counts[:, np.nanmedian(counts, axis=0) >= WELL_COUNTED]
+    if (found := _slopes_on_size(np.log1p(well), True)) is None:
+        return well.shape[1] < FEWEST_COUNTED
+    slope, error = found
+    return bool((slope + 2 * error < np.median(slope) / 2).mean() < SPARED_SHARE)
+
+
+def _may_be_counted(prepared: Prepared, values: Floats) -> bool:
+    """High counts of a few genes look like rounded intensities, unless those are higher still."""
     seen = values[np.isfinite(values)]
-    if seen.min(initial=0) < 0 or seen.max(initial=0) <= 1:
-        return False
-    return bool(
-        (seen % 1 == 0).mean() > 0.99
-        or ((seen == 0).any() and seen.mean() > 2 * np.median(seen) and seen[seen > 0].min() < 10)
-    )
+    unsaid = prepared.protocol.values is None and prepared.source.value_kind is None
+    modest = prepared.kind == "intensities" and np.median(seen) < MOST_COUNTED
+    return bool(unsaid and modest and not (seen % 1).any() and seen.min() >= 0)
 
 
-def unequal_sizes(prepared: Prepared) -> Finding | None:
-    how = prepared.how
-    if how.normalize == "depth":  # the check of labels tests what that leaves
+def _loading_remedy(part: Floats, logged: bool, sizes: Sizes) -> dict[str, object]:
+    """The median of a few unlike variables wavers, and would itself link them all."""
+    wavering = sample_medians(part, logged).on_log_scale - median_ratios(part, logged).on_log_scale
+    steady = wavering.std() < WAVERING * sizes.on_log_scale.std()
+    return {"normalize": "median" if steady else "ratios"}
+
+
+def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Finding | None:
+    how, kind, said = prepared.how, prepared.kind, prepared.protocol.values
+    counted, logged = kind == "counts", kind == "logs"
+    # Each cell's size is its own, and the check of labels tests what normalising leaves.
+    by_cell = "cytometry" in (kind, said or prepared.source.value_kind)
+    if by_cell or kind == "proportions" or said == "other":
         return None
-    values, _, chosen = selected(prepared.source, how, prepared.protocol, [])
-    nothing, names = empty_samples(values), sample_names(prepared.source)
+    if how.normalize not in (("none", "median") if counted else ("none",)):
+        return None
+    values, variables, chosen = selected(prepared.source, how, prepared.protocol, [])
+    nothing = empty_samples(values)
     values = values[~nothing] if nothing.any() else values
-    rows, columns = map(evenly, values.shape, (MOST_ROWS, 2 * MOST_GENES))
-    part = dense(values[rows][:, columns])
-    if len(part) < 5 or np.nanmin(part) < 0:
+    part = sampled(values, 2 * MOST_GENES)
+    if len(part) < FEWEST_SAMPLES or len(variables) < FEWEST_COUNTED:
         return None
-    if are_counts(part):
-        if how.normalize == "median":  # among low counts the medians are equal at any depth
-            part = part[~empty_samples(part)]
-            part = sample_medians(part, False).removed_from(part)
-            if size_factors(part).on_log_scale.std() < 2 * LEAST_SPREAD:
-                return None
-        sizes = size_factors(values) if _differ_in_depth(part) else None
-        kind, words, action = "depth", "unequal sequencing depth", "Normalise for depth"
-    elif how.normalize == "median":
+    if np.nanmin(part) < 0 and not (logged and said):
         return None
+    if how.normalize == "median":  # among low counts the medians are equal at any depth
+        part = part[~empty_samples(part)]
+        part = sample_medians(part, False).removed_from(part)
+        if size_factors(part).on_log_scale.std() < 2 * LEAST_SPREAD:
+            return None
+    few, sure = len(variables) < GENOME, counted
+    if counted := counted or _may_be_counted(prepared, part):
+        sizes = size_factors(values)
+        shown = _differ_in_depth(part) and (not few or _spares_none(part))
     else:
-        logged = looks_logged(part)
-        sizes = sample_medians(values, logged) if _differ_in_loading(part, logged) else None
-        kind, words, action = "loading", "unequal loading", "Make the medians equal"
-    if sizes is None or sizes.on_log_scale.std() < LEAST_SPREAD:
+        sizes, shown = sample_medians(values, logged), _differ_in_loading(part, logged)
+    shown = shown and sizes.on_log_scale.std() >= LEAST_SPREAD
+    panel = _Panel.of(part, variables, logged) if shown and few else None
+    if panel is not None:
+        named = np.flatnonzero(panel.names.isin(regulators))
+        shown = beats_a_network(panel.data, panel.size, named)
+    if not (shown or (said == "counts" and not few and how.normalize == "none")):
         return None
+
+    names = sample_names(prepared.source)
+    remedy = {"normalize": "depth"} if counted else _loading_remedy(part, logged, sizes)
+    kind = "depth" if counted else "loading"
+    words = "sequencing depth" if sure else "overall amount" if counted else "loading"
     spread = np.ptp(sizes.factors) if sizes.logged else sizes.factors.max() / sizes.factors.min()
     amount = (
         f"by up to {spread:.2g} in all variables" if sizes.logged else f"up to {spread:,.1f}-fold"
     )
-    return Finding(
+    finding = Finding(
         kind,
-        words,
-        f"The samples differ in {words.removeprefix('unequal ')} ({amount}), which makes all "
-        "variables rise and fall together.",
+        f"unequal {words}",
+        f"The samples differ in {words} ({amount}), which makes all variables rise and fall "
+        "together.",
         Bars(sizes.factors, "offset" if sizes.logged else f"relative {kind}"),
-        action,
-        {
-            "normalize": "depth" if kind == "depth" else "median",
-            "drop_samples": tuple(names[row] for row in chosen.index[nothing]),
-        },
+        "Normalise for depth" if sure else "Even out the samples",
+        remedy | {"drop_samples": tuple(names[row] for row in chosen.index[nothing])},
+        serious=shown,
+    )
+    if len(variables) >= FEWEST_TO_TELL or counted:
+        if panel is None:
+            return finding
+        return unless_a_regulator(finding, panel.data.z, panel.size, panel.names, regulators)
+    return replace(
+        finding,
+        kind="together",
+        title="variables that all move together",
+        text=f"All {len(variables)} variables rise and fall together ({amount}).",
+    ).withheld(
+        "Among so few, the amount of material cannot be told from a shared cause. If one of them "
+        "is a reference, adjust for it (--adjust-for)."
+    )
+
+
+def constant_sum(prepared: Prepared) -> Finding | None:
+    if prepared.kind != "proportions":
+        return None
+    how = prepared.how
+    values = selected(prepared.source, how, prepared.protocol, []).values
+    samples, parts = values.shape
+    enough = parts >= max(FEWEST_PARTS, np.sqrt(samples))
+    if enough and how.normalize in ("ratios", "depth"):
+        return None
+    total = constant_total(values)
+    text = (
+        "The values are shares of a whole"
+        + (f" (each sample sums to {total:,.3g})" if total else "")
+        + ", or compositional: when one rises the others must fall, which makes false edges."
+    )
+    few = f" With only {parts} parts nothing can undo that. Use absolute amounts if you have them."
+    return Finding(
+        "constant sum",
+        "shares of a constant sum",
+        text + few * (not enough),
+        Bars(np.nanmean(sampled(values), axis=0), "mean share of each variable"),
+        "Take ratios within each sample" * bool(enough),
+        {"normalize": "ratios"} if enough else {},
     )
 
 

@@ -11,7 +11,7 @@ from dagpen.estimation.running.threads import serial_blas
 from dagpen.estimation.running.workers import ONE_THREAD
 from dagpen.estimation.settings import Settings
 from dagpen.model.problem import Problem
-from dagpen.questions.checks.excerpt import evenly
+from dagpen.tables.value_kinds import evenly
 
 MEDIAN_OF_CHANCE = 0.4549  # of a squared standard normal
 FEWEST_PAIRS = 15

@@ -9,8 +9,8 @@ from scipy.special import bdtr
 from dagpen.estimation.arrays import Floats, Mask
 from dagpen.questions.groups.differences import Differences
 from dagpen.questions.groups.split import Groups
-from dagpen.tables.measured import MOST_COLUMNS, evenly
 from dagpen.tables.thinning import Counts
+from dagpen.tables.value_kinds import MOST_COLUMNS, evenly
 
 OFTEN_UNDETECTED, GAP_IN_DETECTION, BEYOND_CHANCE = 0.05, 0.03, 4
 NEARLY_ALL, UNLIKELY = 0.8, 0.005

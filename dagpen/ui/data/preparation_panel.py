@@ -21,7 +21,12 @@ _TRANSFORMS = {
     "arcsinh": "arcsinh, for cytometry",
     "rank-normal": "Ranks made normal",
 }
-_NORMALIZATIONS = {"none": "No", "depth": "For sequencing depth", "median": "To equal medians"}
+_NORMALIZATIONS = {
+    "none": "No",
+    "depth": "For sequencing depth",
+    "median": "To equal medians",
+    "ratios": "By ratios to the typical sample",
+}
 _FACTORS = {0: "None", "auto": "As many as stand out"}
 _MISSING = {
     "auto": "Automatic",
@@ -81,7 +86,7 @@ def _values(analysis: Analysis) -> None:
         options=list(_NORMALIZATIONS),
         format_func=_NORMALIZATIONS.get,
         help="Counts need depth: each sample is divided by its size factor. Intensities, as in "
-        "proteomics, need equal medians.",
+        "proteomics, need equal medians. Ratios suit proportions and small panels.",
     )
     bound(
         st.selectbox,

@@ -109,7 +109,7 @@ def inclusion_heatmaps(bench: Workbench) -> None:
         heatmaps.shares(named, "inclusion", window),
         f"The stronger a cell's colour, the more resamples gave that edge. {window.description}",
     )
-    notice(explain.INCLUSION_MEANING)
+    notice(explain.inclusion_meaning(bench))
     csv_button("Download inclusion rates", both, "inclusion.csv", "Both methods, in one table.")
 
 
@@ -149,7 +149,7 @@ def consensus(bench: Workbench) -> None:
         shares_graph(
             bench, tables[method], "inclusion", f"Consensus: {explain.METHOD_NAMES[method]}"
         )
-        notice(explain.INCLUSION_MEANING)
+        notice(explain.inclusion_meaning(bench))
 
 
 def _ranked(bench: Workbench) -> pd.DataFrame | None:

@@ -36,6 +36,14 @@ def typical_skew(values: Floats) -> float:
     return float(np.median(third[usable] / second[usable] ** 1.5)) if usable.any() else 0.0
 
 
+def straightened_by_log(values: Floats) -> bool:
+    """Logarithms that are skewed stay so under a second logarithm."""
+    positive = np.where(values > 0, values, np.nan)
+    skew = typical_skew(positive)
+    chance = 3 * np.sqrt(6 / max(np.isfinite(positive).sum(), 1))
+    return bool(skew > max(0.3, chance) and abs(typical_skew(np.log(positive))) < 0.6 * skew)
+
+
 def constant_total(values: Matrix) -> float | None:
     """What every row adds up to, if its parts vary far more than their sum."""
     rows = values[evenly(values.shape[0], 100)]
@@ -89,7 +97,7 @@ def _by_numbers(values: Matrix) -> str:
     elif small and zeros:  # a floor at zero leaves a tail, but a short one
         kind = "logs" if skew < 1.5 or variables >= GENOME else "intensities"
     elif small:
-        kind = "logs" if skew < 0.5 + 1.5 / np.sqrt(len(part)) else "intensities"
+        kind = "intensities" if straightened_by_log(part) else "logs"
     elif zeros and positive.min() < 10 and variables >= GENOME:  # estimated, or per million
         kind = "counts"
     else:
