@@ -12,7 +12,7 @@ from dagpen.tables.table import Table
 
 MOST_ROWS, MOST_COLUMNS = 1000, 2000
 GENOME = 200  # variables, from which a table is no panel
-EVENTS, MOST_CHANNELS = 2000, 60
+EVENTS, MOST_CHANNELS, BRIGHT = 2000, 60, 30
 
 
 def evenly(total: int, most: int) -> Ints:
@@ -64,14 +64,14 @@ def _with_negatives(part: Floats, cells: bool) -> str:
     return "logs" if max(high, -low) < LARGEST_LOGARITHM else "other"
 
 
-def _whole_numbers(positive: Floats, zeros: float, variables: int) -> str:
+def _whole_numbers(positive: Floats, variables: int) -> str:
     """Instruments round too, but only counting gives many ones and twos."""
     if positive.max() <= 2:
         return "other"
     if variables >= GENOME:
         counted = positive.min() < 100 and np.median(positive) < 1e5
     else:
-        counted = positive.min() <= 2 and (zeros > 0 or (positive < 10).mean() > 0.05)
+        counted = positive.min() <= 2 and (positive < 10).mean() > 0.05
     return "counts" if counted else "intensities"
 
 
@@ -93,7 +93,7 @@ def _by_numbers(values: Matrix) -> str:
         if shares or (variables < GENOME and (whole or not small)):
             return "proportions"
     if whole:
-        kind = _whole_numbers(positive, zeros, variables)
+        kind = _whole_numbers(positive, variables)
     elif small and zeros:  # a floor at zero leaves a tail, but a short one
         kind = "logs" if skew < 1.5 or variables >= GENOME else "intensities"
     elif small:
@@ -103,7 +103,8 @@ def _by_numbers(values: Matrix) -> str:
     else:
         low, high = np.quantile(positive, [0.05, 0.95])
         kind = "intensities" if skew > 0.3 or high > 10 * low else "other"
-    return "cytometry" if kind == "intensities" and cells else kind
+    bright = kind == "intensities" or (kind == "counts" and np.median(positive) > BRIGHT)
+    return "cytometry" if bright and cells else kind
 
 
 def kind_of(table: Table, labels: Collection[Hashable] = ()) -> str:

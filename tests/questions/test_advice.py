@@ -262,3 +262,14 @@ def test_the_methods_state_the_experiment():
     assert "were intensities" in text and "averaged (180 measurements of 60 specimens)" in text
     text = methods_text.paragraph(Workbench(declared(planted("panel", "Ct", "donors", 0))))
     assert "8 individuals (donor)" in text
+
+
+def test_a_kind_that_cannot_be_is_refused():
+    with pytest.raises(dagpen.DagpenError, match="Counts cannot be negative"):
+        dagpen.prepare(np.random.default_rng(0).normal(size=(20, 5)), values="counts")
+
+
+def test_exported_events_are_not_counts():
+    rng = np.random.default_rng(0)
+    events = (rng.lognormal(4, 1.5, (3000, 8)) * rng.lognormal(0, 0.5, (3000, 1))).round()
+    assert dagpen.prepare(events).kind == "cytometry" and "depth" not in found(events).index

@@ -15,6 +15,7 @@ from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.tables.value_kinds import evenly
+from dagpen.text import listing
 
 MOST_LABELS_FOUND = 3
 # The variables on which remedies are tried, beside the regulators.
@@ -102,4 +103,9 @@ def run_checks(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Che
 
 def usual_preparation(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Preparation:
     """With what the kind of values calls for: equal sizes, enough detections and a transform."""
+    if prepared.kind in ("counts", "proportions") and (below := (prepared.data < 0).any()).any():
+        raise DagpenError(
+            f"{prepared.kind.capitalize()} cannot be negative, and these variables are: "
+            f"{listing(prepared.data.columns[below])}. Are they logarithms?"
+        )
     return _in_turn(prepared, _on_values(regulators), []).how

@@ -29,7 +29,7 @@ from dagpen.tables.value_kinds import GENOME, constant_total, sampled
 from dagpen.text import count, listing
 
 FEWEST_COUNTED, FEWEST_TO_TELL = 4, 30
-MOST_GENES, WELL_COUNTED, FEWEST_PARTS, FEWEST_SAMPLES = 4000, 10, 12, 5
+MOST_GENES, WELL_COUNTED, FEWEST_PARTS, FEWEST_ROWS = 4000, 10, 12, 5
 SPARED_SHARE, MOST_COUNTED = 0.1, 20_000
 WAVERING = 0.1  # of the sizes' own spread
 # The standard deviation of the sizes, on the log scale, below which they do no harm.
@@ -134,40 +134,49 @@ def _loading_remedy(part: Floats, logged: bool, sizes: Sizes) -> dict[str, objec
     return {"normalize": "median" if steady else "ratios"}
 
 
-def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Finding | None:
-    how, kind, said = prepared.how, prepared.kind, prepared.protocol.values
-    counted, logged = kind == "counts", kind == "logs"
-    # Each cell's size is its own, and the check of labels tests what normalising leaves.
-    by_cell = "cytometry" in (kind, said or prepared.source.value_kind)
-    if by_cell or kind == "proportions" or said == "other":
-        return None
-    if how.normalize not in (("none", "median") if counted else ("none",)):
-        return None
-    values, variables, chosen = selected(prepared.source, how, prepared.protocol, [])
-    nothing = empty_samples(values)
-    values = values[~nothing] if nothing.any() else values
-    part = sampled(values, 2 * MOST_GENES)
-    if len(part) < FEWEST_SAMPLES or len(variables) < FEWEST_COUNTED:
-        return None
-    if np.nanmin(part) < 0 and not (logged and said):
-        return None
-    if how.normalize == "median":  # among low counts the medians are equal at any depth
+def _can_be_evened_out(prepared: Prepared) -> bool:
+    """A cell's size is its own, and the check of labels tests what normalising for depth leaves."""
+    kind, said = prepared.kind, prepared.protocol.values
+    if "cytometry" in (kind, said or prepared.source.value_kind):
+        return False
+    done = prepared.how.normalize not in ("none", "median" if kind == "counts" else "none")
+    return not (done or kind == "proportions" or said == "other")
+
+
+def _all_follow_a_size(prepared: Prepared, part: Floats, counted: bool) -> bool:
+    logged = prepared.kind == "logs"
+    if np.nanmin(part) < 0 and not (logged and prepared.protocol.values):
+        return False
+    if not counted:
+        return _differ_in_loading(part, logged)
+    if prepared.how.normalize == "median":  # among low counts the medians are equal at any depth
         part = part[~empty_samples(part)]
         part = sample_medians(part, False).removed_from(part)
         if size_factors(part).on_log_scale.std() < 2 * LEAST_SPREAD:
-            return None
-    few, sure = len(variables) < GENOME, counted
-    if counted := counted or _may_be_counted(prepared, part):
-        sizes = size_factors(values)
-        shown = _differ_in_depth(part) and (not few or _spares_none(part))
-    else:
-        sizes, shown = sample_medians(values, logged), _differ_in_loading(part, logged)
-    shown = shown and sizes.on_log_scale.std() >= LEAST_SPREAD
-    panel = _Panel.of(part, variables, logged) if shown and few else None
-    if panel is not None:
+            return False
+    return _differ_in_depth(part) and (part.shape[1] >= GENOME or _spares_none(part))
+
+
+def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Finding | None:
+    if not _can_be_evened_out(prepared):
+        return None
+    values, variables, chosen = selected(prepared.source, prepared.how, prepared.protocol, [])
+    nothing = empty_samples(values)
+    values = values[~nothing] if nothing.any() else values
+    part = sampled(values, 2 * MOST_GENES)
+    if len(part) < FEWEST_ROWS or len(variables) < FEWEST_COUNTED:
+        return None
+    sure, logged, few = prepared.kind == "counts", prepared.kind == "logs", len(variables) < GENOME
+    counted = sure or _may_be_counted(prepared, part)
+    shown = _all_follow_a_size(prepared, part, counted)
+    if panel := _Panel.of(part, variables, logged) if shown and few else None:
         named = np.flatnonzero(panel.names.isin(regulators))
         shown = beats_a_network(panel.data, panel.size, named)
-    if not (shown or (said == "counts" and not few and how.normalize == "none")):
+    usual = (prepared.protocol.values, prepared.how.normalize, few) == ("counts", "none", False)
+    if not (shown or usual):
+        return None
+    sizes = size_factors(values) if counted else sample_medians(values, logged)
+    if not (shown := shown and sizes.on_log_scale.std() >= LEAST_SPREAD) and not usual:
         return None
 
     names = sample_names(prepared.source)
