@@ -1,6 +1,6 @@
 """Columns to adjust for: which are groups and which are quantities, and both as numbers."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -75,27 +75,31 @@ def _encoded(name: Hashable, column: pd.Series) -> Floats:
     return (codes[:, None] == np.arange(1, codes.max() + 1)).astype(float)
 
 
-def informative(covariates: pd.DataFrame, groups: Ints | None) -> list[Hashable]:
-    """The covariates that add something to the groups and to those before them."""
-    matrix, rank, names = np.empty((len(covariates), 0)), 0, []
+def _one_by_one(
+    covariates: pd.DataFrame, groups: Ints | None
+) -> Iterator[tuple[Hashable, int, Floats]]:
+    """Each covariate's name, the rank of those before it, and a basis with it."""
+    matrix, rank = np.empty((len(covariates), 0)), 0
     for name, column in covariates.items():
         matrix = np.hstack([matrix, _encoded(name, column)])
-        before, rank = rank, basis_of(matrix, groups).shape[1]
-        names += [name] * (rank > before)
-    return names
+        yield name, rank, (basis := basis_of(matrix, groups))
+        rank = basis.shape[1]
+
+
+def informative(covariates: pd.DataFrame, groups: Ints | None) -> list[Hashable]:
+    """The covariates that add something to the groups and to those before them."""
+    return [name for name, rank, basis in _one_by_one(covariates, groups) if basis.shape[1] > rank]
 
 
 def covariate_matrix(covariates: pd.DataFrame, groups: Ints | None) -> Floats | None:
     """One column for each degree of freedom that the covariates cost beyond the groups."""
     if covariates.shape[1] == 0:
         return None
-    matrix, basis = np.empty((len(covariates), 0)), np.empty((0, 0))
-    for name, column in covariates.items():
-        matrix = np.hstack([matrix, _encoded(name, column)])
-        rank, basis = basis.shape[1], basis_of(matrix, groups)
+    for place, (name, rank, basis) in enumerate(_one_by_one(covariates, groups)):
         if basis.shape[1] == rank:
             others = "the condition" if groups is not None and not rank else "the other adjustments"
-            cause = "is constant" if column.nunique() == 1 else f"only repeats {others}"
+            constant = covariates.iloc[:, place].nunique() == 1
+            cause = "is constant" if constant else f"only repeats {others}"
             raise DagpenError(
                 f"The covariate {name} {cause}, so adjusting for it adds nothing. Leave it out."
             )

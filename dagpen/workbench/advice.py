@@ -40,9 +40,12 @@ def remedied(bench: Workbench, alone: Finding | None = None) -> Analysis:
     return replace(analysis, preparation=how, protocol=protocol)
 
 
+def may_be_false(causes: Sequence[str]) -> str:
+    return f"Many edges may be false, because of {in_words(causes)}." if causes else ""
+
+
 def flaws_line(found: Sequence[Finding]) -> str:
-    titles = [finding.title for finding in found]
-    return f"Many edges may be false, because of {in_words(titles)}." if titles else ""
+    return may_be_false([finding.title for finding in found])
 
 
 def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:

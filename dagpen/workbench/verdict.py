@@ -100,10 +100,7 @@ def _other_doubts(bench: Workbench) -> list[str]:
 
 def while_waiting(bench: Workbench) -> str:
     """What is known before the tests."""
-    doubts = _other_doubts(bench)
-    return _too_few_samples(bench) or (
-        f"Many edges may be false, because of {in_words(doubts)}." * bool(doubts)
-    )
+    return _too_few_samples(bench) or advice.may_be_false(_other_doubts(bench))
 
 
 def sentence_on(
@@ -123,7 +120,7 @@ def sentence_on(
     if trust is Trust.MOSTLY_FALSE:
         return trust, f"{text} (dagpen also found {doubts})."
     if math.isnan(tests.false_share) or (tests.spread and tests.spread.is_wide):
-        return Trust.DOUBTFUL, f"Many edges may be false, because of {doubts}."
+        return Trust.DOUBTFUL, advice.may_be_false(others)
     return Trust.DOUBTFUL, f"{text}, but {doubts} can make more that this test misses."
 
 

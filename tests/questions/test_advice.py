@@ -273,3 +273,18 @@ def test_exported_events_are_not_counts():
     rng = np.random.default_rng(0)
     events = (rng.lognormal(4, 1.5, (3000, 8)) * rng.lognormal(0, 0.5, (3000, 1))).round()
     assert dagpen.prepare(events).kind == "cytometry" and "depth" not in found(events).index
+
+
+def test_a_regulator_of_most_low_counts_is_not_depth():
+    rng = np.random.default_rng(1)
+    logs = rng.normal(size=(100, 65))
+    logs[:, 5:53] += 0.8 * logs[:, [0]]
+    counts = rng.poisson(np.exp(1.5 + 0.5 * logs))
+    assert dagpen.prepare(counts, values="counts").how.normalize == "none"
+
+
+def test_individuals_that_are_seen_at_every_time_are_asked_about():
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 4))).add_prefix("g")
+    data = data.assign(day=[*range(5)] * 8, mouse=np.repeat([*"abcdefgh"], 5))
+    assert "Each mouse" in found(data).text["time course"]
+    assert found(data, time_column="day", series_column="mouse").empty

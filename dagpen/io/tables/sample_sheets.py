@@ -194,8 +194,9 @@ class SampleSheet:
             labels[name] = pd.Series(
                 ["" if line is None else cells[line] for line in lines], labels.index, str
             )
+        column = f"column {key.removeprefix('column ')}"
         notes.append(
-            f"{self.name} was joined by its column {key}, and gave the labels {listing(added)}."
+            f"{self.name} was joined by its {column}, and gave the labels {listing(added)}."
         )
         if replaced := [heading for heading in added if heading in table.labels.columns]:
             notes.append(f"It replaced the earlier {listing(replaced)}.")

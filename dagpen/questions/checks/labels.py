@@ -11,6 +11,7 @@ from dagpen.estimation.adjusting.adjustment import SPANNED
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.questions.checks.excerpt import Excerpt, Part, indicators
 from dagpen.questions.checks.finding import Components, Finding
+from dagpen.questions.checks.sample_sizes import LEAST_SPREAD
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.preparation import DEPTH
 
@@ -29,7 +30,8 @@ def _candidates(excerpt: Excerpt, ignored: Collection[Hashable]) -> dict[Hashabl
     prepared, how = excerpt.prepared, excerpt.how
     done = (*how.adjusted_for, *ignored)
     found = {name: label for name, label in excerpt.labels.items() if name not in done}
-    if how.normalize == "depth" and DEPTH not in (*how.covariates, *ignored):
+    uneven = prepared.sizes is not None and prepared.sizes.std() >= LEAST_SPREAD
+    if how.normalize == "depth" and uneven and DEPTH not in done:
         found[DEPTH] = pd.Series(prepared.sizes)
     return found
 

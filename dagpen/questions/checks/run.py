@@ -92,6 +92,7 @@ def run_checks(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Che
         *_on_values(regulators),
         distributions.outlying_samples,
         *(partial(look, guessed=guessed) for look in (unsaid.repeats, unsaid.trend)),
+        partial(unsaid.followed_in_time, guessed=guessed),
         partial(unsaid.perturbations, guessed=guessed),
         *[strong_label] * MOST_LABELS_FOUND,
         distributions.heavy_tails,

@@ -23,13 +23,13 @@ from dagpen.tables.normalizing import (
 )
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.selection import selected
-from dagpen.tables.sparse_frames import values_of
+from dagpen.tables.sparse_frames import dense, values_of
 from dagpen.tables.table import sample_names
-from dagpen.tables.value_kinds import GENOME, constant_total, sampled
+from dagpen.tables.value_kinds import GENOME, MOST_ROWS, constant_total, evenly, sampled
 from dagpen.text import count, listing
 
 FEWEST_COUNTED, FEWEST_TO_TELL = 4, 30
-MOST_GENES, WELL_COUNTED, FEWEST_PARTS, FEWEST_ROWS = 4000, 10, 12, 5
+MOST_GENES, WELL_COUNTED, FEWEST_PARTS, FEWEST_ROWS = 4000, 2, 12, 5
 SPARED_SHARE, MOST_COUNTED = 0.1, 20_000
 WAVERING = 0.1  # of the sizes' own spread
 # The standard deviation of the sizes, on the log scale, below which they do no harm.
@@ -232,7 +232,7 @@ def constant_sum(prepared: Prepared) -> Finding | None:
         "constant sum",
         "shares of a constant sum",
         text + few * (not enough),
-        Bars(np.nanmean(sampled(values), axis=0), "mean share of each variable"),
+        Bars(np.nansum(dense(values[evenly(samples, MOST_ROWS)]), axis=1), "sum"),
         "Take ratios within each sample" * bool(enough),
         {"normalize": "ratios"} if enough else {},
     )

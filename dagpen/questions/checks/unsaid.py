@@ -23,6 +23,10 @@ REPEATS_SHARE, IF_CALLED_SO, IF_CALLED_A_TREATMENT = 0.7, 0.4, 0.9
 TREND_COMPONENTS, TREND_DEGREE, TREND_FIT, TREND_SHARE = 4, 3, 0.8, 0.12
 
 
+def _having(guessed: Roles, role: str) -> Hashable | None:
+    return next((name for name in guessed if guessed[name] == role), None)
+
+
 def _picture(excerpt: Excerpt, label: pd.Series) -> Components:
     return Components(excerpt.components[1], label.iloc[excerpt.rows])
 
@@ -106,7 +110,7 @@ def repeats(excerpt: Excerpt, guessed: Roles) -> Finding | None:
 
 def perturbations(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     prepared = excerpt.prepared
-    name = next((name for name in guessed if guessed[name] == "perturbation"), None)
+    name = _having(guessed, "perturbation")
     if name not in excerpt.labels or prepared.protocol.roles.get(name, "nothing") != "nothing":
         return None
     values = excerpt.labels[name].dropna().astype(str).unique()
@@ -123,9 +127,26 @@ def perturbations(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     )
 
 
+def followed_in_time(excerpt: Excerpt, guessed: Roles) -> Finding | None:
+    prepared, name = excerpt.prepared, _having(guessed, "time")
+    if name not in excerpt.labels or prepared.protocol.roles.get(name, "nothing") != "nothing":
+        return None
+    series = roles.series_for(prepared.source, name)
+    if series is None or roles.named_as(series) not in ("donor", "specimen"):
+        return None
+    return Finding(
+        "time course",
+        "a time course that is not declared",
+        f"Each {series} seems to have been measured at every {name}. If so, say that it is a time "
+        "course (--time-column), and edges then run from earlier times to later ones.",
+        _picture(excerpt, excerpt.labels[name]),
+        serious=False,
+    )
+
+
 def trend(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     """Where each time has a single sample, time cannot be told from what changes with it."""
-    name = next((name for name in guessed if guessed[name] == "time"), None)
+    name = _having(guessed, "time")
     if name not in excerpt.labels or (times := roles.times_in(excerpt.labels[name])) is None:
         return None
     steps = np.unique(times, return_inverse=True)[1]
