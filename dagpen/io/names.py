@@ -16,6 +16,8 @@ _DATE = re.compile(
 )
 _VERSIONED = re.compile(r"(ens[a-z]*\d{6,}|[nx][mrp]_\d{5,})\.\d+")  # Ensembl and RefSeq
 _NOT_IN_R = re.compile(r"[^\w.]")
+# DepMap's TP53 (7157), and SCENIC's TP53(+) and TP53_extended (12g)
+_TAGGED = re.compile(r"(\S+?)(?:_extended)?[ _]?\((\d+|ens[a-z]*\d+|\d+g|[+-])\)")
 _REPEAT = re.compile(r"(.+) \(\d+\)")
 
 
@@ -25,11 +27,13 @@ def fold(name: str) -> str:
 
 
 def _parts(folded: str) -> set[str]:
-    """The shorter names inside a name: either side of a bar or `::`, and without a version."""
+    """The shorter names inside a name: either side of a bar or `::`, without a tag or version."""
     if folded.count("::") == 1:  # FlowJo's detector :: marker
         parts = {part.strip() for part in folded.split("::")}
     else:  # symbol|id, but not a typed line with a bar for inhibition
         parts = {folded} if " " in folded or "-|" in folded else set(folded.split("|"))
+    if tagged := _TAGGED.fullmatch(folded):
+        parts |= {tagged[1], *[tagged[2]] * (not tagged[2].endswith("g"))}
     parts |= {found[1] for part in parts if (found := _VERSIONED.fullmatch(part))}
     # A short number is far more often a sign or a tier than an identifier.
     return {part for part in parts if len(part) > 2 or part[:1].isalpha()} - {folded}
@@ -115,6 +119,8 @@ class Matcher:
         found = {variable for form in forms for variable in self._folded.get(form, ())}
         if not found and (versioned := _VERSIONED.fullmatch(folded)):
             return self._by_spelling.get(versioned[1], [])
+        if not found and (tagged := _TAGGED.fullmatch(folded)) and tagged[2][-1] in "+-g":
+            return self._by_spelling.get(tagged[1], [])
         return list(found)
 
     def respelled(self, names: Iterable[str]) -> dict[str, str]:

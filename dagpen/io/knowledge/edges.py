@@ -5,6 +5,7 @@ from itertools import chain
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.edge_lists import has_header, is_packed, listed_links
+from dagpen.io.knowledge.gene_sets import are_sets, regulon_links
 from dagpen.io.knowledge.headings import SOURCE, TARGET, is_heading, roles
 from dagpen.io.knowledge.links import Links, sign_in
 from dagpen.io.knowledge.matching import check_matches
@@ -123,6 +124,10 @@ def _links(
         links.notes.extend(idle)
         return links
     rows = sheet.uncommented(matcher)
+    if are_sets(sheet, rows, matcher):
+        links = regulon_links(sheet, rows, matcher)
+        links.notes.extend(idle)
+        return links
     # A matrix that leaves its zeros blank has many rows of one cell too.
     if rows[0][0] and _is_typed(sheet, rows, matcher) and not as_matrix(rows, matcher):
         rows = _typed_rows(rows, matcher)

@@ -1,5 +1,6 @@
 """Labelled adjacency matrices, and which way they run."""
 
+import re
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from dagpen.text import count, listing
 
 _OWN_CORNER = "source target"
 _BLANK = {"", "NA", "NaN", "nan", "n/a", "#N/A"}
+_AXIS = r"rows?|cols?|columns?"
 _CHOOSE = "(--matrix-sources)"
 # The pairs of cells (row to column, column to row) that mean an arrow from row to column.
 _END_CODES = {
@@ -86,14 +88,21 @@ def _why_turned(
     matrix: Matrix, matcher: Matcher, regulators: Collection[Hashable], forbidden: bool
 ) -> str | None:
     """The evidence that the sources are in the columns."""
+    words = re.findall(r"[a-z]+", matrix.corner.lower())
     corner = roles(as_heading(matrix.corner).split())
+    axes = [word.startswith("col") for word in words if re.fullmatch(_AXIS, word)]
+    named = [role for role in roles([word.removesuffix("s") for word in words]) if role]
+    if axes and len(axes) == len(named):  # such as "columns: regulators"
+        return "its corner says so" if axes[0] == (named[0] == SOURCE) else None
     if SOURCE in corner and TARGET in corner:
         return "its corner says so" if corner.index(TARGET) < corner.index(SOURCE) else None
     rows, columns = ({*map(matcher.find, names)} - {None} for names in matrix[1:3])
     if not regulators and corner == [TARGET]:
         return "its rows are headed as targets"
     if not regulators:
-        few = {*matrix.columns} < {*matrix.rows} and 2 * len(matrix.columns) <= len(matrix.rows)
+        width, height = len(matrix.columns), len(matrix.rows)
+        among = {*matrix.columns} < {*matrix.rows}
+        few = 2 * width <= height if among else 3 * max(width, 3) <= height
         return "its few columns look like regulators" if few else None
     first = set(regulators)
     if columns and columns <= first and not rows <= first:
