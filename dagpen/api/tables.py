@@ -42,7 +42,7 @@ def read_table(
     keep_columns: Iterable[str] | None = None,
     ignore_columns: Iterable[str] | None = None,
 ) -> Table:
-    """Read measurements from text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a saved analysis.
+    """Read measurements from text, Excel, Parquet, R, GCT, FCS, h5ad, 10x or a saved analysis.
 
     An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
 
@@ -51,7 +51,7 @@ def read_table(
         samples: A sample sheet, whose columns become labels of the samples that it names.
         transpose: True if each row of the file is a variable, False if each is a sample.
         order: An ordering or any list of variables' names; it settles `transpose`.
-        sheet: The name of an Excel sheet.
+        sheet: The name of an Excel sheet, or of a table in an .RData file.
         encoding: The text encoding, such as "utf-8".
         separator: One character; a space stands for any run of spaces.
         decimal: "." or ",".

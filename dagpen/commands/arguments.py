@@ -26,7 +26,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (each is guessed unless given)").add_argument
     add("--samples", metavar="FILE", help="a sample sheet, joined by the samples' names")
     add("--transpose", action=argparse.BooleanOptionalAction, help="each row is a variable")
-    add("--sheet", metavar="NAME", help="the Excel sheet")
+    add("--sheet", metavar="NAME", help="the Excel sheet, or the table in an .RData file")
     add("--encoding", metavar="NAME", help="the text encoding, such as utf-8")
     add(
         "--separator",

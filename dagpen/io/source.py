@@ -82,7 +82,7 @@ class Source:
         if even or odd or head.startswith(b"%PDF"):
             raise DagpenError(
                 f"{self.name} is not a kind of file that dagpen reads. "
-                "Use CSV, TSV, TXT, Excel, FCS, h5ad or 10x files."
+                "Use CSV, TSV, TXT, Excel, Parquet, R, FCS, h5ad or 10x files."
             )
         try:
             self.content.isascii() or self.content.decode()

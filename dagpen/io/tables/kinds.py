@@ -12,7 +12,7 @@ COLUMN_OPTIONS = ("keep_columns", "ignore_columns")
 TEXT_OPTIONS = ("encoding", "separator", "decimal")
 AS_STORED = {"transpose": (False,), "compensate": (False,)}
 _USES = {
-    "sheet": "Only an Excel workbook has sheets.",
+    "sheet": "Only an Excel workbook or an .RData file has sheets.",
     "encoding": "It is for tables of text.",
     "separator": "It is for tables of text.",
     "decimal": "It is for tables of text and Excel workbooks.",

@@ -102,18 +102,20 @@ def _reading_controls(upload: Upload) -> None:
                 value: {True: "applied", False: "not applied"}.get(value, value) for value in values
             }
             choice(_CHOICES[name][0], name, words, _CHOICES[name][1])
-        if any(map(formats.recognising, upload.sources)):  # nothing else is left to guess
-            return
-        choice(
-            "Each row is",
-            "transpose",
-            {False: "a sample", True: "a variable"},
-            "Choose “a variable” if your genes are in rows.",
-        )
+        declared = any(map(formats.recognising, upload.sources))
+        if not declared or used.transpose is not None:
+            choice(
+                "Each row is",
+                "transpose",
+                {False: "a sample", True: "a variable"},
+                "Choose “a variable” if your genes are in rows.",
+            )
         if offered and offered.sheets:
             sheets = {sheet: sheet for sheet in offered.sheets}
             choice("Sheet", "sheet", sheets, "The sheet that holds the measurements.")
-        elif not all(map(workbooks.is_workbook, upload.sources)):
+        if declared:  # nothing else is left to guess
+            return
+        if not all(map(workbooks.is_workbook, upload.sources)):
             choice(
                 "Separator",
                 "separator",

@@ -181,9 +181,9 @@ def upload() -> None:
         "table",
         several=True,
         beside=recent_panel.show,
-        help="Text (also gzipped), Excel, GCT, FCS, h5ad, 10x or a .dagpen file. Several files are "
-        "stacked, each as one sample or condition. A sample sheet may come with the table or after "
-        "it. They stay on this computer.",
+        help="Text (also gzipped), Excel, Parquet, R, GCT, FCS, h5ad, 10x or a .dagpen file. "
+        "Several files are stacked, each as one sample or condition. A sample sheet may come with "
+        "the table or after it. They stay on this computer.",
         example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
     )
     if sources:

@@ -14,6 +14,7 @@ _SIGNATURE = b"\x89HDF"
 _OTHERS = {
     "a loom file": {"matrix", "row_attrs", "col_attrs"},
     "an h5Seurat file": {"assays", "cell.names"},
+    "a BIOM file": {"observation", "sample"},
     "a MuData file (.h5mu)": {"mod"},
     "the molecule_info file of Cell Ranger": {"umi", "barcodes"},
 }
