@@ -152,6 +152,9 @@ class Analysis:
     def labelling(self) -> Protocol:
         """As much of the protocol as the preparation reads, and a column of groups to compare."""
         protocol, groups = self.protocol, self.comparison.label
+        unsaid = groups is not None and protocol.roles.get(groups, "nothing") == "nothing"
+        if unsaid and protocol.specimen is not None:  # rows of two groups are no repeats
+            protocol = replace(protocol, treatments=(*protocol.treatments, groups))
         numeric = groups in self.table.data.columns and groups not in protocol.columns
         labels = (*protocol.labels, *[groups] * numeric)
         return replace(protocol, max_lag=1, interventions=(), labels=labels)

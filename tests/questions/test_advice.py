@@ -288,3 +288,10 @@ def test_individuals_that_are_seen_at_every_time_are_asked_about():
     data = data.assign(day=[*range(5)] * 8, mouse=np.repeat([*"abcdefgh"], 5))
     assert "Each mouse" in found(data).text["time course"]
     assert found(data, time_column="day", series_column="mouse").empty
+
+
+def test_repeats_are_not_merged_across_the_groups_that_are_compared(run):
+    table = planted("cascade", "Ct", "repeats", 0).analysis.table
+    mice = np.tile(np.repeat(np.arange(30), 3), 2)  # numbered anew in each arm
+    table.data.assign(mouse=mice, arm=np.repeat(["x", "y"], 90)).to_csv("a.csv", index=False)
+    assert "In y (30 samples)" in run("compare", "a.csv", "--specimen=mouse", "--groups=arm")[2]
