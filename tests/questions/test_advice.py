@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from planted_experiments import DESIGNS, KINDS, declared, errors, planted, remedied
-from scipy import sparse, stats
+from scipy import sparse
 
 import dagpen
 from dagpen.estimation.resampling import draw_donors
@@ -198,7 +198,7 @@ def test_ratios_take_out_what_all_variables_share():
     shares = amounts / amounts.sum(axis=1, keepdims=True)
     ready = dagpen.prepare(shares, values="proportions")
     assert (ready.how.normalize, ready.how.transform) == ("ratios", "log")
-    assert stats.pearsonr(ready.data, np.log(amounts)).statistic.min() > 0.95
+    assert ready.data.corrwith(pd.DataFrame(np.log(amounts))).min() > 0.95
 
 
 def test_a_given_step_outweighs_the_usual_one(run):

@@ -20,9 +20,7 @@ _AS_CSV = "Export the table as CSV."
 _UNCOUNTED = "Count the reads first, with featureCounts or Salmon, and give that table."
 _OTHERS = (
     _Other(
-        "a BIOM file",
-        rb"\{.*Biological Observation Matrix",
-        "Export it with biom convert --to-tsv.",
+        "a BIOM file", rb"\{.*Biological Observation Matrix", "Export it as TSV, with biom convert."
     ),
     _Other("JSON", rb'(\{|\[\s*\{)\s*"[^"\t\n]*"\s*:|\[\s*\[\s*[-\d"]', _AS_CSV),
     _Other(
