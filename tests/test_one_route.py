@@ -145,7 +145,12 @@ def assert_same_edges(first, second):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
+    "seed",
+    [
+        *range(2),
+        *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8)),
+        *(pytest.param(seed, marks=pytest.mark.long) for seed in range(8, 16)),
+    ],
 )
 def test_every_face_gives_the_same_edges_findings_and_control(seed, run, monkeypatch):
     rng = np.random.default_rng(seed)

@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
+import pytest
 from support import HOSTILE_NAMES
 
 from dagpen.evaluation.simulation import Scenario, simulate_groups
 
 
+@pytest.mark.slow
 def test_from_a_sample_sheet_to_the_planted_difference_and_back(new_visit, tmp_path):
     data, groups, lost = simulate_groups(Scenario(8, edges=8), (80, 80), 1)
     data.rename("s{}".format).T.to_csv(tmp_path / "genes.csv", index_label="gene")

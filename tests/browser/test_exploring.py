@@ -15,7 +15,10 @@ def walk_tabs(visit):
         assert visit.problems() == [], label
 
 
-@pytest.mark.parametrize("data", ["Sachs", "seven factors", "upload"])
+@pytest.mark.parametrize(
+    "data", ["Sachs", pytest.param("seven factors", marks=pytest.mark.long), "upload"]
+)
+@pytest.mark.slow
 def test_compare_and_confidence(new_visit, tmp_path, data):
     visit = new_visit("data")
     if data == "upload":
@@ -35,6 +38,7 @@ def test_compare_and_confidence(new_visit, tmp_path, data):
         assert visit.go(name).problems() == []
 
 
+@pytest.mark.slow
 def test_the_papers_baselines_on_sachs(new_visit):
     visit = new_visit("compare").choose("first_method", "PC").choose("second_method", "Graphical")
     titles = visit.graph().locator("h2").all_inner_texts()
@@ -42,6 +46,7 @@ def test_the_papers_baselines_on_sachs(new_visit):
     assert min(visit.drawn_edges()) >= 20
 
 
+@pytest.mark.slow
 def test_the_lab_and_its_data(new_visit):
     visit = new_visit("simulation_lab").enter("lab_replicates", 3).finish()
     walk_tabs(visit)
@@ -49,6 +54,7 @@ def test_the_lab_and_its_data(new_visit):
     assert "of 50 variables" in visit.text() and float(visit.scores()["MCC"]) > 0.9
 
 
+@pytest.mark.slow
 def test_a_long_run_survives_a_page_switch_and_stops(new_visit):
     visit = new_visit("simulation_lab").enter("lab_replicates", 2000)
     visit.page.get_by_role("button", name="Run", exact=True).first.click()
@@ -61,6 +67,7 @@ def test_a_long_run_survives_a_page_switch_and_stops(new_visit):
     assert visit.page.get_by_role("progressbar").count() == 0
 
 
+@pytest.mark.slow
 def test_the_tour(new_visit):
     visit = new_visit("learn")
     visit.page.set_viewport_size({"width": 1280, "height": 720})
@@ -86,13 +93,11 @@ def test_the_tour(new_visit):
             assert "3 of 3 true edges, with 0 false" in visit.toggle("Normalise for depth").text()
 
 
+@pytest.mark.slow
 def test_controls_show_their_values_after_a_run_that_follows_a_page_switch(new_visit):
-    visit = (
-        new_visit()
-        .choose("data_set", "seven factors")
-        .click("Apply the recommended")
-        .slide("alpha", -1)
-    )
+    visit = new_visit().choose("data_set", "seven factors")
+    visit.remedy()
+    visit.slide("alpha", -1)
     for name in ("Confidence", "Effects", "Network"):
         visit.go(name).finish()
         assert visit.page.locator(".st-key-method input").input_value() == "Adaptive lasso"

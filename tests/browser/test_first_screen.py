@@ -47,6 +47,7 @@ def in_svg(visit, folder):
     return {text.text: (float(text.get("x")), float(text.get("y"))) for text in texts}
 
 
+@pytest.mark.slow
 def test_a_dragged_node_is_at_its_new_place_in_the_svg_and_after_reopening(new_visit, tmp_path):
     visit = new_visit()
     before, (x, y) = in_svg(visit, tmp_path), visit.go("Network").node_point("Erk")
@@ -83,6 +84,7 @@ def test_editing_the_ordering(visit):
     assert "PKA → [10 variables]" in visit.text()
 
 
+@pytest.mark.slow
 def test_a_large_network_opens_on_a_stated_part(visit):
     visit.choose("data_set", "whole genome")
     assert "of 2,585 variables, those on the strongest edges" in visit.text()

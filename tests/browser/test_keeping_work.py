@@ -16,6 +16,7 @@ def alpha(visit):
     return visit.page.locator('.st-key-alpha [data-testid="stSliderThumbValue"]').inner_text()
 
 
+@pytest.mark.slow
 def test_work_outlasts_a_reload_and_a_killed_server_for_its_own_browser_only(browser, tmp_path):
     correlated(0, 80, 5).to_csv(tmp_path / "mine.csv", index=False)
     with dashboard(tmp_path) as (address, server):
@@ -94,6 +95,7 @@ def test_the_key_reaches_no_other_server_and_holds_on_another_port(browser, tmp_
         visit.context.close()
 
 
+@pytest.mark.slow
 def test_undo_restores_an_ordering_and_replaced_data(new_visit, tmp_path):
     correlated(0, 80, 4).to_csv(tmp_path / "first.csv", index=False)
     correlated(1, 50, 3).add_prefix("other ").to_csv(tmp_path / "second.csv", index=False)

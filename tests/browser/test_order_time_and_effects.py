@@ -14,6 +14,7 @@ def reopened(visit, new_visit, folder):
     return new_visit("data").upload("table", saved)
 
 
+@pytest.mark.slow
 def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
     data = system((("a", "b"), ("c", "e"), ("d", "e")), 0.8, 1000).data.iloc[:, ::-1]
     data.to_csv(tmp_path / "data.csv", index=False)
@@ -34,6 +35,7 @@ def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
     assert table.persistence[:3].tolist() == [1, 1, 1] and table.persistence[3] < 0.8
 
 
+@pytest.mark.slow
 def test_a_time_course(new_visit, tmp_path):
     visit = new_visit("simulation_lab").finish().toggle("Simulate a time course instead")
     visit.click("Use this time course").go("Data").toggle("Show the questions")
@@ -52,6 +54,7 @@ def test_a_time_course(new_visit, tmp_path):
         assert later.go(name).finish().problems() == []
 
 
+@pytest.mark.slow
 def test_interventions_and_downstream_effects(new_visit, tmp_path, sachs):
     visit = new_visit("data").toggle("Show the questions").choose("answer_label_0", "Knock-down")
     visit.click("Correct a match").choose("intervention_label", "U0126")

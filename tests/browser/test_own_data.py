@@ -88,6 +88,7 @@ def assert_tooltips_are_text(visit):
     assert tips == HOSTILE_NAMES
 
 
+@pytest.mark.slow
 def test_names_stay_text_everywhere(new_visit, tmp_path):
     data = correlated(1, 300, 6).set_axis(HOSTILE_NAMES, axis=1)
     data.assign(**{f"{name}!": 1 for name in HOSTILE_NAMES}).to_csv(tmp_path / "t.csv", index=False)

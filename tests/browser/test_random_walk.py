@@ -51,7 +51,9 @@ def every_pair_in_turn(count):
 
 
 @pytest.mark.parametrize("seed", [0])
-@pytest.mark.parametrize("count", [3, pytest.param(4, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "count", [pytest.param(3, marks=pytest.mark.slow), pytest.param(4, marks=pytest.mark.long)]
+)
 def test_every_example_can_follow_every_other(walker, count, request):
     trip = every_pair_in_turn(count)
     assert len(set(pairwise(trip))) == count * (count - 1)

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 from support import pairs
 
 from dagpen.evaluation.flawed_data import bulk_counts
@@ -37,6 +38,7 @@ def test_raw_counts_become_the_planted_network_by_the_remedies(new_visit, tmp_pa
     assert "cage only repeats the condition" in visit.problems()[0]
 
 
+@pytest.mark.long
 def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path):
     truth, rng = bulk_counts(variables=300, edges=30), np.random.default_rng(0)
     batch, names = np.arange(60) % 2, [f"mouse_{number}" for number in range(60)]

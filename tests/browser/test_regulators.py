@@ -1,9 +1,11 @@
 import pandas as pd
+import pytest
 from support import pairs
 
 import dagpen
 
 
+@pytest.mark.slow
 def test_from_the_table_to_a_regulators_targets_and_their_download(new_visit, tmp_path):
     ecoli = dagpen.datasets.load("ecoli")
     edges = dagpen.estimate(ecoli, ecoli.order).edges

@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from dagpen.evaluation import designs
 
 
+@pytest.mark.slow
 def test_the_verdict_follows_the_settings_and_is_never_stale(new_visit, tmp_path):
     truth = designs.DESIGNS["40 mice, three repeats each"](np.random.default_rng(0))
     truth.data.to_csv(tmp_path / "mice.csv", index=False)

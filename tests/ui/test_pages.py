@@ -61,7 +61,9 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [pytest.param(case, marks=[pytest.mark.slow] * (case != "no edges")) for case in CASES]
+)
 def test_no_page_fails(case):
     for name in (
         "Network",
