@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
@@ -29,7 +30,7 @@ def read_frame(
     limits.check_cells(frame.size)
     if frame.empty:
         raise DagpenError(f"{source.name} holds a table with no values.")
-    cells = frame.select_dtypes(object).head(20)
+    cells = frame.iloc[:20, [dtype == np.object_ for dtype in frame.dtypes]]
     if nested := [name for name, one in cells.items() if one.map(pd.api.types.is_list_like).any()]:
         raise DagpenError(
             f"These columns of {source.name} hold lists: {listing(nested)}. Save the table with "

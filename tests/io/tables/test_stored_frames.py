@@ -27,12 +27,22 @@ LAYOUTS = {
     "genes in rows": GENES,
     "long": GENES[:8].rename_axis("gene").reset_index().melt("gene", var_name="sample"),
 }
+
+
+def for_r(frame):
+    """rdata cannot write the strings of pandas 3."""
+    texts = [name for name in frame if isinstance(frame[name].dtype, pd.StringDtype)]
+    frame = frame.astype(dict.fromkeys(texts, object))
+    named = frame.index.inferred_type == "string"
+    return frame.set_axis(frame.index.astype(object)) if named else frame
+
+
 WRITERS = {
     "parquet": lambda frame, path: frame.to_parquet(path),
     "feather": lambda frame, path: frame.to_feather(path),
-    "rds": lambda frame, path: rdata.write_rds(path, frame),
-    "xz.rds": lambda frame, path: rdata.write_rds(path, frame, compression="xz"),
-    "RData": lambda frame, path: rdata.write_rda(path, {"x": frame}, compression="bzip2"),
+    "rds": lambda frame, path: rdata.write_rds(path, for_r(frame)),
+    "xz.rds": lambda frame, path: rdata.write_rds(path, for_r(frame), compression="xz"),
+    "RData": lambda frame, path: rdata.write_rda(path, {"x": for_r(frame)}, compression="bzip2"),
 }
 
 
@@ -67,7 +77,7 @@ def test_a_data_frame_that_r_wrote():
 
 def test_the_largest_table_of_a_workspace_is_read_unless_another_is_named(tmp_path):
     path, matrix = tmp_path / "work.RData", RNG.normal(size=(9, 3))
-    rdata.write_rda(path, {"note": "hello", "small": matrix, "counts": GENES})
+    rdata.write_rda(path, {"note": "hello", "small": matrix, "counts": for_r(GENES)})
     table = dagpen.read_table(path)
     assert table.data.shape == (6, 300) and "For small, name it" in table.notes[0]
     np.testing.assert_array_equal(dagpen.read_table(path, sheet="small").data, matrix)
