@@ -6,6 +6,7 @@ from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.io.results.destinations import format_of
 from dagpen.questions.decoys.run import draws_at_random
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.fair_groups import likely_donors
 
 _FLAGS = {"controls": "resamples"}
 _SCORING = ("fit", "rank", "predict")
@@ -41,7 +42,10 @@ def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
         * (knowledge.tiers is None or protocol.time_column is not None),
         ("intervention_column",): "its values name no variables, so it takes --intervene"
         * (not protocol.interventions),
-        ("no_donor",): f"{protocol.donor} is declared as the donor" * (protocol.donor is not None),
+        ("no_donor",): f"{protocol.donor} is declared as the donor"
+        if protocol.donor is not None
+        else "no label looks like donors"
+        * bool(getattr(flags, "no_donor", None) and likely_donors(bench) is None),
         ("download",): "only the example ecoli-kao is fetched" * (flags.data != ["ecoli-kao"]),
     }
 

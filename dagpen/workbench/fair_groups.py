@@ -48,12 +48,17 @@ class Outcome(NamedTuple):
         return [one.found for one in self.comparisons]
 
 
-def _donor_label(bench: Workbench, comparisons: list[Groups]) -> pd.Series | None:
+def _donor_label(bench: Workbench) -> pd.Series | None:
     prepared, asked = bench.prepared, bench.analysis.comparison
     if prepared.protocol.donor is not None:
         return prepared.labels[prepared.protocol.donor]
-    if asked.no_donor:
-        return None
+    return None if asked.no_donor else likely_donors(bench)
+
+
+def likely_donors(bench: Workbench) -> pd.Series | None:
+    """The label that looks like donors, whatever the user has said of that."""
+    prepared, asked = bench.prepared, bench.analysis.comparison
+    comparisons = split_groups(label_column(prepared, asked.label), asked.between)
     said, adjusted = prepared.protocol.roles, prepared.how.adjusted_for
     labels = {
         name: prepared.labels.get(name, label.iloc[prepared.rows]).rename(name)
@@ -162,7 +167,7 @@ def outcome(bench: Workbench) -> Outcome:
 
     def compute() -> Outcome:
         comparisons = split_groups(column, asked.between)
-        label, counts = _donor_label(bench, comparisons), _counts(bench)
+        label, counts = _donor_label(bench), _counts(bench)
         donor = None if label is None else label.name
         pairing = _pairing(prepared, comparisons, donor)
         fair = _not_adjusting(prepared, pairing) if pairing else prepared
