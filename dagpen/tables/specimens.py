@@ -10,6 +10,7 @@ from dagpen.estimation.arrays import Ints
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.sparse_frames import Matrix
+from dagpen.tables.table import is_given
 from dagpen.text import Step, count, in_words, listing
 
 
@@ -19,13 +20,9 @@ def _telling_apart(protocol: Protocol) -> list[Hashable]:
     return list(dict.fromkeys([protocol.specimen, *(n for n in roles if roles[n] != "nothing")]))
 
 
-def _is_blank(label: pd.Series) -> pd.Series:
-    return label.isna() | (label.astype(str) == "")
-
-
 def numbered(label: pd.Series, *others: pd.Series) -> Ints:
     """The groups of rows that agree in all, as they come. A row without `label` stands alone."""
-    numbers = np.where(_is_blank(label), np.arange(len(label)), -1)
+    numbers = np.where(is_given(label), -1, np.arange(len(label)))
     for one in (label, *others):
         numbers = pd.factorize(numbers * (len(label) + 1) + pd.factorize(one)[0])[0]
     return numbers
@@ -39,7 +36,7 @@ def specimen_names(labels: pd.DataFrame, protocol: Protocol, samples: list[str])
     """For each row, such as "mouse 7". Other labels join the name only where it needs them."""
     numbers, specimen = specimen_numbers(labels, protocol), labels[protocol.specimen]
     names = f"{protocol.specimen} " + specimen.astype(str)
-    names = names.where(~_is_blank(specimen), pd.Series(samples, labels.index))
+    names = names.where(is_given(specimen), pd.Series(samples, labels.index))
     for other in _telling_apart(protocol)[1:]:
         if names.nunique() <= numbers.max():
             names = names + ", " + labels[other].astype(str)
@@ -60,7 +57,7 @@ def _merged_values(values: Matrix, numbers: Ints, summed: bool) -> Matrix:
 def _merged_label(label: pd.Series, numbers: Ints) -> pd.Series | None:
     """None if the repeats agree in it."""
     given = label.reset_index(drop=True)
-    given = given.where(~_is_blank(given)).groupby(numbers)
+    given = given.where(is_given(given)).groupby(numbers)
     if given.nunique().max() <= 1:
         return None
     if (quantity := as_quantity(label)) is not None:

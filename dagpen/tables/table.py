@@ -86,6 +86,10 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
     raise DagpenError(f"There is no column {listing_with_near_matches([name], columns)}.{known}")
 
 
+def is_given(label: pd.Series) -> pd.Series:
+    return label.notna() & (label.astype(str) != "")
+
+
 def label_frame(table: Table, names: Iterable[Hashable]) -> pd.DataFrame:
     """Each `label_column`, indexed by the rows' places."""
     return pd.DataFrame({name: label_column(table, name).to_numpy() for name in names})

@@ -13,7 +13,8 @@ from dagpen.estimation.arrays import Ints
 from dagpen.estimation.design import Design
 from dagpen.estimation.regression.donor_slopes import Contrast, leaving_each_out, within_each
 from dagpen.questions import roles
-from dagpen.questions.groups.split import Groups, is_given
+from dagpen.questions.groups.split import Groups
+from dagpen.tables.table import is_given
 
 CENTRED_FROM, FITTED_ALONE_FROM = 10, 20  # samples of one donor in one group
 # Donors are fitted alone if those that are large enough hold this share of each group.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints
+from dagpen.tables.table import is_given
 from dagpen.text import count, listing
 
 
@@ -16,10 +17,6 @@ class Groups(NamedTuple):
 
     names: tuple[str, str]
     rows: tuple[Ints, Ints]
-
-
-def is_given(label: pd.Series) -> pd.Series:
-    return label.notna() & (label.astype(str) != "")
 
 
 def one_per_row(labels: Iterable[Hashable], what: str, samples: int) -> pd.Series:
