@@ -1,5 +1,8 @@
 """Small pieces of wording shared by messages."""
 
+import re
+import shlex
+import sys
 from collections.abc import Hashable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, SupportsInt
@@ -35,6 +38,21 @@ def as_names(given: Iterable[Any]) -> tuple[Any, ...]:
     return (given,) if isinstance(given, str) else tuple(given)
 
 
+def _quoted(word: str) -> str:
+    """Double quotes mean the same in every shell, unless one of these signs is between them."""
+    if re.fullmatch(r"[\w./=:+-]+", word):
+        return word
+    if sys.platform == "win32" or not re.search(r'["$`\\!]', word):
+        return '"' + word.replace('"', '""') + '"'
+    return shlex.quote(word)
+
+
+def as_flag(name: str, value: object) -> str:
+    """Ready to be pasted into a command."""
+    joint = "=" if str(value).startswith("-") else " "
+    return f"--{name.replace('_', '-')}{joint}{_quoted(str(value))}"
+
+
 class Step(str):
     """A note on something that was done to the data. `prose` says it for a paper's methods.
 
@@ -59,6 +77,7 @@ _CONTROLS = {
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload",
     "--variables": "under Prepare on the Data page",
+    "--keep-rows": "under Prepare on the Data page",
     "--adjust-for": "under Prepare on the Data page",
     "--values": "under “What was measured?” on the Data page",
 } | dict.fromkeys(
@@ -73,6 +92,18 @@ _READING_CONTROLS = {
     "--no-transpose": "Each row is",
     "--sheet": "Sheet",
     "--names-column": "Names column",
+    "--cells": "Cells to read",
+    "--most-cells": "Cells to read",
+    "--join": "Several tables are",
+    "--no-join": "Several tables are",
+    "--data-lines": "Lines of measurements",
+    "--data-columns": "Columns of measurements",
+    "--label-lines": "Lines of labels",
+    "--label-columns": "Columns of labels",
+    "--sample-column": "Samples are named by",
+    "--variable-names": "Variables are named by",
+    "--quantity": "Quantity",
+    "--header-line": "Header line",
 }
 
 

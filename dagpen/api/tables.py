@@ -41,10 +41,19 @@ def read_table(
     compensate: bool | None = None,
     keep_columns: Iterable[str] | None = None,
     ignore_columns: Iterable[str] | None = None,
+    data_lines: str | None = None,
+    data_columns: str | None = None,
+    label_lines: str | None = None,
+    label_columns: str | None = None,
+    sample_columns: Iterable[str] | None = None,
+    cells: Iterable[str] | None = None,
+    most_cells: int | None = None,
+    cell_seed: int | None = None,
+    join: bool | None = None,
 ) -> Table:
     """Read measurements from text, Excel, Parquet, R, GCT, FCS, h5ad, 10x or a saved analysis.
 
-    An option left at None is guessed. Each of the result's notes is also a `DataWarning`.
+    An option left at None is guessed. The result's doubts and notes are also `DataWarning`s.
 
     Args:
         source: A path or an open file, or a list of them, each a sample or a condition.
@@ -62,6 +71,18 @@ def read_table(
         compensate: Apply an FCS file's compensation matrix.
         keep_columns: Columns that are measurements, although they look like annotations.
         ignore_columns: Columns to leave out.
+        data_lines: The lines of measurements: numbers from 1, as in "3-10,12" or "5-", or a text
+            that they all hold.
+        data_columns: The columns of measurements: numbers likewise, or a part of their headings.
+        label_lines: Lines that describe the samples, where those are columns; likewise.
+        label_columns: Columns that describe the samples, where those are rows; likewise.
+        sample_columns: The columns that together name a sample. It makes the table one in long
+            form, with its variables in `variable_names` and its values in `quantity`.
+        cells: Read only these cells of a single-cell file, such as "cell_type=NK". A cell needs
+            one of the values given for each label.
+        most_cells: Read at most so many cells, chosen at random.
+        cell_seed: The seed of that choice; 0 unless given.
+        join: True if several tables hold more variables of the same samples.
     """
     locations: Any = source if isinstance(source, list | tuple) else [source]
     asked = Reading(
@@ -77,11 +98,20 @@ def read_table(
         compensate=compensate,
         keep_columns=None if keep_columns is None else as_names(keep_columns),
         ignore_columns=None if ignore_columns is None else as_names(ignore_columns),
+        data_lines=data_lines,
+        data_columns=data_columns,
+        label_lines=label_lines,
+        label_columns=label_columns,
+        sample_columns=None if sample_columns is None else as_names(sample_columns),
+        cells=None if cells is None else as_names(cells),
+        most_cells=most_cells,
+        cell_seed=cell_seed,
+        join=join,
     )
     hints = () if order is None else map(str, chain.from_iterable(as_tiers(order)))
     sheet_of_samples = None if samples is None else Source.of(samples)
     table = read_sources([*map(Source.of, locations)], asked, hints, sheet_of_samples).table
-    warn(*table.notes)
+    warn(*table.doubts, *table.notes)
     return table
 
 

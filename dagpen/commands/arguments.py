@@ -38,7 +38,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--header-line", type=int, metavar="N", help="the line of column names; 0 for none")
     add("--names-column", type=int, metavar="N", help="the column of row names; 0 for none")
     add("--quantity", metavar="NAME", help="which of several per sample, such as TPM or a layer")
-    add("--variable-names", metavar="COLUMN", help="which names to give a single-cell file's genes")
+    add("--variable-names", metavar="COLUMN", help="in long form or for single cells, the genes")
     add("--compensate", action=argparse.BooleanOptionalAction, help="apply an FCS file's matrix")
     add(
         "--keep-column",
@@ -53,6 +53,31 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="NAME",
         help="a column to leave out; may repeat",
+    )
+    place = "by number, as in 3-10,12, or by a part of their names"
+    add("--data-lines", metavar="WHICH", help=f"the lines of measurements, {place}")
+    add("--data-columns", metavar="WHICH", help="the columns of measurements, likewise")
+    add("--label-lines", metavar="WHICH", help="lines that describe the samples, likewise")
+    add("--label-columns", metavar="WHICH", help="columns that describe the samples, likewise")
+    add(
+        "--sample-column",
+        dest="sample_columns",
+        action="append",
+        metavar="NAME",
+        help="in long form, a column that tells samples apart; may repeat",
+    )
+    add(
+        "--cells",
+        action="append",
+        metavar="LABEL=VALUE",
+        help="read only these cells of a single-cell file; may repeat",
+    )
+    add("--most-cells", type=int, metavar="N", help="read at most N cells, chosen at random")
+    add("--cell-seed", type=int, metavar="N", help="the seed of that choice (default 0)")
+    add(
+        "--join",
+        action=argparse.BooleanOptionalAction,
+        help="several tables hold more variables of the same samples",
     )
     add(
         "--download",

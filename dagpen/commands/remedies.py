@@ -1,8 +1,5 @@
 """The check's remedies as flags that can be pasted into a command."""
 
-import re
-import shlex
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -10,21 +7,8 @@ from typing import Any
 from dagpen.questions.checks.finding import Finding
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import Protocol
+from dagpen.text import as_flag
 from dagpen.workbench.bench import Workbench
-
-
-def _quoted(word: str) -> str:
-    """Double quotes mean the same in every shell, unless one of these signs is between them."""
-    if re.fullmatch(r"[\w./=:+-]+", word):
-        return word
-    if sys.platform == "win32" or not re.search(r'["$`\\!]', word):
-        return '"' + word.replace('"', '""') + '"'
-    return shlex.quote(word)
-
-
-def _flag(name: str, value: object) -> str:
-    joint = "=" if str(value).startswith("-") else " "
-    return f"--{name.replace('_', '-')}{joint}{_quoted(str(value))}"
 
 
 def _lists(how: Preparation, protocol: Protocol) -> dict[str, tuple[str, tuple[object, ...]]]:
@@ -42,10 +26,10 @@ def _flags(remedy: Mapping[str, Any], how: Preparation, protocol: Protocol) -> s
     flags, lists = [], _lists(how, protocol)
     for name, given in remedy.items():
         if name not in lists:
-            flags.append(_flag(name, given))
+            flags.append(as_flag(name, given))
         elif given:
             flag, earlier = lists[name]
-            flags += [_flag(flag, value) for value in dict.fromkeys((*earlier, *given))]
+            flags += [as_flag(flag, value) for value in dict.fromkeys((*earlier, *given))]
     return " ".join(flags)
 
 

@@ -21,6 +21,16 @@ class Reading:
     compensate: bool | None = None
     keep_columns: tuple[str, ...] | None = None  # measurements, whatever they look like
     ignore_columns: tuple[str, ...] | None = None
+    # Each of these four is numbers, such as "3-10,12", or a part that the names share.
+    data_lines: str | None = None
+    data_columns: str | None = None
+    label_lines: str | None = None
+    label_columns: str | None = None
+    sample_columns: tuple[str, ...] | None = None  # of a long form: together they name a sample
+    cells: tuple[str, ...] | None = None  # of a single-cell file, each as "label=value"
+    most_cells: int | None = None  # a random choice of so many
+    cell_seed: int | None = None
+    join: bool | None = None  # whether several tables hold more variables of the same samples
 
     def __post_init__(self) -> None:
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):

@@ -32,12 +32,15 @@ class Table:
         labels: The text columns, such as condition or batch, for the same rows.
         notes: A sentence on each thing that was guessed, left out, renamed or filled in.
         value_kind: What was measured, such as "cytometry", if the file says so.
+        doubts: A sentence on each thing in the reading that could well be wrong, with the options
+            that settle it. A plain table has none.
     """
 
     data: pd.DataFrame = field(repr=False)
     labels: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
     value_kind: str | None = field(default=None, kw_only=True)
+    doubts: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 def as_table(data: Any) -> Table:

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from support import correlated
 
-from dagpen.commands import remedies
 from dagpen.commands.main import main
+from dagpen.text import as_flag
 
 COMMANDS = {
     "fit": [],
@@ -26,7 +26,7 @@ COMMANDS = {
 # For every flag, a value that is neither the default nor the guess.
 VALUES = {
     **dict.fromkeys(["--transpose", "--compensate", "--download", "--apply-remedies"]),
-    **dict.fromkeys(["--learn-order", "--unlisted-last", "--skeleton", "--no-donor"]),
+    **dict.fromkeys(["--learn-order", "--unlisted-last", "--skeleton", "--no-donor", "--join"]),
     **{"--samples": "sheet.csv", "--sheet": "Sheet1", "--encoding": "utf-16", "--separator": ";"},
     **{"--decimal": ",", "--header-line": 2, "--names-column": 2, "--quantity": "TPM"},
     **{"--variable-names": "id", "--keep-column": "arm", "--ignore-column": "g1"},
@@ -42,9 +42,11 @@ VALUES = {
     **{"--scheme": "subsample", "--disturbed": 0.9, "--source": "g1", "--groups": "plate"},
     **{"--group": "x", "--baseline": "y", "--values": "intensities", "--specimen": "hour"},
     **{"--donor": "plate", "--treatment": "arm", "--label": "g4"},
+    **{"--data-lines": "2-60", "--data-columns": "2-9", "--label-lines": 2, "--label-columns": 2},
+    **{"--sample-column": "arm", "--cells": "arm=x", "--most-cells": 50, "--cell-seed": 1},
 }
-# These choose who computes, and must not change the result. The last two state what is guessed.
-HARMLESS = {"--help", "--threads", "--scheduler", "--no-transpose", "--no-compensate"}
+# These choose who computes, and must not change the result. The rest state what is guessed.
+HARMLESS = {"--help", "--threads", "--scheduler", "--no-transpose", "--no-compensate", "--no-join"}
 
 
 @pytest.fixture
@@ -142,7 +144,7 @@ def test_wildcards_are_expanded_where_the_shell_leaves_them(run):
 )
 def test_remedies_are_quoted_for_the_users_shell(platform, value, written, monkeypatch):
     monkeypatch.setattr(sys, "platform", platform)
-    assert remedies._flag("drop_sample", value) == written
+    assert as_flag("drop_sample", value) == written
 
 
 def test_a_figures_cautions_are_told(run):

@@ -77,6 +77,7 @@ def save_analysis(analysis: Analysis) -> bytes:
             "numeric_labels": [name for name, one in table.labels.items() if _is_numeric(one)],
             "notes": table.notes,
             "value_kind": table.value_kind,
+            "doubts": table.doubts,
             **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
     }
@@ -139,7 +140,8 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
         labels[name] = np.array(stored["labels"][name], float)
     if (kind := stored.get("value_kind")) not in (None, *VALUE_KINDS):
         raise ValueError(f"unexpected value {kind!r:.40}")
-    return Table(data, labels, _typed(stored["notes"], texts), value_kind=kind)
+    notes, doubts = _typed(stored["notes"], texts), _typed(stored.get("doubts", []), texts)
+    return Table(data, labels, notes, value_kind=kind, doubts=doubts)
 
 
 def with_table(description: dict[str, Any], table: Table) -> Analysis:

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from dagpen.io import names
+from dagpen.io.tables.doubts import Doubt
+from dagpen.io.tables.file_map import FileMap
 from dagpen.io.tables.kinds import Kind
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix, to_frame
@@ -24,6 +26,8 @@ class Read:
     choices: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     roles: Mapping[str, str] = field(default_factory=dict)  # what each column of the file became
     repeatable: bool = True  # whether `reading` alone gives this table again
+    doubts: tuple[Doubt, ...] = ()  # the reader words them for `Table.doubts`
+    file_map: FileMap | None = None  # of a table of text, a sheet or a stored frame
 
 
 def assemble(

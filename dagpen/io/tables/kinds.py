@@ -10,6 +10,8 @@ from dagpen.text import listing
 
 COLUMN_OPTIONS = ("keep_columns", "ignore_columns")
 TEXT_OPTIONS = ("encoding", "separator", "decimal")
+POINTING_OPTIONS = ("data_lines", "data_columns", "label_lines", "label_columns", "sample_columns")
+CELL_OPTIONS = ("cells", "most_cells", "cell_seed")
 AS_STORED = {"transpose": (False,), "compensate": (False,)}
 _USES = {
     "sheet": "Only an Excel workbook or an .RData file has sheets.",
@@ -22,6 +24,11 @@ _USES = {
     "quantity": "It has only one quantity for each sample.",
     "variable_names": "It is for single-cell files and tables in long form.",
     "compensate": "Only an FCS file holds a compensation matrix.",
+    **dict.fromkeys(POINTING_OPTIONS, "The format says where its measurements are."),
+    **dict.fromkeys(
+        CELL_OPTIONS, "It is for single-cell files. Choose rows instead (--keep-rows)."
+    ),
+    "join": "It is for several tables.",
 }
 
 
@@ -40,10 +47,14 @@ class Kind:
         return option in self.takes or value in self.true_anyway.get(option, ())
 
 
+def flag_of(option: str, value: Any = None) -> str:
+    repeated = option in (*COLUMN_OPTIONS, "sample_columns")  # its flag names one at a time
+    return f"--{'no-' * (value is False)}{option[: -1 if repeated else None].replace('_', '-')}"
+
+
 def option_name(option: str, value: Any = None) -> str:
     """As Python and the command line call it."""
-    flag = option.replace("_", "-").replace("columns", "column")
-    return f"{option} (--{'no-' * (value is False)}{flag})"
+    return f"{option} ({flag_of(option, value)})"
 
 
 def check_options(asked: Reading, files: Collection[tuple[str, Kind]]) -> list[str]:

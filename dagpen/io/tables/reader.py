@@ -93,6 +93,7 @@ def _combined(reads: dict[Source, Read], asked: Reading, hinted: bool) -> Read:
         table=joined_files(list(reads), [read.table for read in reads.values()]),
         reading=replace(asked, **shared),
         roles={name: role for read in reads.values() for name, role in read.roles.items()},
+        doubts=tuple({d.sentence: d for read in reads.values() for d in read.doubts}.values()),
         repeatable=not hinted or {"transpose", "names_column", "variable_names"} <= set(shared),
     )
 
@@ -130,5 +131,10 @@ def read_sources(
     read = with_chosen_columns(read, asked, [part.reading for part in reads.values()])
     if len(read.table.data) == 1 and len(reads) == 1:
         notes.append("This file holds one sample. Give the files of all samples together.")
-    table = replace(read.table, notes=(*read.table.notes, *notes), value_kind=_value_kind(read))
+    table = replace(
+        read.table,
+        notes=(*read.table.notes, *notes),
+        value_kind=_value_kind(read),
+        doubts=tuple(doubt.sentence for doubt in read.doubts),
+    )
     return replace(read, table=table)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Self
@@ -218,4 +218,4 @@ class SampleSheet:
                 f"{self.name} has several lines for {listing(repeated)}; the first of each was "
                 "used."
             )
-        return Table(table.data, labels, (*table.notes, *notes), value_kind=table.value_kind)
+        return replace(table, labels=labels, notes=(*table.notes, *notes))
