@@ -112,6 +112,16 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return to_frame(sparse.vstack(parts, format="csc"), None, shared)
 
 
+def side_by_side(
+    frames: Sequence[pd.DataFrame], rows: Sequence[Any], index: Any, columns: Any
+) -> pd.DataFrame:
+    """Those `rows` of each frame."""
+    parts = [values_of(frame)[own] for frame, own in zip(frames, rows, strict=True)]
+    if not any(map(sparse.issparse, parts)):
+        return to_frame(np.hstack(parts), index, columns)
+    return to_frame(sparse.hstack([*map(sparse.csc_array, parts)], format="csc"), index, columns)
+
+
 def with_entries(matrix: sparse.csc_array, entries: Any) -> sparse.csc_array:
     """Other values in the same places."""
     return sparse.csc_array((entries, matrix.indices, matrix.indptr), matrix.shape)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -22,6 +23,19 @@ _NUMBERING = re.compile(
 )
 
 
+@dataclass(frozen=True)
+class Block:
+    """One of several tables that were joined by sample."""
+
+    name: str  # of its file, without the ending
+    variables: tuple[str, ...] = field(repr=False)
+    value_kind: str | None = None  # if the file says so
+
+    def own_name(self, variable: str) -> str:
+        """What a variable is called whose name another table uses too."""
+        return f"{variable} ({self.name})"
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """The result of `read_table` and of `prepare`.
@@ -34,6 +48,7 @@ class Table:
         value_kind: What was measured, such as "cytometry", if the file says so.
         doubts: A sentence on each thing in the reading that could well be wrong, with the options
             that settle it. A plain table has none.
+        blocks: The `name` and `variables` of each table, if several were joined.
     """
 
     data: pd.DataFrame = field(repr=False)
@@ -41,6 +56,30 @@ class Table:
     notes: tuple[str, ...] = ()
     value_kind: str | None = field(default=None, kw_only=True)
     doubts: tuple[str, ...] = field(default=(), kw_only=True)
+    blocks: tuple[Block, ...] = field(default=(), kw_only=True)
+
+    def tiers(self, *first: str) -> list[list[str]]:
+        """An ordering with a tier for each joined table: those named `first`, and then the rest."""
+        _check_joined(self)
+        blocks = [block_named(self, name) for name in first]
+        return [
+            [name for name in block.variables if name in self.data.columns]
+            for block in dict.fromkeys([*blocks, *self.blocks])
+        ]
+
+
+def _check_joined(table: Table) -> None:
+    if not table.blocks:
+        raise DagpenError("The data are one table, not several that were joined by sample.")
+
+
+def block_named(table: Table, name: str) -> Block:
+    """By its name, or by the path of its file."""
+    _check_joined(table)
+    blocks = {block.name: block for block in table.blocks}
+    if block := blocks.get(name) or blocks.get(PurePath(str(name).removesuffix(".gz")).stem):
+        return block
+    raise DagpenError(f"There is no table {name}. The tables are {listing(blocks)}.")
 
 
 def as_table(data: Any) -> Table:

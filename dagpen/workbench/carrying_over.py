@@ -93,6 +93,16 @@ def _renamed(
     )
 
 
+def _for_other_tables(earlier: Analysis, table: Table) -> Analysis:
+    """Once a table is joined, a variable whose name it shares goes by a longer one."""
+    before = earlier.table.data.columns
+    longer = (
+        {name: block.own_name(name) for name in before if block.own_name(name) in table.data}
+        for block in reversed(table.blocks)
+    )
+    return _renamed(earlier, {old: new for names in longer for old, new in names.items()}, {})
+
+
 def _samples_and_specimens(analysis: Analysis) -> set[str]:
     table, protocol = analysis.table, analysis.protocol
     samples = sample_names(table)
@@ -187,6 +197,8 @@ def carried_over(earlier: Analysis, new: Analysis, memo: Memo) -> tuple[Analysis
         variables = _new_names(before.data.columns.tolist(), table.data.columns.tolist())
         samples = _new_names(sample_names(before), sample_names(table))
         earlier = _renamed(earlier, variables, samples)
+    elif table.blocks or before.blocks:
+        earlier = _for_other_tables(earlier, table)
     elif not mostly_same_names(table, before):
         if earlier.knowledge != new.knowledge:
             cautions.append(

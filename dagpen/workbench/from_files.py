@@ -1,21 +1,26 @@
 """Building an analysis from files, for the dashboard and the command line alike."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from dagpen.io.knowledge.intake import read_knowledge
 from dagpen.io.knowledge.sheet import Sheet
+from dagpen.io.results import saved
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.formats import saved_analysis
+from dagpen.io.tables.joining import own_sample_names
 from dagpen.io.tables.reader import read_sources
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
+from dagpen.tables.table import Table
 from dagpen.text import listing
 
 KINDS = ("order", "regulators", "known", "forbidden", "required")
+LARGE_TEXT = 5_000_000  # bytes
 
 
 def _distinct_paths(sources: Sequence[Source]) -> tuple[str, ...]:
@@ -46,6 +51,25 @@ def from_sources(
     sheet = None if samples is None else samples.file_name
     files = _distinct_paths(sources) if read.repeatable and sheet != PASTED else ()
     return Analysis(title, read.table, files=files, reading=read.reading, sample_sheet=sheet), read
+
+
+def _may_name(source: Source, samples: list[str]) -> bool:
+    """Spares reading a large text twice."""
+    if len(source.content) < LARGE_TEXT or not source.content[:LARGE_TEXT].isascii():
+        return True
+    longest = (max(re.split(r"[\W_]+", name), key=len) for name in samples[:20])
+    return any(word.encode() in source.content for word in longest)
+
+
+def as_source(analysis: Analysis) -> Source:
+    """A table whose files are not at hand, as a file that others can be read with."""
+    name = PurePath(analysis.title.removesuffix(".gz")).stem
+    return Source(f"{name}.dagpen", saved.save_analysis(analysis))
+
+
+def may_add_variables(source: Source, table: Table) -> bool:
+    samples = own_sample_names(table)
+    return bool(samples) and not saved_analysis.recognises(source) and _may_name(source, samples)
 
 
 def with_samples(analysis: Analysis, samples: Source | None) -> Analysis:

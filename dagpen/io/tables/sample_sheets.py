@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Self
 
 import numpy as np
@@ -18,7 +18,7 @@ from dagpen.io.knowledge.sheet import as_number
 from dagpen.io.names import distinct
 from dagpen.io.source import Source
 from dagpen.io.tables import formats, vocabulary
-from dagpen.io.tables.sample_names import without_path
+from dagpen.io.tables.sample_matching import Match, matches
 from dagpen.io.tables.text_or_excel import text_records
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
@@ -26,19 +26,16 @@ from dagpen.tables.table import Table
 from dagpen.text import count, listing
 
 LARGEST_BYTES = 50_000_000
+# Not "none" or a dash, which are as often a control's treatment.
+MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"})
 _ABOUT_SAMPLES = (
     vocabulary.DESIGN_HEADING,
     vocabulary.TIME_HEADING,
     vocabulary.REPLICATE_HEADING,
     vocabulary.SAMPLE_QUALITY,
     vocabulary.SAMPLE_HEADING,
-    re.compile(r"age.*|weight.*|bmi|order"),
+    re.compile(r"age.*|weight.*|bmi|order|(pseudo|latent |dpt pseudo) ?time.*|(pc|umap|tsne) ?\d+"),
 )
-
-
-def _key(name: str) -> str:
-    """R turns punctuation into points, and puts an X before a leading digit."""
-    return re.sub(r"^x(?=\d)", "", as_words(without_path(name)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,58 +84,48 @@ class SampleSheet:
             sheet = cls.of(source)
         except DagpenError:
             return None
-        numeric = len(sheet._unfamiliar_numbers)
+        numeric = len(sheet.unfamiliar_numbers)
         return sheet if numeric <= max(3, 2 * (len(sheet.columns) - numeric - 1)) else None
 
     @cached_property
-    def _unfamiliar_numbers(self) -> list[str]:
+    def unfamiliar_numbers(self) -> list[str]:
         return [
             heading
             for heading, cells in self.columns.items()
-            if sum(as_number(cell) is not None and not cell.isalpha() for cell in cells[:50])
-            > len(cells[:50]) / 2
+            if (given := [cell for cell in cells[:50] if cell and cell not in MISSING])
+            and sum(as_number(cell) is not None and not cell.isalpha() for cell in given)
+            > len(given) / 2
             and not any(pattern.fullmatch(as_words(heading)) for pattern in _ABOUT_SAMPLES)
         ]
 
     @property
     def possible_measurements(self) -> int:
         """The cells of the columns of numbers that are not known to describe samples."""
-        return sum(len(self.columns[heading]) for heading in self._unfamiliar_numbers)
+        return sum(len(self.columns[heading]) for heading in self.unfamiliar_numbers)
 
-    def _matches(self, names: Sequence[str]) -> tuple[str, list[int | None]]:
+    @property
+    def height(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def _matches(self, names: Sequence[str]) -> tuple[str, Match]:
         """The column that names the most of `names`, and the line of each."""
-        distinct_names = list(dict.fromkeys(names))
-        keys = [_key(name) for name in distinct_names]
-        shared = Counter(keys)
-        best: tuple[str, dict[str, int]] = "", {}
-        for heading, cells in self.columns.items():
-            exact, loose = (
-                {form: at for at, form in reversed([*enumerate(forms)]) if form}
-                for forms in (cells, map(_key, cells))
-            )
-            found = {
-                name: loose[key]
-                for name, key in zip(distinct_names, keys, strict=True)
-                if key in loose and shared[key] == 1
-            }
-            found |= {name: exact[name] for name in distinct_names if name in exact}
-            best = max(best, (heading, found), key=lambda pair: len(pair[1]))
-        return best[0], [best[1].get(name) for name in names]
+        found = zip(self.columns, matches(names, [*self.columns.values()]), strict=True)
+        heading, best = max(found, key=lambda pair: (len(pair[1].places), not pair[1].disregarded))
+        return heading if best.places else "", best
 
-    def _best_match(self, table: Table) -> tuple[list[str], str, list[int | None]]:
+    def _best_match(self, table: Table) -> tuple[list[str], str, Match]:
         """By the samples' own names, or else by a label, such as the file that each came from."""
         named = [] if isinstance(table.data.index, pd.RangeIndex) else [table.data.index]
         tried = []
         for names in [*named, *(column for _, column in table.labels.items())]:
             texts = [str(name) for name in names.tolist()]
-            heading, lines = self._matches(texts)
-            tried.append((texts, heading, lines))
-        return max(tried, key=lambda one: len({*one[2]} - {None}), default=([], "", []))
+            tried.append((texts, *self._matches(texts)))
+        return max(tried, key=lambda one: one[2].size, default=([], "", Match({})))
 
     def names(self, names: Iterable[str]) -> bool:
         """Whether it names most of these."""
-        lines = self._matches([*names])[1]
-        return len({*lines} - {None}) > max(len(lines) / 2, 2)
+        texts = [*map(str, names)]
+        return self._matches(texts)[1].size > max(len(texts) / 2, 2)
 
     def matches_any(self, table: Table) -> bool:
         return bool(self._best_match(table)[1])
@@ -147,25 +134,28 @@ class SampleSheet:
         """Whether it names this table's samples under headings that are none of its variables."""
         if any(name in table.data.columns or as_number(name) is not None for name in self.columns):
             return False
-        return self._names_samples(table)
+        return self.names_samples(table)
 
-    def _names_samples(self, table: Table) -> bool:
+    def names_samples(self, table: Table) -> bool:
         return not isinstance(table.data.index, pd.RangeIndex) and self.names(table.data.index)
 
     def names_only_variables(self, table: Table) -> bool:
-        """As it does where the table was read sideways."""
-        return self.names(table.data.columns) and not self._names_samples(table)
+        """As it does where the table was read sideways, unless it is a list of genes."""
+        if not self.names(table.data.columns) or self.names_samples(table):
+            return False
+        heading = self._matches([*map(str, table.data.columns)])[0]
+        return not vocabulary.VARIABLE_HEADING.fullmatch(as_words(heading))
 
     def belongs_to(self, table: Table) -> bool:
         """Whether it describes this table's samples, and is not new data to replace them."""
-        if table.data.columns.isin(self._unfamiliar_numbers).any():
+        if table.data.columns.isin(self.unfamiliar_numbers).any():
             return False
-        names, _, lines = self._best_match(table)
-        matched, height = len({*lines} - {None}), len(next(iter(self.columns.values())))
+        names, _, found = self._best_match(table)
+        matched, height = found.size, self.height
         if (matched >= 2 and matched > height / 2) or (matched > len(set(names)) / 2 > 2):
             return True
         return (
-            len(self._unfamiliar_numbers) < 2
+            len(self.unfamiliar_numbers) < 2
             and any(
                 vocabulary.DESIGN_HEADING.fullmatch(as_words(heading)) for heading in self.columns
             )
@@ -173,7 +163,8 @@ class SampleSheet:
         )
 
     def joined_to(self, table: Table) -> Table:
-        names, key, lines = self._best_match(table)
+        names, key, found = self._best_match(table)
+        lines = [*map(found.places.get, names)]
         if not key:
             first = listing(next(iter(self.columns.values())), 3)
             cause = (
@@ -189,7 +180,7 @@ class SampleSheet:
         own, labels, notes = self.columns[key], table.labels.copy(), []
         added = [heading for heading in self.columns if heading != key]
         for heading in added:
-            cells = self.columns[heading]
+            cells = ["" if cell in MISSING else cell for cell in self.columns[heading]]
             name = f"{heading} (sheet)" if heading in table.data.columns else heading
             labels[name] = pd.Series(
                 ["" if line is None else cells[line] for line in lines], labels.index, str
@@ -197,7 +188,11 @@ class SampleSheet:
         column = f"column {key.removeprefix('column ')}"
         notes.append(
             f"{self.name} was joined by its {column}, and gave the labels {listing(added)}."
+            + found.remark
         )
+        if gaps := [heading for heading in added if not MISSING.isdisjoint(self.columns[heading])]:
+            words = MISSING.intersection(chain(*(self.columns[heading] for heading in gaps)))
+            notes.append(f"In {listing(gaps)}, {listing(sorted(words))} was read as missing.")
         if replaced := [heading for heading in added if heading in table.labels.columns]:
             notes.append(f"It replaced the earlier {listing(replaced)}.")
         if absent := dict.fromkeys(

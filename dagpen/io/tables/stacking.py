@@ -21,8 +21,9 @@ def joined_files(sources: Sequence[Source], tables: list[Table]) -> Table:
     data = stacked([table.data for table in tables])
     if data.shape[1] == 0:
         raise DagpenError(
-            "The files have no variable in common. Each must be one sample or one condition, of "
-            "the same variables."
+            "The files have no variable in common, and do not name the same samples. To be "
+            "stacked they need the same variables. If their rows are the same samples in the same "
+            "order, say so (--join)."
         )
     every = dict.fromkeys(chain.from_iterable(table.data.columns for table in tables))
     if partial := [name for name in every if name not in data.columns]:
