@@ -6,9 +6,10 @@ import io
 import os
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import IO, Self
+from typing import IO, Self, cast
 
 from dagpen.errors import DagpenError
 from dagpen.io import limits
@@ -16,6 +17,9 @@ from dagpen.io import limits
 Location = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 PASTED = "Pasted text"
+BEGINNING_BYTES = 1 << 20
+_GZIP = b"\x1f\x8b"
+_GZIP_DAMAGE = (OSError, EOFError, zlib.error)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -24,12 +28,23 @@ _MARKS = {
 }
 
 
+def is_hdf5(content: bytes) -> bool:
+    # MATLAB puts 512 bytes of its own first.
+    return b"\x89HDF" in (content[:4], content[512:516])
+
+
+def is_matrix_market(content: bytes) -> bool:
+    return content[:14].lower() == b"%%matrixmarket"
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     file_name: str
     content: bytes  # empty only for a folder
     folders: tuple[str, ...] = ()  # on the way to it, if it was given as a path
     path: Path | None = None  # where its companions can be looked for
+    # A single-cell file can be read in parts, so it stays there and `content` is its beginning.
+    whole_at: Path | None = field(default=None, kw_only=True)
 
     @property
     def name(self) -> str:
@@ -49,6 +64,8 @@ class Source:
             try:
                 if path.is_dir():
                     return cls(path.name or str(path), b"", path.parent.parts, path)
+                if beginning := _beginning_if_read_in_parts(path):
+                    return cls(path.name, beginning, path.parent.parts, path, whole_at=path)
                 limits.check_file(path.stat().st_size)
                 with path.open("rb") as file:
                     source = cls.unpacked(path.name, _read_all(file))
@@ -63,11 +80,15 @@ class Source:
     @classmethod
     def unpacked(cls, name: str, content: bytes) -> Self:
         limits.check_file(len(content))
-        if content.startswith(b"\x1f\x8b"):
+        if content.startswith(_GZIP):
             content = _gunzip(name, content)
         if not content or content.isspace():
             raise DagpenError(f"{name} is empty.")
         return cls(name, content)
+
+    def open(self) -> IO[bytes]:
+        """All of it, unpacked."""
+        return io.BytesIO(self.content) if self.whole_at is None else _opened(self.whole_at)
 
     def guess_encoding(self) -> str:
         if self.is_folder:
@@ -94,13 +115,47 @@ class Source:
         """Lines that end in a line feed, whatever the file's own line end."""
         try:
             codec = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
-            yield from io.TextIOWrapper(io.BytesIO(self.content), codec)
+            with io.TextIOWrapper(self.open(), codec) as text:
+                yield from text
         except LookupError:
             raise DagpenError(f"There is no text encoding called {encoding}.") from None
         except UnicodeError:
             raise DagpenError(
                 f"{self.name} is not {encoding} text. Choose its encoding, or save it as UTF-8."
             ) from None
+
+
+def _opened(path: Path) -> IO[bytes]:
+    with path.open("rb") as file:
+        packed = file.read(2) == _GZIP
+    return cast(IO[bytes], gzip.open(path)) if packed else path.open("rb")
+
+
+def _beginning_if_read_in_parts(path: Path) -> bytes | None:
+    if not path.is_file():  # a pipe can be read only once
+        return None
+    try:
+        with _opened(path) as file:
+            start = file.read(516)
+            # HDF5 is read by jumping about, which gzip does not allow.
+            if is_matrix_market(start) or (is_hdf5(start) and not isinstance(file, gzip.GzipFile)):
+                beginning = start + file.read(BEGINNING_BYTES)
+                return beginning if file.read(1) else None
+            if is_hdf5(start):
+                _check_packed_hdf5(path.name, path.stat().st_size)
+    except _GZIP_DAMAGE:
+        pass  # reading it whole names the cause
+    return None
+
+
+def _check_packed_hdf5(name: str, size: int) -> None:
+    try:
+        limits.check_unpacked(size)
+    except limits.TooLarge as excess:
+        raise DagpenError(
+            f"{name} unpacks to {excess.limit}. Unpack it and give its path to the dagpen command "
+            "or to read_table, which can choose cells from a file of any size."
+        ) from None
 
 
 def _read_all(file: IO[bytes] | IO[str]) -> bytes:
@@ -118,13 +173,15 @@ def _gunzip(name: str, content: bytes) -> bytes:
     stated = int.from_bytes(content[-4:], "little")
     try:
         with gzip.open(io.BytesIO(content)) as stream:
-            size = 0
+            hdf5, size = is_hdf5(stream.read(516)), 0
+            check = partial(_check_packed_hdf5, name) if hdf5 else limits.check_unpacked
+            stream.seek(0)
             while part := stream.read(1 << 22):
                 size += len(part)
-                limits.check_unpacked(size)
+                check(size)
                 if stated <= limits.UNPACKED_BYTES:
                     unpacked.write(part)
-    except (OSError, EOFError, zlib.error):
+    except _GZIP_DAMAGE:
         raise DagpenError(f"{name} is a damaged or incomplete gzip file. Copy it again.") from None
-    limits.check_unpacked(stated)
+    check(stated)
     return unpacked.getvalue()

@@ -4,8 +4,10 @@ from contextlib import suppress
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
+from dagpen.io.tables.single_cells.chosen_cells import by_label, described
+from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import DEPTH
-from dagpen.text import Step, count, in_words, listing
+from dagpen.text import Step, count, in_words, listing, were
 from dagpen.version import __version__
 from dagpen.workbench import advice, explain, two_groups, verdict
 from dagpen.workbench.bench import Workbench
@@ -29,6 +31,17 @@ _VARIANTS = {
     "Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least squares. This "
     "step is dagpen's own and not part of that paper.",
 }
+
+
+def _cells(analysis: Analysis) -> list[str]:
+    reading, read, sentences = analysis.reading, len(analysis.table.data), []
+    if reading.cells:
+        sentences.append(f"Only cells whose {described(by_label(reading.cells), 'was')} were used.")
+    if (most := reading.most_cells) is not None and read >= most:
+        several = read > most or len(analysis.files) > 1
+        drawn = f"Up to {count(most, 'cell')} of each file were" if several else were(most, "cell")
+        sentences.append(f"{drawn} drawn at random (seed {reading.cell_seed or 0}).")
+    return sentences
 
 
 def _experiment(bench: Workbench) -> list[str]:
@@ -116,6 +129,7 @@ def _prior_knowledge(bench: Workbench) -> list[str]:
 def paragraph(bench: Workbench) -> str:
     analysis = bench.analysis
     sentences = [
+        *_cells(analysis),
         *_experiment(bench),
         "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),

@@ -1,15 +1,16 @@
 """HDF5 files: AnnData's and those of 10x are read, and the others are refused by name."""
 
-import io
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from types import ModuleType
+from typing import Any
 
 from dagpen.errors import DagpenError
-from dagpen.io.source import Source
+from dagpen.io.source import Source, is_hdf5
 from dagpen.io.tables.assembly import Read
 from dagpen.tables.reading import Reading
 from dagpen.text import listing
 
-_SIGNATURE = b"\x89HDF"
 # Each is known by the parts that it has.
 _OTHERS = {
     "a loom file": {"matrix", "row_attrs", "col_attrs"},
@@ -21,22 +22,29 @@ _OTHERS = {
 
 
 def recognises(source: Source) -> bool:
-    # MATLAB puts 512 bytes of its own first.
-    return _SIGNATURE in (source.content[:4], source.content[512:516])
+    return is_hdf5(source.content)
 
 
 def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+    with opened(source) as (layout, file):
+        return layout.read(file, asked, hints)
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[tuple[ModuleType, Any]]:
+    """The module for the file's layout, and the file. Damage is refused by name."""
     # Here, so that other formats do not wait for HDF5 to load.
     import h5py
 
     from dagpen.io.tables.single_cells import h5ad, tenx_h5
 
     try:
-        with h5py.File(io.BytesIO(source.content)) as file:
+        with source.open() as stream, h5py.File(stream) as file:
             kind = next((kind for kind, parts in _OTHERS.items() if parts <= set(file)), None)
             for layout in () if kind else (h5ad, tenx_h5):
                 if layout.fits(file):
-                    return layout.read(file, asked, hints)
+                    yield layout, file
+                    return
             kind = (
                 kind or f"an HDF5 file of another kind (it holds {listing(file, 5) or 'nothing'})"
             )

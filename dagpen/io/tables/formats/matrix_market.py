@@ -2,7 +2,9 @@
 
 import csv
 import io
-from collections.abc import Collection
+import zlib
+from collections.abc import Collection, Iterator
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -12,17 +14,21 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read
+from dagpen.io.tables.single_cells.chosen_cells import Cells, Rows, chosen
+from dagpen.io.tables.single_cells.offer import offering_fewer
 from dagpen.io.tables.single_cells.tenx import Features, read_counts
 from dagpen.io.tables.single_cells.tenx_files import Sample, is_matrix
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix
+
+LINES_AT_A_TIME = 4_000_000
 
 
 def recognises(source: Source) -> bool:
     return isinstance(source, Sample)
 
 
-def _header(file: io.BytesIO) -> tuple[bool, list[int]]:
+def _header(file: IO[bytes]) -> tuple[bool, list[int]]:
     """Whether every cell is listed, and the stated rows, columns and entries."""
     kind = file.readline().decode("latin-1").lower().split()[2:]
     if kind[1:] not in (["integer", "general"], ["real", "general"], ["double", "general"]):
@@ -38,32 +44,66 @@ def _header(file: io.BytesIO) -> tuple[bool, list[int]]:
     return whole, [*sizes, sizes[0] * sizes[1]] if whole else sizes
 
 
-def _entries(file: io.BytesIO, whole: bool, rows: int, columns: int, stated: int) -> Matrix:
+def _entries(
+    file: IO[bytes], whole: bool, rows: int, columns: int, stated: int
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
+    """Rows, columns and values, a part at a time, with the share of the file that is done."""
     if stated == 0:
         raise DagpenError("The matrix holds no counts.")
     kinds = {0: np.float64} if whole else {0: np.int32, 1: np.int32, 2: np.float64}
+    done = 0
     try:
-        lines = pd.read_csv(
+        for lines in pd.read_csv(
             file,
             sep=r"\s+",
             header=None,
             dtype=kinds,
             nrows=stated + 1,
+            chunksize=LINES_AT_A_TIME,
             na_values=["nan"],
             keep_default_na=False,
             comment="%",
-        )
-        if lines.shape != (stated, len(kinds)):
+        ):
+            if lines.shape[1] != len(kinds):
+                raise ValueError
+            values = lines[len(kinds) - 1].to_numpy()
+            if whole:
+                filled = np.flatnonzero(values)
+                (column, row), values = np.divmod(done + filled, rows), values[filled]
+            else:
+                row, column = lines[0].to_numpy() - 1, lines[1].to_numpy() - 1
+            if ((row < 0) | (row >= rows) | (column < 0) | (column >= columns)).any():
+                raise ValueError
+            done += len(lines)
+            yield row, column, values, done / stated
+        if done != stated:
             raise ValueError
-        if whole:
-            return lines[0].to_numpy(copy=True).reshape(columns, rows).T
-        places = lines[0].to_numpy() - 1, lines[1].to_numpy() - 1
-        return sparse.coo_array((lines[2].to_numpy(), places), (rows, columns))
-    except (ValueError, OverflowError):
+    except (ValueError, OverflowError, OSError, EOFError, zlib.error):
         raise DagpenError(
             f"The matrix is damaged or incomplete: it does not hold the {stated:,} entries in "
             f"{rows:,} rows and {columns:,} columns that it states. Copy it again."
         ) from None
+
+
+def _counts(source: Sample, turned: bool, kept: Rows) -> Matrix:
+    """The kept cells, in rows."""
+    with source.open() as file:
+        whole, (rows, columns, stated) = _header(file)
+        cells, genes = (rows, columns) if turned else (columns, rows)
+        size = cells if isinstance(kept, slice) else len(kept)
+        limits.check_sparse(size, genes, stated if size == cells else 0)
+        places = np.full(cells, -1, np.int32)
+        places[kept] = np.arange(size)
+        parts, stored = [], 0
+        for row, column, values, done in _entries(file, whole, rows, columns, stated):
+            cell, gene = (places[row], column) if turned else (places[column], row)
+            keep = cell >= 0
+            parts.append((values[keep], cell[keep], gene[keep]))
+            stored += int(keep.sum())
+            limits.check_sparse(size, genes, stored, done)
+    values, cell, gene = map(np.concatenate, zip(*parts, strict=True))
+    del parts
+    return sparse.coo_array((values, (cell, gene)), (size, genes)).tocsc()
 
 
 def _records(source: Source) -> list[list[str]]:
@@ -107,8 +147,8 @@ def _features(records: list[list[str]]) -> Features:
 def read(source: Sample, asked: Reading, hints: Collection[str]) -> Read:
     if not is_matrix(source):
         raise DagpenError("The .mtx file does not begin with %%MatrixMarket. Copy it again.")
-    file, notes = io.BytesIO(source.content), list(source.notes)
-    whole, (rows, columns, stated) = _header(file)
+    notes = list(source.notes)
+    _, (rows, columns, _) = _header(io.BytesIO(source.content))
     features = _records(source.features)
     records = None if source.barcodes is None else _records(source.barcodes)
 
@@ -119,7 +159,8 @@ def read(source: Sample, asked: Reading, hints: Collection[str]) -> Read:
 
     turned = misfit(columns, rows) < min(misfit(rows, columns), 3)
     cells, genes = (rows, columns) if turned else (columns, rows)
-    limits.check_sparse(cells, genes, stated)
+    limits.check_variables(genes)
+    limits.check_unpacked(8 * cells)
     _without_header(source.features, features, genes, notes)
     notes += ["The matrix has cells in rows, as the number of genes shows."] * turned
     barcodes = None
@@ -128,7 +169,11 @@ def read(source: Sample, asked: Reading, hints: Collection[str]) -> Read:
     else:
         _without_header(source.barcodes, records, cells, notes)
         barcodes = [record[-1] if record[0].isdigit() else record[0] for record in records]
-    counts = _entries(file, whole, rows, columns, stated)
-    counts = counts if turned else counts.T
-    counts = counts if whole else counts.tocsc()
-    return read_counts(counts, _features(features), barcodes, asked, hints, notes)
+    unlabelled = Cells(cells, {})
+    choice = chosen(unlabelled, asked, notes)
+    with offering_fewer(unlabelled, choice):
+        counts = _counts(source, turned, choice.rows)
+    if not isinstance(choice.rows, slice):  # a cell without a barcode keeps its number
+        barcodes = [barcodes[row] if barcodes else str(row + 1) for row in choice.rows]
+    found = read_counts(counts, _features(features), barcodes, asked, hints, notes)
+    return choice.recorded_in(found)

@@ -10,13 +10,14 @@ from scipy import sparse
 from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.tables.assembly import Read, assemble
-from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
+from dagpen.io.tables.kinds import CELL_OPTIONS, COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, known_among, offered
+from dagpen.io.tables.single_cells.chosen_cells import EVERY, Rows
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import SMALL_CELLS, Matrix
 from dagpen.text import listing
 
-KIND = Kind("an .h5ad file", ("quantity", "variable_names", *COLUMN_OPTIONS))
+KIND = Kind("an .h5ad file", ("quantity", "variable_names", *COLUMN_OPTIONS, *CELL_OPTIONS))
 MAIN, RAW, INDEX = "X", "raw", "index"
 # Raw is read unasked once over this share of the genes in prior knowledge are only there.
 ONLY_RAW_SHARE = 0.25
@@ -44,19 +45,22 @@ def layer_names(layers: Iterable[str]) -> dict[str, str]:
     return {f"layers/{layer}" if layer in (MAIN, RAW) else layer: layer for layer in ordered}
 
 
-def written_out(values: Any) -> Matrix:
+def written_out(values: Any, rows: Rows = EVERY) -> Matrix:
     """A copy of anything that is sliced like an array. One too large may still be mostly zero."""
     cells, genes = values.shape
-    limits.check_sparse(cells, genes, 0)
-    if cells * genes <= limits.CELLS:
+    cells = cells if isinstance(rows, slice) else len(rows)
+    limits.check_written_out(cells, genes)
+    small = cells * genes <= limits.CELLS
+    if small and isinstance(rows, slice):
         return np.array(values, np.float64)
-    limits.check_unpacked(cells * genes)
-    blocks, stored, height = [], 0, max(1, SMALL_CELLS // genes)
+    blocks, stored, height = [], 0, max(1, SMALL_CELLS // max(genes, 1))
     for start in range(0, cells, height):
-        blocks.append(sparse.csr_array(np.asarray(values[start : start + height], np.float64)))
-        stored += blocks[-1].nnz
-        limits.check_sparse(cells, genes, stored)
-    return sparse.vstack(blocks, format="csr")
+        part = slice(start, start + height)
+        block = np.asarray(values[part if isinstance(rows, slice) else rows[part]], np.float64)
+        blocks.append(block if small else sparse.csr_array(block))
+        stored += blocks[-1].size
+        limits.check_sparse(cells, genes, stored, (start + len(block)) / cells)
+    return np.vstack(blocks) if small else sparse.vstack(blocks, format="csr")
 
 
 def _name_columns(genes: Frame, asked: str | None) -> dict[str, list[str]]:
@@ -111,14 +115,17 @@ def _quantity(
 
 
 def read_parts(
-    matrices: Mapping[str, Quantity], cells: Frame, asked: Reading, hints: Collection[str]
+    matrices: Mapping[str, Quantity],
+    load_cells: Callable[[], Frame],
+    asked: Reading,
+    hints: Collection[str],
+    notes: list[str],
 ) -> Read:
     """The first of `matrices` is read, unless `asked` or `hints` point to another."""
     if not matrices:
         raise DagpenError("This AnnData holds no measurements: it has no X, no layer and no raw.")
-    notes: list[str] = []
     quantity = _quantity(matrices, asked.quantity, hints, notes)
-    values = matrices[quantity].values()
+    values, cells = matrices[quantity].values(), load_cells()
     columns = _name_columns(matrices[quantity].genes(), asked.variable_names)
     taken, names = gene_names(columns, asked.variable_names, hints, notes)
     if values.shape != (len(cells.names), len(names)):

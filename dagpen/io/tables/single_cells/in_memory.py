@@ -65,4 +65,4 @@ def table_of(adata: Any) -> Table:
         matrices[name] = Quantity(partial(lambda key: _matrix(adata.layers[key]), layer), genes)
     if (raw := adata.raw) is not None:
         matrices[RAW] = Quantity(lambda: _matrix(raw.X), partial(_frame, raw.var))
-    return read_parts(matrices, _frame(adata.obs), Reading(), ()).table
+    return read_parts(matrices, partial(_frame, adata.obs), Reading(), (), []).table

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dagpen.io.tables.assembly import Read, assemble
-from dagpen.io.tables.kinds import COLUMN_OPTIONS, Kind
+from dagpen.io.tables.kinds import CELL_OPTIONS, COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, offered
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import Matrix
 from dagpen.text import listing
 
-KIND = Kind("a 10x matrix", ("quantity", "variable_names", *COLUMN_OPTIONS), values="counts")
+KIND = Kind(
+    "a 10x matrix", ("quantity", "variable_names", *COLUMN_OPTIONS, *CELL_OPTIONS), values="counts"
+)
 GENES, EVERY_TYPE = "Gene Expression", "all"
 
 

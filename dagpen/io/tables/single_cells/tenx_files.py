@@ -10,7 +10,7 @@ from pathlib import Path
 from dagpen.errors import DagpenError
 from dagpen.io import archives
 from dagpen.io.archives import Member
-from dagpen.io.source import Source
+from dagpen.io.source import Source, is_matrix_market
 from dagpen.text import listing
 
 DEEPEST = 4  # as in sample/outs/filtered_gene_bc_matrices/genome
@@ -30,7 +30,7 @@ class Sample(Source):
 
 
 def is_matrix(source: Source) -> bool:
-    return source.content[:14].lower() == b"%%matrixmarket"
+    return is_matrix_market(source.content)
 
 
 def _role(name: str) -> tuple[str, str]:
@@ -45,6 +45,12 @@ def _role(name: str) -> tuple[str, str]:
     ]
     start, end, role = max(words, default=(0, 0, "matrix" if ending.lower() == ".mtx" else ""))
     return role, (stem[:start].rstrip("._- ") + stem[end:]).strip("._- ")
+
+
+def holds_matrix(source: Source) -> bool:
+    """Whether a file is a matrix, or an archive with one. Nothing is unpacked."""
+    files = archives.in_archive(source) or ()
+    return is_matrix(source) or any(_role(file.name)[0] == "matrix" for file in files)
 
 
 def _companion(matrix: Member, role: str, files: Sequence[Member]) -> Member | None:
@@ -83,9 +89,11 @@ def _sample(
         )
     used = [file for file in (features, barcodes) if file]
     read = f"Read {matrix.name} with the names in {listing(file.name for file in used)}."
+    counts = matrix.load()
     sample = Sample(
         _title(matrix),
-        matrix.load().content,
+        counts.content,
+        whole_at=counts.whole_at,
         features=features.load(),
         barcodes=barcodes.load() if barcodes else None,
         notes=(read, *notes),

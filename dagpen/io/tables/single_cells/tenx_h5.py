@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import h5py
 
+from dagpen.io import limits
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.single_cells.choosing import offered
+from dagpen.io.tables.single_cells.chosen_cells import Cells, chosen
 from dagpen.io.tables.single_cells.hdf5_parts import array, compressed, texts
+from dagpen.io.tables.single_cells.offer import offering_fewer
 from dagpen.io.tables.single_cells.tenx import Features, read_counts
 from dagpen.tables.reading import Reading
 from dagpen.text import listing
@@ -24,6 +27,10 @@ def fits(file: h5py.File) -> bool:
     return bool(_matrices(file))
 
 
+def cells_of(file: h5py.File) -> Cells:
+    return Cells(len(file[_matrices(file)[0]]["barcodes"]), {})
+
+
 def _read_group(
     group: h5py.Group, asked: Reading, hints: Collection[str], notes: list[str]
 ) -> Read:
@@ -35,8 +42,15 @@ def _read_group(
         features = Features({"symbol": column("features/name"), "id": column("features/id")}, types)
     else:
         features = Features({"symbol": column("gene_names"), "id": column("genes")}, [])
-    counts = compressed(group, array(group["shape"])[::-1], by_rows=True)
-    return read_counts(counts, features, column("barcodes"), asked, hints, notes)
+    shape, cells = array(group["shape"])[::-1], Cells(len(group["barcodes"]), {})
+    limits.check_unpacked(8 * cells.size)
+    if shape[0] != cells.size:
+        raise ValueError("there is not one barcode for each cell")
+    choice = chosen(cells, asked, notes)
+    with offering_fewer(cells, choice):
+        counts = compressed(group, shape, True, choice.rows)
+    barcodes = texts(array(group["barcodes"], choice.rows))
+    return choice.recorded_in(read_counts(counts, features, barcodes, asked, hints, notes))
 
 
 def read(file: h5py.File, asked: Reading, hints: Collection[str]) -> Read:
