@@ -48,7 +48,8 @@ class _Draft:
 
 def _as_asked(upload: Upload, labels: list[str]) -> _Draft:
     asked = upload.asked
-    origin = [*map(id, upload.sources)], asked.cells, asked.most_cells, asked.cell_seed
+    files = [(source.file_name, len(source.content)) for source in upload.sources]
+    origin = files, labels, asked.cells, asked.most_cells, asked.cell_seed
     values = {label: some for label, some in by_label(asked.cells).items() if label in labels}
     first: dict[str, list[str]] = {label: [] for label in labels[:1]}
     return _Draft(origin, values or first, asked.most_cells, asked.cell_seed or 0)

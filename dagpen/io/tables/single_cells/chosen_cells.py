@@ -97,17 +97,26 @@ def _value(asked: str, label: str, column: pd.Series) -> str:
     raise DagpenError(f"No cell has {label} = {near}. There are {held}.")
 
 
-def _check(asked: Reading) -> None:
+def _meant(text: str, cells: Cells) -> str:
+    """A guess at what was meant by a choice that lacks its label."""
+    if text.isdigit():
+        return " For a number of cells, ask for a random sample (--most-cells)."
+    for label, column in cells.labels.items():
+        if column(slice(1))[1] and (value := _spelled(text, set(column(EVERY)[0]))):
+            return f" Did you mean {label}={value}?"
+    return ""
+
+
+def _check(asked: Reading, cells: Cells) -> None:
     def is_whole(number: Any, least: int, most: float = np.inf) -> bool:
         whole = isinstance(number, Integral) and not isinstance(number, bool)
         return whole and least <= number <= most
 
     for text in asked.cells or ():
         if not isinstance(text, str) or "=" not in text:
-            number = " For a number of cells, ask for a random sample (--most-cells)."
             raise DagpenError(
                 f"Cells are chosen as LABEL=VALUE (--cells), such as cell_type=NK, not as {text}."
-                + number * str(text).isdigit()
+                + _meant(str(text), cells)
             )
     if asked.most_cells is not None and not is_whole(asked.most_cells, 1):
         raise DagpenError(
@@ -138,7 +147,7 @@ def _labelled(cells: Cells, asked: Reading) -> tuple[NDArray[np.intp], dict[str,
 
 
 def chosen(cells: Cells, asked: Reading, notes: list[str]) -> Choice:
-    _check(asked)
+    _check(asked, cells)
     if not asked.cells and asked.most_cells is None:
         return Choice(EVERY)
     rows, wanted = _labelled(cells, asked)

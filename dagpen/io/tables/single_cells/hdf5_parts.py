@@ -12,7 +12,7 @@ from dagpen.io import limits
 from dagpen.io.tables.single_cells.chosen_cells import EVERY, Rows
 from dagpen.tables.sparse_frames import Matrix
 
-SLAB_VALUES = 4_000_000  # read at a time, where cells are chosen
+SLAB_VALUES = 500_000  # read at a time, where cells are chosen
 
 
 def self_contained(dataset: h5py.Dataset) -> h5py.Dataset:
@@ -55,7 +55,8 @@ def _slabs(
     group: h5py.Group, starts: np.ndarray, lines: np.ndarray, width: int
 ) -> Iterator[sparse.csr_array]:
     """Those lines, a few at a time."""
-    for near in np.split(lines, np.flatnonzero(np.diff(starts[lines] // SLAB_VALUES)) + 1):
+    slab_of_line = starts[lines] // max(SLAB_VALUES, width)
+    for near in np.split(lines, np.flatnonzero(np.diff(slab_of_line)) + 1):
         slab = _slab(group, starts[near[0] : near[-1] + 2], width)
         yield slab if slab.shape[0] == len(near) else slab[near - near[0]]
 

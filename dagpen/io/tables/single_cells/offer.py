@@ -12,7 +12,7 @@ from dagpen.io.tables.single_cells.chosen_cells import EVERY, Cells, Choice
 from dagpen.text import count, listing
 
 MOST_WORDS, MOST_NUMBERS = 1000, 100  # a label with more values names or measures single cells
-LABELS_SHOWN, VALUES_SHOWN = 6, 12
+LABELS_SHOWN, VALUES_SHOWN = 4, 10
 _FIRST_CELLS = slice(5 * MOST_WORDS)
 _CELL_TYPE = re.compile(r"type|annot|label|ident$|cluster|leiden|louvain", re.IGNORECASE)
 _CODE = re.compile(r"ontology|_id$", re.IGNORECASE)
@@ -33,27 +33,34 @@ def groupings(cells: Cells) -> pd.DataFrame:
     return pd.DataFrame(found, pd.RangeIndex(cells.size))
 
 
-def _offer(cells: Cells, choice: Choice, excess: limits.TooManySamples) -> str:
-    whole = isinstance(choice.rows, slice)
-    size = cells.size if isinstance(choice.rows, slice) else len(choice.rows)
-    fitting = int(0.95 * size * excess.share)  # cells differ in how much they hold
-    fitting = max(1, int(str(fitting)[:2].ljust(len(str(fitting)), "0")))
-    labels = groupings(cells)
-    lines = [
-        f"{'Its' if whole else 'The chosen'} {count(size, 'cell')} are too many to read at once, "
-        f"with {excess.limit}. About {fitting:,} would fit. "
-        + "Choose cells by label (--cells), or read " * bool(len(labels.columns))
-        + "Read " * (not len(labels.columns))
-        + "a random sample (--most-cells)."
-    ]
-    if len(labels.columns):
-        lines[0] += " Keeping rows (--keep-rows) comes too late, after reading. There are:"
+def _rounded_down(number: float) -> int:
+    """To two digits."""
+    return max(1, int(number) - int(number) % 10 ** max(len(str(int(number))) - 2, 0))
+
+
+def _values_of(labels: pd.DataFrame) -> Iterator[str]:
     for name in labels.columns[:LABELS_SHOWN]:
         sizes = labels[name].value_counts().items()
-        lines.append("  " + listing((f"{name}={one} ({n:,})" for one, n in sizes), VALUES_SHOWN))
+        yield listing((f"{name}={value} ({size:,})" for value, size in sizes), VALUES_SHOWN)
     if others := list(labels.columns[LABELS_SHOWN:]):
-        lines.append(f"  Other labels: {listing(others, 20)}")
-    return "\n".join(lines)
+        yield f"Other labels: {listing(others, 20)}"
+
+
+def _offer(cells: Cells, choice: Choice, excess: limits.TooManySamples) -> str:
+    rows = choice.rows
+    which, size = ("Its", cells.size) if isinstance(rows, slice) else ("The chosen", len(rows))
+    fitting = _rounded_down(0.95 * size * excess.share)  # cells differ in how much they hold
+    cause = (
+        f"{which} {count(size, 'cell')} are too many to read at once, with {excess.limit}. "
+        f"About {fitting:,} would fit."
+    )
+    if not (values := [*_values_of(groupings(cells))]):
+        return f"{cause} Read a random sample (--most-cells)."
+    remedy = (
+        "Choose cells by label (--cells), or read a random sample (--most-cells). Choosing rows to "
+        "keep (--keep-rows) does not help, as that comes after reading. The file has:"
+    )
+    return "\n  ".join([f"{cause} {remedy}", *values])
 
 
 @contextmanager
