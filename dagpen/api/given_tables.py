@@ -34,11 +34,19 @@ def _strict_table(data: Any) -> Table:
     return Table(frame, pd.DataFrame(index=frame.index))
 
 
+def _plain(table: Table, data: pd.DataFrame, labels: pd.DataFrame) -> Table:
+    """With all that is known of how it was read."""
+    kind, doubts, blocks = table.value_kind, table.doubts, table.blocks
+    return Table(data, labels, table.notes, value_kind=kind, doubts=doubts, blocks=blocks)
+
+
 def unprepared(table: Table, how: Preparation) -> Prepared:
     rows = np.arange(len(table.data))
     return Prepared(
         table.data,
         table.labels,
+        doubts=table.doubts,
+        blocks=table.blocks,
         source=table,
         how=how,
         protocol=Protocol(),
@@ -57,9 +65,7 @@ def taken_as_given(data: Any, labels: Collection[Hashable] = ()) -> Prepared:
         frame = frame.drop(columns=numeric)
     values = pd.DataFrame(as_values(frame), frame.index, frame.columns, copy=False)
     if not isinstance(table, Prepared):
-        table = unprepared(
-            Table(values, table.labels, table.notes, value_kind=table.value_kind), Preparation()
-        )
+        table = unprepared(_plain(table, values, table.labels), Preparation())
     prepared = replace(table, data=values)
     for name in numeric:
         prepared = with_label(prepared, name, named[name])
@@ -75,7 +81,7 @@ def with_label(prepared: Prepared, name: Hashable, column: pd.Series) -> Prepare
         everywhere = source.labels.copy(deep=False)
         rows = range(len(everywhere))
         everywhere[name] = column.set_axis(prepared.rows).reindex(rows).array
-        source = Table(source.data, everywhere, source.notes, value_kind=source.value_kind)
+        source = _plain(source, source.data, everywhere)
     return replace(prepared, labels=labels, source=source)
 
 
@@ -130,4 +136,6 @@ def series_as_given(series: Any, labels: Collection[Hashable]) -> Prepared:
     data = pd.concat([table.data for table in tables], ignore_index=True)
     texts = pd.concat([table.labels for table in tables], ignore_index=True)
     texts[TABLE] = np.repeat([*map(str, range(1, len(tables) + 1))], [len(t.data) for t in tables])
-    return taken_as_given(unprepared(Table(data, texts), _shared_adjustments(tables)), labels)
+    doubts = tuple(dict.fromkeys(doubt for table in tables for doubt in table.doubts))
+    whole = Table(data, texts, doubts=doubts, blocks=tables[0].blocks)
+    return taken_as_given(unprepared(whole, _shared_adjustments(tables)), labels)

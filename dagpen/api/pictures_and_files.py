@@ -40,7 +40,13 @@ def known_edges_of(known: Pairs) -> tuple[KnownEdge, ...]:
 def _as_prepared(analysis: Analysis, prepared: Prepared) -> Analysis:
     """With the prepared numbers as its table, and only their adjustments left to do."""
     how, renamed = prepared.how, {DEPTH: "log depth"}
-    table = Table(prepared.data, prepared.labels.rename(columns=renamed), prepared.notes)
+    table = Table(
+        prepared.data,
+        prepared.labels.rename(columns=renamed),
+        prepared.notes,
+        doubts=prepared.doubts,
+        blocks=prepared.blocks,
+    )
     covariates = tuple("log depth" if name == DEPTH else name for name in how.covariates)
     adjustments = Preparation(
         condition=how.condition, covariates=covariates, hidden_factors=how.hidden_factors
@@ -65,7 +71,12 @@ class Origin:
 
     def __reduce__(self) -> tuple[Any, ...]:
         source, prepared = self.analysis.table, self.prepared
-        table = Table(source.data.iloc[:0].copy(), source.labels.iloc[:0].copy())
+        table = Table(
+            source.data.iloc[:0].copy(),
+            source.labels.iloc[:0].copy(),
+            doubts=source.doubts,
+            blocks=source.blocks,
+        )
         data, labels = prepared.data.iloc[:0].copy(), prepared.labels.iloc[:0].copy()
         empty = replace(
             prepared, data=data, labels=labels, source=table, rows=prepared.rows[:0], sizes=None

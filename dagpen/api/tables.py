@@ -21,7 +21,7 @@ from dagpen.tables.reading import Reading
 from dagpen.tables.steps import apply
 from dagpen.tables.table import Table
 from dagpen.text import as_names, listing, listing_with_near_matches
-from dagpen.workbench.usual_steps import with_usual_steps
+from dagpen.workbench.usual_steps import with_own_steps, with_usual_steps
 
 
 def read_table(
@@ -56,7 +56,8 @@ def read_table(
     An option left at None is guessed. The result's doubts and notes are also `DataWarning`s.
 
     Args:
-        source: A path or an open file, or a list of them, each a sample or a condition.
+        source: A path or an open file, or a list of them, each a sample, a condition, or other
+            variables of the same samples.
         samples: A sample sheet, whose columns become labels of the samples that it names.
         transpose: True if each row of the file is a variable, False if each is a sample.
         order: An ordering or any list of variables' names; it settles `transpose`.
@@ -82,7 +83,8 @@ def read_table(
             one of the values given for each label.
         most_cells: Read at most so many cells, chosen at random.
         cell_seed: The seed of that choice; 0 unless given.
-        join: True if several tables hold more variables of the same samples.
+        join: True if several tables hold more variables of the same samples, False if they are
+            to be stacked or are sample sheets.
     """
     locations: Any = source if isinstance(source, list | tuple) else [source]
     asked = Reading(
@@ -130,6 +132,7 @@ def prepare(
     condition: Hashable | None = None,
     covariates: Iterable[Hashable] = (),
     hidden_factors: int | str = 0,
+    per_table: Mapping[str, Mapping[str, Any]] | None = None,
     values: str | None = None,
     specimen: Hashable | None = None,
     donor: Hashable | None = None,
@@ -162,6 +165,8 @@ def prepare(
             across groups make false edges once the groups are centred.
         covariates: Further columns to adjust for. They become labels likewise.
         hidden_factors: Also adjust for so many leading principal components, or "auto".
+        per_table: For each of several joined tables, its own `values`, `normalize`, `transform`,
+            `cofactor` or `min_detected`. Given for no table, each goes to those that it fits.
         values: What was measured: "counts", "intensities", "cytometry", "proportions", "logs" or
             "other". Its usual steps take the place of those that are left at their defaults.
         specimen: The column whose rows with one value are technical repeats. They are merged.
@@ -202,12 +207,18 @@ def prepare(
         treatments=as_names(treatment),
         labels=as_names(labels),
     )
-    if usual and (values is not None or donor is not None):
+    if table.blocks or per_table or (usual and (values is not None or donor is not None)):
         named = [name for name, value in asdict(how).items() if value != getattr(Preparation, name)]
         analysis = Analysis("", table, preparation=how, protocol=protocol)
         if spared:
             analysis = analysis.ordered(regulators_first(spared, table.data.columns.tolist()))
-        before, how = how, with_usual_steps(analysis, [*named, "values", "donor"]).preparation
+        own = tuple(
+            (name, *step) for name, its in (per_table or {}).items() for step in its.items()
+        )
+        analysis = with_own_steps(analysis, named, own, usual)
+        before = analysis.preparation
+        analysis = with_usual_steps(analysis, [*named, *["values", "donor"] * usual])
+        how, protocol = analysis.preparation, analysis.protocol
         if added := {n: v for n, v in asdict(how).items() if v != getattr(before, n)}:
             arguments = (f"{name}={value!r}" for name, value in added.items())
             warn(f"As is usual for this experiment: {', '.join(arguments)}.")
@@ -219,7 +230,7 @@ def prepare(
         )
         prepared = replace(prepared, notes=(*prepared.notes, note))
     warn(*prepared.notes)
-    if cofactor != Preparation.cofactor and how.transform != "arcsinh":
+    if cofactor != Preparation.cofactor and not how.uses("transform", "arcsinh"):
         warn('The cofactor was not used: it belongs to transform="arcsinh".')
     if removed := [*how.adjusted_for, *["hidden factors"] * bool(hidden_factors)]:
         prepared.data.attrs[ADJUSTED_FOR] = listing(removed)

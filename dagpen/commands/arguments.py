@@ -1,6 +1,7 @@
 """The flags of the commands that analyse data."""
 
 import argparse
+import re
 from collections.abc import Callable
 
 from dagpen import datasets
@@ -20,6 +21,12 @@ def _factors(text: str) -> int | str:
     if not (text.isdecimal() or text == "auto"):
         raise argparse.ArgumentTypeError("give a whole number from 0, or auto")
     return text if text == "auto" else int(text)
+
+
+def _own_step(text: str) -> tuple[str, str, str]:
+    if not (found := re.fullmatch(r"(.+):([\w-]+)=(.+)", text)):
+        raise argparse.ArgumentTypeError("give TABLE:STEP=CHOICE, as in rna:normalize=depth")
+    return found[1], found[2].replace("-", "_"), found[3]
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -105,6 +112,13 @@ def _add_preparing(parser: argparse.ArgumentParser) -> None:
     )
     add("--transform", choices=TRANSFORMS, help="default: none")
     add("--cofactor", type=float, metavar="C", help="the divisor inside arcsinh (default: 5)")
+    add(
+        "--per-table",
+        action="append",
+        type=_own_step,
+        metavar="TABLE:STEP=CHOICE",
+        help="a step for one of several joined tables, as in rna:normalize=depth; may repeat",
+    )
     add("--missing", choices=MISSING_TREATMENTS, help="what to do with missing cells (auto)")
     add("--keep-rows", action="append", metavar="COLUMN=VALUE", help="filter rows; may repeat")
     add(
@@ -134,6 +148,12 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
     either("--order", metavar="FILE", help="causes first; one variable or one tier per line")
     either("--regulators", metavar="FILE", help="edges run only from these to the rest")
+    either(
+        "--tier",
+        action="append",
+        metavar="TABLE",
+        help="each joined table is a tier, and this one comes first; may repeat",
+    )
     add("--learn-order", action="store_true", help="learn the ordering, within any tiers given")
     add(
         "--unlisted-last",
@@ -200,7 +220,7 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         "data",
         nargs="+",
         metavar="DATA",
-        help=f"tables (each a sample or a condition), a saved analysis, or one of "
+        help=f"tables (more samples or more variables), a saved analysis, or one of "
         f"{', '.join(datasets.NAMES)}",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="default: 0")

@@ -17,13 +17,14 @@ from dagpen.io.knowledge.orderings import read_names
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Comparison, Protocol, Questions
+from dagpen.model.prior import as_tiers
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
-from dagpen.text import listing
+from dagpen.text import as_flag, listing
 from dagpen.workbench import experiment, experiment_words, from_files
 from dagpen.workbench.examples import example_analysis
-from dagpen.workbench.usual_steps import matches_note, with_usual_steps
+from dagpen.workbench.usual_steps import matches_note, with_own_steps, with_usual_steps
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -86,8 +87,10 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
     analysis = analysis.following(**_given_for(flags, Protocol))
     if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
         raise DagpenError("--series-column and --max-lag need --time-column.")
-    if analysis.protocol.time_column is not None and flags.order:
-        raise DagpenError("In a time course, time gives the order. Drop --order.")
+    if analysis.protocol.time_column is not None and (flags.order or flags.tier):
+        raise DagpenError(
+            f"In a time course, time gives the order. Drop --{'order' if flags.order else 'tier'}."
+        )
     if not flags.intervene:
         if analysis.protocol.interventions and analysis.protocol.intervention_column != earlier:
             raise DagpenError("Another --intervention-column needs its own --intervene.")
@@ -150,6 +153,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     notes: list[str] = []
 
     how = _given_for(flags, Preparation)
+    own_steps = how.pop("per_table", ())
     if "variables" in sheets:
         how["variables"], notes = read_names(sheets.pop("variables"), analysis.table)
     if flags.keep_rows:
@@ -170,18 +174,31 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     in_rows = {"rows": True, "columns": False}.get(flags.matrix_sources)
     # The edges of a Tetrad knowledge file stay beside those of --forbidden and --required.
     adding = any(sheet.sections for sheet in sheets.values())
+    if flags.tier:
+        analysis = analysis.ordered(as_tiers(analysis.table.tiers(*flags.tier)))
     for kind, sheet in sheets.items():
         analysis, more = from_files.with_knowledge(analysis, kind, sheet, in_rows, adding)
         notes += more
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
+    earlier = analysis.preparation
+    analysis = with_own_steps(analysis, how, own_steps)
+    if each := remedies.changes_as_flags(earlier, analysis.preparation):
+        notes.append(f"Each table by its kind: {each}")
     stated = analysis.preparation
     analysis = with_usual_steps(analysis, [*how, *_given_for(flags, Protocol)])
     if _given(flags, ["values", "specimen", "donor", "treatments"]):
         notes.append(f"The experiment: {experiment_words.summary(analysis)}")
     if added := remedies.changes_as_flags(stated, analysis.preparation):
         notes.append(f"As is usual for this experiment: {added}")
-    if flags.cofactor is not None and analysis.preparation.transform != "arcsinh":
+    if flags.cofactor is not None and not analysis.preparation.uses("transform", "arcsinh"):
         raise DagpenError("--cofactor needs --transform arcsinh.")
+    if (
+        analysis.table.blocks
+        and analysis.knowledge.tiers is None
+        and not (flags.learn_order or analysis.protocol.time_column)
+    ):
+        example = as_flag("tier", analysis.table.blocks[-1].name)
+        notes.append(f"To make each table a tier, name the one that comes first, as in {example}.")
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base)
     return analysis, [*notes, *_replaced(base, analysis)]

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from dagpen.questions.checks.finding import Finding
-from dagpen.tables.preparation import Preparation
+from dagpen.tables.preparation import OWN_STEPS, Preparation
 from dagpen.tables.protocol import Protocol
 from dagpen.text import as_flag
 from dagpen.workbench.bench import Workbench
@@ -25,7 +25,9 @@ def _flags(remedy: Mapping[str, Any], how: Preparation, protocol: Protocol) -> s
     """A flag replaces the list that a saved analysis brings, so all of the list is named."""
     flags, lists = [], _lists(how, protocol)
     for name, given in remedy.items():
-        if name not in lists:
+        if name == "per_table":  # these add to what a saved analysis brings
+            flags += [as_flag(name, f"{table}:{step}={choice}") for table, step, choice in given]
+        elif name not in lists:
             flags.append(as_flag(name, given))
         elif given:
             flag, earlier = lists[name]
@@ -41,6 +43,9 @@ def as_flags(bench: Workbench, findings: Iterable[Finding]) -> list[str]:
 
 def changes_as_flags(before: Preparation, after: Preparation) -> str:
     changes = {n: value for n, value in asdict(after).items() if value != getattr(before, n)}
+    if after.per_table:  # the steps that named no table have gone to their tables
+        changes = {n: value for n, value in changes.items() if n not in OWN_STEPS}
+        changes["per_table"] = [step for step in after.per_table if step not in before.per_table]
     changes = {n: value for n, value in changes.items() if n not in ("condition", "covariates")}
     changes["adjust_for"] = [n for n in after.adjusted_for if n not in before.adjusted_for]
     return _flags(changes, before, Protocol())

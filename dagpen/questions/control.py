@@ -1,5 +1,6 @@
 """A negative control: the same settings on data with the same flaws and no network."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from dagpen.estimation.resampling import Plan
 from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
 from dagpen.model.problem import Problem
-from dagpen.tables import normalizing
+from dagpen.tables import blocks, normalizing
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.normalizing import empty_samples
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
@@ -50,6 +51,22 @@ def _depth_strata(groups: Ints, depth: Floats) -> Ints:
     return pd.factorize(groups * len(groups) + band)[0]
 
 
+def _sizes(prepared: Prepared, remedied: Preparation) -> Iterator[tuple[str, Floats]]:
+    """For each table that is or should be normalised: how, and each row's size on the log scale."""
+    how, protocol = blocks.spelled_out(prepared.source, remedied, prepared.protocol)
+    for name, part in blocks.each_of(prepared).items():
+        own = blocks.setup_of(name, how, protocol)[0] if name else how
+        if own.normalize == "none":
+            continue
+        raw, names, chosen = selected(part.source, part.how, part.protocol, [])
+        raw = raw[chosen.index.get_indexer(part.rows)]
+        counted, depth = ~empty_samples(raw), np.zeros(len(part.rows))
+        depth[counted] = normalizing.sizes_of(
+            raw[counted], names, [], own.normalize, own.transform, part.protocol.values
+        ).on_log_scale
+        yield own.normalize, depth
+
+
 def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaws:
     """What the user adjusts for, and what the check would."""
     design = problem.design
@@ -67,24 +84,10 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
     words += [f"the differences by {listing(labels)}"] * bool(labels)
     strata, *others = sorted(groupings, key=np.max, reverse=True)
     columns += map(_indicators, others)
-    if remedied.normalize != "none":
-        raw, names, chosen = selected(prepared.source, prepared.how, prepared.protocol, [])
-        raw = raw[chosen.index.get_indexer(prepared.rows)]
-        counted, depth = ~empty_samples(raw), np.zeros(rows)
-        sizes = normalizing.sizes_of(
-            raw[counted],
-            names,
-            [],
-            remedied.normalize,
-            remedied.transform,
-            prepared.protocol.values,
-        )
-        depth[counted] = sizes.on_log_scale
+    for number, (normalize, depth) in enumerate(_sizes(prepared, remedied)):
         columns.append(np.c_[depth, np.exp(depth - depth.max())])
-        strata = _depth_strata(strata, depth)
-        words.append(
-            "each sample's depth" if remedied.normalize == "depth" else "each sample's loading"
-        )
+        strata = strata if number else _depth_strata(strata, depth)
+        words.append("each sample's depth" if normalize == "depth" else "each sample's loading")
     if (odd := np.flatnonzero(np.isin(prepared.samples, remedied.drop_samples))).size:
         columns.append((np.arange(rows)[:, None] == odd).astype(float))
         words.append("the outlying samples")
@@ -94,7 +97,7 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
         data = adjusted(design.values, design.columns, strata, matrix)
         matrix = np.hstack([matrix, hidden_factors(data, asked - problem.factors)])
     words += ["the hidden factors"] * bool(remedied.hidden_factors)
-    return _Flaws(matrix, strata, words)
+    return _Flaws(matrix, strata, [*dict.fromkeys(words)])
 
 
 def _fit_control(

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from dagpen.tables.frames import as_values
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.table import Table
 from dagpen.tables.time_points import Timeline
-from dagpen.text import Step, count, listing
+from dagpen.text import Step, count, listing, were
 
 MOST_EXCLUDED_PAIRS = 16_000_000
 TABLE = "(table)"  # the label of rows that came in separate tables, which no lag crosses
@@ -195,11 +196,21 @@ def lagged_problem(
     max_lag, time_column = protocol.max_lag, protocol.time_column
     check_count("max_lag", max_lag, 1)
     data, labels = prepared.data.reset_index(drop=True), prepared.labels.reset_index(drop=True)
+    notes: list[str] = []
+    if (untimed := labels[time_column].astype(str) == "").any() and not untimed.all():
+        number, share = untimed.sum(), f"{untimed.sum():,} of {len(data):,}"
+        samples = listing(compress(prepared.samples, untimed), 4)
+        notes.append(
+            Step(
+                f"Left out {share} rows, which have no {time_column}: {samples}.",
+                f"{were(number, 'sample')} excluded for lack of a time.",
+            )
+        )
+        data, labels = (frame[~untimed].reset_index(drop=True) for frame in (data, labels))
     series = np.zeros(len(data), np.int64)
     for name in (TABLE, protocol.series_column):
         if name is not None and name in labels:
             series = series * len(series) + pd.factorize(labels[name], use_na_sentinel=False)[0]
-    notes: list[str] = []
     times = time_points.as_times(labels[time_column], notes)
     roles = time_column, protocol.series_column
     series, (point, usable) = _arranged(Table(data, labels), times, series, max_lag, roles, notes)
@@ -220,9 +231,9 @@ def lagged_problem(
     unrolled = np.hstack([values[usable - lag] for lag in (*lags, 0)])
 
     how, factor_notes = prepared.how, list[str]()
-    conditions = prepared.conditions
-    if conditions is not None:
-        conditions = conditions.groupby(point).first().to_numpy()
+    conditions = None
+    if how.condition is not None:
+        conditions = labels[how.condition].groupby(point).first().to_numpy()
     given = {name: times if name == time_column else labels[name] for name in how.covariates}
     covariates = pd.DataFrame(given, labels.index).groupby(point).first()
     scores = _factors_by_point(values, conditions, covariates, how.hidden_factors, factor_notes)

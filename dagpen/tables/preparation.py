@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -22,6 +22,8 @@ from dagpen.tables.value_kinds import kind_of
 from dagpen.text import listing
 
 DEPTH = "(sequencing depth)"  # as a covariate: the logarithm of the size factor
+OWN_STEPS = ("values", "normalize", "transform", "cofactor", "min_detected")
+OwnSteps = tuple[tuple[str, str, str | float], ...]  # a table, one of OWN_STEPS, and the choice
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,20 @@ class Preparation:
     drop_samples: tuple[str, ...] = ()
     covariates: tuple[Hashable, ...] = ()
     hidden_factors: int | str = 0
+    per_table: OwnSteps = ()  # of joined tables; of two that conflict, the later holds
+
+    def steps_of(self, table: str) -> dict[str, Any]:
+        return {step: choice for name, step, choice in self.per_table if name == table}
+
+    def for_table(self, table: str, **steps: Any) -> Self:
+        """None takes a step back."""
+        others = (one for one in self.per_table if one[0] != table or one[1] not in steps)
+        own = ((table, step, choice) for step, choice in steps.items() if choice is not None)
+        return replace(self, per_table=(*others, *own))
+
+    def uses(self, step: str, choice: str) -> bool:
+        """For any table."""
+        return getattr(self, step) == choice or (step, choice) in (s[1:] for s in self.per_table)
 
     @property
     def adjusted_for(self) -> tuple[Hashable, ...]:
@@ -71,6 +87,20 @@ class Preparation:
             raise DagpenError(f"The cofactor must be above 0, not {self.cofactor}.")
         if self.most_variable is not None and self.most_variable < 2:
             raise DagpenError("Keep at least the 2 most variable variables.")
+        latest = {one[:2]: _checked(*one) for one in self.per_table}
+        object.__setattr__(self, "per_table", tuple(latest.values()))
+
+
+def _checked(table: str, step: str, choice: Any) -> tuple[str, str, str | float]:
+    if step not in OWN_STEPS:
+        raise DagpenError(f"A table's own steps are {listing(OWN_STEPS)}, and not {step}.")
+    if step in ("cofactor", "min_detected"):
+        try:
+            choice = float(choice)
+        except (TypeError, ValueError):
+            raise DagpenError(f"{step} must be a number, not {choice!r}.") from None
+    (Protocol if step == "values" else Preparation)(**{step: choice})
+    return table, step, choice
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

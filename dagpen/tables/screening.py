@@ -15,14 +15,18 @@ from dagpen.tables.table import Table
 from dagpen.text import Step, count, listing, listing_with_near_matches
 
 
+def check_chosen(source: Table, how: Preparation) -> None:
+    if unknown := [name for name in how.variables or () if name not in source.data.columns]:
+        near = listing_with_near_matches(unknown, source.data.columns)
+        raise DagpenError(f"These chosen variables are not in the data: {near}.")
+
+
 def chosen_variables(
     values: Matrix, names: pd.Index, source: Table, how: Preparation, notes: list[str]
 ) -> Mask:
     keep = np.ones(len(names), bool)
     if how.variables is not None:
-        if unknown := [name for name in how.variables if name not in source.data.columns]:
-            near = listing_with_near_matches(unknown, names)
-            raise DagpenError(f"These chosen variables are not in the data: {near}.")
+        check_chosen(source, how)
         keep = names.isin(how.variables)
     if how.min_detected:
         if sparse.issparse(values):

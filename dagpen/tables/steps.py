@@ -1,6 +1,8 @@
 """From a table as read to a table that can be fitted, with a note on every change."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +12,13 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.adjusting.adjustment import adjusted
 from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.design import FEWEST_SAMPLES
-from dagpen.tables import normalizing, sparse_steps
+from dagpen.tables import block_notes, blocks, normalizing, sparse_steps
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.screening import (
+    check_chosen,
     chosen_variables,
     note_copies,
     transform_to_judge_by,
@@ -29,6 +32,8 @@ from dagpen.text import Step, count
 
 FEW_SAMPLES = 10
 _NOTHING_SAID = Protocol()
+_DEPTH_UNKNOWN = "Depth can only be adjusted for once the samples are normalised."
+FEWEST_FOR_FACTORS = 50  # variables of a joined table, whose gaps are refilled from its own factors
 
 
 def _normalized(
@@ -38,7 +43,7 @@ def _normalized(
     values, variables, labels = chosen
     if how.normalize == "none":
         if DEPTH in how.covariates:
-            raise DagpenError("Depth can only be adjusted for once the samples are normalised.")
+            raise DagpenError(_DEPTH_UNKNOWN)
         return chosen.of_variables(chosen_variables(values, variables, source, how, notes))
     names = sample_names(source)
     samples = [names[row] for row in labels.index]
@@ -116,6 +121,54 @@ def _check_samples(samples: int, notes: list[str]) -> None:
         )
 
 
+_Cleaned = Selection | tuple[Table, Mask | None]  # sparse, or else with the cells that were filled
+
+
+def _cleaned(source: Table, how: Preparation, protocol: Protocol, notes: list[str]) -> _Cleaned:
+    """After the steps that can leave out rows, indexed by the rows' places in `source`."""
+    chosen = selected(source, how, protocol, notes)
+    if not len(chosen.labels):
+        _check_samples(0, notes)
+    chosen = _normalized(chosen, source, how, protocol.values, notes)
+    if sparse.issparse(chosen.values):
+        chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
+    if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
+        return chosen
+    return treat_gaps(_as_table(chosen, source), how.missing, how.condition, notes)
+
+
+def _labels_of(cleaned: _Cleaned) -> pd.DataFrame:
+    return cleaned.labels if isinstance(cleaned, Selection) else cleaned[0].labels
+
+
+def _with_labels(cleaned: _Cleaned, labels: pd.DataFrame) -> _Cleaned:
+    """And only their rows."""
+    keep = _labels_of(cleaned).index.isin(labels.index)
+    if isinstance(cleaned, Selection):
+        return Selection(
+            cleaned.values if keep.all() else cleaned.values[keep], cleaned.names, labels
+        )
+    table, filled = cleaned
+    return Table(table.data[keep], labels), None if filled is None else filled[keep]
+
+
+def _scaled(
+    cleaned: _Cleaned, how: Preparation, always_keep: Collection[Hashable], notes: list[str]
+) -> pd.DataFrame:
+    if isinstance(cleaned, Selection):
+        adjustments = _adjustments(cleaned.labels, how, notes)
+        return sparse_steps.finished(cleaned, *adjustments, how, always_keep, notes)
+    table, filled = cleaned
+    return _finished(table, filled, how, always_keep, notes) if table.data.shape[1] else table.data
+
+
+def _note_copies(
+    data: pd.DataFrame, labels: pd.DataFrame, how: Preparation, notes: list[str]
+) -> None:
+    z = adjusted(data.to_numpy(), np.arange(data.shape[1]), *_adjustments(labels, how, [])).z
+    note_copies(data.columns, z, notes)
+
+
 def _stepped(
     source: Table,
     how: Preparation,
@@ -124,27 +177,64 @@ def _stepped(
     notes: list[str],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The data and labels after every step, indexed by the rows' places in `source`."""
-    chosen = selected(source, how, protocol, notes)
-    if not len(chosen.labels):
-        _check_samples(0, notes)
-    chosen = _normalized(chosen, source, how, protocol.values, notes)
-    if sparse.issparse(chosen.values):
-        chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
-    if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
-        labels = chosen.labels
-        _check_samples(len(labels), notes)
-        groups, covariates = _adjustments(labels, how, notes)
-        data = sparse_steps.finished(chosen, groups, covariates, how, always_keep, notes)
-        del chosen  # makes room for the standardised copy
-        z = adjusted(data.to_numpy(), np.arange(data.shape[1]), groups, covariates).z
-        note_copies(data.columns, z, notes)
-        return data, labels
-    table, filled = treat_gaps(_as_table(chosen, source), how.missing, how.condition, notes)
-    del chosen
-    _check_samples(len(table.data), notes)
-    if table.data.shape[1] < 2:
-        return table.data, table.labels
-    return _finished(table, filled, how, always_keep, notes), table.labels
+    cleaned = _cleaned(source, how, protocol, notes)
+    labels = _labels_of(cleaned)
+    _check_samples(len(labels), notes)
+    if not isinstance(cleaned, Selection) and cleaned[0].data.shape[1] < 2:
+        return cleaned[0].data, labels
+    data = _scaled(cleaned, how, always_keep, notes)
+    if isinstance(cleaned, Selection):
+        del cleaned  # makes room for the standardised copy
+        _note_copies(data, labels, how, notes)
+    return data, labels
+
+
+@contextmanager
+def _naming(table: str) -> Iterator[None]:
+    try:
+        yield
+    except DagpenError as error:
+        raise DagpenError(f"{table}: {error}") from None
+
+
+def _shared_labels(frames: list[pd.DataFrame], how: Preparation) -> pd.DataFrame:
+    """Of the rows that every table kept. The depth is that of the first which has one."""
+    labels = next((frame for frame in frames if DEPTH in frame), frames[0])
+    if DEPTH in how.covariates and DEPTH not in labels:
+        raise DagpenError(_DEPTH_UNKNOWN)
+    return labels[np.all([labels.index.isin(frame.index) for frame in frames], axis=0)]
+
+
+def _each_stepped(
+    source: Table,
+    how: Preparation,
+    protocol: Protocol,
+    always_keep: tuple[Hashable, ...],
+    notes: list[str],
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As `_stepped`, for joined tables. They share nothing but their rows."""
+    check_chosen(source, how)
+    if not (tables := blocks.alone(source, how, protocol)):
+        return source.data.iloc[:, :0], source.labels
+    cleaned, data, told = {}, {}, {name: list[str]() for name in tables}
+    for name, (table, own, said) in tables.items():
+        with _naming(name):
+            covariates = tuple(one for one in own.covariates if one != DEPTH)
+            cleaned[name] = _cleaned(table, replace(own, covariates=covariates), said, told[name])
+    counts_first = sorted(tables, key=lambda name: tables[name][1].normalize != "depth")
+    labels = _shared_labels([_labels_of(cleaned[name]) for name in counts_first], how)
+    _check_samples(len(labels), block_notes.merged(told))
+    for name, (_, own, _) in tables.items():
+        if (
+            not isinstance(part := cleaned.pop(name), Selection)
+            and part[0].data.shape[1] < FEWEST_FOR_FACTORS
+        ):
+            own = replace(own, hidden_factors=0)
+        with _naming(name):
+            data[name] = _scaled(_with_labels(part, labels), own, always_keep, told[name])
+    setups = {name: (data[name].shape[1], own, said) for name, (_, own, said) in tables.items()}
+    notes += [*block_notes.merged(told), block_notes.on_transforms(setups)]
+    return pd.concat(data.values(), axis=1), labels
 
 
 def apply(
@@ -155,7 +245,8 @@ def apply(
 ) -> Prepared:
     """The prepared table, with only the new notes."""
     notes: list[str] = []
-    data, labels = _stepped(source, how, protocol, always_keep, notes)
+    stepped = _each_stepped if source.blocks or how.per_table else _stepped
+    data, labels = stepped(source, how, protocol, always_keep, notes)
     if data.shape[1] < 2:
         raise DagpenError(
             f"A network needs at least 2 variables, and {data.shape[1]} can be used. "
@@ -168,13 +259,16 @@ def apply(
         notes.append(f"With only {len(data)} samples, few edges or none can be found.")
     rows, whole = data.index.to_numpy(np.int64), source.data.index
     data.index = labels.index = whole if len(rows) == len(whole) else whole[rows]
-    sizes = None if how.normalize == "none" else labels[DEPTH].to_numpy()
+    normalized = DEPTH in labels and (how.normalize != "none" or how.per_table)
+    sizes = labels[DEPTH].to_numpy() if normalized else None
     if sizes is not None and DEPTH not in how.covariates:
         labels = labels.drop(columns=DEPTH)
     return Prepared(
         data,
         labels,
         tuple(notes),
+        doubts=source.doubts,
+        blocks=tuple(replace(block, value_kind=None) for block in source.blocks),
         source=source,
         how=how,
         protocol=protocol,

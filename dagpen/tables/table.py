@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -61,11 +61,20 @@ class Table:
     def tiers(self, *first: str) -> list[list[str]]:
         """An ordering with a tier for each joined table: those named `first`, and then the rest."""
         _check_joined(self)
-        blocks = [block_named(self, name) for name in first]
-        return [
-            [name for name in block.variables if name in self.data.columns]
-            for block in dict.fromkeys([*blocks, *self.blocks])
-        ]
+        blocks = [*(block_named(self, name) for name in first), *blocks_of(self)]
+        return [[*block.variables] for block in dict.fromkeys(blocks)]
+
+
+def blocks_of(table: Table) -> tuple[Block, ...]:
+    """As its columns are now. Any that a caller has added form a table of their own."""
+    if not table.blocks:
+        return ()
+    left = dict.fromkeys(table.data.columns.tolist(), True)
+    blocks = [
+        replace(block, variables=tuple(name for name in block.variables if left.pop(name, False)))
+        for block in table.blocks
+    ]
+    return tuple(block for block in (*blocks, Block("added", tuple(left))) if block.variables)
 
 
 def _check_joined(table: Table) -> None:
@@ -76,7 +85,7 @@ def _check_joined(table: Table) -> None:
 def block_named(table: Table, name: str) -> Block:
     """By its name, or by the path of its file."""
     _check_joined(table)
-    blocks = {block.name: block for block in table.blocks}
+    blocks = {block.name: block for block in blocks_of(table)}
     if block := blocks.get(name) or blocks.get(PurePath(str(name).removesuffix(".gz")).stem):
         return block
     raise DagpenError(f"There is no table {name}. The tables are {listing(blocks)}.")

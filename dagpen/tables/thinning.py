@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from dagpen.estimation.arrays import Floats, Ints
-from dagpen.tables import steps
+from dagpen.tables import blocks, steps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.selection import selected
 from dagpen.tables.sparse_frames import to_frame, with_entries
@@ -50,7 +50,12 @@ def _finite(entries: Floats) -> Floats:
 
 
 def counts_behind(prepared: Prepared) -> Counts | None:
-    """None if the table was not made from counts. Technical repeats are summed."""
+    """None if the table was not made from counts. Technical repeats are summed.
+
+    Of joined tables, they are those of the first that holds counts.
+    """
+    if prepared.source.blocks:
+        return next(filter(None, map(counts_behind, blocks.each_of(prepared).values())), None)
     counted = prepared.protocol.values is None and prepared.how.normalize == "depth"
     if not counted and prepared.kind != "counts":
         return None
@@ -127,6 +132,15 @@ def was_edited(prepared: Prepared) -> bool:
 
 def thinned(prepared: Prepared, counts: Counts, shares: Floats, seed: int) -> Prepared:
     """The same rows and variables, prepared in the same way from fewer counts."""
+    if prepared.source.blocks:
+        parts = blocks.each_of(prepared).values()
+        part = next(part for part in parts if part.data.columns.isin(counts.names).all())
+        fewer, others = (
+            thinned(part, counts, shares, seed),
+            prepared.data.drop(columns=part.data.columns),
+        )
+        data = pd.concat([fewer.data, others], axis=1)
+        return replace(prepared, data=data[prepared.data.columns.intersection(data.columns)])
     values = _thinned_values(counts, shares, int(prepared.how.transform == "log"), seed)
     values.eliminate_zeros()
     labels = prepared.labels.drop(columns=DEPTH, errors="ignore")

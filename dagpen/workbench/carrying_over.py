@@ -9,10 +9,11 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis, Comparison, Protocol
-from dagpen.tables.preparation import DEPTH, Preparation
+from dagpen.tables import blocks
+from dagpen.tables.preparation import DEPTH, OWN_STEPS, Preparation
 from dagpen.tables.sparse_frames import is_sparse, to_matrix
 from dagpen.tables.specimens import specimen_names
-from dagpen.tables.table import NAME_STEM, Table, label_frame, name_stems, sample_names
+from dagpen.tables.table import NAME_STEM, Block, Table, label_frame, name_stems, sample_names
 from dagpen.text import in_words, listing
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.memo import Memo
@@ -29,6 +30,7 @@ _STEP_NAMES = {
     "drop_samples": "leaving out samples",
     "covariates": "the adjustment for covariates",
     "hidden_factors": "the removal of hidden factors",
+    "per_table": "each table's own steps",
 }
 _NAMING_COLUMNS = (
     *("time_column", "series_column", "intervention_column", "sampling_time"),
@@ -93,14 +95,27 @@ def _renamed(
     )
 
 
-def _for_other_tables(earlier: Analysis, table: Table) -> Analysis:
-    """Once a table is joined, a variable whose name it shares goes by a longer one."""
-    before = earlier.table.data.columns
-    longer = (
-        {name: block.own_name(name) for name in before if block.own_name(name) in table.data}
-        for block in reversed(table.blocks)
-    )
-    return _renamed(earlier, {old: new for names in longer for old, new in names.items()}, {})
+def _beside_other_tables(earlier: Analysis, table: Table) -> Analysis:
+    """Once a table is joined, its steps stay its own, and a shared name becomes a longer one."""
+    before, names = earlier.table, dict[Hashable, Hashable]()
+    for own in before.blocks or [Block(table.blocks[0].name, tuple(before.data.columns))]:
+        names |= {n: own.own_name(n) for n in own.variables if own.own_name(n) in table.data}
+    if not before.blocks:
+        how, protocol = earlier.preparation, earlier.protocol
+        chosen = {"values": protocol.values} | {step: getattr(how, step) for step in OWN_STEPS[1:]}
+        own_steps = how.for_table(table.blocks[0].name, **chosen).per_table
+        how, protocol = blocks.only_own(how, protocol, own_steps)
+        earlier = replace(earlier, preparation=how, protocol=protocol)
+    return _renamed(earlier, names, {})
+
+
+def _holds(table: Table, before: Table) -> bool:
+    """Whether it is the earlier table, with others joined to it."""
+    if not table.blocks:
+        return False
+    first, names = table.blocks[0], before.data.columns
+    kept = names.isin(table.data.columns) | names.map(first.own_name).isin(table.data.columns)
+    return bool(kept.mean() > 0.5)
 
 
 def _samples_and_specimens(analysis: Analysis) -> set[str]:
@@ -125,7 +140,10 @@ def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
 
     adjusted = present(how.adjusted_for, columns, "adjusting for")
     filters = present(tuple(name for name, _ in how.keep_rows), columns, "choosing rows by")
+    tables = tuple(dict.fromkeys(name for name, _, _ in how.per_table))
+    tables = present(tables, {block.name for block in table.blocks}, "the steps for the table")
     analysis = analysis.preparing(
+        per_table=tuple(step for step in how.per_table if step[0] in tables),
         variables=present(how.variables or (), set(table.data.columns), "choosing") or None,
         keep_rows=tuple(rule for rule in how.keep_rows if rule[0] in filters),
         condition=how.condition if how.condition in adjusted else None,
@@ -197,8 +215,8 @@ def carried_over(earlier: Analysis, new: Analysis, memo: Memo) -> tuple[Analysis
         variables = _new_names(before.data.columns.tolist(), table.data.columns.tolist())
         samples = _new_names(sample_names(before), sample_names(table))
         earlier = _renamed(earlier, variables, samples)
-    elif table.blocks or before.blocks:
-        earlier = _for_other_tables(earlier, table)
+    elif _holds(table, before):
+        earlier = _beside_other_tables(earlier, table)
     elif not mostly_same_names(table, before):
         if earlier.knowledge != new.knowledge:
             cautions.append(

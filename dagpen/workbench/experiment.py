@@ -11,6 +11,7 @@ from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis
 from dagpen.questions import roles
 from dagpen.questions.checks.run import usual_preparation
+from dagpen.tables import blocks
 from dagpen.tables.covariates import group_numbers, informative
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.specimens import specimen_numbers
@@ -70,6 +71,20 @@ def value_answer(bench: Workbench) -> Answer:
     return Answer(bench.memo.get("kind", key, lambda: kind_of(*key)), False)
 
 
+def table_answers(bench: Workbench) -> dict[str, Answer]:
+    """What was measured, for each of several joined tables."""
+    analysis = bench.analysis
+    how = blocks.spelled_out(analysis.table, analysis.preparation, analysis.protocol)[0]
+    key = analysis.table, Preparation(per_table=how.per_table), analysis.protocol.columns
+    kinds = bench.memo.get("kinds", key, lambda: blocks.kinds_of(*key))
+    return {name: Answer(kind, "values" in how.steps_of(name)) for name, kind in kinds.items()}
+
+
+def values_are_said(analysis: Analysis) -> bool:
+    own = ["values" in analysis.preparation.steps_of(one.name) for one in analysis.table.blocks]
+    return analysis.protocol.values is not None or (bool(own) and all(own))
+
+
 def open_labels(bench: Workbench) -> dict[Hashable, str]:
     """The proposed roles that would change something. An example has none."""
     if bench.analysis.example is not None:
@@ -86,17 +101,35 @@ def is_open(bench: Workbench) -> bool:
     return bool(open_labels(bench))
 
 
-def with_values(analysis: Analysis, kind: str, memo: Memo | None = None) -> Analysis:
-    """With the usual preparation of that kind, in place of any normalising and transform."""
-    how, plain = analysis.preparation, Preparation()
-    analysis = analysis.following(values=kind).preparing(
-        normalize=plain.normalize,
-        transform=plain.transform,
-        cofactor=plain.cofactor,
-        covariates=tuple(name for name in how.covariates if name != DEPTH),
-    )
-    usual = usual_preparation(Workbench(analysis, memo).prepared, analysis.regulators)
+def with_values(
+    analysis: Analysis, kind: str, memo: Memo | None = None, table: str | None = None
+) -> Analysis:
+    """With the usual preparation of that kind, in place of any normalising and transform.
+
+    `table` is one of several that were joined.
+    """
+    steps = "normalize", "transform", "cofactor"
+    if table is None:
+        plain = {step: getattr(Preparation, step) for step in steps}
+        analysis = analysis.following(values=kind).preparing(**plain)
+    else:
+        analysis = for_table(analysis, table, values=kind, **dict.fromkeys(steps))
+    analysis = without_idle_depth(analysis)
+    usual = usual_preparation(Workbench(analysis, memo).prepared, analysis.regulators, table)
     return replace(analysis, preparation=usual)
+
+
+def for_table(analysis: Analysis, table: str, **steps: Any) -> Analysis:
+    """With these steps for one of several joined tables. None takes a step back."""
+    how, protocol = blocks.spelled_out(analysis.table, analysis.preparation, analysis.protocol)
+    return replace(analysis, preparation=how.for_table(table, **steps), protocol=protocol)
+
+
+def without_idle_depth(analysis: Analysis) -> Analysis:
+    how = analysis.preparation
+    if how.uses("normalize", "depth"):
+        return analysis
+    return analysis.preparing(covariates=tuple(name for name in how.covariates if name != DEPTH))
 
 
 def _specimens(analysis: Analysis) -> np.ndarray:
@@ -253,11 +286,26 @@ def with_proposed_roles(bench: Workbench) -> Analysis:
 
 def awaits_preparation(analysis: Analysis) -> bool:
     how = analysis.preparation
+    if analysis.table.blocks:
+        return any(not how.steps_of(block.name) for block in analysis.table.blocks)
     return analysis.protocol.values is None and how.normalize == how.transform == "none"
+
+
+def _tables_as_proposed(bench: Workbench, memo: Memo | None) -> Analysis:
+    analysis = with_proposed_roles(bench)
+    for name, (kind, _) in table_answers(bench).items():
+        untouched = not analysis.preparation.steps_of(name).keys() - {"min_detected"}
+        analysis = for_table(analysis, name, values=kind)
+        if untouched:
+            with suppress(DagpenError):
+                analysis = with_values(analysis, kind, memo, name)
+    return analysis
 
 
 def as_proposed(bench: Workbench, memo: Memo | None = None) -> Analysis:
     """With every open question answered as proposed. A preparation that the user chose stays."""
+    if bench.analysis.table.blocks:
+        return _tables_as_proposed(bench, memo)
     kind, analysis = value_answer(bench).value, with_proposed_roles(bench)
     if awaits_preparation(analysis):
         with suppress(DagpenError):  # the page shows it beside the controls that mend it

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable
 
 from dagpen.model.analysis import Analysis
+from dagpen.tables.blocks import setup_of
 from dagpen.tables.table import Table
 from dagpen.text import count, in_words, listing
 from dagpen.workbench import advice, experiment
@@ -62,6 +63,11 @@ def summary(analysis: Analysis) -> str:
     """What the user has said, in one line."""
     protocol, declared = analysis.protocol, experiment.declared_roles(analysis)
     parts = [KINDS[protocol.values].split(" (")[0].lower()] if protocol.values else []
+    parts += [
+        f"{KINDS[str(kind)].split(' (')[0].lower()} in {table}"
+        for table, step, kind in analysis.preparation.per_table
+        if step == "values"
+    ]
     for role, words in _SHORT_ROLES.items():
         if names := [name for name in declared if declared[name] == role]:
             course = role == "time" and protocol.time_column is not None
@@ -90,15 +96,23 @@ def deeds(before: Analysis, after: Analysis) -> list[str]:
     columns, matched = before.table.data.columns, len(dict(has.interventions))
     numeric = sum(name in columns and name not in had.columns for name in has.columns)
     added = {*new.adjusted_for} - {*old.adjusted_for}
+    pairs = [
+        (setup_of(block.name, old, had)[0], setup_of(block.name, new, has)[0])
+        for block in before.table.blocks
+    ] or [(old, new)]
     changes = {
         "merge repeats": has.specimen != had.specimen,
         f"match {count(matched, 'perturbation')}": has.interventions != had.interventions,
         "follow the time course": has.time_column != had.time_column,
         f"set {count(numeric, 'label')} aside": numeric,
         "leave out empty samples": new.drop_samples != old.drop_samples,
-        "normalise": new.normalize not in (old.normalize, "none"),
-        "drop rare variables": new.min_detected > old.min_detected,
-        _TRANSFORMS.get(new.transform, "transform"): new.transform not in (old.transform, "none"),
+        "normalise": any(b.normalize not in (a.normalize, "none") for a, b in pairs),
+        "drop rare variables": any(b.min_detected > a.min_detected for a, b in pairs),
+        **{
+            _TRANSFORMS.get(b.transform, "transform"): True
+            for a, b in pairs
+            if b.transform not in (a.transform, "none")
+        },
         "adjust for donors": has.donor in added,
         "adjust for batches": added - {has.donor},
     }

@@ -5,6 +5,7 @@ from pprint import pformat
 from typing import Any
 
 from dagpen.model.tier_edits import regulators_first
+from dagpen.tables.blocks import tables_in_order
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.workbench.bench import Workbench
@@ -44,6 +45,9 @@ def _preparing_line(bench: Workbench) -> str:
         changes.pop("cofactor", None)
     if "keep_rows" in changes:
         changes["keep_rows"] = dict(changes["keep_rows"])
+    if "per_table" in changes:
+        steps_of = analysis.preparation.steps_of
+        changes["per_table"] = {name: steps_of(name) for name, _, _ in changes["per_table"]}
     protocol = analysis.labelling
     # Without the call that names the time or the perturbation, merging would not know of them.
     apart = ON_PURPOSE if protocol.specimen is not None else ()
@@ -62,7 +66,7 @@ def _preparing_line(bench: Workbench) -> str:
         specimen=protocol.specimen,
         donor=donor,
         treatment=treatments or None,
-        usual=False if protocol.values or donor else None,
+        usual=False if protocol.values or donor or "per_table" in changes else None,
         labels=[name for name in protocol.columns if name not in named] or None,
         always_keep=list(bench.always_keep) or None,
     )
@@ -75,6 +79,8 @@ def _order_lines(bench: Workbench) -> tuple[list[str], str]:
         return ["order = table.order"], "order"
     if bench.analysis.knowledge.tiers is None:
         return ["order = None  # column order"], "order"
+    if first := tables_in_order(bench.prepared, tiers):
+        return [f"order = prepared.tiers({', '.join(map(repr, first))})"], "order"
     names = bench.prepared.data.columns.tolist()
     if len(tiers) == 2 and not bench.learned and tiers == regulators_first(tiers[0], names):
         return [f"regulators = {_literal(list(tiers[0]))}"], "regulators=regulators"

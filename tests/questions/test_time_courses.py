@@ -102,7 +102,7 @@ def test_fixed_pairs_and_a_variables_own_past():
         ([SERIES[0], SERIES[1].drop(columns="X2")], 1, {}, "do not share X2"),
         (FRAME, 1, {"time_column": "hour"}, "no column hour"),
         (FRAME.assign(time=["5 min", "later"] * 60), 1, COLUMNS, "cannot be read as times"),
-        (FRAME.assign(time=FRAME.time.shift()), 1, COLUMNS, "time is missing in 1 row"),
+        (FRAME.assign(time=np.nan), 1, COLUMNS, "time is missing in 120 rows"),
         (FRAME.assign(X1=FRAME.X1.shift()), 1, COLUMNS, "missing or infinite values: X1"),
         (FRAME.assign(note="x"), 1, COLUMNS, "not numeric: note"),
     ],

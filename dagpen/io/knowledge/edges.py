@@ -1,14 +1,14 @@
 """Reading networks: telling edge lists, arrows, SIF and matrices apart."""
 
 from collections.abc import Collection, Hashable
-from itertools import chain
+from itertools import chain, product
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.edge_lists import has_header, is_packed, listed_links
 from dagpen.io.knowledge.gene_sets import are_sets, regulon_links
 from dagpen.io.knowledge.headings import SOURCE, TARGET, is_heading, roles
 from dagpen.io.knowledge.links import Links, sign_in
-from dagpen.io.knowledge.matching import check_matches
+from dagpen.io.knowledge.matching import TableMatcher, check_matches
 from dagpen.io.knowledge.matrices import as_matrix, matrix_links
 from dagpen.io.knowledge.sheet import ARROW, Rows, Sheet, as_number
 from dagpen.io.names import Matcher
@@ -145,14 +145,25 @@ def _links(
 
 
 def matched(
-    sheet: Sheet, edges: list[KnownEdge], matcher: Matcher, notes: list[str]
+    sheet: Sheet,
+    edges: list[KnownEdge],
+    matcher: TableMatcher,
+    notes: list[str],
+    regulators: Collection[Hashable] = (),
 ) -> tuple[KnownEdge, ...]:
-    """Each edge once, under the data's names. Those that match nothing are kept as written."""
+    """Each edge once, under the data's names. Those that match nothing are kept as written.
+
+    Where joined tables share its names, an edge runs from the `regulators` to the rest.
+    """
     signs: dict[tuple[str, str], int] = {}
+    ends = {name: matcher.find_all(name) or [name] for name in {n for e in edges for n in e[:2]}}
+    repeats, first = 0, {*regulators}
     for source, target, sign in edges:
-        pair = matcher.find(source) or source, matcher.find(target) or target
-        signs[pair] = sign if signs.get(pair, sign) == sign else 0
-    if repeats := len(edges) - len(signs):
+        pairs = [*product(ends[source], ends[target])]
+        for pair in [(a, b) for a, b in pairs if a in first and b not in first] or pairs:
+            repeats += pair in signs
+            signs[pair] = sign if signs.get(pair, sign) == sign else 0
+    if repeats:
         notes.append(f"{sheet.name}: {count(repeats, 'repeated edge')} counted once.")
     return tuple((*pair, sign) for pair, sign in signs.items())
 
@@ -165,7 +176,7 @@ def read_edges(
     forbidden: bool = False,
 ) -> tuple[tuple[KnownEdge, ...], list[str]]:
     """The edges and notes. Without `sources_in_rows`, `regulators` show a matrix's direction."""
-    matcher = Matcher(table.data.columns)
+    matcher = TableMatcher(table)
     links = _links(sheet, matcher, sources_in_rows, regulators, forbidden)
     edges, notes = links.edges, links.notes
     if not edges:
@@ -177,4 +188,4 @@ def read_edges(
         )
         edges = edges + [(b, a, sign) for a, b, sign in links.undirected if forbidden]
     notes += check_matches(sheet, (name for edge in edges for name in edge[:2]), table, matcher)
-    return matched(sheet, edges, matcher, notes), notes
+    return matched(sheet, edges, matcher, notes, () if forbidden else regulators), notes

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.edges import matched, read_edges
-from dagpen.io.knowledge.matching import check_matches
+from dagpen.io.knowledge.matching import TableMatcher, check_matches
 from dagpen.io.knowledge.orderings import matched_tiers, read_ordering, read_regulators
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.knowledge.tabs import best_tab
 from dagpen.io.knowledge.tetrad import Sections
-from dagpen.io.names import Matcher
 from dagpen.model.analysis import Analysis, KnownEdge
 from dagpen.model.prior import Tiers
 from dagpen.text import count, in_words, listing
@@ -37,7 +36,7 @@ def _from_tetrad(analysis: Analysis, kind: str, sheet: Sheet, sections: Sections
         raise DagpenError(
             f"{sheet.name} is a Tetrad knowledge file, not a network. Give it as the ordering."
         )
-    matcher = Matcher(analysis.table.data.columns)
+    matcher = TableMatcher(analysis.table)
 
     def expanded(names: list[str]) -> list[str]:
         def fitting(name: str) -> list[str]:

@@ -1,15 +1,15 @@
 """How well the names in a prior-knowledge file fit the data."""
 
 from bisect import bisect
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.sheet import Rows, Sheet, as_number
-from dagpen.io.names import Matcher, spellings
+from dagpen.io.names import Matcher, fold, spellings
 from dagpen.tables.table import Table
-from dagpen.text import count, listing, listing_with_near_matches
+from dagpen.text import count, in_words, listing, listing_with_near_matches
 
 
 class Fit(NamedTuple):
@@ -17,6 +17,27 @@ class Fit(NamedTuple):
 
     cells: int
     exact: int
+
+
+class TableMatcher(Matcher):
+    """Of a table's variables. A name that joined tables share stands for that of each."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table.data.columns)
+        self._shared: dict[str, list[str]] = defaultdict(list)
+        for block in table.blocks:
+            ending = block.own_name("")
+            for name in block.variables:
+                if name.endswith(ending):
+                    self._shared[fold(name.removesuffix(ending))].append(name)
+
+    def find(self, name: str) -> str | None:
+        return next(iter(self.find_all(name)), None)
+
+    def find_all(self, name: str) -> list[str]:
+        if found := super().find(name):
+            return [found]
+        return self._shared.get(fold(name), []) if self._shared else []
 
 
 def columns_of(rows: Rows, width: int = 0) -> Rows:
@@ -52,11 +73,29 @@ def _neighbours(names: list[str], variables: list[str]) -> list[str]:
     return [name for at in places for name in ordered[max(at - 50, 0) : at + 50]]
 
 
-def check_matches(sheet: Sheet, given: Iterable[str], table: Table, matcher: Matcher) -> list[str]:
+def _on_labels(sheet: Sheet, table: Table, names: list[str]) -> str:
+    worded = [name for name, label in table.labels.items() if not is_numeric([*map(str, label)])]
+    what = "is a label, not a variable" if len(names) == 1 else "are labels, not variables"
+    return (
+        f"{sheet.name}: {listing(names)} {what}, and so no part of the network. Adjust for a label "
+        "(--adjust-for), or compare its groups (--groups)."
+        + " To make it a cause, write it as 0 and 1 in the table."
+        * bool({*names} & {*worded})
+    )
+
+
+def check_matches(
+    sheet: Sheet, given: Iterable[str], table: Table, matcher: TableMatcher
+) -> list[str]:
     """Notes on names that are spelled otherwise or match nothing; an error if none matches."""
     names, notes = list(dict.fromkeys(given)), []
     matcher.forget_rivals(names)
-    if respelled := matcher.respelled(names):
+    if several := [name for name in names if len(matcher.find_all(name)) > 1]:
+        notes.append(
+            f"{sheet.name}: {count(len(several), 'name')} that several tables use can stand for "
+            f"the variable of each, as {several[0]} for {in_words(matcher.find_all(several[0]))}."
+        )
+    if respelled := matcher.respelled(n for n in names if len(matcher.find_all(n)) < 2):
         examples = listing((f"{name} as {variable}" for name, variable in respelled.items()), 3)
         notes.append(
             f"{sheet.name}: matched {count(len(respelled), 'name')} that the data spell "
@@ -65,6 +104,11 @@ def check_matches(sheet: Sheet, given: Iterable[str], table: Table, matcher: Mat
     unmatched = [name for name in names if name not in matcher]
     if not unmatched and names:
         return notes
+    labels = Matcher(map(str, table.labels.columns))
+    if (about := [name for name in unmatched if name in labels]) and len(unmatched) < len(names):
+        notes.append(_on_labels(sheet, table, [*filter(None, map(labels.find, about))]))
+        if not (unmatched := [name for name in unmatched if name not in about]):
+            return notes
     near = listing_with_near_matches(unmatched, _neighbours(unmatched, matcher.variables))
     if len(unmatched) < len(names):
         missing = count(len(unmatched), "name")

@@ -7,7 +7,7 @@ from itertools import chain
 
 from dagpen.errors import DagpenError
 from dagpen.io.knowledge.headings import SOURCE, is_heading, roles
-from dagpen.io.knowledge.matching import check_matches
+from dagpen.io.knowledge.matching import TableMatcher, check_matches
 from dagpen.io.knowledge.name_tables import names_in_table
 from dagpen.io.knowledge.sheet import ARROW, Rows, Sheet, as_number
 from dagpen.io.knowledge.tabs import best_tab
@@ -94,15 +94,15 @@ def _with_repeats(sheet: Sheet, tiers: Rows, matcher: Matcher, notes: list[str])
     return [[one for name in tier for one in (name, *later.get(name, ()))] for tier in tiers]
 
 
-def matched_tiers(sheet: Sheet, named: Rows, matcher: Matcher, notes: list[str]) -> Tiers:
-    tiers = [list(filter(None, map(matcher.find, tier))) for tier in named]
+def matched_tiers(sheet: Sheet, named: Rows, matcher: TableMatcher, notes: list[str]) -> Tiers:
+    tiers = [[*chain(*map(matcher.find_all, tier))] for tier in named]
     if repeated := [name for name, times in Counter(chain(*tiers)).items() if times > 1]:
         raise DagpenError(f"{sheet.name} lists {listing(repeated)} more than once. Keep one each.")
     return as_tiers(_with_repeats(sheet, tiers, matcher, notes))
 
 
 def _ordering(sheet: Sheet, table: Table) -> tuple[Tiers, list[str]]:
-    matcher = Matcher(table.data.columns)
+    matcher = TableMatcher(table)
     notes: list[str] = []
     rows = _without_heading(sheet, _rows(sheet, matcher), matcher, False, notes)
     named = _named_tiers(rows, matcher)
@@ -111,7 +111,7 @@ def _ordering(sheet: Sheet, table: Table) -> tuple[Tiers, list[str]]:
 
 
 def _names(sheet: Sheet, table: Table, regulators: bool) -> tuple[tuple[str, ...], list[str]]:
-    matcher = Matcher(table.data.columns)
+    matcher = TableMatcher(table)
     notes: list[str] = []
     rows = _rows(sheet, matcher)
     names = None if sheet.sections else names_in_table(sheet, rows, matcher, regulators, notes)
@@ -119,7 +119,7 @@ def _names(sheet: Sheet, table: Table, regulators: bool) -> tuple[tuple[str, ...
         rows = _without_heading(sheet, rows, matcher, regulators, notes)
         names = [name for row in rows for cell in row if cell for name in _words(cell, matcher)]
     notes += check_matches(sheet, names, table, matcher)
-    found = list(dict.fromkeys(filter(None, map(matcher.find, names))))
+    found = list(dict.fromkeys(chain(*map(matcher.find_all, names))))
     return tuple(_with_repeats(sheet, [found], matcher, notes)[0]), notes
 
 

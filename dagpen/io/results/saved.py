@@ -20,7 +20,7 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.tables.protocol import VALUE_KINDS
 from dagpen.tables.sparse_frames import is_sparse, to_frame, to_matrix
-from dagpen.tables.table import Block, Table
+from dagpen.tables.table import Block, Table, blocks_of
 from dagpen.version import __version__
 
 # It rises with every new field or value, so that an older release says why it cannot open a file.
@@ -78,7 +78,7 @@ def save_analysis(analysis: Analysis) -> bytes:
             "notes": table.notes,
             "value_kind": table.value_kind,
             "doubts": table.doubts,
-            "blocks": table.blocks,
+            "blocks": blocks_of(table),
             **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
     }
@@ -143,7 +143,7 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     for one in (kind, *(block.value_kind for block in blocks)):
         if one not in (None, *VALUE_KINDS):
             raise ValueError(f"unexpected value {one!r:.40}")
-    if blocks and [name for block in blocks for name in block.variables] != variables:
+    if blocks and {name for block in blocks for name in block.variables} != {*variables}:
         raise ValueError("the joined tables do not hold the variables")
     notes, doubts = _typed(stored["notes"], texts), _typed(stored.get("doubts", []), texts)
     return Table(data, labels, notes, value_kind=kind, doubts=doubts, blocks=blocks)

@@ -11,6 +11,7 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.names import distinct, fold
 from dagpen.io.tables.sample_matching import match
+from dagpen.tables.block_notes import merged
 from dagpen.tables.sparse_frames import side_by_side
 from dagpen.tables.table import Block, Table, is_given
 from dagpen.text import count, in_words, listing
@@ -121,10 +122,6 @@ def joined_tables(titles: Sequence[str], given: Sequence[Table]) -> Table:
     }
     labels = _labels(frames, data, notes)
     sizes = in_words([f"{one.name} ({count(len(one.variables), 'variable')})" for one in blocks])
-    earlier = [
-        note if table.blocks else f"{title}: {note}"
-        for title, table in tables.items()
-        for note in table.notes
-    ]
+    earlier = merged({title: [*table.notes] for title, table in tables.items()})
     done = f"Joined {sizes}, which hold the same {count(len(data), 'sample')}."
     return Table(data, labels, (done, *notes, *earlier), blocks=tuple(blocks))

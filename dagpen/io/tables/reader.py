@@ -15,7 +15,7 @@ from dagpen.io.tables.kinds import check_options
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.io.tables.stacking import joined_files
 from dagpen.tables.reading import Reading
-from dagpen.tables.table import Table
+from dagpen.tables.table import Table, blocks_of
 from dagpen.text import listing
 
 
@@ -96,17 +96,12 @@ def read_sources(
     read = with_chosen_columns(read, asked, [part.reading for part in reads.values()])
     if len(read.table.data) == 1 and len(reads) == 1:
         notes.append("This file holds one sample. Give the files of all samples together.")
-    kept = read.table.data.columns
-    blocks = [
-        replace(block, variables=tuple(name for name in block.variables if name in kept))
-        for block in read.table.blocks
-    ]
     # A saved analysis brings its doubts as sentences only.
     earlier = [doubt for part in reads.values() for doubt in part.table.doubts]
     table = replace(
         read.table,
         notes=(*read.table.notes, *notes),
         doubts=tuple(dict.fromkeys([*(doubt.sentence for doubt in read.doubts), *earlier])),
-        blocks=tuple(block for block in blocks if block.variables),
+        blocks=blocks_of(read.table),
     )
     return replace(read, table=table)

@@ -10,14 +10,14 @@ from dagpen.io.tables.sample_names import without_path
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.text import in_words
 
-MOST_SHARED_WORDS = 5
+MOST_SHARED_WORDS, EXCERPT = 5, 1000
 # What is left of a name without its shared parts must be more than a counter.
 _COUNTER = re.compile(r"\d{0,2}|[a-z]|(r|rep|replicate) ?\d+")
 
 
 class Match(NamedTuple):
     places: dict[str, int]  # of each name that was found, among the others
-    disregarded: tuple[str, ...] = ()  # beginnings and ends that all names of one file share
+    disregarded: tuple[str, ...] = ()  # beginnings and ends that the names of one file share
 
     @property
     def size(self) -> int:
@@ -35,22 +35,28 @@ def _key(name: str) -> str:
     return re.sub(r"^x(?=\d)", "", as_words(without_path(name)))
 
 
-def _shared_words(names: Sequence[list[str]], step: int) -> int:
-    """How many words all names begin with, or with a `step` of −1 end in."""
-    columns = zip(*(words[::step] for words in names), strict=False)
-    return next((at for at, words in enumerate(columns) if len({*words}) > 1), 0)
+def _usual_ends(names: Sequence[list[str]], step: int) -> list[list[str]]:
+    """No words, and then more and more of those that most names begin with, or with a `step` of
+    −1 end in. The others may be annotations, such as “row m/z” beside “… Peak area”."""
+    ends: list[list[str]] = [[]]
+    for size in range(1, MOST_SHARED_WORDS + 1):
+        found = Counter(tuple(words[::step][:size]) for words in names if len(words) > size)
+        if not found or (usual := found.most_common(1)[0])[1] < max(2, 0.6 * len(names)):
+            break
+        ends.append([*usual[0]][::step])
+    return ends
 
 
 def _shortened(keys: list[str]) -> list[tuple[tuple[str, ...], list[str]]]:
     """The keys whole, and without more and more of what they share; each with what it lacks."""
-    names = [key.split() for key in keys if key]
-    starts, ends = (range(min(_shared_words(names, s), MOST_SHARED_WORDS) + 1) for s in (1, -1))
+    names = [key.split() for key in keys[:EXCERPT] if key]
     ways: list[tuple[tuple[str, ...], list[str]]] = [((), keys)]
-    for start, end in sorted(product(starts, ends), key=sum)[1:]:
-        lacks = " ".join(names[0][:start]), " ".join(names[0][len(names[0]) - end :])
-        short = [" ".join(key.split()[start : -end or None]) for key in keys]
-        if not all(map(_COUNTER.fullmatch, short)):
-            ways.append((tuple(filter(None, lacks)), short))
+    cuts = product(_usual_ends(names, 1), _usual_ends(names, -1))
+    for cut in sorted(cuts, key=lambda cut: sum(map(len, cut)))[1:]:
+        start, end = map(" ".join, cut)
+        short = [key.removeprefix(f"{start} ").removesuffix(f" {end}") for key in keys]
+        if not any(map(_COUNTER.fullmatch, {*short} - {*keys})):
+            ways.append((tuple(filter(None, (start, end))), short))
     return ways
 
 
@@ -60,7 +66,7 @@ def _first_places(forms: Sequence[str]) -> dict[str, int]:
 
 def matches(names: Sequence[str], candidates: Sequence[Sequence[str]]) -> list[Match]:
     """Of `names` in each list of candidates. Case, punctuation and paths do not count, nor do
-    words that all names of a list begin with or end in, where that finds more of them."""
+    words that the names of a list begin with or end in, where that finds more of them."""
     names = list(dict.fromkeys(names))
     own, found = _shortened([*map(_key, names)]), []
     for others in candidates:

@@ -16,6 +16,7 @@ from dagpen.estimation.adjusting.standardize import Standardized, standardize
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.estimation.design import FEWEST_SAMPLES
 from dagpen.questions.roles import candidates
+from dagpen.tables import blocks
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.sparse_frames import dense, values_of
@@ -86,6 +87,10 @@ class Excerpt:
         self.rows = np.sort(np.random.default_rng(0).permutation(samples)[:height])
         self.groups = group_numbers(prepared.conditions)
         self.covariates = covariate_matrix(prepared.labels[list(self.how.covariates)], self.groups)
+
+    @cached_property
+    def tables(self) -> dict[str, Prepared]:
+        return blocks.each_of(self.prepared)
 
     @cached_property
     def labels(self) -> pd.DataFrame:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from dagpen.estimation.arrays import Floats, Ints, Mask
-from dagpen.tables.preparation import Preparation
+from dagpen.tables.preparation import OWN_STEPS, Preparation
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.table import Table
 
-ADDING = ("drop_samples", "treatments", "labels")
+ADDING = ("drop_samples", "treatments", "labels", "per_table")
 
 
 class Bars(NamedTuple):
@@ -78,6 +78,22 @@ class Finding:
     def withheld(self, why: str, serious: bool = True) -> Self:
         text = f"{self.text} {why}"
         return replace(self, text=text, remedy={}, offered=self.remedy, serious=serious)
+
+    def of_table(self, name: str) -> Self:
+        """As found in one of several joined tables."""
+
+        def own(remedy: Mapping[str, Any]) -> dict[str, Any]:
+            steps = tuple((name, step, remedy[step]) for step in remedy if step in OWN_STEPS)
+            others = {step: remedy[step] for step in remedy if step not in OWN_STEPS}
+            return {"per_table": steps} | others if steps else others
+
+        return replace(
+            self,
+            title=f"{self.title} in {name}",
+            text=f"{name}: {self.text}",
+            remedy=own(self.remedy),
+            offered=own(self.offered),
+        )
 
     def applied_to(self, setup: Setup, table: Table) -> Setup:
         how, protocol = (changed(part, self.remedy) for part in setup)

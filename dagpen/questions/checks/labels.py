@@ -31,7 +31,7 @@ def _candidates(excerpt: Excerpt, ignored: Collection[Hashable]) -> dict[Hashabl
     done = (*how.adjusted_for, *ignored)
     found = {name: label for name, label in excerpt.labels.items() if name not in done}
     uneven = prepared.sizes is not None and prepared.sizes.std() >= LEAST_SPREAD
-    if how.normalize == "depth" and uneven and DEPTH not in done:
+    if how.uses("normalize", "depth") and uneven and DEPTH not in done:
         found[DEPTH] = pd.Series(prepared.sizes)
     return found
 

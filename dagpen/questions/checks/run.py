@@ -11,9 +11,10 @@ from dagpen.questions import roles
 from dagpen.questions.checks import distributions, factors, labels, sample_sizes, scales, unsaid
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Finding, Setup
-from dagpen.tables import steps
+from dagpen.tables import blocks, steps
 from dagpen.tables.preparation import Preparation, Prepared
 from dagpen.tables.protocol import ON_PURPOSE
+from dagpen.tables.table import blocks_of
 from dagpen.tables.value_kinds import evenly
 from dagpen.text import listing
 
@@ -27,6 +28,17 @@ class Check(NamedTuple):
     findings: list[Finding]
     roles: dict[Hashable, str]  # of the labels: as declared, or else as proposed
     remedied: Prepared  # with every remedy, and few enough variables to try each one quickly
+
+
+def _in_table(name: str, look: Look, excerpt: Excerpt) -> Finding | None:
+    part = excerpt.tables.get(name)
+    return None if part is None or not (found := look(Excerpt(part))) else found.of_table(name)
+
+
+def _by_table(prepared: Prepared, looks: list[Look], only: str | None = None) -> list[Look]:
+    """Joined tables are judged one at a time, and a remedy keeps to its table."""
+    names = [block.name for block in blocks_of(prepared.source) if only in (None, block.name)]
+    return [partial(_in_table, name, look) for name in names for look in looks] or looks
 
 
 def _on_values(regulators: Collection[Hashable]) -> list[Look]:
@@ -89,24 +101,30 @@ def run_checks(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Che
 
     looks: list[Look] = [
         partial(unsaid.numbered_labels, guessed=guessed),
-        *_on_values(regulators),
+        *_by_table(prepared, _on_values(regulators)),
         distributions.outlying_samples,
         *(partial(look, guessed=guessed) for look in (unsaid.repeats, unsaid.trend)),
         partial(unsaid.followed_in_time, guessed=guessed),
         partial(unsaid.perturbations, guessed=guessed),
         *[strong_label] * MOST_LABELS_FOUND,
-        distributions.heavy_tails,
+        *_by_table(prepared, [distributions.heavy_tails]),
         hidden_factors,
     ]
     remedied = _in_turn(prepared, looks, findings)
     return Check(findings, guessed, _for_trials(remedied, regulators))
 
 
-def usual_preparation(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Preparation:
-    """With what the kind of values calls for: equal sizes, enough detections and a transform."""
-    if prepared.kind in ("counts", "proportions") and (below := (prepared.data < 0).any()).any():
+def usual_preparation(
+    prepared: Prepared, regulators: Collection[Hashable] = (), table: str | None = None
+) -> Preparation:
+    """With what the kind of values calls for: equal sizes, enough detections and a transform.
+
+    `table` is one of several that were joined.
+    """
+    part = blocks.each_of(prepared).get(table or "")
+    if part and part.kind in ("counts", "proportions") and (below := (part.data < 0).any()).any():
         raise DagpenError(
-            f"{prepared.kind.capitalize()} cannot be negative, and these variables are: "
-            f"{listing(prepared.data.columns[below])}. Are they logarithms?"
+            f"{part.kind.capitalize()} cannot be negative, and these variables are: "
+            f"{listing(part.data.columns[below])}. Are they logarithms?"
         )
-    return _in_turn(prepared, _on_values(regulators), []).how
+    return _in_turn(prepared, _by_table(prepared, _on_values(regulators), table), []).how

@@ -64,12 +64,14 @@ def _ask(
     )
 
 
-def _set_values(kind: str | None) -> None:
+def _set_values(kind: str | None, table: str | None = None) -> None:
+    if kind is None and table is not None:
+        return _edit(lambda analysis: experiment.for_table(analysis, table, values=None))
     if kind is None:
         return _edit(lambda analysis: analysis.following(values=None))
     before = state.analysis()
     with st.spinner("Preparing…", show_time=True):
-        _edit(lambda analysis: experiment.with_values(analysis, kind, state.visit().memo))
+        _edit(lambda analysis: experiment.with_values(analysis, kind, state.visit().memo, table))
     if state.analysis().preparation != before.preparation:
         done = in_words(words.deeds(before, state.analysis())) or "use the values as they are"
         state.say(f"dagpen will now {done}. You can change that under Prepare.")
@@ -80,18 +82,33 @@ def _set_role(name: Hashable | None, role: str | None) -> None:
         _edit(lambda analysis: experiment.answered(analysis, name, role))
 
 
+def _what_was_measured(bench: Workbench) -> None:
+    help = "Each kind has its usual normalisation and transform. They appear under Prepare."
+    question = "What was measured?"
+    if not bench.analysis.table.blocks:
+        answer = experiment.value_answer(bench)
+        return _ask(question, answer, words.KINDS, _set_values, key="answer_values", help=help)
+    st.markdown(f"**{question}**", help=help, width="content")
+    answers = experiment.table_answers(bench)
+    for number, (cell, name) in enumerate(zip(st.columns(len(answers)), answers, strict=True)):
+        with cell:
+            remark(name)
+            _ask(
+                f"What was measured in table {number + 1}?",
+                answers[name],
+                words.KINDS,
+                partial(_set_values, table=name),
+                key=f"answer_values_{number}",
+                label_visibility="collapsed",
+                help=help,
+            )
+
+
 def _first_row(bench: Workbench, labels: Mapping[Hashable, Answer]) -> None:
     table = bench.analysis.table
-    left, right = st.columns(2)
+    left, right = st.columns([max(len(table.blocks), 1), 1], vertical_alignment="bottom")
     with left:
-        _ask(
-            "What was measured?",
-            experiment.value_answer(bench),
-            words.KINDS,
-            _set_values,
-            key="answer_values",
-            help="Each kind has its usual normalisation and transform. They appear under Prepare.",
-        )
+        _what_was_measured(bench)
     with right:
         columns = dict.fromkeys([*label_choices(table, None), *table.data.columns.tolist()])
         bound(
@@ -258,7 +275,7 @@ def show(bench: Workbench) -> None:
         unfolded = asking or state.visit().choices.get(UNFOLDED, False)
         if not unfolded:
             remark(words.summary(bench.analysis) or "Nothing needs to be asked about this table.")
-        elif asking or bench.analysis.protocol.values is None:
+        elif asking or not experiment.values_are_said(bench.analysis):
             button(
                 words.accepting(bench),
                 _accept,

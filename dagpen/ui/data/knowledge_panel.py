@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dagpen.errors import DagpenError
+from dagpen.io.knowledge.matching import TableMatcher
 from dagpen.io.knowledge.sheet import Sheet
-from dagpen.io.names import Matcher
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
+from dagpen.model.prior import as_tiers
 from dagpen.text import count
 from dagpen.ui.data import upload_panel
 from dagpen.ui.parts.widgets import button, kept, remark
@@ -41,7 +43,7 @@ def _read_to_match(sheet: Sheet) -> upload_panel.Loaded | None:
     visit, names = state.visit(), frozenset(sheet.mentioned())
 
     def is_named(analysis: Analysis) -> bool:
-        matcher = Matcher(analysis.table.data.columns)
+        matcher = TableMatcher(analysis.table)
         return any(name in matcher for name in names)
 
     if visit.upload is None or visit.slot != state.OWN or is_named(state.analysis()):
@@ -80,7 +82,30 @@ def _intake(
         st.rerun()
 
 
+def _tables_as_tiers(analysis: Analysis) -> None:
+    table = analysis.table
+    names = [block.name for block in table.blocks]
+    orders = [*permutations(names)] if len(names) <= 3 else [(name,) for name in names]
+    remark("Or make each of your tables a step. Edges then run between tables, and not within one.")
+    with st.container(horizontal=True, gap="medium"):
+        for number, first in enumerate(orders):
+            tiers = as_tiers(table.tiers(*first))
+            with st.container(
+                horizontal=True, vertical_alignment="center", width="content", border=True
+            ):
+                remark(" → ".join(dict.fromkeys([*first, *names])))
+                button(
+                    "In use" if tiers == analysis.knowledge.tiers else "Use this order",
+                    partial(state.change, partial(Analysis.ordered, tiers=tiers)),
+                    key=f"tables_as_tiers_{number}",
+                    disabled=tiers == analysis.knowledge.tiers,
+                    help="The variables of an earlier table may act on those of a later one.",
+                )
+
+
 def ordering_files() -> None:
+    if state.analysis().table.blocks:
+        _tables_as_tiers(state.analysis())
     left, right = st.columns(2)
     with left:
         _intake(

@@ -3,15 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from dagpen.model.analysis import Analysis
+from dagpen.tables import blocks
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems, sample_names
 from dagpen.text import count
 from dagpen.ui.parts.widgets import bound, button, notices, remark
 from dagpen.ui.visit import state
+from dagpen.workbench import experiment
 from dagpen.workbench.bench import Workbench
 
 _TRANSFORMS = {
@@ -70,45 +73,89 @@ def _sachs_shortcuts() -> None:
         remark("Pooling the nine conditions causes most of the false edges.")
 
 
-def _values(analysis: Analysis) -> None:
-    how = analysis.preparation
+class _Steps(NamedTuple):
+    """Those of the only table, or of one of several that were joined."""
 
-    def normalize(choice: str) -> None:
-        covariates = tuple(name for name in how.covariates if name != DEPTH or choice == "depth")
-        state.adopt(analysis.preparing(normalize=choice, covariates=covariates))
+    how: Preparation
+    table: str | None = None
+    suffix: str = ""  # of the controls' keys
 
-    bound(
+    def control(self, widget: Any, label: str, step: str, **options: Any) -> None:
+        value = getattr(self.how, step)
+        bound(widget, label, value, partial(self.set, step), key=step + self.suffix, **options)
+
+    def set(self, step: str, choice: Any) -> None:
+        analysis = state.analysis()
+        if self.table is None:
+            analysis = analysis.preparing(**{step: choice})
+        else:
+            analysis = experiment.for_table(analysis, self.table, **{step: choice})
+        state.adopt(experiment.without_idle_depth(analysis) if step == "normalize" else analysis)
+
+
+def _scale(steps: _Steps) -> None:
+    steps.control(
         st.selectbox,
         "Normalise the samples",
-        how.normalize,
-        normalize,
-        key="normalize",
+        "normalize",
         options=list(_NORMALIZATIONS),
         format_func=_NORMALIZATIONS.get,
         help="Counts need depth: each sample is divided by its size factor. Intensities, as in "
         "proteomics, need equal medians. Ratios suit proportions and small panels.",
     )
-    bound(
+    steps.control(
         st.selectbox,
         "Transform",
-        how.transform,
-        partial(_set, "transform"),
-        key="transform",
+        "transform",
         options=list(_TRANSFORMS),
         format_func=_TRANSFORMS.get,
         help="The method looks for straight-line relations, so skewed data do better transformed.",
     )
-    if how.transform == "arcsinh":
+    if steps.how.transform == "arcsinh":
         bound(
             st.number_input,
             "Cofactor",
-            float(how.cofactor),
-            partial(_set, "cofactor"),
-            key="cofactor",
+            float(steps.how.cofactor),
+            partial(steps.set, "cofactor"),
+            key=f"cofactor{steps.suffix}",
             step=1.0,
             format="%g",
             help="Values are divided by this: 5 is usual for mass and 150 for flow cytometry.",
         )
+
+
+def _detection(steps: _Steps) -> None:
+    bound(
+        st.number_input,
+        "Detected in at least (%)",
+        round(steps.how.min_detected * 100, 6) or None,
+        lambda percent: steps.set("min_detected", (percent or 0) / 100),
+        key=f"min_detected{steps.suffix}",
+        min_value=0.0,
+        max_value=100.0,
+        step=5.0,
+        format="%g",
+        placeholder="Any",
+        help="Drops variables that are above zero in a smaller share of the samples.",
+    )
+
+
+def _each_table(analysis: Analysis) -> None:
+    setup = blocks.spelled_out(analysis.table, analysis.preparation, analysis.protocol)
+    for number, block in enumerate(analysis.table.blocks):
+        steps = _Steps(blocks.setup_of(block.name, *setup)[0], block.name, f"_{number}")
+        name, controls = st.columns([1, 3], vertical_alignment="bottom")
+        with name:
+            remark(f"{block.name}: {count(len(block.variables), 'variable')}")
+        with controls, st.container(horizontal=True):
+            _scale(steps)
+            _detection(steps)
+
+
+def _values(analysis: Analysis) -> None:
+    how = analysis.preparation
+    if not analysis.table.blocks:
+        _scale(_Steps(how))
     bound(
         st.selectbox,
         "Missing cells",
@@ -145,27 +192,17 @@ def _variables(analysis: Analysis) -> None:
         min_value=2,
         placeholder="All",
         help="Keep this many variables: those with the largest variance after the transform "
-        "(for ranks, before it). Regulators stay as well.",
+        "(for ranks, before it). Regulators stay as well."
+        + " Each table keeps this many."
+        * bool(analysis.table.blocks),
     )
-
-    bound(
-        st.number_input,
-        "Detected in at least (%)",
-        round(how.min_detected * 100, 6) or None,
-        lambda percent: _set("min_detected", (percent or 0) / 100),
-        key="min_detected",
-        min_value=0.0,
-        max_value=100.0,
-        step=5.0,
-        format="%g",
-        placeholder="Any",
-        help="Drops variables that are above zero in a smaller share of the samples.",
-    )
+    if not analysis.table.blocks:
+        _detection(_Steps(how))
 
 
 def _adjustments(analysis: Analysis) -> None:
     how = analysis.preparation
-    offered = [*label_choices(analysis.table, None), *[DEPTH] * (how.normalize == "depth")]
+    offered = [*label_choices(analysis.table, None), *[DEPTH] * how.uses("normalize", "depth")]
     bound(
         st.multiselect,
         "Adjust for",
@@ -246,6 +283,7 @@ def controls() -> None:
     analysis = state.analysis()
     if analysis.example == "sachs":
         _sachs_shortcuts()
+    _each_table(analysis)
     for column, show in zip(st.columns(4), (_values, _variables, _rows, _adjustments), strict=True):
         with column:
             show(analysis)
