@@ -115,6 +115,7 @@ def _sample_controls(draft: _Draft) -> None:
         min_value=0,
         max_value=LARGEST_SEED,
         width=140,
+        disabled=draft.most is None,
         help="The same seed draws the same cells. Try another, to see which edges stay.",
     )
 

@@ -120,7 +120,7 @@ def test_cells_by_label(tmp_path, layout, large):
 @pytest.mark.parametrize("kind", FILES)
 def test_the_offer_leads_to_the_same_sample_in_every_format(tmp_path, kind, large):
     path = FILES[kind](tmp_path)
-    with pytest.raises(DagpenError, match=r"Its 120 cells are too many.*--most-cells") as offer:
+    with pytest.raises(DagpenError, match=r"(?s)Its 120 cells are too many.*--most-cells") as offer:
         dagpen.read_table(path)
     fitting = int(str(offer.value).split("About ")[1].split()[0])
     assert fitting > 20 and len(dagpen.read_table(path, most_cells=fitting).data) == fitting
@@ -133,10 +133,10 @@ def test_the_offer_leads_to_the_same_sample_in_every_format(tmp_path, kind, larg
 
 def test_keeping_rows_of_a_large_file_leads_to_choosing_cells(tmp_path, run, large):
     code, _, told = run("fit", h5ad(tmp_path), "--keep-rows", "cell_type=NK")
-    assert code == 2 and "(--cells)" in told and "(--keep-rows) does not help" in told
-    assert told.splitlines()[1:] == [
+    assert code == 2 and "(--cells)" in told and "(--keep-rows) comes too late" in told
+    assert told.splitlines()[2:] == [
         "  cell_type=CD4+ (60), cell_type=B (35), cell_type=NK (20), cell_type= (5)",
-        "  donor=a (60), donor=b (60)",
+        "  donor=a (60), donor=b (60).",
     ]
     code, _, told = run("fit", h5ad(tmp_path), "--cells", "cell_type=NK")
     assert code == 0 and "from 20 samples" in told
@@ -237,3 +237,12 @@ def test_only_single_cell_files_are_surveyed(tmp_path):
     others = [Source("table.csv", b"a,b\n1,2\n"), Source("cut.h5ad", b"\x89HDF and no more")]
     labels, unlabelled = surveyed([*others, Source.of(h5ad(tmp_path)), Source.of(mtx(tmp_path))])
     assert labels.columns.tolist() == ["cell_type", "donor"] and unlabelled.empty
+
+
+def test_cells_of_the_oldest_layout(files):
+    whole = dagpen.read_table(files / "old_anndata.h5ad")
+    label, column = next(whole.labels.items())
+    some = dagpen.read_table(files / "old_anndata.h5ad", cells=f"{label}={column.iloc[0]}")
+    assert len(some.data) < len(whole.data)
+    assert some.data.equals(whole.data[column == column.iloc[0]])
+    assert some.labels.equals(whole.labels[column == column.iloc[0]])

@@ -47,20 +47,21 @@ def _values_of(labels: pd.DataFrame) -> Iterator[str]:
 
 
 def _offer(cells: Cells, choice: Choice, excess: limits.TooManySamples) -> str:
+    """Its first line stands alone, for where the choice is on show."""
     rows = choice.rows
     which, size = ("Its", cells.size) if isinstance(rows, slice) else ("The chosen", len(rows))
     fitting = _rounded_down(0.95 * size * excess.share)  # cells differ in how much they hold
     cause = (
         f"{which} {count(size, 'cell')} are too many to read at once, with {excess.limit}. "
-        f"About {fitting:,} would fit."
+        f"About {fitting:,} would fit. Choose which to read."
     )
     if not (values := [*_values_of(groupings(cells))]):
-        return f"{cause} Read a random sample (--most-cells)."
+        return f"{cause}\nAsk for a random sample (--most-cells)."
     remedy = (
-        "Choose cells by label (--cells), or read a random sample (--most-cells). Choosing rows to "
-        "keep (--keep-rows) does not help, as that comes after reading. The file has:"
+        "Ask for a random sample (--most-cells), or for cells by label (--cells). Choosing rows to "
+        "keep (--keep-rows) comes too late, after reading. The file has:"
     )
-    return "\n  ".join([f"{cause} {remedy}", *values])
+    return "\n  ".join([f"{cause}\n{remedy}", *values]) + "."
 
 
 @contextmanager
