@@ -17,6 +17,10 @@ from dagpen.tables.table import Block, Table, is_given
 from dagpen.text import count, in_words, listing
 
 
+class JoinError(DagpenError):
+    """The tables seem to belong side by side, but their rows cannot be paired."""
+
+
 def own_sample_names(table: Table) -> list[str]:
     """Empty where the rows are only numbered."""
     index = table.data.index
@@ -27,7 +31,7 @@ def _rows_by_place(tables: dict[str, Table], notes: list[str]) -> list[list[int]
     heights = {name: len(table.data) for name, table in tables.items()}
     if len({*heights.values()}) > 1:
         sizes = in_words([f"{name} has {count(rows, 'row')}" for name, rows in heights.items()])
-        raise DagpenError(
+        raise JoinError(
             f"The tables cannot be joined: not all name their samples, and {sizes}. Give each a "
             "column with the samples' names."
         )
@@ -42,7 +46,7 @@ def _shared_rows(tables: dict[str, Table], notes: list[str]) -> list[list[int]]:
         return _rows_by_place(tables, notes)
     for title, own in names.items():
         if repeated := [name for name, times in Counter(own).items() if times > 1]:
-            raise DagpenError(
+            raise JoinError(
                 f"The tables cannot be joined: {title} has several rows for {listing(repeated)}. "
                 "Give each sample a name of its own."
             )
@@ -50,7 +54,7 @@ def _shared_rows(tables: dict[str, Table], notes: list[str]) -> list[list[int]]:
     found = [match(first, own) for own in names.values()]
     if not (shared := [name for name in first if all(name in one.places for one in found)]):
         called = in_words([f"{title} has {listing(own, 3)}" for title, own in names.items()])
-        raise DagpenError(f"The tables cannot be joined, as no sample is in all of them: {called}.")
+        raise JoinError(f"The tables cannot be joined, as no sample is in all of them: {called}.")
     rows = [[one.places[name] for name in shared] for one in found]
     for (title, own), one, used in zip(names.items(), found, map(set, rows), strict=True):
         notes += [f"{title}:{one.remark}"] * bool(one.remark)

@@ -57,7 +57,14 @@ def _one_table(files: GivenFiles) -> Read:
     if others:
         titles = [files.file(group[0]).title for group in groups]
         table = joined_tables(titles, [one.table for one in reads])
-        read = replace(_combined(reads, table, files.asked, bool(files.hints)), choices={})
+        doubts = tuple(
+            replace(doubt, cause=f"{title}: {doubt.cause}")
+            for title, one in zip(titles, reads, strict=True)
+            for doubt in one.doubts
+        )
+        # What is chosen or marked in one of these files would not fit the others.
+        read = _combined(reads, table, files.asked, bool(files.hints))
+        read = replace(read, doubts=doubts, choices={}, file_map=None)
     several = len(files.reads) + len(files.sheets) > 1
     reading = replace(read.reading, join=bool(others) if several else None)
     return replace(read, reading=reading, doubts=(*files.doubts, *read.doubts))
