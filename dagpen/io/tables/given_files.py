@@ -122,14 +122,17 @@ class GivenFiles:
         """Where one table has as its samples what another has as its variables, one is turned."""
         first, *others = self.reads
         for source in others:
+            if not (self._can_turn(first) or self._can_turn(source)):
+                continue
             pair = [(one, self.reads[one].table) for one in (first, source)]
-            if share_of(*(own_sample_names(table) for _, table in pair)) > 0.5:
+            unsure = [one for one in (source, first) if _may_lie_sideways(self.reads[one])]
+            apart = pair[0][1].data.columns.intersection(pair[1][1].data.columns).empty
+            if (unsure or apart) and share_of(*(own_sample_names(t) for _, t in pair)) > 0.5:
                 # One that is sure settles the other. Of two doubts, the first file's stays.
-                unsure = [one for one in (source, first) if _may_lie_sideways(self.reads[one])]
                 if unsure and self._can_turn(unsure[0]):
                     self._settle(unsure[0], False, "")
                 continue
-            if not pair[0][1].data.columns.intersection(pair[1][1].data.columns).empty:
+            if not apart:
                 continue
             for (upright, table), (sideways, other) in (pair, pair[::-1]):
                 names = own_sample_names(table)

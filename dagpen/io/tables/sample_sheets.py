@@ -125,7 +125,8 @@ class SampleSheet:
     def names(self, names: Iterable[str]) -> bool:
         """Whether it names most of these."""
         texts = [*map(str, names)]
-        return self._matches(texts)[1].size > max(len(texts) / 2, 2)
+        needed = max(len(texts) / 2, 2)
+        return self.height > needed and self._matches(texts)[1].size > needed
 
     def matches_any(self, table: Table) -> bool:
         return bool(self._best_match(table)[1])

@@ -14,7 +14,7 @@ from dagpen.io.tables.sample_matching import match
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.sparse_frames import dense, values_of
-from dagpen.tables.table import Table
+from dagpen.tables.table import MOST_NAMED, Table
 from dagpen.tables.value_kinds import evenly, kind_of
 from dagpen.text import listing
 
@@ -47,7 +47,9 @@ class File(NamedTuple):
 
 def share_of(names: list[str], others: list[str]) -> float:
     """Of the shorter list, the share that the other names too."""
-    shared, fewer = len(match(names, others).places), min(len({*names}), len({*others}))
+    if (fewer := min(len({*names}), len({*others}))) < FEWEST_SHARED:
+        return 0.0
+    shared = len(match(names, others).places)
     return shared / fewer if shared >= FEWEST_SHARED else 0.0
 
 
@@ -80,6 +82,9 @@ def for_joining(first: File, second: File) -> float:
     names, others = own_sample_names(one), own_sample_names(other)
     if min(len(names), len(others)) < FEWEST_SHARED:
         return -CERTAIN
+    cells = len(names) > MOST_NAMED and one.data.columns.equals(other.data.columns)
+    if cells and len({*names} & {*others}) < min(len(names), len(others)) / 2:
+        return -CERTAIN  # runs of one assay, whose barcodes agree only by chance
     found = match(names, others)
     if len(found.places) < FEWEST_SHARED:
         return -CERTAIN

@@ -124,7 +124,8 @@ def usual_preparation(
     part = blocks.each_of(prepared).get(table or "")
     if part and part.kind in ("counts", "proportions") and (below := (part.data < 0).any()).any():
         raise DagpenError(
-            f"{table}: " * bool(table)
+            f"{table}: "
+            * bool(table)
             + f"{part.kind.capitalize()} cannot be negative, and these variables are: "
             f"{listing(part.data.columns[below])}. Are they logarithms?"
         )

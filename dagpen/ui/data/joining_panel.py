@@ -83,7 +83,7 @@ def added_as_table(source: Source) -> bool:
         if isinstance(error, JoinError):
             state.say(f"{source.name} was not joined to {own.title}. {error}", "caution")
         return False
-    in_doubt = any("--join" in doubt and source.name in doubt for doubt in new.table.doubts)
+    in_doubt = any("(--join)" in doubt and source.name in doubt for doubt in new.table.doubts)
     stacked = len(new.table.data) > len(own.table.data) and not new.table.blocks
     more = len(new.table.blocks) > max(len(own.table.blocks), 1)
     renewed = held is not None and len(upload.sources) == len(held.sources)
