@@ -239,10 +239,9 @@ def test_only_single_cell_files_are_surveyed(tmp_path):
     assert labels.columns.tolist() == ["cell_type", "donor"] and unlabelled.empty
 
 
-def test_cells_of_the_oldest_layout(files):
-    whole = dagpen.read_table(files / "old_anndata.h5ad")
-    label, column = next(whole.labels.items())
-    some = dagpen.read_table(files / "old_anndata.h5ad", cells=f"{label}={column.iloc[0]}")
-    assert len(some.data) < len(whole.data)
-    assert some.data.equals(whole.data[column == column.iloc[0]])
-    assert some.labels.equals(whole.labels[column == column.iloc[0]])
+def test_cells_of_the_oldest_layout(tmp_path):
+    with h5py.File(tmp_path / "old.h5ad", "w") as file:
+        file["X"], file["uns/cell_type_categories"] = COUNTS.to_numpy(), TYPES
+        file["obs"] = np.rec.fromarrays([np.array(NAMES, "S"), CODES], names="index,cell_type")
+        file["var"] = np.rec.fromarrays([np.array(GENES, "S")], names="index")
+    assert_cells(dagpen.read_table(tmp_path / "old.h5ad", cells="cell_type=NK"), OBS.index[IS_NK])
