@@ -81,7 +81,7 @@ def read_table(
             form, with its variables in `variable_names` and its values in `quantity`.
         cells: Read only these cells of a single-cell file, such as "cell_type=NK". A cell needs
             one of the values given for each label.
-        most_cells: Read at most so many cells, chosen at random.
+        most_cells: Read at most so many cells of each file, chosen at random.
         cell_seed: The seed of that choice; 0 unless given.
         join: True if several tables hold more variables of the same samples, False if they are
             to be stacked or are sample sheets.

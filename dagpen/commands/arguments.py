@@ -79,7 +79,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="LABEL=VALUE",
         help="read only these cells of a single-cell file; may repeat",
     )
-    add("--most-cells", type=int, metavar="N", help="read at most N cells, chosen at random")
+    add("--most-cells", type=int, metavar="N", help="read at most N cells of a file, at random")
     add("--cell-seed", type=int, metavar="N", help="the seed of that choice (default 0)")
     add(
         "--join",

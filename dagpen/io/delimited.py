@@ -74,6 +74,9 @@ def guess_separator(lines: Iterable[str]) -> str:
             even.remove(",")
     if len(even) == 1 and len(sample) > 2:
         return even[0]
+    # Hardly a cell holds a tab, even where the lines differ in length.
+    if not even and all(line.count("\t") > 1 for line in filled[-30:]):
+        return "\t"
     # Spaces also split at tabs and inside names such as "mouse 1", which only looks better.
     spaces_may = not (merit("\t")[0] or merit(";")[0])
     return max((mark for mark in SEPARATORS if mark != " " or spaces_may), key=merit)

@@ -6,7 +6,7 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from statistics import median
@@ -61,6 +61,18 @@ def _count_numbers(rows: Rows) -> int:
     )
 
 
+def _all_numbers(rows: Rows) -> int:
+    step = len(rows) // 500 + 1
+    return step * sum(is_number(cell) for row in rows[::step] for cell in row)
+
+
+def _could_be_fitted(rows: Rows) -> bool:
+    """Lines with two numbers, or with one beside two names, as in the long form."""
+    filled = islice(filter(None, ([cell for cell in row if cell != ""] for row in rows)), 100)
+    counts = [(_count_numbers([row]), len(row)) for row in filled]
+    return sum(numbers for numbers, cells in counts if numbers > 1 or cells > 2) >= _FEWEST_NUMBERS
+
+
 class Workbook:
     def __init__(self, source: Source) -> None:
         self._source, self._archive = source, None
@@ -91,21 +103,31 @@ class Workbook:
             return sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []
 
     def choose(self, asked: str | None) -> tuple[str, Rows, list[Corners]]:
-        """The default is the first visible sheet with numbers, else the first with anything."""
+        """The default is the first visible sheet with a table, else with numbers or anything."""
         if asked is not None:
             return asked, *self.cells(asked)
-        fallback = None
+        fallback, numbered = None, False
         for name in (name for name in self.names if name not in self.hidden):
             rows, merged = self.cells(name)
-            if _count_numbers(rows) >= _FEWEST_NUMBERS:
+            if _could_be_fitted(rows):
                 return name, rows, merged
-            if rows and fallback is None:
-                fallback = name, rows, merged
+            enough = _count_numbers(rows) >= _FEWEST_NUMBERS
+            if rows and (fallback is None or (enough and not numbered)):
+                fallback, numbered = (name, rows, merged), enough
         if fallback is None and self.hidden:
             raise self.only_hidden(self.hidden, "anything")
         if fallback is None:
             raise DagpenError(f"{self._source.name} is empty.")
         return fallback
+
+    def far_larger(self, taken: str, rows: Rows) -> str | None:
+        """A visible sheet with over twice as many numbers."""
+        sizes = {}
+        for name in (name for name in self.names if name not in (taken, *self.hidden)):
+            with suppress(DagpenError):  # it need not be read
+                sizes[name] = _all_numbers(self.cells(name)[0])
+        largest = max(sizes, key=sizes.__getitem__, default=None)
+        return largest if largest and sizes[largest] > 2 * _all_numbers(rows) else None
 
     def only_hidden(self, hidden: list[str], what: str) -> DagpenError:
         return DagpenError(
@@ -180,8 +202,8 @@ def _rewrite_numerals(rows: Rows, decimal: str | None, notes: list[str]) -> str:
 
 def read_sheet(
     source: Source, asked: Reading, notes: list[str]
-) -> tuple[list[str], Reading, tuple[str, ...]]:
-    """A sheet's records, how it was read, and all sheets' names.
+) -> tuple[list[str], Reading, tuple[str, ...], str | None]:
+    """A sheet's records, how it was read, all sheets' names, and one that may be meant instead.
 
     The records always have decimal points and no thousands separators. The reading's `decimal` is
     that of the cells typed as text.
@@ -195,7 +217,8 @@ def read_sheet(
     if asked.sheet is None and len(workbook.names) > 1:
         sheets = (f"{n} (hidden)" if n in workbook.hidden else n for n in workbook.names)
         notes.append(f"Read the sheet {name}. The workbook has {listing(sheets)}.")
+    larger = workbook.far_larger(name, rows) if asked.sheet is None else None
     decimal = _rewrite_numerals(rows, asked.decimal, notes)
     fill_merged(rows, merged, notes)
     reading = replace(asked, sheet=name, decimal=decimal, encoding=None, separator=None)
-    return _records(rows), reading, tuple(workbook.names)
+    return _records(rows), reading, tuple(workbook.names), larger

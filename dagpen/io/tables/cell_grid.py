@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dagpen.estimation.arrays import Floats, Ints
+from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.estimation.running.threads import in_threads
 from dagpen.io import limits
 from dagpen.io.delimited import FIELD, cells_of
@@ -81,6 +82,16 @@ def _read_cells(cells: pa.Array, decimal: str) -> tuple[Floats, Kinds]:
     return numbers, kinds
 
 
+def are_whole(numbers: Floats) -> bool:
+    known = numbers[np.isfinite(numbers)]
+    return bool((known == np.round(known)).all())
+
+
+def text_lines(kinds: Kinds, axis: int) -> Mask:
+    """Which columns (axis 0) or rows (axis 1) hold more words than numbers."""
+    return (kinds == WORD).sum(axis=axis) > (kinds == NUMBER).sum(axis=axis)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     records: list[str]
@@ -113,6 +124,15 @@ class Grid:
 
         list(in_threads(fill, range(0, len(records), height)))
         return cls(records, widths, numbers, kinds)
+
+    @cached_property
+    def filled(self) -> Ints:
+        """The cells of each row that are not blank."""
+        return np.count_nonzero(self.kinds, axis=1)
+
+    @cached_property
+    def number_counts(self) -> Ints:
+        return np.count_nonzero(self.kinds == NUMBER, axis=1)
 
     def row(self, row: int) -> list[str]:
         cells = cells_of(self.records[row])

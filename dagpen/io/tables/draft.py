@@ -35,6 +35,10 @@ class Draft:
     labels: list[Texts] = field(default_factory=list)  # about the samples
     descriptions: list[Texts] = field(default_factory=list)  # about the variables
     roles: dict[str, str] = field(default_factory=dict)  # by name, where it is not the plain one
+    # The line or column of the file that each came from, counted from 0, where that is known.
+    sample_places: list[int] = field(default_factory=list)
+    variable_places: list[int] = field(default_factory=list)
+    label_places: dict[str, int] = field(default_factory=dict)
 
     def without_samples(self, roles: Mapping[int, str]) -> Self:
         if not roles or self.samples is None:
@@ -44,6 +48,7 @@ class Draft:
             self,
             values=self.values[np.array(keep)],
             samples=[*compress(self.samples, keep)],
+            sample_places=[*compress(self.sample_places, keep)],
             labels=_kept(self.labels, keep),
             roles=self.roles | {self.samples[place]: role for place, role in roles.items()},
         )
@@ -56,6 +61,7 @@ class Draft:
             self,
             values=self.values[:, np.array(keep)],
             variables=[*compress(self.variables, keep)],
+            variable_places=[*compress(self.variable_places, keep)],
             descriptions=_kept(self.descriptions, keep),
             roles=self.roles | {self.variables[place]: role for place, role in roles.items()},
         )
@@ -70,7 +76,9 @@ class Draft:
             for place in places
         }
         rest = self.without_variables(dict.fromkeys(moved, "label"))
-        return replace(rest, labels=[*self.labels, *moved.values()])
+        known = {self.variables[at]: self.variable_places[at] for at in moved}
+        labels = [*self.labels, *moved.values()]
+        return replace(rest, labels=labels, label_places=self.label_places | known)
 
     def finished(self, notes: list[str]) -> Table:
         return assemble(self.values, self.variables, self.samples, self.labels, notes)

@@ -1,20 +1,22 @@
 """From the cells of a grid to a draft of the table."""
 
-from itertools import takewhile
+from collections.abc import Iterator
 
 import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints
-from dagpen.io import limits, names
-from dagpen.io.tables import find_table, vocabulary
-from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid
-from dagpen.io.tables.draft import Draft, Texts
-from dagpen.io.tables.find_table import Layout
+from dagpen.io import limits
+from dagpen.io.tables import vocabulary
+from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid, text_lines
+from dagpen.io.tables.draft import Draft
+from dagpen.io.tables.find_table import Layout, pointed_lines
+from dagpen.io.tables.headings import filled_rightwards
+from dagpen.io.tables.kinds import option_name
+from dagpen.io.tables.orientation import Orientation, numbers_the_rows
 from dagpen.io.tables.vocabulary import as_words
+from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
-
-_SUMMARIES = {"total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "sem"}
 
 
 def _block(cells: np.ndarray, rows: Ints, columns: Ints) -> np.ndarray:
@@ -44,49 +46,69 @@ def note_stray_words(
         )
 
 
-def _without_summaries(samples: Ints, last_names: list[str], notes: list[str]) -> Ints:
-    """A closing "Total" or "Mean" is no sample, and as an outlier it would join everything."""
-    summaries = list(takewhile(lambda name: names.fold(name) in _SUMMARIES, reversed(last_names)))
-    if not 0 < len(summaries) < len(samples):
-        return samples
-    notes.append(f"Left out because they summarise the others: {listing(summaries[::-1])}.")
-    return samples[: -len(summaries)]
+def _stub(cells: list[str], named_by: int | None, columns: Ints) -> str:
+    """What a line of labels is called: its cell among the names, or the last before its values."""
+    own = "" if named_by is None else cells[named_by]
+    return own or next(filter(None, reversed(cells[: columns[0]])), "")
 
 
-def _groups_above(grid: Grid, layout: Layout, columns: Ints, notes: list[str]) -> list[Texts]:
-    """A line of repeated headings over the samples' names, as merged cells leave, is a label."""
-    if layout.header_line < 2:
-        return []
-    above = grid.row(layout.header_line - 2)
-    cells = [above[column] for column in columns]
-    if not (all(cells) and 1 < len(set(cells)) <= len(cells) / 2):
-        return []
-    notes.append(f"The groups in line {layout.header_line - 1} were kept as a label.")
-    return [("group", cells)]
+def _label_lines(grid: Grid, layout: Layout, named_by: int | None, columns: Ints) -> Iterator[int]:
+    """The lines of the heading that have a name or repeat, as merged cells do."""
+    for row in layout.heading_rows:
+        cells = grid.row(row)
+        own = [cells[column] for column in columns]
+        most = len(own) if _stub(cells, named_by, columns) else len(own) / 2
+        if sum(map(bool, own)) > 0.8 * len(own) and 1 < len(set(own)) <= most:
+            yield row
 
 
-def extract(
-    grid: Grid, layout: Layout, named_by: int | None, transpose: bool, notes: list[str]
-) -> tuple[Draft, Ints, Ints]:
-    """The draft, and the rows and columns that its values came from."""
-    rows, columns = layout.rows, layout.columns[layout.columns != named_by]
+def _refuse_labels(asked: Reading, option: str, samples: str) -> None:
+    if getattr(asked, option) not in (None, "0"):
+        raise DagpenError(
+            f"The option {option_name(option)} cannot be followed: each {samples} of this table "
+            f"is a sample, so its labels stand in {'lines' if samples == 'column' else 'columns'}."
+        )
+
+
+def _measured_columns(
+    grid: Grid, layout: Layout, asked: Reading, spared: Ints, transpose: bool, notes: list[str]
+) -> tuple[Ints, Ints]:
+    """Those of measurements, and those that describe the rows."""
+    rows, columns = layout.rows, np.setdiff1d(layout.columns, spared)
+    worded = text_lines(_block(grid.kinds, rows, columns), 0)
+    if (pointed := layout.pointed_columns(asked, "data_columns")) is not None:
+        taken = np.isin(columns, pointed)
+        if (words := columns[taken & worded]).size:
+            names = listing(layout.headings[column] or column + 1 for column in words)
+            notes.append(f"These columns hold text, so they are no measurements: {names}.")
+        return columns[taken & ~worded], columns[worded]
+    worded |= np.isin(columns, layout.side_columns)
     unheaded = transpose and len(columns) > 1 and not layout.headings[columns[0]]
-    if unheaded and find_table.numbers_the_rows(grid, layout, columns[0]):
+    if unheaded and numbers_the_rows(grid, layout, columns[0]):
         notes.append(f"Left out column {columns[0] + 1}, which only numbers the rows.")
-        columns = columns[1:]
-    worded = find_table.text_lines(_block(grid.kinds, rows, columns), 0)
-    text_columns, columns = columns[worded], columns[~worded]
-    if len(columns) == 0:
-        raise DagpenError("No column holds numbers. Check that this is the table of measurements.")
-    kinds = _block(grid.kinds, rows, columns)
-    worded = find_table.text_lines(kinds, 1) & (transpose | (kinds != NUMBER).all(axis=1))
-    worded &= len(columns) > 1
-    text_rows, rows = rows[worded], rows[~worded]
-    if transpose:
-        columns = _without_summaries(columns, [layout.headings[c] for c in columns[-5:]], notes)
+        return columns[1:][~worded[1:]], columns[worded]
+    return columns[~worded], columns[worded]
+
+
+def _with_variables_in_rows(
+    grid: Grid, layout: Layout, asked: Reading, named_by: int | None, notes: list[str]
+) -> Draft:
+    _refuse_labels(asked, "label_columns", "column")
+    spared = np.array([named_by] * (named_by is not None), np.int64)
+    columns, text_columns = _measured_columns(grid, layout, asked, spared, True, notes)
+    rows = layout.rows
+    kinds = _block(grid.kinds, rows, _some(columns))
+    worded = text_lines(kinds, 1) & (len(columns) > 1)
+    if (empty := ~kinds.any(axis=0)).any() and not empty.all():
+        names = listing(layout.headings[column] for column in columns[empty])
+        notes.append(f"Left out because they are empty: {names}.")
+        columns = columns[~empty]
+    label_rows = [*rows[worded].tolist(), *_label_lines(grid, layout, named_by, columns)]
+    if asked.label_lines is not None:
+        everywhere = np.union1d(rows[:1000], np.arange(rows[0]))
+        label_rows = pointed_lines(grid, asked.label_lines, "label_lines", everywhere).tolist()
+    rows = rows[~worded & ~np.isin(rows, label_rows)]
     if named_by is not None:
-        rows = _without_summaries(rows, grid.column(named_by, rows[-5:]), notes)
-    if transpose and named_by is not None:
         void = rows[(grid.kinds[rows, named_by] == BLANK)]
         void = void[~(grid.kinds[np.ix_(void, columns)] == NUMBER).any(axis=1)]
         if len(void):
@@ -95,54 +117,89 @@ def extract(
                 f"{listing(void + 1)})."
             )
             rows = rows[~np.isin(rows, void)]
-    limits.check_variables(len(rows) if transpose else len(columns))
+    limits.check_variables(len(_some(rows)))
 
-    headings = [layout.headings[column] for column in columns]
-    row_names = None if named_by is None else grid.column(named_by, rows)
-    text_headings = [layout.headings[column] for column in text_columns]
-    values = _block(grid.numbers, rows, columns)
-    samples: list[str] | None
-    descriptions: list[Texts] = []
-    if transpose:
-        if row_names is None:
-            notes.append("The rows have no names, so they are named V1, V2 and so on.")
-        variables = row_names or [f"V{number}" for number in range(1, len(rows) + 1)]
-        descriptions = [(layout.headings[c], grid.column(c, rows)) for c in text_columns[:40]]
-        if named_by is not None:
-            descriptions.insert(0, (layout.headings[named_by], variables))
-        if "" in variables and text_columns.size:
-            blanks = (grid.kinds[np.ix_(rows, text_columns)] == BLANK).sum(axis=0)
-            fullest = text_columns[blanks.argmin()]
-            notes.append(
-                f"Rows with no name go by their {layout.headings[fullest] or 'first column'}."
-            )
-            variables = [
-                own or other
-                for own, other in zip(variables, grid.column(fullest, rows), strict=True)
-            ]
-        values, samples = values.T, headings
-        texts = [grid.row(row) for row in text_rows]
-        labels = [("" if named_by is None else t[named_by], [t[c] for c in columns]) for t in texts]
-        labels += _groups_above(grid, layout, columns, notes)
-        if text_headings:
-            notes.append(f"These text columns are not used: {listing(text_headings)}.")
+    descriptions = [(layout.headings[c], grid.column(c, rows)) for c in text_columns[:40]]
+    if named_by is None:
+        notes.append("The rows have no names, so they are named V1, V2 and so on.")
+        variables = [f"V{number}" for number in range(1, len(rows) + 1)]
     else:
-        variables, samples = headings, row_names
-        labels = [(layout.headings[column], grid.column(column, rows)) for column in text_columns]
-        if named_by is not None and row_names is not None:
-            heading = layout.headings[named_by]
-            timed = vocabulary.TIME_HEADING.fullmatch(as_words(heading))
-            if heading and (
-                timed or len(set(row_names)) < len(rows) or not _is_text(grid, named_by, rows)
-            ):
-                labels.insert(0, (heading, row_names))  # it may be a condition or a time
-            else:
-                notes.append(f"Column {heading or named_by + 1} holds the samples' names.")
-        if len(text_rows):
-            lines = listing(text_rows + 1)
-            notes.append(f"Skipped {count(len(text_rows), 'row')} with only text (line {lines}).")
-    return Draft(values, samples, variables, labels, descriptions), rows, columns
+        variables = grid.column(named_by, rows)
+        descriptions.insert(0, (layout.headings[named_by], variables))
+    if "" in variables and text_columns.size:
+        blanks = (grid.kinds[np.ix_(rows, text_columns)] == BLANK).sum(axis=0)
+        fullest = text_columns[blanks.argmin()]
+        notes.append(f"Rows with no name go by their {layout.headings[fullest] or 'first column'}.")
+        spare = grid.column(fullest, rows)
+        variables = [own or other for own, other in zip(variables, spare, strict=True)]
+    if text_columns.size:
+        unused = listing(layout.headings[column] for column in text_columns)
+        notes.append(f"These text columns are not used: {unused}.")
+    labels, places = [], {}
+    for row in label_rows:
+        cells = grid.row(row)
+        name = _stub(cells, named_by, columns) or "group"
+        cells = [cells[column] for column in columns]
+        labels.append((name, cells if row >= rows[0] else filled_rightwards(cells)))
+        places[name] = row
+    return Draft(
+        _block(grid.numbers, rows, columns).T,
+        [layout.headings[column] for column in columns],
+        variables,
+        labels,
+        descriptions,
+        sample_places=columns.tolist(),
+        variable_places=rows.tolist(),
+        label_places=places,
+    )
 
 
-def _is_text(grid: Grid, column: int, rows: Ints) -> bool:
-    return bool((grid.kinds[rows, column] == WORD).any())
+def _with_samples_in_rows(
+    grid: Grid, layout: Layout, asked: Reading, named_by: int | None, notes: list[str]
+) -> Draft:
+    _refuse_labels(asked, "label_lines", "row")
+    pointed = layout.pointed_columns(asked, "label_columns")
+    spared = np.array([named_by] * (named_by is not None), np.int64)
+    spared = spared if pointed is None else np.union1d(spared, pointed)
+    columns, label_columns = _measured_columns(grid, layout, asked, spared, False, notes)
+    limits.check_variables(len(_some(columns)))
+    kinds = _block(grid.kinds, layout.rows, columns)
+    worded = (grid.number_counts[layout.rows] < len(columns)) & (len(columns) > 1)
+    worded[worded] = (kinds[worded] != NUMBER).all(axis=1) & (kinds[worded] == WORD).any(axis=1)
+    rows = _some(layout.rows[~worded])
+    if worded.any():
+        lines = listing(layout.rows[worded] + 1)
+        notes.append(f"Skipped {count(worded.sum(), 'row')} with only text (line {lines}).")
+    samples = None if named_by is None else grid.column(named_by, rows)
+    if pointed is not None:
+        label_columns = np.intersect1d(pointed, layout.columns)
+    if named_by is not None and samples is not None and named_by not in label_columns:
+        heading = layout.headings[named_by]
+        timed = vocabulary.TIME_HEADING.fullmatch(as_words(heading))
+        numbered = not (grid.kinds[rows, named_by] == WORD).any()
+        if pointed is None and heading and (timed or numbered or len(set(samples)) < len(rows)):
+            label_columns = np.r_[named_by, label_columns]  # it may be a condition or a time
+        else:
+            notes.append(f"Column {heading or named_by + 1} holds the samples' names.")
+    return Draft(
+        _block(grid.numbers, rows, columns),
+        samples,
+        [layout.headings[column] for column in columns],
+        [(layout.headings[column], grid.column(column, rows)) for column in label_columns],
+        sample_places=rows.tolist(),
+        variable_places=columns.tolist(),
+        label_places={layout.headings[column]: column for column in label_columns.tolist()},
+    )
+
+
+def _some(places: Ints) -> Ints:
+    if len(places) == 0:
+        raise DagpenError("No column holds numbers. Check that this is the table of measurements.")
+    return places
+
+
+def extract(
+    grid: Grid, layout: Layout, asked: Reading, way: Orientation, notes: list[str]
+) -> Draft:
+    take = _with_variables_in_rows if way.transpose else _with_samples_in_rows
+    return take(grid, layout, asked, way.named_by, notes)

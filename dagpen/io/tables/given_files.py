@@ -47,9 +47,18 @@ class GivenFiles:
                     raise
                 self.sheets[source] = sheet
                 failures.append(error)
-            limits.check_cells(sum(stored_cells(read.table.data) for read in self.reads.values()))
+            self._check_size()
         if not self.reads:
             raise failures[0]
+
+    def _check_size(self) -> None:
+        reads = self.reads.values()
+        try:
+            limits.check_cells(sum(stored_cells(read.table.data) for read in reads))
+        except limits.TooLarge as error:
+            if not all("most_cells" in read.kind.takes for read in reads):
+                raise
+            raise DagpenError(f"{error} Or read a sample of each file (--most-cells).") from None
 
     def file(self, source: Source) -> File:
         return File(source.name, self.reads[source].table)
@@ -184,4 +193,4 @@ class GivenFiles:
 
 
 def _may_lie_sideways(read: Read) -> bool:
-    return any("transpose" in doubt.as_read.options for doubt in read.doubts)
+    return any([*doubt.as_read.options] == ["transpose"] for doubt in read.doubts)

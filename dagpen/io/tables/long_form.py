@@ -1,206 +1,288 @@
 """Tables with one measurement on each line (sample, gene, value), as qPCR machines write them."""
 
 import re
-from collections.abc import Collection
-from itertools import compress
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.estimation.arrays import Mask
 from dagpen.io import limits
 from dagpen.io.names import fold
-from dagpen.io.tables import find_table, vocabulary
+from dagpen.io.tables import vocabulary
+from dagpen.io.tables.annotations import cleaned
 from dagpen.io.tables.cell_grid import WORD, Grid
+from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import SAMPLE_NAMES_ROLE, VALUES_ROLE, VARIABLE_NAMES_ROLE, Draft
+from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES
 from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.orientation import gene_likeness, named_in_hints
+from dagpen.io.tables.kinds import option_name
+from dagpen.io.tables.long_columns import HALVES, Columns, Lines, long_columns
+from dagpen.io.tables.pointing import as_ranges
+from dagpen.io.tables.strangers import Axis, blanks_among
 from dagpen.io.tables.vocabulary import as_words
+from dagpen.io.tables.wide_form import Found
 from dagpen.tables.reading import Reading
-from dagpen.text import count, listing
+from dagpen.text import count, in_words, listing
 
-MOST_COLUMNS = 40
-_GENE = re.compile(
-    rf"{vocabulary.VARIABLE_HEADING.pattern}|(target|assay|detector|analyte|primer|"
-    rf"antibody)( name)?"
+CLOSE = 2
+MOST_REPLICATES = 4
+_WIDE_OPTIONS = "transpose", "data_columns", "label_lines"
+_LONG_OPTIONS = dict.fromkeys(("sample_columns", "variable_names", "quantity"))
+# A column's heading, and the cells by which it marks a line as one to leave out.
+_OMITTED = (
+    (re.compile(r"omit(ted)?|exclude[d]?"), re.compile(r"true|yes|1|x")),
+    (re.compile(r"include[d]?"), re.compile(r"false|no|0")),
 )
-_SAMPLE = re.compile(
-    r"(sample|subject|patient|specimen|cell|mouse|animal|donor)s? ?(id|name|no|number)?|id"
-)
-_CYCLES = re.compile(r"(mean )?(c ?[tqpт]|crt)( (mean|value))?")
-_VALUE = re.compile(
-    r"(delta |d|dd|δ|δδ)c[tq]|rq|npx|level|measurement|conc(entration)?|rel(ative)? (expression|"
-    r"quantity)|expr"
-)
-# With fewer samples than this, replicates are taken to be samples of their own.
-FEWEST_WITHOUT_REPLICATES = 6
+_NO_TEMPLATE = re.compile(r"ntc( ?\d+)?|no template( control)?")
 
 
-class Pivoted(NamedTuple):
-    draft: Draft
-    quantity: str
-    offered: tuple[str, ...]  # the quantities
-    gene_column: str
-    names_columns: list[int]  # of the samples and of the genes, counted from 1
-
-
-def _value_rank(word: str) -> int | None:
-    if _CYCLES.fullmatch(word):
-        return int("mean" in word)
-    return (
-        2
-        if _VALUE.fullmatch(word) or any(known.fullmatch(word) for known in vocabulary.QUANTITIES)
-        else None
-    )
-
-
-def _gene_column(
-    cells: pd.DataFrame, texts: list[str], hints: Collection[str], lone_value: bool
-) -> str | None:
-    repeating = [name for name in cells if 2 <= cells[name].nunique() <= len(cells) / 3]
-    hinted = {
-        name: named_in_hints(cells[name].unique(), hints) for name in repeating if name in texts
+def _options(found: Columns) -> dict[str, object]:
+    return {
+        "sample_columns": tuple(found.samples),
+        "variable_names": found.variable,
+        "quantity": found.quantities[0],
     }
-    if any(hinted.values()):
-        return max(hinted, key=hinted.__getitem__)
-    headed = [name for name in repeating if _GENE.fullmatch(as_words(name))]
-    unheaded = [
-        name
-        for name in hinted
-        if lone_value
-        and not _SAMPLE.fullmatch(as_words(name))
-        and not vocabulary.DESIGN_HEADING.fullmatch(as_words(name))
-    ]
-    if headed:
-        return headed[0]
-    return max(
-        reversed(unheaded),
-        key=lambda name: gene_likeness(cells[name].unique().tolist()),
-        default=None,
+
+
+def form_of(
+    grid: Grid, layout: Layout, asked: Reading, hints: Collection[str]
+) -> tuple[Columns | None, list[Doubt]]:
+    """The columns of the long form, or None for a wide table; and a doubt if it was close."""
+    told = asked.sample_columns is not None
+    stated = None not in (asked.transpose, asked.names_column) and asked.quantity is None
+    wide_only = [name for name in _WIDE_OPTIONS if getattr(asked, name) not in (None, False, "0")]
+    if told and wide_only:
+        raise DagpenError(
+            f"The option {option_name(wide_only[0])} is for a wide table, and "
+            f"{option_name('sample_columns')} for one in long form. Give only one of them."
+        )
+    if not told and (stated or wide_only):
+        return None, []
+    if (found := long_columns(grid, layout, asked, hints)) is None:
+        if told:
+            raise DagpenError(
+                "The long form also needs a column of repeated names of variables "
+                "(--variable-names), and one of values (--quantity)."
+            )
+        return None, []
+    if told or asked.variable_names == found.variable:
+        return found, []
+    is_long = found.form.total > 0
+    if abs(found.form.total) >= CLOSE:
+        return found if is_long else None, []
+    first = layout.headings[layout.columns[0]] in found.lines.texts
+    wide = {"transpose": False, "names_column": int(layout.columns[0] + 1) * first}
+    answers = {
+        True: Answer(f"each line is one value of a {found.variable}", _options(found)),
+        False: Answer("each line is a sample", _LONG_OPTIONS | wide),
+    }
+    cause = (
+        f"It is not clear whether the table is in long form, with the variables under "
+        f"{found.variable} and their values under {found.quantities[0]}. It was read as if "
+        f"{answers[is_long].words}."
     )
+    return found if is_long else None, [Doubt(cause, answers[is_long], answers[not is_long])]
 
 
-def _sample_columns(cells: pd.DataFrame, gene: str, texts: list[str]) -> list[str]:
-    """The fewest columns that tell samples apart. What still repeats is a technical replicate."""
-
-    def headed(*patterns: re.Pattern[str]) -> list[str]:
-        return [name for pattern in patterns for name in cells if pattern.fullmatch(as_words(name))]
-
-    def repeats(key: list[str]) -> int:
-        return int(cells.duplicated([gene, *key]).sum())
-
-    key: list[str] = []
-    replicates = headed(vocabulary.REPLICATE_HEADING)
-    named = headed(_SAMPLE, vocabulary.TIME_HEADING, vocabulary.DESIGN_HEADING)
-    for name in dict.fromkeys([*(named or texts), *replicates]):
-        if (
-            name in replicates
-            and key
-            and len(cells.drop_duplicates(key)) >= FEWEST_WITHOUT_REPLICATES
-            and "sample" in as_words(key[0])
-        ):
-            continue
-        # A column such as the well differs from gene to gene, and would leave a table of gaps.
-        crossed = name != gene and len(cells.drop_duplicates([*key, name])) <= len(cells) / 2
-        if crossed and repeats([*key, name]) < repeats(key):
-            key.append(name)
-    return key
+def _marked(lines: Lines, name: str, mark: re.Pattern[str]) -> Mask:
+    cells = lines[name]
+    return cells.isin(
+        [one for one in cells.cat.categories if mark.fullmatch(as_words(one))]
+    ).to_numpy()
 
 
-def pivoted(
-    grid: Grid, layout: Layout, asked: Reading, hints: Collection[str], notes: list[str]
-) -> Pivoted | None:
-    """None if the table is not in long form, or the user has said how it is laid out instead."""
-    if None not in (asked.transpose, asked.names_column) and asked.quantity is None:
-        return None
-    rows, place = layout.rows, {layout.headings[c]: c for c in layout.columns.tolist()}
-    if not 3 <= len(place) == len(layout.columns) <= MOST_COLUMNS or len(rows) < 6:
-        return None
-    worded = find_table.text_lines(grid.kinds[np.ix_(rows[:1000], layout.columns)], 0)
-    texts, numeric = [*compress(place, worded)], [*compress(place, ~worded)]
-    ranks = {name: rank for name in numeric if (rank := _value_rank(as_words(name))) is not None}
-    numeric = [name for name in numeric if name and not _SAMPLE.fullmatch(as_words(name))]
-    corner = grid.numbers[
-        np.ix_(rows[:1000], [place[name] for name in numeric if name not in ranks])
-    ]
-    # Beside anything but a qPCR machine's cycles, several more measurements are variables.
-    wide = (corner % 1 > 0).any(axis=0).sum() > 1 and min(ranks.values(), default=2) == 2
-    if not texts or wide or not (ranks or len(numeric) == 1):
-        return None
-    offered = sorted(ranks, key=ranks.__getitem__) or numeric
-    cells = pd.DataFrame(
-        {name: grid.column(at, rows) for name, at in place.items() if name not in offered}
-    )
-    gene = asked.variable_names
-    if gene not in cells:
-        gene = _gene_column(cells, texts, hints, len(numeric) == 1)
-    if gene is None or not (key := _sample_columns(cells, gene, texts)):
-        return None
-    named = ((cells[gene] != "") & (cells[key] != "").any(axis=1)).to_numpy()
-    cells, rows, spellings = cells[named].copy(), rows[named], cells[gene][named].unique()
-    # Genes that differ only in case are apart where each has its own full set of lines.
-    lines = cells[gene].value_counts()
+def _used_lines(found: Columns, quantity: str, notes: list[str]) -> Mask:
+    lines, gene = found.lines, found.variable
+    used = (lines[gene] != "").to_numpy() & np.any([lines[n] != "" for n in found.samples], axis=0)
+    if not used.all():
+        notes.append(f"Skipped {count((~used).sum(), 'line')} with no sample or no {gene}.")
+    marks = [(name, mark) for heading, mark in _OMITTED for name in lines.headed(heading)]
+    if vocabulary.CYCLES.fullmatch(as_words(quantity)):
+        about = [*found.samples[:1], *lines.headed(vocabulary.WELL_CONTENT_HEADING)]
+        marks += [(name, _NO_TEMPLATE) for name in about]
+    for name, mark in marks:
+        if 0 < (marked := _marked(lines, name, mark) & used).sum() < used.sum():
+            cell = lines[name][marked].iloc[0]
+            notes.append(f"Left out {count(marked.sum(), 'line')} whose {name} is {cell}.")
+            used &= ~marked
+    return used
+
+
+def _without_slips(genes: pd.Series, notes: list[str]) -> pd.Series:
+    """Genes that differ only in case are apart where each has its own full set of lines."""
+    lines = genes.value_counts()
     usual = {fold(name): name for name in lines.index[::-1]}
     slips = {
         name: usual[fold(name)]
-        for name in spellings
+        for name in genes.unique()
         if name != usual[fold(name)] and 2 * lines[name] < lines[usual[fold(name)]]
     }
-    cells[gene] = cells[gene].replace(slips)
-    if cells.empty:
-        return None
-    sample = cells.groupby(key, sort=False).ngroup().to_numpy()
-    variable, names = pd.factorize(cells[gene])
-    filled = len(cells.drop_duplicates([gene, *key]))
-    if filled < 0.5 * (sample.max() + 1) * len(names):
-        return None
-
-    if asked.variable_names not in (None, gene):
-        raise DagpenError(
-            f"There is no column of gene names called {asked.variable_names}. This table is in "
-            f"long form, and {gene} names its variables."
-        )
-    taken = next(
-        (name for name in offered if as_words(name) == as_words(asked.quantity or name)), None
-    )
-    if taken is None:
-        raise DagpenError(f"There is no quantity {asked.quantity}. Choose {listing(offered)}.")
-    limits.check_variables(len(names))
-    values = (
-        pd.Series(grid.numbers[rows, place[taken]]).groupby([sample, variable]).mean().unstack()
-    )
-    by_sample = cells.groupby(sample)
-    steady = [name for name in cells if name != gene and by_sample[name].nunique().max() == 1]
-    first = by_sample.first()
-    notes.append(
-        f"The table is in long form, and was turned so that each {' and '.join(key)} is a sample "
-        f"and each {gene} a variable, with the values of {taken}."
-    )
-    if not named.all():
-        notes.append(f"Skipped {count((~named).sum(), 'line')} with no sample or no {gene}.")
     if slips:
         notes.append(f"Read {listing(f'{slip} as {name}' for slip, name in slips.items())}.")
-    if filled < len(cells):
-        notes.append(
-            "Values for the same sample and variable were averaged as technical replicates "
-            f"({count(len(cells) - filled, 'repeat')})."
+    return genes.replace(slips)
+
+
+def _averaging(found: Columns, used: Mask, cell: np.ndarray) -> Iterator[Doubt]:
+    """For lines of one sample and variable whose values differ."""
+    lines, gene, key = found.lines, found.variable, found.samples
+    cells, repeats = cell.max() + 1, len(cell) - cell.max() - 1
+    technical = lines.headed(vocabulary.REPLICATE_HEADING, vocabulary.WELL_HEADING)
+    as_read = Answer("they are technical repeats", _options(found))
+    said = f"Lines with the same {in_words([*key, gene])} were averaged"
+    for name in (name for name in (*lines.texts, *lines.factors) if name not in technical):
+        parted = len(np.unique(np.c_[cell, lines.groups([name])[used]], axis=0)) - cells
+        if parted > repeats / 2 and lines.levels(name) <= len(used) / 2:
+            if lines.levels(name, gene) == lines.levels(name):  # peptides of a protein, say
+                other = Answer(
+                    f"each {name} is a variable", _options(found._replace(variable=name))
+                )
+            else:
+                options = _options(found._replace(samples=[*key, name]))
+                other = Answer(f"each {name} is a sample of its own", options)
+            yield Doubt(f"{said}, although the column {name} tells them apart.", as_read, other)
+            return
+    if len(cell) > MOST_REPLICATES * cells:
+        yield Doubt(f"{said}, about {len(cell) / cells:.0f} for each value.", as_read)
+
+
+def _doubts(found: Columns, asked: Reading) -> Iterator[Doubt]:
+    gene, quantity, lines = found.variable, found.quantities[0], found.lines
+    as_read = Answer(f"{gene} names the variables", _options(found))
+    if asked.variable_names is None and (found.rival or gene.endswith(HALVES)):
+        rival = found.rival or found.samples[0]
+        samples = [gene if name == rival else name for name in found.samples]
+        other = Answer(f"{rival} does", _options(found._replace(variable=rival, samples=samples)))
+        halved = (
+            "There is one line for each well, with sample and gene in one cell, which was split. "
         )
-    if words := int((grid.kinds[rows, place[taken]] == WORD).sum()):
+        cause = f"It is not clear whether {gene} or {rival} names the variables."
+        yield Doubt(halved * gene.endswith(HALVES) + cause, as_read, other)
+    elif asked.quantity is None and quantity not in lines.ranks and len(found.quantities) > 1:
+        yield Doubt(
+            f"It is not clear which column holds the values: {listing(found.quantities)}.",
+            Answer(f"it is {quantity}", {**_options(found)}),
+            Answer(
+                f"it is {found.quantities[1]}",
+                _options(found._replace(quantities=found.quantities[1:])),
+            ),
+        )
+
+
+def _note_values(grid: Grid, found: Columns, rows: np.ndarray, notes: list[str]) -> None:
+    taken = found.quantities[0]
+    column = found.lines.place[taken]
+    if words := int((grid.kinds[rows, column] == WORD).sum()):
         notes.append(
             "Text among the values, such as “Undetermined”, was read as missing in "
             f"{count(words, 'line')}."
         )
-    if _CYCLES.fullmatch(as_words(taken)):
+    if infinite := int(np.isinf(grid.numbers[rows, column]).sum()):
+        notes.append(f"An infinite value was read as missing in {count(infinite, 'line')}.")
+    if vocabulary.CYCLES.fullmatch(as_words(taken)):
         notes.append(
             f"{taken} counts cycles, so a higher value means less. The signs of edges are the same "
             "either way."
         )
-    unused = [name for name in place if name not in (gene, taken, *steady, "")]
+
+
+def _with_asked_quantity(found: Columns, asked: Reading) -> Columns:
+    if asked.variable_names not in (None, found.variable):
+        raise DagpenError(
+            f"There is no column of gene names called {asked.variable_names}. This table is in "
+            f"long form, and {found.variable} names its variables."
+        )
+    offered = found.quantities
+    wanted = asked.quantity or offered[0]
+    fitting = [name for name in offered if as_words(name) == as_words(wanted)]
+    if not fitting:
+        raise DagpenError(f"There is no quantity {asked.quantity}. Choose {listing(offered)}.")
+    return found._replace(
+        quantities=[*dict.fromkeys([wanted if wanted in offered else fitting[0], *offered])]
+    )
+
+
+def read_long(
+    grid: Grid, layout: Layout, asked: Reading, found: Columns, notes: list[str]
+) -> Found:
+    offered, found = tuple(found.quantities), _with_asked_quantity(found, asked)
+    lines, key, gene, taken = found.lines, found.samples, found.variable, found.quantities[0]
+    notes.append(
+        f"The table is in long form, and was turned so that each {' and '.join(key)} is a sample "
+        f"and each {gene} a variable, with the values of {taken}."
+    )
+    used = _used_lines(found, taken, notes)
+    if not used.any():
+        raise DagpenError(f"No line has both a {gene} and a {key[0]}.")
+    rows, sample = lines.rows[used], pd.factorize(lines.groups(key)[used])[0]
+    variable, names = pd.factorize(_without_slips(lines[gene][used].astype(str), notes))
+    limits.check_variables(len(names))
+    limits.check_cells((sample.max() + 1) * len(names))
+    numbers = pd.Series(lines.numbers(taken)[used]).replace([np.inf, -np.inf], np.nan)
+    by_cell = numbers.groupby([sample, variable])
+    doubts = [*_doubts(found, asked)]
+    if repeats := len(rows) - by_cell.ngroups:
+        differ = (by_cell.max() > by_cell.min()).any()
+        notes.append(
+            f"Values for the same sample and variable were averaged as technical replicates "
+            f"({count(repeats, 'repeat')})."
+            if differ
+            else f"The same value stands on several lines ({count(repeats, 'repeat')})."
+        )
+        if differ and asked.sample_columns is None:
+            doubts += _averaging(found, used, by_cell.ngroup().to_numpy())
+    _note_values(grid, found, rows, notes)
+
+    first = np.flatnonzero(used)[np.unique(sample, return_index=True)[1]]
+    others = [name for name in lines.place if name and name not in (gene, *offered)]
+    if (pointed := layout.pointed_columns(asked, "label_columns")) is not None:
+        others = [name for name in others if lines.place[name] in pointed or name in key]
+
+    def is_steady(name: str) -> bool:
+        own = (
+            lines.groups([name])
+            if name in lines.texts
+            else np.nan_to_num(lines.numbers(name), nan=-1e300)
+        )
+        return bool((own[used] == own[first][sample]).all())
+
+    steady = [name for name in others if is_steady(name)]
+    if pointed is not None and (varying := [name for name in others if name not in steady]):
+        raise DagpenError(
+            f"These columns differ within a sample, so they are no labels: {listing(varying)}."
+        )
+    texts = {name: lines[name].iloc[first].astype(str).tolist() for name in (*key, *steady)}
+    labels = [(name, texts[name]) for name in steady if [name] != key]
+    unused = [name for name in lines.place if name not in (gene, taken, *steady, "")]
     notes += [f"These columns are not used: {listing(unused)}."] * bool(unused)
-    labels = [(name, first[name].tolist()) for name in steady if [name] != key]
-    roles = dict.fromkeys(unused, "not used") | dict.fromkeys(key, SAMPLE_NAMES_ROLE)
-    roles |= {gene: VARIABLE_NAMES_ROLE, taken: VALUES_ROLE}
-    samples = first[key].agg(" ".join, axis=1).tolist()
-    draft = Draft(values.to_numpy(float), samples, names.tolist(), labels, [], roles)
-    return Pivoted(draft, taken, tuple(offered), gene, [place[name] + 1 for name in (*key, gene)])
+    roles = dict.fromkeys(unused, "not used") | dict.fromkeys(steady, "label")
+    roles |= dict.fromkeys(key, SAMPLE_NAMES_ROLE) | {gene: VARIABLE_NAMES_ROLE, taken: VALUES_ROLE}
+    samples = [" ".join(parts) for parts in zip(*(texts[name] for name in key), strict=True)]
+    values = by_cell.mean().unstack().to_numpy(float)
+    draft = cleaned(Draft(values, samples, names.tolist(), labels, [], roles), asked, "", notes)
+    if asked.data_lines is None:
+        doubts += _blanks(draft, asked)
+
+    shown = [layout.header_line - 1, *rows.tolist()]
+    label_columns = [lines.place[name] for name, _ in labels]
+    return Found(
+        draft,
+        {"variable_names": gene, "quantity": taken},
+        _options(found)
+        | {"data_lines": as_ranges(layout.rows), "label_columns": as_ranges(label_columns)},
+        offered,
+        [
+            (LABELS, shown, label_columns),
+            (SAMPLE_NAMES, shown, [lines.place[name] for name in key]),
+            (VARIABLE_NAMES, shown, [lines.place[gene]]),
+            (VALUES, shown, [lines.place[taken]]),
+        ],
+        doubts,
+    )
+
+
+def _blanks(draft: Draft, asked: Reading) -> list[Doubt]:
+    names = draft.samples or []
+    axis = Axis("sample", names, [], False, asked)
+    return blanks_among(draft, axis, np.ones(len(names), bool))

@@ -1,31 +1,23 @@
 """Telling from the values which of a table's supposed samples are something else."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from dagpen.estimation.arrays import Floats, Mask
 
-FEWEST_SAMPLES_TO_COMPARE, FEWEST_VARIABLES = 4, 6
-MOST_VARIABLES, MOST_SAMPLES, MOST_CELLS = 2000, 5000, 200_000
+MOST_VARIABLES, MOST_CELLS = 2000, 200_000
 SAMPLES_AT_ONCE = 64
 
 
 class Oddities(NamedTuple):
-    odd: Mask
-    alike: Mask  # ranks the variables as the other samples do; all False where those disagree
+    odd: Mask  # in size or in kind
+    ranks_differently: Mask
+    ranks_alike: Mask  # both are False where the usual ones disagree on the variables' ranks
+    same_size: Mask
 
 
-def _exceptions(has: Mask) -> Mask:
-    """The few that have a trait which most lack."""
-    return has & (has.mean() < 0.5)
-
-
-class _Traits(NamedTuple):
+class Traits(NamedTuple):
     """Of each supposed sample."""
 
     ranks: Floats  # centred
@@ -36,7 +28,7 @@ class _Traits(NamedTuple):
     monotone: Mask
 
 
-def _traits(rows: Floats) -> _Traits:
+def _traits(rows: Floats) -> Traits:
     rows = np.where(np.isfinite(rows), rows, np.nan)
     order = np.argsort(rows)
     ordered = np.take_along_axis(rows, order, 1)
@@ -53,51 +45,63 @@ def _traits(rows: Floats) -> _Traits:
     used = (sizes > 0).sum(axis=1, keepdims=True)
     median = np.take_along_axis(sizes, np.c_[(used - 1) // 2, used // 2], 1).mean(axis=1)
     steps = np.diff(rows)
-    return _Traits(
+    return Traits(
         ranks,
         np.log(np.nan_to_num(median, nan=1e-300)),
         (first & present).sum(axis=1),
         (rows > np.floor(rows)).mean(axis=1),
         (rows < 0).mean(axis=1),
-        (steps.min(axis=1) > 0) | (steps.max(axis=1) < 0),
+        np.abs(np.sign(steps).sum(axis=1)) == steps.shape[1],
     )
 
 
-def find_oddities(values: Floats) -> Oddities:
+def traits_of(values: Floats) -> Traits:
     """`values` has the supposed samples in rows."""
     samples, variables = values.shape
-    if not FEWEST_SAMPLES_TO_COMPARE <= samples <= MOST_SAMPLES or variables < FEWEST_VARIABLES:
-        return Oddities(np.zeros(samples, bool), np.zeros(samples, bool))
-    most = np.clip(MOST_CELLS // samples, MOST_VARIABLES // 4, MOST_VARIABLES)
+    most = np.clip(MOST_CELLS // samples, MOST_VARIABLES // 8, MOST_VARIABLES)
     values = values[:, :: -(-variables // most)]
     blocks = (values[at : at + SAMPLES_AT_ONCE] for at in range(0, samples, SAMPLES_AT_ONCE))
-    ranks, size, distinct, fractions, negative, monotone = map(
-        np.concatenate, zip(*map(_traits, blocks), strict=True)
-    )
-    others = ranks.sum(axis=0) - ranks
+    return Traits(*map(np.concatenate, zip(*map(_traits, blocks), strict=True)))
+
+
+def oddities(traits: Traits, usual: Mask) -> Oddities:
+    """How each differs from the `usual` ones."""
+    ranks, size, distinct, fractions, negative, monotone = traits
+    variables = ranks.shape[1]
+    others = ranks[usual].sum(axis=0) - ranks * usual[:, None]
     lengths = np.linalg.norm(ranks, axis=1) * np.linalg.norm(others, axis=1)
     likeness = (ranks * others).sum(axis=1) / np.maximum(lengths, 1e-12)
-    usual = np.quantile(likeness, 0.6)
-    telling = usual > max(0.5, 2.5 / np.sqrt(values.shape[1]))
-    alike = telling & (likeness > 0.7 * usual)
+    typical = np.quantile(likeness[usual], 0.6)
+    telling = typical > max(0.5, 2.5 / np.sqrt(variables))
+    ranks_alike = telling & (likeness > 0.7 * typical)
 
-    apart = np.abs(size - np.median(size))
-    odd = _exceptions(monotone) & (values.shape[1] > 6)
-    odd |= telling & (likeness < 0.5 * usual)
-    odd |= distinct * 4 <= np.median(distinct)
-    odd |= _exceptions(negative > 0) & (negative > 0.2)
-    odd |= (fractions == 0) & (np.median(fractions) > 0.8)
-    odd &= ~alike
-    odd |= apart > max(np.log(30 if telling else 5), 6 * np.median(apart))
-    odd |= (fractions > 0.5) & (np.median(fractions) == 0)
-    return Oddities(odd, alike)
+    apart = np.abs(size - np.median(size[usual]))
+    scatter = np.median(apart[usual])
+    far = apart > max(np.log(30 if telling else 5), 6 * scatter)
+    kind = monotone & (monotone[usual].mean() < 0.5) & (variables > 6)
+    kind |= distinct * 4 <= np.median(distinct[usual])
+    kind |= (negative > 0.2) & (np.median(negative[usual]) == 0)
+    kind |= (fractions == 0) & (np.median(fractions[usual]) > 0.8)
+    kind &= ~ranks_alike
+    kind |= (fractions > 0.5) & (np.median(fractions[usual]) == 0)
+    odd = far | kind
+    near = apart < max(np.log(2), 3 * scatter)
+    return Oddities(odd, telling & (likeness < 0.5 * typical), ranks_alike & ~odd, near & ~odd)
 
 
-def named_alike(names: Sequence[str]) -> Mask:
-    """Which names share a word with another, as those of one experiment's samples do."""
-    words = [{*re.findall(r"[^\W\d_]+", name.casefold())} or {""} for name in names]
-    numbered = np.array([bool(re.search(r"\d", name)) for name in names])
-    uses = Counter(chain.from_iterable(words))
-    return np.array([any(uses[word] > 1 for word in own) for own in words]) & (
-        numbered | (numbered.mean() < 0.5)
+def differ_in_kind(traits: Traits, group: Mask) -> bool:
+    """Whether the group and the rest are two quantities, more than two conditions."""
+
+    def apart(trait: Floats, least: float) -> bool:
+        low, high = sorted((trait[group], trait[~group]), key=np.median)
+        gap = np.median(high) - np.median(low)
+        return bool(low.max() < high.min() and gap > max(least, 4 * max(low.std(), high.std())))
+
+    return (
+        apart(traits.size, np.log(5))
+        or apart(traits.fractions, 0.6)
+        or (
+            apart(traits.negative, 0.3)
+            and np.median(traits.negative[group]) * np.median(traits.negative[~group]) == 0
+        )
     )

@@ -1,208 +1,283 @@
 """Whether the rows of a table are its variables, and which column names them."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import compress
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Ints
 from dagpen.io import limits
-from dagpen.io.names import spellings
-from dagpen.io.tables import find_table, vocabulary
-from dagpen.io.tables.cell_grid import Grid
+from dagpen.io.names import fold
+from dagpen.io.tables import vocabulary
+from dagpen.io.tables.cell_grid import NUMBER, Grid, are_whole, text_lines
+from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.quantities import is_one_sample
+from dagpen.io.tables.headings import ends_in_counters, heads_names, is_comment
+from dagpen.io.tables.name_signs import named_in_hints, variable_likeness
+from dagpen.io.tables.quantities import has_quantities, is_one_sample
 from dagpen.io.tables.sample_names import time_labels
 from dagpen.io.tables.vocabulary import as_words
+from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading
 
-_SAMPLE_NAME = re.compile(r"(gsm|srr|err|sample|patient|subject|array)[ _.-]?\d+.*", re.IGNORECASE)
-_SAMPLE_WORD = re.compile(
-    r"(?<![a-z])(ctl|ctrl|control|trt|treat(ed|ment)?|untreated|wt|ko|kd|mock|vehicle|dmso|tumou?r|normal"
-    r"|rep|replicate|sample|patient|donor|mouse|cell|tcga|gtex|gsm|srr|err|bam|cel|day)(?![a-z])"
-    r"|[acgt]{12}|\d(h|hr|min)(?![a-z])|^s_?\d+$",
-    re.IGNORECASE,
-)
-_GENE_ID = re.compile(
-    r"ENS[A-Z]*[GTP]\d{6,}.*|[NX][MRP]_\d+.*|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}.*|Y[A-P][LR]\d{3}[CW].*"
-    r"|\d+(_[a-z])?_(at|st)|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|b\d{4}|BSU_?\d+|LOC_?\w+|[a-z]{3}-(miR|let)-.*"
-    r"|[OPQ]\d[A-Z\d]{3}\d([;-].*)?|(?i:(gene|protein|probe)[ _.-]?\d+)"
-)
-_SYMBOL = re.compile(r"[A-Z][A-Za-z][A-Za-z\d-]{0,8}")
-_NUMBERED_VARIABLE = re.compile(r"(x|v|g|y|var|feature)[ _.-]?\d+", re.IGNORECASE)
-EXCERPT, ENOUGH_EVIDENCE = 300, 2
+EXCERPT = 300
+CLOSE = 1.5
 
 
-def _mostly(pattern: Callable[[str], object], names: Sequence[str]) -> bool:
-    return sum(bool(pattern(name)) for name in names) > 0.7 * len(names)
+class Orientation(NamedTuple):
+    named_by: int | None  # the column that names the rows
+    transpose: bool
+    doubts: list[Doubt]
 
 
-def gene_likeness(names: Sequence[str]) -> int:
-    """From −2, surely samples, to 2. Genes have many stems, and samples a few that are numbered."""
-    if len(names) < 4:
-        return 0
-    if _mostly(_GENE_ID.fullmatch, names):
-        return 2
-    if _mostly(_SAMPLE_WORD.search, names):
-        return -2
-    stems = {re.sub(r"[\d\W_]+", "", name) for name in names}
-    varied, numbered = len(stems) > len(names) / 2, sum(bool(re.search(r"\d", n)) for n in names)
-    if (
-        varied
-        and len(names) >= 10
-        and numbered > len(names) / 4
-        and _mostly(_SYMBOL.fullmatch, names)
-    ):
-        return 2
-    return int(varied or _mostly(_NUMBERED_VARIABLE.fullmatch, names))
+def numbers_the_rows(grid: Grid, layout: Layout, column: int) -> bool:
+    counting = grid.numbers[layout.rows, column]
+    return bool(counting[0] in (0, 1) and (np.diff(counting) == 1).all())
 
 
-def _levels_by_row(numbers: Floats) -> int:
-    """2 if rows differ in level far more than columns, as genes do; −2 for the reverse."""
-    frame = pd.DataFrame(np.where(np.isfinite(numbers), numbers, np.nan))
-    if min(frame.shape) < 3 or not (frame >= 0).to_numpy().mean() > 0.8:
-        return 0
-    frame = np.log1p(frame.clip(lower=0)) if frame.max().max() > 100 else frame
-    rows, columns, total = frame.mean(axis=1).var(), frame.mean().var(), frame.stack().var()
-    if rows > max(0.5 * total, 4 * columns) and len(frame) >= 8:
-        return 2 if len(frame) >= 20 else 1
-    return -2 if columns > max(0.3 * total, 2 * rows) else 0
+class _Names:
+    """The column that would name the rows, if they were samples and if they were variables."""
+
+    def __init__(self, grid: Grid, layout: Layout, measured: Ints | None) -> None:
+        self.grid, self.layout, self.rows = grid, layout, layout.rows[:1000]
+        free = layout.columns[~np.isin(layout.columns, () if measured is None else measured)]
+        self.free = free.tolist()
+        self.worded = free[text_lines(grid.kinds[np.ix_(self.rows[:200], free)], 0)].tolist()
+
+    def _words(self, column: int) -> str:
+        return as_words(self.layout.headings[column])
+
+    def _distinct(self, column: int) -> float:
+        return len(set(self.grid.column(column, self.rows))) / len(self.rows)
+
+    def _first(self, hints: Collection[str]) -> int | None:
+        if not self.free:
+            return None
+        column = self.free[0]
+        heading, numbers = self.layout.headings[column], self.grid.numbers[self.layout.rows, column]
+        if column in self.worded or ends_in_counters(self.grid):
+            return column
+        if fold(heading) in hints:
+            return None
+        named = not heading or vocabulary.VARIABLE_HEADING.fullmatch(as_words(heading))
+        counted = len(numbers) >= 10 and numbers_the_rows(self.grid, self.layout, column)
+        return column if named or counted or (heads_names(heading) and are_whole(numbers)) else None
+
+    def of_samples(self, hints: Collection[str]) -> int | None:
+        first = self._first(hints)
+        if first is not None and self._distinct(first) == 1:
+            return first
+        headed = (
+            c for c in self.worded[:20] if vocabulary.SAMPLE_HEADING.fullmatch(self._words(c))
+        )
+        if first is not None and self.grid.column(first, self.rows).count("") > len(self.rows) / 2:
+            first = max([first, *self.worded[:5]], key=self._distinct)
+        return next((column for column in headed if self._distinct(column) == 1), first)
+
+    def in_hints(self, hints: Collection[str], only: int | None) -> tuple[int, int | None]:
+        """The most names that a column shares with the prior knowledge, and that column."""
+        if not hints or len(self.layout.rows) > limits.VARIABLES:
+            return 0, None
+        headed = [c for c in self.free[:5] if vocabulary.VARIABLE_HEADING.fullmatch(self._words(c))]
+        columns = [self._first(hints), *self.worded[:8], *headed] if only is None else [only]
+        matches = (
+            (named_in_hints(self.grid.column(column, self.layout.rows), hints), column)
+            for column in dict.fromkeys(columns)
+            if column is not None and (column == only or self._distinct(column) > 0.25)
+        )
+        return max(matches, key=lambda match: match[0], default=(0, None))
+
+    def of_variables(self, hints: Collection[str]) -> int | None:
+        first = self._first(hints)
+        # A column that mostly repeats, such as the chromosome or the gene knocked out, names none.
+        texts = [
+            column
+            for column in self.worded[:20]
+            if not vocabulary.DESCRIPTION_HEADING.fullmatch(self._words(column))
+            and not vocabulary.WELL_HEADING.fullmatch(self._words(column))
+            and self._distinct(column) > (0.25 if first in self.worded else 0.85)
+        ]
+        if first in texts:
+            return first
+        if first is not None and first not in self.worded:
+            counts = numbers_the_rows(self.grid, self.layout, first)
+            if not counts and self._distinct(first) > 0.25:
+                return first
+        headed = [c for c in texts if vocabulary.VARIABLE_HEADING.fullmatch(self._words(c))]
+        return next(iter([*headed, *texts]), first)
+
+    def codes(self) -> int | None:
+        """A first column of distinct whole numbers, which names the rows if nothing else does."""
+        whole = self.free and are_whole(self.grid.numbers[self.rows, self.free[0]])
+        return self.free[0] if whole and self._distinct(self.free[0]) == 1 else None
 
 
-def _evidence(grid: Grid, layout: Layout, named_by: int) -> int:
-    """Above 0 for variables in rows, from the headings, the names, the shape and the values."""
-    rows = layout.rows[:: -(-len(layout.rows) // EXCERPT)]
+def _variance(numbers: Floats) -> float:
+    """From the quartiles, so that a few columns of annotations do not count."""
+    low, high = np.quantile(numbers, [0.25, 0.75])
+    return float(((high - low) / 1.35) ** 2)
+
+
+def _weigh_values(weighing: Weighing, numbers: Floats, whole_table: bool) -> None:
+    known = np.isfinite(numbers)
+    numbers = np.where(known, numbers, np.nan)[known.any(axis=1)][:, known.any(axis=0)]
+    if min(numbers.shape) < 3:
+        return
+    if whole_table:
+        for axis, weight, what in ((0, 3, "column"), (1, -3, "row")):
+            totals = np.nansum(numbers, axis)
+            usual = np.median(totals)
+            even = usual > 0 and (np.abs(totals / usual - 1) < 0.002).mean() > 0.8
+            weighing.add(weight * even, f"every {what} has the same total")
+            spreads = np.nanstd(numbers, axis)
+            scaled = (np.abs(spreads - 1) < 0.1) & (np.abs(np.nanmean(numbers, axis)) < 0.01)
+            weighing.add(-weight * (scaled.mean() > 0.8), f"every {what} is standardised")
+    positive = numbers[numbers > 0]
+    if (numbers < 0).mean() < 0.05 and len(positive):
+        numbers = np.log(numbers.clip(min=0) + np.quantile(positive, 0.05))
+    rows, columns = np.nanmedian(numbers, axis=1), np.nanmedian(numbers, axis=0)
+    rest = numbers - rows[:, None] - columns
+    noise = max(_variance(rest[np.isfinite(rest)]), 0.1 * float(np.nanvar(rest)), 1e-12)
+    by_row = max(_variance(rows) / noise - 2 / len(columns), 0) + 0.3
+    by_column = max(_variance(columns) / noise - 2 / len(rows), 0) + 0.3
+    # Samples differ in depth or loading too, so only a large ratio says much.
+    lean = float(np.clip(np.nan_to_num(np.log(by_row / by_column)), -2.5, 3))
+    sure = min(1, len(rows if lean > 0 else columns) / 8)
+    what = "rows" if lean > 0 else "columns"
+    weighing.add(lean * sure, f"the {what} differ in level, as variables do")
+
+
+def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | None) -> Weighing:
+    """Above 0 for variables in rows."""
+    weighing, rows = Weighing(), layout.rows[:: -(-len(layout.rows) // EXCERPT)]
     columns = layout.columns[layout.columns != named_by]
     height, width = len(layout.rows), len(columns)
     columns = np.union1d(columns[:40], columns[:: -(-width // EXCERPT) or 1])
-    worded = find_table.text_lines(grid.kinds[np.ix_(rows, columns)], 0)
+    worded = text_lines(grid.kinds[np.ix_(rows, columns)], 0)
     words = [as_words(layout.headings[column]) for column in columns]
-    annotated = np.array([bool(vocabulary.ANNOTATION.fullmatch(word)) for word in words], bool)
-    headings = [layout.headings[column] for column in columns[~worded & ~annotated]]
-    names = grid.column(named_by, rows)
-    if _mostly(_SAMPLE_NAME.fullmatch, headings) and not _mostly(_SAMPLE_NAME.fullmatch, names):
-        return ENOUGH_EVIDENCE
 
-    texts = [*compress(words, worded)]
-    evidence = 3 * any(
-        vocabulary.VARIABLE_HEADING.fullmatch(w) or vocabulary.DESCRIPTION_HEADING.fullmatch(w)
-        for w in texts
-    )
-    evidence -= 3 * any(
-        vocabulary.DESIGN_HEADING.fullmatch(w) or vocabulary.TIME_HEADING.fullmatch(w)
-        for w in words
-    )
-    evidence += min(int((annotated & ~worded).sum()), 3) - 1 if annotated.any() else 0
-    evidence += gene_likeness(names) - gene_likeness(headings)
-    evidence += (height >= max(200, 3 * width)) - (width >= max(200, 3 * height))
-    evidence -= 3 * find_table.numbers_the_rows(grid, layout, named_by)
-    return evidence + _levels_by_row(grid.numbers[np.ix_(rows, columns[~worded & ~annotated])])
+    def headed(*patterns: re.Pattern[str]) -> np.ndarray:
+        return np.array([any(one.fullmatch(word) for one in patterns) for word in words], bool)
 
-
-def _are_variables(grid: Grid, layout: Layout, named_by: int) -> bool:
-    corner, columns = (
-        as_words(layout.headings[named_by]),
-        layout.columns[layout.columns != named_by],
-    )
-    numeric = columns[~find_table.text_lines(grid.kinds[np.ix_(layout.rows[:200], columns)], 0)]
+    annotated = headed(vocabulary.ANNOTATION) & ~headed(vocabulary.IDENTIFIER) & ~worded
+    designed = headed(vocabulary.DESIGN_HEADING, vocabulary.TIME_HEADING)
+    kept = ~worded & ~annotated & ~designed & ~headed(vocabulary.IDENTIFIER)
+    numeric = columns[kept if measured is None else np.isin(columns, measured)]
     headings = [layout.headings[column] for column in numeric]
-    ends = grid.column(named_by, np.r_[layout.rows[:5], layout.rows[-5:]])
-    if vocabulary.SAMPLE_HEADING.fullmatch(corner) and corner not in ("id", "name"):
-        return False
-    if vocabulary.VARIABLE_HEADING.fullmatch(corner) or any(
-        map(vocabulary.COUNTER.fullmatch, ends)
-    ):
-        return True
-    if vocabulary.TIME_HEADING.fullmatch(corner):  # it heads either the times or the row of them
-        return bool(time_labels(headings, corner)) and not time_labels(ends, corner)
-    if (len(numeric) == 1 and layout.header_line == 0) or is_one_sample(headings):
-        return True
-    return _evidence(grid, layout, named_by) >= ENOUGH_EVIDENCE
+    corner = "" if named_by is None else layout.headings[named_by]
+    names = [] if named_by is None else grid.column(named_by, rows)
+    ends = [] if named_by is None else grid.column(named_by, np.r_[rows[:5], layout.rows[-5:]])
 
+    weighing.add(-1 if names else -4.75)  # as most people write a table
+    corner_words, said = as_words(corner), f"the first heading is “{corner[:30]}”"
+    if of_genes := vocabulary.VARIABLE_HEADING.fullmatch(corner_words):
+        weighing.add(4, said)
+    elif vocabulary.TIME_HEADING.fullmatch(corner_words):  # it heads the times, or the row of them
+        in_header = time_labels(headings, corner) and not time_labels(ends, corner)
+        weighing.add(6 if in_header else -4, said)
+    elif not vocabulary.ANY_ROWS.fullmatch(corner_words):
+        patterns = vocabulary.SAMPLE_HEADING, vocabulary.DESIGN_HEADING
+        weighing.add(-2 * any(one.fullmatch(corner_words) for one in patterns), said)
 
-def named_in_hints(names: Iterable[str], hints: Collection[str]) -> int:
-    """`hints` hold every spelling of the names in the prior knowledge."""
-    return (
-        sum(any(form in hints for form in spellings(name)) for name in set(names) if name)
-        if hints
-        else 0
+    for some, side, what in ((names, 1, "rows"), (headings, -1, "columns")):
+        likeness = variable_likeness(some) if layout.header_line or side > 0 else 0
+        like = "variables" if likeness > 0 else "samples"
+        weighing.add(side * likeness, f"the {what} are named like {like}")
+    if named_by is not None:
+        numbered = numbers_the_rows(grid, layout, named_by) and not of_genes
+        weighing.add(-3.5 * numbered, "the rows are numbered")
+        weighing.add(-2 * (len(set(names)) <= len(names) / 2), "the rows' names repeat")
+    weighing.add(2 * (len(set(headings)) <= len(headings) / 2 > 0), "the columns' names repeat")
+
+    described = headed(vocabulary.VARIABLE_HEADING, vocabulary.DESCRIPTION_HEADING) & worded
+    either = np.isin(words, ["type", "description"])
+    weight = np.max(described * np.where(either, 1, 2.5), initial=0)
+    weighing.add(weight, "a column describes genes or the like")
+    weighing.add(min(annotated.sum(), 3), "some columns of numbers describe genes or the like")
+    designed |= np.array(words) == "well"
+    weighing.add(-2.5 * designed.any(), "a column describes samples")
+    labelled = any(
+        (grid.kinds[row, numeric] != NUMBER).all()
+        and not is_comment(grid.records[row])
+        and 1 < len(_cells(grid, row, numeric)) <= len(numeric) / 2
+        for row in [*layout.heading_rows, *layout.rows[:10]]
     )
+    weighing.add(1.5 * labelled, "a line puts the columns into groups")
+    counters = any(map(vocabulary.COUNTER.fullmatch, ends))
+    single = (width == 1 and layout.header_line == 0) or is_one_sample(headings)
+    weighing.add(6 * (counters or (single and bool(names))), "a pipeline writes its genes so")
+    weighing.add(2 * has_quantities(headings), "each sample has several quantities")
+    tall, wide = height >= max(200, 3 * width) and width > 2, width >= max(200, 3 * height)
+    weighing.add(tall - wide, f"there are far more {'rows' if tall else 'columns'}")
+
+    whole_table = height <= EXCERPT and width <= EXCERPT
+    _weigh_values(weighing, grid.numbers[np.ix_(rows, numeric)], whole_table)
+    return weighing
 
 
-def _best_names(grid: Grid, layout: Layout, named_by: int | None, worded: Ints) -> int | None:
-    """A first column that mostly repeats, such as the chromosome, does not name genes."""
-    rows = layout.rows[:1000]
-    for column in [] if named_by is None else [named_by, *worded[:5].tolist()]:
-        placing = vocabulary.DESCRIPTION_HEADING.fullmatch(as_words(layout.headings[column]))
-        if not placing and len(set(grid.column(column, rows))) > len(rows) / 4:
-            return column
-    return named_by
+def _cells(grid: Grid, row: int, columns: Ints) -> set[str]:
+    cells = grid.row(row)
+    return {cells[column] for column in columns} - {""}
 
 
-def _headed_as_genes(grid: Grid, layout: Layout, worded: Ints) -> int | None:
-    """A later column of gene names. One that repeats is a label, such as the gene knocked out."""
-    rows = layout.rows[:1000]
-    for column in worded.tolist():
-        headed = vocabulary.VARIABLE_HEADING.fullmatch(as_words(layout.headings[column]))
-        if headed and len(set(grid.column(column, rows))) > 0.85 * len(rows):
-            return column
-    return None
+def _doubt(weighing: Weighing, transpose: bool) -> Doubt:
+    answers = {
+        False: Answer("each row is a sample", {"transpose": False}),
+        True: Answer("each row is a variable", {"transpose": True}),
+    }
+    cause = (
+        "It is not clear which way round the table is. It was read as if "
+        f"{answers[transpose].words}"
+    )
+    if reasons := weighing.reasons(transpose):
+        cause += f", since {reasons}"
+    if reasons := weighing.reasons(not transpose):
+        cause += f". But {reasons}"
+    return Doubt(f"{cause}.", answers[transpose], answers[not transpose])
 
 
 def orient(
     grid: Grid, layout: Layout, asked: Reading, hints: Collection[str], notes: list[str]
-) -> tuple[int | None, bool]:
-    """The column that names the rows, and whether the rows are the variables."""
-    columns, chosen = layout.columns, asked.names_column is not None
-    if asked.names_column is None:
-        named_by = (
-            int(columns[0]) if find_table.first_column_is_names(grid, layout, hints) else None
-        )
-    elif asked.names_column == 0:
-        named_by = None
-    elif asked.names_column - 1 in columns:
-        named_by = asked.names_column - 1
-    else:
-        raise DagpenError(f"Column {asked.names_column} is empty or absent; it cannot hold names.")
+) -> Orientation:
+    measured = layout.pointed_columns(asked, "data_columns")
+    names, chosen = _Names(grid, layout, measured), asked.names_column
+    if chosen and chosen - 1 not in layout.columns:
+        raise DagpenError(f"Column {chosen} is empty or absent; it cannot hold names.")
+    as_samples = as_variables = chosen - 1 if chosen else None
+    if chosen is None:
+        as_samples = names.of_samples(hints)
     if asked.transpose is False:
-        return named_by, False
+        return Orientation(as_samples, False, [])
 
-    worded = columns[find_table.text_lines(grid.kinds[np.ix_(layout.rows[:200], columns)], 0)]
-    in_header = named_in_hints((layout.headings[column] for column in columns), hints)
-    if hints and len(layout.rows) <= limits.VARIABLES:
-        identifiers = [
-            c
-            for c in columns[:5].tolist()
-            if vocabulary.VARIABLE_HEADING.fullmatch(as_words(layout.headings[c]))
-        ]
-        candidates = [named_by] if chosen else [named_by, *worded[:8].tolist(), *identifiers]
-        matches = {
-            column: named_in_hints(grid.column(column, layout.rows), hints)
-            for column in dict.fromkeys(candidates)
-            if column is not None
-        }
-        if max(matches.values(), default=0) > in_header:
-            if asked.transpose is None:
-                notes.append("Your prior knowledge names the rows, so each row is a variable.")
-            return max(matches, key=matches.__getitem__), True
-    unnamed = named_by is None or find_table.numbers_the_rows(grid, layout, named_by)
-    if unnamed and not chosen and not in_header:
-        genes = _headed_as_genes(grid, layout, worded)
-        named_by = named_by if genes is None else genes
-    if asked.transpose is None:
-        if in_header or named_by is None:
-            return named_by, False
-        if not _are_variables(grid, layout, named_by):
-            notes.append(
-                "Guessed that each row is a sample and each column a variable. If your genes are "
-                "in rows, switch it (--transpose)."
-            )
-            return named_by, False
+    in_header = named_in_hints((layout.headings[column] for column in layout.columns), hints)
+    in_rows, hinted = (0, None) if chosen == 0 else names.in_hints(hints, as_variables)
+    if chosen is None:
+        as_variables = hinted if in_rows > in_header else names.of_variables(hints)
+    weighed_by = as_variables
+    if chosen is None and as_variables is None:
+        as_variables = names.codes()
+    if asked.transpose:
+        return Orientation(as_variables, True, [])
+
+    weighing = _weigh(grid, layout, weighed_by, measured)
+    known = np.sign(in_rows - in_header) * (6 + 4 * min(abs(in_rows - in_header), 3))
+    weighing.add(known, f"your prior knowledge names the {'rows' if known > 0 else 'columns'}")
+    transpose = bool(weighing.total > 0)
+    if abs(weighing.total) < CLOSE:
+        doubts = [_doubt(weighing, transpose)]
+        return Orientation(as_variables if transpose else as_samples, transpose, doubts)
+    if known > 0 and transpose:
+        notes.append("Your prior knowledge names the rows, so each row is a variable.")
+    elif transpose:
         notes.append(
             "Guessed that each row is a variable and each column a sample. If that is wrong, "
             "switch it (--no-transpose)."
         )
-    return named_by if chosen else _best_names(grid, layout, named_by, worded), True
+    elif as_samples is not None and not known:
+        notes.append(
+            "Guessed that each row is a sample and each column a variable. If your genes are "
+            "in rows, switch it (--transpose)."
+        )
+    return Orientation(as_variables if transpose else as_samples, transpose, [])

@@ -17,7 +17,7 @@ from dagpen.tables.table import MOST_NAMED
 from dagpen.text import count, listing
 
 _SEPARATOR = re.compile(r"[\W_]+")
-_LONGEST = 4  # words in a quantity's name
+_LONGEST = 5  # words in a quantity's name
 # What STAR writes without a header.
 STAR_COLUMNS = ("unstranded", "stranded_first", "stranded_second")
 
@@ -55,9 +55,13 @@ def is_one_sample(headings: Sequence[str]) -> bool:
     return any(measured) and all(
         known
         or vocabulary.ANNOTATION.fullmatch(word)
-        or vocabulary.PERHAPS_ANNOTATION.fullmatch(word)
+        or (vocabulary.PERHAPS_ANNOTATION.fullmatch(word) and " " not in word)
         for known, word in zip(measured, words, strict=True)
     )
+
+
+def has_quantities(headings: list[str]) -> bool:
+    return len(_families(headings, False)) > 1
 
 
 def _families(headings: list[str], proteins: bool) -> dict[str, dict[int, _Column]]:
@@ -79,47 +83,60 @@ def _families(headings: list[str], proteins: bool) -> dict[str, dict[int, _Colum
 
 
 def with_one_quantity(
-    draft: Draft, asked: Reading, own_name: str, notes: list[str]
+    draft: Draft, others: list[str], asked: Reading, own_name: str, notes: list[str]
 ) -> tuple[Draft, str | None, tuple[str, ...]]:
-    """The draft, the quantity taken and those on offer. A lone sample is called `own_name`."""
+    """The draft, the quantity taken and those on offer. A lone sample is called `own_name`.
+
+    `others` are the headings of the columns that the user's pointing leaves out.
+    """
     headings, kept = draft.samples or [], asked.keep_columns or ()
     proteins = any(
         name.startswith(("LFQ intensity ", "Reporter intensity ", "iBAQ ")) for name in headings
     )
-    proteins |= any(as_words(heading).endswith("protein ids") for heading, _ in draft.descriptions)
-    families = _families(headings, proteins)
+    described = [as_words(heading) for heading, _ in draft.descriptions]
+    proteins |= any(words.endswith("protein ids") for words in described)
+    # A pointed-to column is still known by its likeness to the file's others.
+    families = _families([*headings, *others], proteins)
+    if asked.data_columns is not None:
+        families = {
+            name: {at: family[at] for at in range(len(headings))}
+            for name, family in families.items()
+            if all(at in family for at in range(len(headings)))
+        }
     if not families:
         return draft, None, ()
     wanted = as_words(asked.quantity or next(iter(families)))
     if (taken := next((name for name in families if as_words(name) == wanted), None)) is None:
         raise DagpenError(f"There is no quantity {asked.quantity}. Choose {listing(families)}.")
     columns = families[taken]
-    others = {
+    if vocabulary.VALUE_KINDS["intensities"].fullmatch(wanted):
+        proteins |= any("protein" in words for words in described)
+    left_out = {
         place: ANNOTATION_ROLE
         for place, name in enumerate(headings)
         if place not in columns and name not in kept
     }
-    others |= {
+    left_out |= {
         place: OTHER_QUANTITY_ROLE
         for family in families.values()
         for place in family
-        if place in others
+        if place in left_out
     }
-    if others:
+    if left_out:
         notes.append(
             f"Took the quantity {taken} for each sample, and left out "
-            f"{listing(headings[at] for at in others)}."
+            f"{listing(headings[at] for at in left_out)}."
         )
     # These go by their headings, which the samples are about to lose.
     ignored = [at for at in columns if headings[at] in (asked.ignore_columns or ())]
     if ignored:
         notes.append(f"Left out as you asked: {listing(headings[at] for at in ignored)}.")
-    others |= dict.fromkeys(ignored, IGNORED_ROLE)
-    draft = draft.without_samples(others)
+    left_out |= dict.fromkeys(ignored, IGNORED_ROLE)
+    draft = draft.without_samples(left_out)
     names = [
         columns[at].sample or own_name if at in columns else name
         for at, name in enumerate(headings)
-        if at not in others
+        if at not in left_out
     ]
     draft = replace(
         draft, samples=names, roles={headings[at]: "sample" for at in columns} | draft.roles

@@ -26,6 +26,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _REPLICATE = re.compile(r"(?<![a-z\d])(rep(licate)?[ _.-]?|r)?\d+$", re.IGNORECASE)
+_NUMBERED = re.compile(r"([td]\d+)\.(?=\d)", re.IGNORECASE)
 _GAPS = " _.-"
 
 
@@ -52,10 +53,15 @@ def time_labels(samples: Sequence[str], corner: str) -> list[Texts]:
     if len(found) < len(names) or len({match[0] for match in found}) < 3:
         return []
     # T1 and D2 may as well be a tumour and a donor, unless there is a time 0.
-    if all(re.fullmatch(r"[td]\d+", match[0], re.IGNORECASE) for match in found) and all(
-        int(m[0][1:]) for m in found
-    ):
-        return []
+    bare = [re.fullmatch(r"[td](\d+)(?:\.(\d+))?", match[0], re.IGNORECASE) for match in found]
+    if parts := [one.groups() for one in bare if one] if all(bare) else []:
+        # In t1.1, t1.2, t2.1 the last number counts replicates.
+        counts = sorted({int(last or 0) for _, last in parts})
+        counted = len(counts) > 1 and counts == [*range(1, len(counts) + 1)]
+        if counted:
+            return time_labels([_NUMBERED.sub(r"\1_", name) for name in names], corner)
+        if counts == [0] and all(int(first) for first, _ in parts):
+            return []
     rest = [
         "_".join(
             filter(None, (m.string[: m.start()].strip(_GAPS), m.string[m.end() :].strip(_GAPS)))

@@ -1,6 +1,7 @@
 """A table from delimited text or an Excel sheet."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,32 +9,20 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.io import delimited, limits, workbooks
 from dagpen.io.source import Source
-from dagpen.io.tables import find_table
-from dagpen.io.tables.annotations import (
-    as_channels,
-    cleaned,
-    with_sample_annotations,
-    without_annotations,
-    without_decoys,
-)
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
-from dagpen.io.tables.draft import (
-    ANNOTATION_ROLE,
-    IGNORED_ROLE,
-    OTHER_QUANTITY_ROLE,
-    ROW_NAMES_ROLE,
-    Draft,
-)
-from dagpen.io.tables.extraction import extract, note_stray_words
-from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind
-from dagpen.io.tables.long_form import Pivoted, pivoted
-from dagpen.io.tables.not_measurements import refuse_symmetric, refuse_triangle
-from dagpen.io.tables.orientation import orient
-from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
+from dagpen.io.tables.doubts import Answer, Doubt
+from dagpen.io.tables.file_map import FileMap, map_of
+from dagpen.io.tables.find_table import find_layout
+from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, POINTING_OPTIONS, TEXT_OPTIONS, Kind
+from dagpen.io.tables.long_columns import Columns
+from dagpen.io.tables.long_form import form_of, read_long
+from dagpen.io.tables.not_measurements import refuse_triangle
+from dagpen.io.tables.odd_results import unused_lines
 from dagpen.io.tables.sample_names import without_path
+from dagpen.io.tables.wide_form import read_wide
 from dagpen.tables.reading import Reading
+from dagpen.text import listing
 
 BY_NUMBER = "Give the number of the column with the names instead (--names-column)."
 
@@ -70,12 +59,21 @@ def text_records(source: Source, asked: Reading, notes: list[str]) -> tuple[list
     return rows, replace(asked, sheet=None, encoding=encoding, separator=separator)
 
 
+def _on_sheets(taken: str | None, larger: str) -> Doubt:
+    return Doubt(
+        f"The sheet {taken} was read, but {larger} holds far more numbers.",
+        Answer(f"{taken} holds the measurements", {"sheet": taken}),
+        Answer(f"{larger} does", {"sheet": larger}),
+    )
+
+
 def _grid(
     source: Source, asked: Reading, notes: list[str]
-) -> tuple[Grid, Reading, tuple[str, ...]]:
+) -> tuple[Grid, Reading, tuple[str, ...], list[Doubt]]:
     if workbooks.is_workbook(source):
-        rows, reading, sheets = workbooks.read_sheet(source, asked, notes)
-        return Grid.of(rows, "."), reading, sheets
+        rows, reading, sheets, larger = workbooks.read_sheet(source, asked, notes)
+        doubts = [_on_sheets(reading.sheet, larger)] if larger else []
+        return Grid.of(rows, "."), reading, sheets, doubts
     rows, reading = text_records(source, asked, notes)
     decimal, ambiguous = guess_decimal(rows, reading.separator)
     if ambiguous and asked.decimal is None:
@@ -85,89 +83,73 @@ def _grid(
             "choose the decimal mark."
         )
     decimal = asked.decimal or decimal
-    return Grid.of(rows, decimal), replace(reading, decimal=decimal), ()
+    return Grid.of(rows, decimal), replace(reading, decimal=decimal), (), []
 
 
-def _named_by_pipeline(draft: Draft, own_name: str, notes: list[str]) -> Draft:
-    """HTSeq and STAR write one sample with no header."""
-    starred = len(draft.values) == len(STAR_COLUMNS) and draft.variables[0] == "N_unmapped"
-    if not starred and len(draft.values) > 1:
-        return draft
-    notes.remove(find_table.NO_HEADER)
-    return replace(draft, samples=list(STAR_COLUMNS) if starred else [own_name])
-
-
-def _roles(layout: Layout, named_by: int | None, draft: Draft, transpose: bool) -> dict[str, str]:
-    """What each column of the file became, and each row that was left out."""
-    measured = (
-        dict.fromkeys(draft.samples or (), "sample")
-        if transpose
-        else dict.fromkeys(draft.variables, "variable")
-    )
-    known = measured | {name: "label" for name, _ in draft.labels} | draft.roles
-    if named_by is not None:
-        known[layout.headings[named_by]] = ROW_NAMES_ROLE
-    headings = (layout.headings[column] for column in layout.columns)
-    return {heading: known.get(heading, "not used") for heading in headings} | draft.roles
-
-
-def _kind(workbook: bool, long: Pivoted | None, quantity: str | None) -> Kind:
+def _kind(workbook: bool, long: Columns | None, quantity: object) -> Kind:
     name = "an Excel workbook" if workbook else "a table of text"
     takes = [*(("sheet", "decimal") if workbook else TEXT_OPTIONS), "header_line", *COLUMN_OPTIONS]
     if long is None:
-        takes += ["transpose", "names_column"] + ["quantity"] * (quantity is not None)
+        takes += ["transpose", "names_column", *POINTING_OPTIONS]
+        takes += ["quantity"] * (quantity is not None)
         return Kind(name, takes, reasons={"variable_names": BY_NUMBER})
     as_it_stands = "To read it as it stands, say both what each row is and which column names them."
+    names = [long.lines.place[name] + 1 for name in (*long.samples, long.variable)]
     return Kind(
         f"{name} in long form",
-        [*takes, "quantity", "variable_names"],
-        AS_STORED | {"names_column": (0, *long.names_columns)},
+        [*takes, "quantity", "variable_names", *POINTING_OPTIONS],
+        AS_STORED | {"names_column": (0, *names)},
         dict.fromkeys(("transpose", "names_column"), as_it_stands),
     )
 
 
-def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+def _read(source: Source, asked: Reading, hints: Collection[str], doubts: list[Doubt]) -> Read:
     notes: list[str] = []
-    grid, reading, sheets = _grid(source, asked, notes)
+    grid, reading, sheets, on_sheets = _grid(source, asked, notes)
+    doubts += on_sheets
     refuse_triangle(grid)
-    layout = find_table.find_layout(grid, asked.header_line, reading.separator == " ")
-    notes += layout.notes
-    reading = replace(reading, header_line=layout.header_line)
-    named_by, quantity = None, None
-    offered: tuple[str, ...] = ()
-    if long := pivoted(grid, layout, asked, hints, notes):
-        quantity, offered, transpose = long.quantity, long.offered, False
-        draft = cleaned(long.draft, asked, "", notes)
-        reading = replace(reading, variable_names=long.gene_column)
+    layout = find_layout(grid, asked, reading.separator == " ", notes)
+    long, on_form = form_of(grid, layout, asked, hints)
+    if long:
+        found = read_long(grid, layout, asked, long, notes)
     else:
-        named_by, transpose = orient(grid, layout, asked, hints, notes)
-        draft, rows, columns = extract(grid, layout, named_by, transpose, notes)
-        refuse_symmetric(draft)
-        if transpose:
-            own_name = without_path("/".join([*source.folders, source.name]))
-            if layout.header_line == 0:
-                draft = _named_by_pipeline(draft, own_name, notes)
-            draft, quantity, offered = with_one_quantity(
-                without_decoys(draft, notes), asked, own_name, notes
-            )
-        if quantity is None:
-            draft = without_annotations(draft, asked.keep_columns or (), transpose, notes)
-        if not transpose:
-            draft = with_sample_annotations(
-                as_channels(draft, asked, notes), asked.keep_columns or (), notes
-            )
-        draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
-        unused = ANNOTATION_ROLE, OTHER_QUANTITY_ROLE, IGNORED_ROLE
-        used = [draft.roles.get(layout.headings[column]) not in unused for column in columns]
-        note_stray_words(grid, layout, rows, columns[used], notes)
-        reading = replace(
-            reading, names_column=0 if named_by is None else named_by + 1, transpose=transpose
-        )
+        own_name = without_path("/".join([*source.folders, source.name]))
+        found = read_wide(grid, layout, asked, hints, own_name, notes)
+    # A doubt on the form makes those that follow from it idle.
+    doubts += [*(on_form or found.doubts), *layout.doubts, *unused_lines(grid, layout, asked)]
+    reading = replace(reading, header_line=layout.header_line, **found.guesses)
     return Read(
-        draft.finished(notes),
-        _kind(bool(sheets), long, quantity),
-        replace(reading, quantity=quantity),
+        found.draft.finished(notes),
+        _kind(bool(sheets), long, reading.quantity),
+        reading,
         sheets,
-        {"quantity": offered} if len(offered) > 1 else {},
-        _roles(layout, named_by, draft, transpose),
+        {"quantity": found.quantities} if len(found.quantities) > 1 else {},
+        found.draft.roles,
+        doubts=tuple(doubts),
+        file_map=map_of(grid, found.parts, layout.headings, replace(reading, **found.marks)),
     )
+
+
+def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
+    doubts: list[Doubt] = []
+    try:
+        return _read(source, asked, hints, doubts)
+    except DagpenError:
+        if not doubts or doubts[0].other is None:
+            raise
+        larger = doubts[0].other.options["sheet"]
+    found = _read(source, replace(asked, sheet=larger), hints, [])
+    note = f"Read the sheet {larger}. The workbook has {listing(found.sheets)}."
+    return replace(found, table=replace(found.table, notes=(note, *found.table.notes)))
+
+
+def bare_map(source: Source, asked: Reading) -> FileMap | None:
+    """For a file that was refused: its cells, with nothing marked. None if it has no cells."""
+    try:
+        grid, reading, _, _ = _grid(source, asked, [])
+    except DagpenError:
+        return None
+    headings = grid.row(0) if grid.records else []
+    with suppress(DagpenError):
+        headings = find_layout(grid, replace(asked, data_columns="1"), False, []).headings
+    return map_of(grid, [], headings, reading)

@@ -174,9 +174,8 @@ def test_a_pipelines_figures_about_the_samples_become_labels(clean):
     table = read(
         clean.assign(nCount_RNA=clean.sum(axis=1), RIN=8.5, odd=0.5).to_csv(index_label="sample")
     )
-    assert list(table.labels.columns) == ["nCount_RNA", "RIN"] and noted(
-        table, "unlike the counts: odd"
-    )
+    assert list(table.labels.columns) == ["nCount_RNA", "RIN"]
+    assert "whether odd is a variable: the values are unlike the counts" in table.doubts[0]
 
 
 def symbols(number, rng):

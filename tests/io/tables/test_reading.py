@@ -144,7 +144,7 @@ def test_a_first_gene_of_whole_numbers_is_not_an_index():
 
 def test_orientation_is_told_by_names_or_shown_as_a_guess():
     guessed = read("," + GENES_IN_ROWS)
-    assert list(guessed.data.columns) == ["s1", "s2", "s3"] and noted(guessed, "--transpose")
+    assert list(guessed.data.columns) == ["Raf", "Mek", "Erk"] and noted(guessed, "--no-transpose")
     assert_clean(read("," + GENES_IN_ROWS, order=[" raf", "MEK"]))
     assert_clean(read(GENES_IN_ROWS, transpose=True))
     assert read("gene," + GENES_IN_ROWS, transpose=False).data.columns[0] == "s1"

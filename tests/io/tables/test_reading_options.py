@@ -1,6 +1,7 @@
 """Every reading option acts or is refused, and a recorded reading gives the same table again."""
 
 import io
+import re
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -91,6 +92,13 @@ def other_values(read):
     structural = [name for name, role in read.roles.items() if role.startswith("names of")]
     present = [random.choice(table.data.columns), *table.labels.columns[:1], *measured[-1:]]
     absent = [n for n, role in read.roles.items() if role in ("annotation", "counter", "not used")]
+    marked = read.file_map.marked if read.file_map else Reading(data_lines="2", data_columns="2")
+    fewer = {
+        option: [
+            re.sub(r"^\d+", lambda first: str(int(first[0]) + 1), getattr(marked, option) or "1")
+        ]
+        for option in ("data_lines", "data_columns")
+    }
     ambiguous = any("1,234" in note for note in table.notes)  # others have only one reading
     return {
         "sheet": ["second"],
@@ -106,6 +114,14 @@ def other_values(read):
             *set(read.choices.get("variable_names", ())) - {used.variable_names},
         ],
         "compensate": [True],
+        **fewer,
+        "label_lines": ["3"],
+        "label_columns": ["3"],
+        "sample_columns": [("absent",)],
+        "cells": [("absent=1",)],
+        "most_cells": [3],
+        "cell_seed": [1],
+        "join": [True],
         "keep_columns": [(n,) for n in ["absent", *absent, *structural, *table.labels.columns[:1]]],
         "ignore_columns": [(str(name),) for name in ["absent", *present, *structural]],
     }

@@ -18,7 +18,7 @@ from dagpen.io.tables.draft import ANNOTATION_ROLE, ROW_NAMES_ROLE, Draft
 from dagpen.io.tables.extraction import note_stray_words
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind, option_name
-from dagpen.io.tables.orientation import named_in_hints
+from dagpen.io.tables.name_signs import named_in_hints
 from dagpen.io.tables.text_or_excel import BY_NUMBER, text_records
 from dagpen.tables.reading import Reading
 
@@ -68,7 +68,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         )
     measured = slice(first, first + samples)
     labels = [(row[0], row[measured]) for row in map(grid.row, range(1, 1 + about_samples))]
-    layout = Layout(3, headings, rows, np.arange(first + samples), [])
+    layout = Layout(3, headings, rows, np.arange(first + samples))
     note_stray_words(grid, layout, rows, layout.columns[measured], notes)
     draft = Draft(grid.numbers[rows, measured].T, headings[measured], names[named_by], labels)
     draft = cleaned(draft, asked, "", notes)

@@ -1,0 +1,100 @@
+"""Rows of numbers that were computed from other rows: sums, means, ratios and copies."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dagpen.estimation.arrays import Floats, Mask
+from dagpen.io.tables.name_signs import word_groups
+
+COPY = "a copy or a multiple of another"
+TRIED = 24  # columns; a formula that holds in so many holds in all
+MOST_FOR_RUNS, MOST_FOR_PAIRS, MOST_FOR_COPIES, EDGE = 60, 40, 300, 10
+Formulas = tuple[str, Mask, Floats]  # what they are, the rows that each uses, and their results
+
+
+def _telling_columns(values: Floats) -> Floats:
+    """Complete ones with many distinct values, in which little is equal by chance."""
+    values = values[:, :: values.shape[1] // 200 + 1]
+    head = np.sort(values[:200], axis=0)
+    merit = (np.diff(head, axis=0) > 0).sum(axis=0) * np.isfinite(values).all(axis=0)
+    best = np.argsort(-merit, kind="stable")[:TRIED]
+    return values[:, best[merit[best] > 0]]
+
+
+def _rounding(row: Floats) -> float:
+    """Half of the last digit that was written."""
+    digits = next((n for n in range(7) if np.allclose(row, row.round(n), 1e-12, 0)), 7)
+    return 0.51 * 10.0**-digits
+
+
+def _formulas(values: Floats, names: Sequence[str], plain: Mask, pairs: bool) -> Iterator[Formulas]:
+    size = len(values)
+    places = np.arange(size)
+    groups = [plain, *(group & plain for group in word_groups(names).values())]
+    groups += [plain & (places != end) for end in (0, size - 1)]
+    whole = np.array([group for group in groups if group.sum() > 1]).reshape(-1, size)
+    some = whole
+    if size <= MOST_FOR_RUNS:
+        first, last = np.triu_indices(size, 1)
+        some = np.r_[whole, (places >= first[:, None]) & (places <= last[:, None])]
+    sums = some @ values
+    yield "the sum of others", some, sums
+    yield "the mean of others", some, sums / some.sum(axis=1, keepdims=True)
+    if size <= MOST_FOR_COPIES and len(whole):
+        spreads = np.array([values[group].std(axis=0, ddof=1) for group in whole])
+        yield "the median of others", whole, np.array([np.median(values[g], 0) for g in whole])
+        yield "the spread of others", whole, spreads
+        yield "the spread of others", whole, spreads / np.sqrt(whole.sum(axis=1, keepdims=True))
+    if pairs and size <= MOST_FOR_PAIRS:
+        one, other = np.nonzero(places[:, None] != places)
+        used = (places == one[:, None]) | (places == other[:, None])
+        with np.errstate(all="ignore"):
+            ratios = values[one] / values[other]
+            logs = np.log2(ratios)
+        yield "the difference of two others", used, values[one] - values[other]
+        yield "the ratio of two others", used, ratios
+        yield "the ratio of two others", used, logs
+
+
+def _copies(values: Floats) -> list[int]:
+    """Those that differ from an earlier row by a constant, or by a factor."""
+    if not 3 <= len(values) <= MOST_FOR_COPIES or values.shape[1] < 8:
+        return []
+    later, earlier = np.tril_indices(len(values), -1)
+    varied = (np.diff(np.sort(values)) > 0).sum(axis=1) >= 7
+    copies = np.zeros(len(values), bool)
+    for scaled in (values, *[np.log(values.clip(min=1e-300))] * bool((values > 0).all())):
+        apart = (scaled[later] - scaled[earlier]).std(axis=1)
+        sizes = scaled.std(axis=1)[later]
+        copies[later[apart <= 0.002 * np.minimum(np.median(apart), sizes)]] = True
+    return np.flatnonzero(copies & varied).tolist()
+
+
+def derived_rows(values: Floats, names: Sequence[str], named: Mask, pairs: bool) -> dict[int, str]:
+    """What each derived row is. `named` rows have a name that says so, and need less proof."""
+    values, size = _telling_columns(values), len(values)
+    if size < 3 or values.shape[1] < 3:
+        return {}
+    found = dict.fromkeys(_copies(values), COPY) if pairs else {}
+    places = np.arange(size)
+    tried = places[(size <= MOST_FOR_RUNS) | named | (places < EDGE) | (places >= size - EDGE)]
+    # A sum also makes each of its parts a difference, so the likeliest row is explained first.
+    tried = np.array(sorted(tried, key=lambda at: (not named[at], -at))[: 2 * MOST_FOR_RUNS])
+    leeway = 1e-3 * np.abs(values[tried]) + np.array([[_rounding(values[at])] for at in tried])
+    for what, used, results in _formulas(values, names, ~named, pairs):
+        near = np.ones((len(tried), len(results)), bool)
+        for column in range(3):
+            near &= (
+                np.abs(results[:, column] - values[tried, column, None]) <= 2 * leeway[:, [column]]
+            )
+        for row in np.flatnonzero((near & ~used[:, tried].T).any(axis=1)):
+            at = int(tried[row])
+            if at in found or values[at].std() < 4 * leeway[row].mean() * (not named[at]):
+                continue
+            fits = np.abs(results - values[at]) <= 2 * leeway[row]
+            free = ~used[:, [at, *found]].any(axis=1)
+            by_chance = len(results) * size * np.prod(fits.mean(axis=0))
+            if (fits.all(axis=1) & free).any() and (named[at] or by_chance < 1e-4):
+                found[at] = what
+    return found

@@ -1,0 +1,135 @@
+"""Asking of a table that has been read whether it looks like measurements."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from dagpen.io.tables import vocabulary
+from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid
+from dagpen.io.tables.doubts import Answer, Doubt
+from dagpen.io.tables.draft import Draft
+from dagpen.io.tables.find_table import Layout
+from dagpen.io.tables.headings import is_comment
+from dagpen.io.tables.orientation import Orientation
+from dagpen.io.tables.pointing import as_ranges
+from dagpen.io.tables.strangers import Axis
+from dagpen.io.tables.vocabulary import as_words
+from dagpen.tables.reading import Reading
+from dagpen.tables.table import MOST_NAMED
+from dagpen.text import count, listing
+
+_FEWEST_UNUSED = 20
+
+
+def unused_lines(grid: Grid, layout: Layout, asked: Reading) -> Iterator[Doubt]:
+    if asked.data_lines is not None or layout.doubts:
+        return
+    counts = grid.number_counts.copy()
+    used = counts[layout.rows].sum()
+    counts[[*layout.heading_rows, layout.header_line - 1]] = counts[layout.rows] = 0
+    lines = [row for row in np.flatnonzero(counts > 1) if not is_comment(grid.records[row])]
+    if (unused := counts[lines].sum()) > max(used / 4, _FEWEST_UNUSED):
+        yield Doubt(
+            f"Much of the file was not used: {count(unused, 'number')} stand outside the table, "
+            f"from line {lines[0] + 1} on.",
+            Answer("those are no measurements", {"data_lines": as_ranges(layout.rows)}),
+        )
+
+
+def _repeats(axis: Axis, is_label: bool) -> str | None:
+    """Samples may be named by their group, and a few genes may stand twice."""
+    names = [name for name in axis.names if name]
+    if (missing := len(axis.names) - len(names)) > len(axis.names) / 4:
+        return f"{missing:,} of the {len(axis.names):,} {axis.what}s have no name."
+    repeats = len(names) - len(set(names))
+    if repeats < max(2, len(names) / 5) or is_label:
+        return None
+    runs = 1 + sum(one != next_one for one, next_one in pairwise(names))
+    if axis.what == "sample" and runs == len(set(names)) > 1:
+        return None
+    name, times = Counter(names).most_common(1)[0]
+    return (
+        f"The {axis.what}s' names repeat: “{name[:40]}” stands {times} times. The file may hold "
+        "several blocks, or several parts or quantities of each."
+    )
+
+
+def _names(axis: Axis, layout: Layout, way: Orientation, draft: Draft) -> Iterator[Doubt]:
+    in_rows = axis.option == "data_lines"
+    if (axis.asked.names_column if in_rows else axis.asked.header_line) is not None:
+        return
+    named_by = 0 if way.named_by is None else way.named_by + 1
+    settled = {"names_column": named_by} if in_rows else {"header_line": layout.header_line}
+    if in_rows and axis.what == "variable" and not named_by:
+        cause: str | None = "The variables have no names, so they were called V1, V2 and so on."
+    else:
+        cause = _repeats(axis, in_rows and way.named_by in draft.label_places.values())
+    if cause and not axis.is_pointed:
+        yield Doubt(cause, Answer("that is right", {"transpose": way.transpose, **settled}))
+
+
+def _quantities_of_variables(axis: Axis) -> Iterator[Doubt]:
+    """As in IL6 mean, IL6 SD, TNF mean, TNF SD."""
+    families: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for at, words in enumerate(name.split() for name in map(as_words, axis.names)):
+        quantity = " ".join(word for word in words if vocabulary.QUANTITY_WORD.fullmatch(word))
+        rest = " ".join(word for word in words if not vocabulary.QUANTITY_WORD.fullmatch(word))
+        families[quantity][rest] = at
+    several = [name for name, family in families.items() if len(family) > 1]
+    shared = [
+        name
+        for name in several
+        if any(
+            len(families[name].keys() & families[other].keys()) > 1 for other in {*several} - {name}
+        )
+    ]
+    if shared:
+        everything = np.ones(len(axis.names), bool)
+        first = np.isin(np.arange(len(axis.names)), [*families[shared[0]].values()])
+        yield Doubt(
+            f"Each variable seems to have several quantities ({listing(filter(None, shared))}), "
+            "which would be linked to each other. All were kept.",
+            Answer("all are variables", axis.only(everything)),
+            Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
+        )
+
+
+def _nested(axis: Axis) -> Iterator[Doubt]:
+    """As in a table of taxa, where each rank sums the next."""
+    parents = {re.sub(r"[|;][^|;]*$", "", name) for name in axis.names if re.search("[|;]", name)}
+    sums = np.array([name in parents for name in axis.names])
+    if sums.sum() > max(1, len(sums) / 20):
+        cause = f"By their names, some variables are sums of others: {axis.listed(sums, 3)}."
+        yield Doubt(
+            f"{cause} All were kept.",
+            Answer("all are variables", axis.only(sums | True)),
+            Answer("only the parts are", axis.only(~sums)),
+        )
+
+
+def odd_results(
+    grid: Grid, layout: Layout, asked: Reading, way: Orientation, draft: Draft
+) -> Iterator[Doubt]:
+    samples = Axis("sample", draft.samples or [], draft.sample_places, way.transpose, asked)
+    variables = Axis("variable", draft.variables, draft.variable_places, way.transpose, asked)
+    yield from _names(variables, layout, way, draft)
+    if len(samples.names) <= MOST_NAMED:
+        yield from _names(samples, layout, way, draft)
+    if variables.is_pointed:
+        return
+    if len(variables.names) <= 500:
+        yield from _quantities_of_variables(variables)
+    if any("|" in name or ";" in name for name in variables.names[:200]):
+        yield from _nested(variables)
+    rows, columns = (variables, samples) if way.transpose else (samples, variables)
+    everything = variables.only(np.ones(len(variables.names), bool))
+    if [*rows.names[:4]] == [*"ABCD"] and [*columns.names[:4]] == [*"1234"]:
+        cause = "This looks like a plate, with one value for each well and no names of variables."
+        yield Doubt(cause, Answer("it is a table of samples and variables", everything))
+    kinds = grid.kinds[np.ix_(rows.places[:500], columns.places[:500])]
+    if (kinds == WORD).sum() > (kinds == NUMBER).sum() / 3:
+        cause = "Over a quarter of the values are text, and were read as missing."
+        yield Doubt(cause, Answer("that is right", everything))

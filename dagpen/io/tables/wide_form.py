@@ -1,0 +1,135 @@
+"""A table with a row for each sample or for each variable."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dagpen.io.tables import find_table
+from dagpen.io.tables.annotations import (
+    as_channels,
+    cleaned,
+    without_counters,
+    without_decoys,
+    without_ignored,
+)
+from dagpen.io.tables.cell_grid import Grid
+from dagpen.io.tables.doubts import Doubt
+from dagpen.io.tables.draft import ROW_NAMES_ROLE, Draft
+from dagpen.io.tables.extraction import extract, note_stray_words
+from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES, Parts
+from dagpen.io.tables.find_table import Layout
+from dagpen.io.tables.not_measurements import refuse_symmetric
+from dagpen.io.tables.odd_results import odd_results
+from dagpen.io.tables.orientation import Orientation, orient
+from dagpen.io.tables.pointing import as_ranges
+from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
+from dagpen.io.tables.strangers import without_other_samples, without_other_variables
+from dagpen.tables.reading import Reading
+
+
+class Found(NamedTuple):
+    """A table in either form."""
+
+    draft: Draft
+    guesses: dict[str, Any]  # fields of `Reading`
+    marks: dict[str, Any]  # and those that point to the same table
+    quantities: tuple[str, ...]  # on offer
+    parts: Parts
+    doubts: list[Doubt]
+
+
+def _named_by_pipeline(draft: Draft, own_name: str, notes: list[str]) -> Draft:
+    """HTSeq and STAR write one sample with no header."""
+    starred = len(draft.values) == len(STAR_COLUMNS) and draft.variables[0] == "N_unmapped"
+    if not starred and len(draft.values) > 1:
+        return draft
+    notes.remove(find_table.NO_HEADER)
+    return replace(draft, samples=list(STAR_COLUMNS) if starred else [own_name])
+
+
+def _with_roles(layout: Layout, way: Orientation, draft: Draft) -> Draft:
+    """What each column of the file became, and each row that was left out."""
+    measured = (
+        dict.fromkeys(draft.samples or (), "sample")
+        if way.transpose
+        else dict.fromkeys(draft.variables, "variable")
+    )
+    known = measured | {name: "label" for name, _ in draft.labels} | draft.roles
+    if way.named_by is not None:
+        known[layout.headings[way.named_by]] = ROW_NAMES_ROLE
+    headings = (layout.headings[column] for column in layout.columns)
+    return replace(
+        draft, roles={name: known.get(name, "not used") for name in headings} | draft.roles
+    )
+
+
+def _parts(
+    layout: Layout, way: Orientation, rows: list[int], columns: list[int], labels: list[int]
+) -> Parts:
+    header, names = [layout.header_line - 1], [] if way.named_by is None else [way.named_by]
+    above, beside = (
+        (SAMPLE_NAMES, VARIABLE_NAMES) if way.transpose else (VARIABLE_NAMES, SAMPLE_NAMES)
+    )
+    return [
+        (LABELS, labels, [*names, *columns]) if way.transpose else (LABELS, header + rows, labels),
+        (above, header, columns),
+        (beside, rows, names),
+        (VALUES, rows, columns),
+    ]
+
+
+def read_wide(
+    grid: Grid,
+    layout: Layout,
+    asked: Reading,
+    hints: Collection[str],
+    own_name: str,
+    notes: list[str],
+) -> Found:
+    named_by, transpose, doubts = way = orient(grid, layout, asked, hints, notes)
+    draft = extract(grid, layout, asked, way, notes)
+    refuse_symmetric(draft)
+    quantity, kept = None, asked.keep_columns or ()
+    offered: tuple[str, ...] = ()
+    lines = draft.variable_places
+    if transpose:
+        if layout.header_line == 0:
+            draft = _named_by_pipeline(draft, own_name, notes)
+        others = [layout.headings[c] for c in np.setdiff1d(layout.columns, draft.sample_places)]
+        draft, quantity, offered = with_one_quantity(
+            without_decoys(draft, kept, notes),
+            others * (asked.data_columns is not None),
+            asked,
+            own_name,
+            notes,
+        )
+    else:
+        draft = as_channels(draft, asked, notes)
+    draft = without_ignored(without_counters(draft, kept, notes), asked, notes)
+    # Decoys and counters go wherever they stand, so they need no pointing.
+    marked_anyway = {*lines} - {*draft.variable_places} if transpose else set()
+    gaps = np.zeros(len(layout.headings), bool) if transpose else grid.filled == 0
+    draft, on_samples = without_other_samples(draft, asked, transpose, gaps, notes)
+    draft, on_variables = without_other_variables(draft, asked, transpose, notes)
+    draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
+    if not doubts:  # the rest would be asked of a table that may be sideways
+        doubts = [*on_samples, *on_variables, *odd_results(grid, layout, asked, way, draft)]
+
+    rows, columns = (draft.sample_places, draft.variable_places)[:: -1 if transpose else 1]
+    note_stray_words(grid, layout, np.array(rows, int), np.array(columns, int), notes)
+    labels = [draft.label_places[name] for name, _ in draft.labels if name in draft.label_places]
+    names_column = 0 if named_by is None else named_by + 1
+    return Found(
+        _with_roles(layout, way, draft),
+        {"names_column": names_column, "transpose": transpose, "quantity": quantity},
+        {
+            "data_lines": as_ranges([*rows, *marked_anyway]),
+            "data_columns": as_ranges(columns),
+            "label_lines" if transpose else "label_columns": as_ranges(labels),
+        },
+        offered,
+        _parts(layout, way, rows, columns, labels),
+        doubts,
+    )
