@@ -16,6 +16,7 @@ from dagpen.questions.groups.differences import FEWEST_IN_A_GROUP, Differences, 
 from dagpen.questions.groups.donors import Donors, likely_donor
 from dagpen.questions.groups.split import Groups, split_groups
 from dagpen.tables import thinning
+from dagpen.tables.blocks import each_of
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.table import label_column
@@ -145,7 +146,9 @@ def _compared(
     tables, kept, detected, unequal = iter([prepared]), None, None, frozenset[Hashable]()
     if counts is not None:
         shares = thinning.shares_to_keep(counts, groups.rows)
-        unequal = noise.unequally_counted(counts, groups, shares, prepared.how.transform != "none")
+        parts = (one for one in each_of(prepared).values() if one.data.columns[0] in counts.names)
+        logged = any(one.how.transform != "none" for one in parts)
+        unequal = noise.unequally_counted(counts, groups, shares, logged)
     if counts is not None and shares is not None:
         kept = _kept(counts, shares, groups)
         tables = map(partial(thinning.thinned, prepared, counts, shares), range(THINNINGS))

@@ -9,7 +9,6 @@ from dagpen.io.tables.cell_grid import WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.headings import is_comment
 from dagpen.io.tables.pointing import as_ranges
-from dagpen.text import count
 
 MOST_GAPS = 2000  # more are lines with no values, not titles
 
@@ -18,10 +17,6 @@ class Block(NamedTuple):
     header: int
     rows: Ints
     title: str = ""
-
-    @property
-    def options(self) -> dict[str, object]:
-        return {"header_line": self.header + 1, "data_lines": as_ranges(self.rows)}
 
     def __str__(self) -> str:
         title = f" (“{self.title[:40]}”)" * bool(self.title)
@@ -69,35 +64,41 @@ def _row_names(grid: Grid, rows: Ints) -> set[tuple[str, ...]]:
     return set(zip(*(grid.column(column, rows) for column in worded or [0]), strict=True))
 
 
-def main_block(grid: Grid, header: int, rows: Ints, notes: list[str]) -> tuple[Block, list[Doubt]]:
-    """Blocks with the same headings and other names are one table. Of several, the largest."""
-    first, *later = _split(grid, header, rows)
-    if not later:
-        return Block(header, rows), []
-    tables = [(first, _row_names(grid, first.rows))]
-    for block in later:
-        (last, earlier), names = tables[-1], _row_names(grid, block.rows)
+def _tables(grid: Grid, blocks: list[Block]) -> list[Block]:
+    """Blocks with the same headings and other names are one table."""
+    tables, earlier = blocks[:1], _row_names(grid, blocks[0].rows)
+    for block in blocks[1:]:
+        last, names = tables[-1], _row_names(grid, block.rows)
         same_headings = grid.row(block.header)[1:] == grid.row(last.header)[1:]
         if same_headings and len(names & earlier) <= len(names) / 2:
-            tables[-1] = last._replace(rows=np.r_[last.rows, block.rows]), earlier | names
+            tables[-1], earlier = last._replace(rows=np.r_[last.rows, block.rows]), earlier | names
         else:
-            tables.append((block, names))
-    if len(tables) == 1:
-        return Block(header, rows), []
-    sizes = [int(grid.number_counts[block.rows].sum()) for block, _ in tables]
-    # Blocks of about one size are the same table in other units, and the first is the usual one.
-    place = next(at for at, size in enumerate(sizes) if size > max(sizes) / 2)
-    taken, _ = tables.pop(place)
-    size = sizes.pop(place)
-    other = next(table for table, own in zip(tables, sizes, strict=True) if own > max(sizes) / 2)[0]
-    said = f"The file holds {count(len(tables) + 1, 'block')} of numbers, one below the other."
-    notes.append(f"{said} Only {taken} were read.")
-    if sum(sizes) < size / 5:
+            tables, earlier = [*tables, block], names
+    return tables
+
+
+def main_block(
+    grid: Grid, header: int, rows: Ints, chosen: bool, notes: list[str]
+) -> tuple[Block, list[Doubt]] | None:
+    """None if all is one table. If the user has `chosen` the header, it is the block below that."""
+    blocks = [block for block in _split(grid, header, rows) if len(block.rows)]
+    if len(blocks) < 2 or len(tables := _tables(grid, blocks)) < 2:
+        return None
+    sizes = [int(grid.number_counts[block.rows].sum()) for block in tables]
+
+    def largest() -> tuple[Block, int]:
+        """Blocks of about one size are one table in several units, and the first is the usual."""
+        place = next(at for at, size in enumerate(sizes) if size >= max(sizes) / 2)
+        return tables.pop(place), sizes.pop(place)
+
+    said = f"The file holds {len(tables)} blocks of numbers, one below the other."
+    taken, size = (tables.pop(0), sizes.pop(0)) if chosen else largest()
+    notes.append(said := f"{said} Only {taken} were read.")
+    if chosen or sum(sizes) < size / 5:
         return taken, []
-    return taken, [
-        Doubt(
-            f"{said} Only {taken} were read.",
-            Answer("those are the measurements", taken.options),
-            Answer(f"they are in {other}", other.options),
-        )
-    ]
+    other, _ = largest()
+    options: dict[str, object] = {"header_line": other.header + 1}
+    if other.header == taken.header:
+        options["data_lines"] = as_ranges(other.rows)
+    as_read = Answer("those are the measurements", {"header_line": taken.header + 1})
+    return taken, [Doubt(said, as_read, Answer(f"they are in {other}", options))]

@@ -9,7 +9,7 @@ from dagpen.io.tables.name_signs import word_groups
 
 COPY = "a copy or a multiple of another"
 TRIED = 24  # columns; a formula that holds in so many holds in all
-MOST_FOR_RUNS, MOST_FOR_PAIRS, MOST_FOR_COPIES, EDGE = 60, 40, 300, 10
+MOST_FOR_RUNS, MOST_FOR_PAIRS, MOST_FOR_COPIES, EDGE = 100, 40, 300, 10
 Formulas = tuple[str, Mask, Floats]  # what they are, the rows that each uses, and their results
 
 
@@ -64,10 +64,11 @@ def _copies(values: Floats) -> list[int]:
     later, earlier = np.tril_indices(len(values), -1)
     varied = (np.diff(np.sort(values)) > 0).sum(axis=1) >= 7
     copies = np.zeros(len(values), bool)
-    for scaled in (values, *[np.log(values.clip(min=1e-300))] * bool((values > 0).all())):
+    for scaled in (values, np.log(np.where(values > 0, values, np.nan))):
         apart = (scaled[later] - scaled[earlier]).std(axis=1)
-        sizes = scaled.std(axis=1)[later]
-        copies[later[apart <= 0.002 * np.minimum(np.median(apart), sizes)]] = True
+        if np.isfinite(apart).sum() > 2:
+            usual = np.minimum(np.nanmedian(apart), scaled.std(axis=1)[later])
+            copies[later[apart <= 0.002 * usual]] = True
     return np.flatnonzero(copies & varied).tolist()
 
 
@@ -78,23 +79,24 @@ def derived_rows(values: Floats, names: Sequence[str], named: Mask, pairs: bool)
         return {}
     found = dict.fromkeys(_copies(values), COPY) if pairs else {}
     places = np.arange(size)
-    tried = places[(size <= MOST_FOR_RUNS) | named | (places < EDGE) | (places >= size - EDGE)]
+    at_edge = (places < EDGE) | (places >= size - EDGE)
+    tried = places[(size <= MOST_FOR_PAIRS) | named | at_edge]
     # A sum also makes each of its parts a difference, so the likeliest row is explained first.
-    tried = np.array(sorted(tried, key=lambda at: (not named[at], -at))[: 2 * MOST_FOR_RUNS])
-    leeway = 1e-3 * np.abs(values[tried]) + np.array([[_rounding(values[at])] for at in tried])
+    tried = np.array(sorted(tried, key=lambda at: (not named[at], -at))[:MOST_FOR_RUNS])
+    rounding = np.array([[_rounding(values[at])] for at in tried])
+    # The formula may have been applied before or after its parts were rounded.
+    exact, loose = (2 * rounding + share * np.abs(values[tried]) for share in (1e-5, 2e-3))
     for what, used, results in _formulas(values, names, ~named, pairs):
-        near = np.ones((len(tried), len(results)), bool)
+        near = ~used[:, tried].T
         for column in range(3):
-            near &= (
-                np.abs(results[:, column] - values[tried, column, None]) <= 2 * leeway[:, [column]]
-            )
-        for row in np.flatnonzero((near & ~used[:, tried].T).any(axis=1)):
+            near &= np.abs(results[:, column] - values[tried, column, None]) <= loose[:, [column]]
+        for row in np.flatnonzero(near.any(axis=1)):
             at = int(tried[row])
-            if at in found or values[at].std() < 4 * leeway[row].mean() * (not named[at]):
+            if at in found or (values[at].std() < 4 * rounding[row] and not named[at]):
                 continue
-            fits = np.abs(results - values[at]) <= 2 * leeway[row]
-            free = ~used[:, [at, *found]].any(axis=1)
-            by_chance = len(results) * size * np.prod(fits.mean(axis=0))
-            if (fits.all(axis=1) & free).any() and (named[at] or by_chance < 1e-4):
-                found[at] = what
+            free, errors = ~used[:, [at, *found]].any(axis=1), np.abs(results - values[at])
+            for fits in (errors <= exact[row], errors <= loose[row]):
+                by_chance = len(results) * len(tried) * np.prod(fits.mean(axis=0))
+                if (fits.all(axis=1) & free).any() and (named[at] or by_chance < 1e-4):
+                    found[at] = what
     return found

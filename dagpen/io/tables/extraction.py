@@ -47,9 +47,10 @@ def note_stray_words(
 
 
 def _stub(cells: list[str], named_by: int | None, columns: Ints) -> str:
-    """What a line of labels is called: its cell among the names, or the last before its values."""
+    """What a line of labels is called: its cell among the names, or another beside its values."""
     own = "" if named_by is None else cells[named_by]
-    return own or next(filter(None, reversed(cells[: columns[0]])), "")
+    beside = np.setdiff1d(np.arange(columns[-1]), columns)[::-1]
+    return own or next((cells[column] for column in beside if cells[column]), "")
 
 
 def _label_lines(grid: Grid, layout: Layout, named_by: int | None, columns: Ints) -> Iterator[int]:
@@ -58,7 +59,7 @@ def _label_lines(grid: Grid, layout: Layout, named_by: int | None, columns: Ints
         cells = grid.row(row)
         own = [cells[column] for column in columns]
         most = len(own) if _stub(cells, named_by, columns) else len(own) / 2
-        if sum(map(bool, own)) > 0.8 * len(own) and 1 < len(set(own)) <= most:
+        if sum(map(bool, own)) > len(own) / 2 and 1 < len(set(own) - {""}) <= most:
             yield row
 
 

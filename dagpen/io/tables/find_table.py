@@ -26,6 +26,7 @@ class Layout:
     columns: Ints
     heading_rows: list[int] = field(default_factory=list)  # the others that head the columns
     side_columns: list[int] = field(default_factory=list)  # see `Headings`
+    is_one_block: bool = False  # of several
     doubts: list[Doubt] = field(default_factory=list)
 
     def pointed_columns(self, asked: Reading, option: str) -> Ints | None:
@@ -75,6 +76,7 @@ def find_layout(grid: Grid, asked: Reading, spaced: bool, notes: list[str]) -> L
     body = None if which is None else by_number(which, "data_lines", len(filled))
     header = _header(grid, asked, body)
     doubts: list[Doubt] = []
+    block = None
     start = int(np.flatnonzero(grid.number_counts)[0]) if header is None else header + 1
     if body is not None:
         rows = body[(filled[body] > 0) & (body != header)]
@@ -84,8 +86,10 @@ def find_layout(grid: Grid, asked: Reading, spaced: bool, notes: list[str]) -> L
         rows = start + np.flatnonzero(filled[start:])
         if which is not None:
             rows = pointed_lines(grid, which, "data_lines", rows)
-        elif header is not None and len(rows):
-            (header, rows, _), doubts = main_block(grid, header, rows, notes)
+        elif header is not None and (
+            block := main_block(grid, header, rows, asked.header_line is not None, notes)
+        ):
+            (header, rows, _), doubts = block
         rows = _without_remarks(grid, rows, notes)
     if len(rows) == 0:
         raise DagpenError("There are no rows of numbers below the header.")
@@ -113,6 +117,7 @@ def find_layout(grid: Grid, asked: Reading, spaced: bool, notes: list[str]) -> L
         np.flatnonzero(used | np.array([bool(name) for name in headings.names])),
         [] if header is None else _heading_rows(grid, header, headings.last_line),
         headings.side_columns,
+        block is not None,
         doubts,
     )
 

@@ -17,7 +17,7 @@ from dagpen.io.tables.quantities import has_quantities
 from dagpen.io.tables.vocabulary import as_words, in_parts
 from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading
-from dagpen.text import listing_with_near_matches
+from dagpen.text import listing, listing_with_near_matches
 
 MOST_COLUMNS, MOST_UNFAMILIAR, EXCERPT = 150, 5, 3000
 # With fewer samples than this, replicates are taken to be samples of their own.
@@ -154,7 +154,7 @@ def _explained(lines: Lines, name: str, value: str) -> float:
     return float(np.nan_to_num(1 - within / (ranks.var() + 1e-12)))
 
 
-def _as_variables(lines: Lines, name: str, value: str, hints: Collection[str]) -> Weighing:
+def _as_variables(lines: Lines, name: str, values: list[str], hints: Collection[str]) -> Weighing:
     """What speaks for this column's naming the variables."""
     weighing, names = Weighing(), lines[name].cat.categories.tolist()
     about_samples = name in lines.headed(_SAMPLE, vocabulary.WELL_HEADING, *vocabulary.ABOUT_DESIGN)
@@ -165,7 +165,10 @@ def _as_variables(lines: Lines, name: str, value: str, hints: Collection[str]) -
     weighing.add(
         bool(known) * (3 + 2 * known / len(names)), f"your prior knowledge names those under {name}"
     )
-    weighing.add(2 * max(_explained(lines, name, value), 0), f"the values' level depends on {name}")
+    weighing.add(
+        2 * max(0, *(_explained(lines, name, value) for value in values[:3])),
+        f"the values' level depends on {name}",
+    )
     return weighing
 
 
@@ -209,7 +212,7 @@ def _weigh_form(lines: Lines, found: Columns, hints: Collection[str]) -> None:
     if ranks:
         best = found.quantities[0]
         weighing.add(4 if ranks[best] < 2 else 1.5, f"the column {best} is headed like values")
-    weighing.add(4 * (measured == 1), "only one column holds measurements")
+    weighing.add({1: 4, 2: 2}.get(measured, 0), "hardly any columns hold measurements")
     weighing.add(-2 * min(len(others), 4), "several other columns hold numbers")
     weighing.add(min(len(lines.technical), 2), "other columns describe each value")
     known = named_in_hints([*lines.unfamiliar, *ranks], hints)
@@ -221,6 +224,8 @@ def _weigh_form(lines: Lines, found: Columns, hints: Collection[str]) -> None:
         own = lines.levels(name) == len(lines.rows) and lines.words[name] != "id"
         weighing.add(-3 if own else name in found.samples, f"the column {name} names the samples")
     fill = lines.levels(gene, *found.samples) / (lines.levels(gene) * lines.levels(*found.samples))
+    many = min(lines.levels(gene), lines.levels(*found.samples)) >= 6
+    weighing.add(many and fill > 0.9, "each sample has a line for each variable")
     weighing.add(-2 * (fill < 0.5), "most samples would lack most variables")
 
 
@@ -231,7 +236,7 @@ def _pointed(lines: Lines, name: str, among: Collection[str], option: str) -> st
         return found
     raise DagpenError(
         f"There is no {option} {listing_with_near_matches([name], among)}. Choose "
-        f"{', '.join([*among][:12]) or 'another header'}."
+        f"{listing(filter(None, among), 12) or 'another header'}."
     )
 
 
@@ -253,6 +258,7 @@ def _quantities(lines: Lines, key: list[str], gene: str, offered: list[str]) -> 
         key=lambda name: (
             any(steady(name, group) for group in groups),
             ranks[name] - 0.5 * steady(name, cells),
+            0 if lines.ranks else -_explained(lines, gene, name),
         ),
     )
 
@@ -290,7 +296,7 @@ def long_columns(
             if 2 <= lines.levels(name) <= size / (3 - told) and (lines[name] != "").mean() > 0.5
         ]
     weighed = {
-        name: _as_variables(lines, name, offered[0], hints) if offered else Weighing()
+        name: _as_variables(lines, name, offered, hints) if offered else Weighing()
         for name in candidates
         if name not in key
     }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAM
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.kinds import option_name
 from dagpen.io.tables.long_columns import HALVES, Columns, Lines, long_columns
+from dagpen.io.tables.orientation import orient
 from dagpen.io.tables.pointing import as_ranges
 from dagpen.io.tables.strangers import Axis, blanks_among
 from dagpen.io.tables.vocabulary import as_words
@@ -72,8 +74,7 @@ def form_of(
     is_long = found.form.total > 0
     if abs(found.form.total) >= CLOSE:
         return found if is_long else None, []
-    first = layout.headings[layout.columns[0]] in found.lines.texts
-    wide = {"transpose": False, "names_column": int(layout.columns[0] + 1) * first}
+    wide = orient(grid, layout, replace(asked, transpose=False), hints, []).options
     answers = {
         True: Answer(f"each line is one value of a {found.variable}", _options(found)),
         False: Answer("each line is a sample", _LONG_OPTIONS | wide),
@@ -237,7 +238,7 @@ def read_long(
     first = np.flatnonzero(used)[np.unique(sample, return_index=True)[1]]
     others = [name for name in lines.place if name and name not in (gene, *offered)]
     if (pointed := layout.pointed_columns(asked, "label_columns")) is not None:
-        others = [name for name in others if lines.place[name] in pointed or name in key]
+        others = [name for name, at in lines.place.items() if at in pointed or name in key]
 
     def is_steady(name: str) -> bool:
         own = (

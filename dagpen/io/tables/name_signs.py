@@ -32,8 +32,8 @@ _IDENTIFIER = re.compile(
 )
 # Families and household names, of which any list of genes, proteins or metabolites has a few.
 _FAMILIAR = re.compile(
-    r"(p-?|hu |mo )?((cd|il|ccl|cxcl|ccr|slc|znf|zfp|rp[ls]|col|krt|mmp|stat|irf|sox|gata|smad|cdkn?|casp"
-    r"|mapk|tmem|fam|cyp|klf|wnt|fgf|bcl|atf|egr|nfkb|dusp|ddx|usp|trim|rab|atp)-?\d.*"
+    r"(p-?|hu |mo )?((cd|il|ccl|cxcl|ccr|slc|znf|zfp|rp[ls]|col|krt|mmp|stat|irf|sox|gata|smad|cdk"
+    r"|cdkn|casp|mapk|tmem|fam|cyp|klf|wnt|fgf|bcl|atf|egr|nfkb|dusp|ddx|usp|trim|rab)-?\d.*"
     r"|(hox|fox|hsp|ccn|nduf|psm|tnf|ifn|tgf|vegf|hla|mt-)\S*|actb|gapdh|tp53|p53|myc|jun|fos|egfr"
     r"|[kn]ras|pten|mtor|(akt|erk|mek|raf|jnk)[\d/]*|p38)"
     r"|.*[a-z]{3}(ine|ate|ose|erol|ic acid)|(l?p[cegis]|[tdm]a?g|sm|cer|ce)[ (]\D*\d+:\d.*"
@@ -66,7 +66,8 @@ def variable_likeness(names: Iterable[str]) -> float:
         if (familiar := share(_FAMILIAR)) > (0.2 if varied else 0.8) and familiar * len(some) > 1:
             return 3
         if not varied:
-            return 0 if stems[""] > len(some) / 2 else -1.5
+            coded = sum(bool(re.search(r"\d{5}", name)) for name in some)  # as accessions are
+            return 0 if max(stems[""], coded) > len(some) / 2 else -2
         # Codes that are all of one length are made by a machine, for samples or for genes.
         return 1.5 if share(_SYMBOL) > 0.7 and len({*map(len, some)}) > 2 else 0.5
 

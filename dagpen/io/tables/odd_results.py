@@ -1,54 +1,60 @@
 """Asking of a table that has been read whether it looks like measurements."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise
 
 import numpy as np
 
+from dagpen.estimation.arrays import Mask
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import Draft
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.headings import is_comment
+from dagpen.io.tables.name_signs import word_groups
+from dagpen.io.tables.oddities import differ_in_kind, traits_of
 from dagpen.io.tables.orientation import Orientation
-from dagpen.io.tables.pointing import as_ranges
 from dagpen.io.tables.strangers import Axis
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import MOST_NAMED
-from dagpen.text import count, listing
+from dagpen.text import count
 
 _FEWEST_UNUSED = 20
 
 
-def unused_lines(grid: Grid, layout: Layout, asked: Reading) -> Iterator[Doubt]:
-    if asked.data_lines is not None or layout.doubts:
+def unused_lines(grid: Grid, layout: Layout, asked: Reading, taken: str) -> Iterator[Doubt]:
+    if asked.data_lines is not None or layout.is_one_block:
         return
     counts = grid.number_counts.copy()
     used = counts[layout.rows].sum()
     counts[[*layout.heading_rows, layout.header_line - 1]] = counts[layout.rows] = 0
+    counts[: asked.header_line or 0] = 0
     lines = [row for row in np.flatnonzero(counts > 1) if not is_comment(grid.records[row])]
     if (unused := counts[lines].sum()) > max(used / 4, _FEWEST_UNUSED):
         yield Doubt(
             f"Much of the file was not used: {count(unused, 'number')} stand outside the table, "
             f"from line {lines[0] + 1} on.",
-            Answer("those are no measurements", {"data_lines": as_ranges(layout.rows)}),
+            Answer("those are no measurements", {"data_lines": taken}),
         )
 
 
-def _repeats(axis: Axis, is_label: bool) -> str | None:
+def _repeats(axis: Axis) -> str | None:
     """Samples may be named by their group, and a few genes may stand twice."""
     names = [name for name in axis.names if name]
     if (missing := len(axis.names) - len(names)) > len(axis.names) / 4:
         return f"{missing:,} of the {len(axis.names):,} {axis.what}s have no name."
-    repeats = len(names) - len(set(names))
-    if repeats < max(2, len(names) / 5) or is_label:
+    distinct = len(set(names))
+    if len(names) - distinct < max(2, len(names) / 5):
         return None
     runs = 1 + sum(one != next_one for one, next_one in pairwise(names))
-    if axis.what == "sample" and runs == len(set(names)) > 1:
+    in_rows = axis.option == "data_lines"
+    if axis.what == "sample" and (
+        runs == distinct > 1 or (in_rows and distinct**2 < 2 * len(names))
+    ):
         return None
     name, times = Counter(names).most_common(1)[0]
     return (
@@ -57,44 +63,55 @@ def _repeats(axis: Axis, is_label: bool) -> str | None:
     )
 
 
+def _told_apart(draft: Draft) -> bool:
+    """Whether a time or another label may explain why samples have the same name."""
+    headings = map(as_words, [*dict(draft.labels), *draft.variables[:20]])
+    designed = any(one.fullmatch(words) for words in headings for one in vocabulary.ABOUT_DESIGN)
+    described = zip(draft.samples or (), *(cells for _, cells in draft.labels), strict=True)
+    return designed or len(set(described)) > len(set(draft.samples or ()))
+
+
 def _names(axis: Axis, layout: Layout, way: Orientation, draft: Draft) -> Iterator[Doubt]:
     in_rows = axis.option == "data_lines"
     if (axis.asked.names_column if in_rows else axis.asked.header_line) is not None:
         return
-    named_by = 0 if way.named_by is None else way.named_by + 1
-    settled = {"names_column": named_by} if in_rows else {"header_line": layout.header_line}
-    if in_rows and axis.what == "variable" and not named_by:
+    settled = way.options if in_rows else {"header_line": layout.header_line}
+    if in_rows and axis.what == "variable" and way.named_by is None:
         cause: str | None = "The variables have no names, so they were called V1, V2 and so on."
     else:
-        cause = _repeats(axis, in_rows and way.named_by in draft.label_places.values())
+        cause = _repeats(axis)
+        if cause and axis.what == "sample" and all(axis.names) and _told_apart(draft):
+            return
     if cause and not axis.is_pointed:
-        yield Doubt(cause, Answer("that is right", {"transpose": way.transpose, **settled}))
+        yield Doubt(cause, Answer("that is right", settled))
 
 
-def _quantities_of_variables(axis: Axis) -> Iterator[Doubt]:
-    """As in IL6 mean, IL6 SD, TNF mean, TNF SD."""
-    families: defaultdict[str, dict[str, int]] = defaultdict(dict)
-    for at, words in enumerate(name.split() for name in map(as_words, axis.names)):
-        quantity = " ".join(word for word in words if vocabulary.QUANTITY_WORD.fullmatch(word))
-        rest = " ".join(word for word in words if not vocabulary.QUANTITY_WORD.fullmatch(word))
-        families[quantity][rest] = at
-    several = [name for name, family in families.items() if len(family) > 1]
-    shared = [
-        name
-        for name in several
-        if any(
-            len(families[name].keys() & families[other].keys()) > 1 for other in {*several} - {name}
-        )
-    ]
-    if shared:
-        everything = np.ones(len(axis.names), bool)
-        first = np.isin(np.arange(len(axis.names)), [*families[shared[0]].values()])
-        yield Doubt(
-            f"Each variable seems to have several quantities ({listing(filter(None, shared))}), "
-            "which would be linked to each other. All were kept.",
-            Answer("all are variables", axis.only(everything)),
-            Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
-        )
+def _families(names: Sequence[str]) -> Iterator[tuple[str, Mask]]:
+    """Words that part the names in two, with the same rest: IL6 mean, TNF mean, IL6 SD, TNF SD."""
+    groups, words = word_groups(names), [as_words(name).split() for name in names]
+    rests = {
+        word: {tuple(one for one in own if one != word) for own in compress(words, group)}
+        for word, group in groups.items()
+    }
+    for word, group in groups.items():
+        others = [rest for other, rest in rests.items() if not (groups[other] & group).any()]
+        others.append({*map(tuple, compress(words, ~group))})
+        if any(len(rests[word] & rest) >= max(2, 0.8 * len(rests[word])) for rest in others):
+            yield word, group
+
+
+def _quantities_of_variables(axis: Axis, draft: Draft) -> Iterator[Doubt]:
+    for word, group in _families(axis.names):
+        named = vocabulary.QUANTITY_WORD.fullmatch(word)
+        if named or (group.mean() > 0.2 and differ_in_kind(traits_of(draft.values.T), group)):
+            first = group if group[0] else ~group
+            yield Doubt(
+                f"Each variable seems to have several quantities, such as “{word}”, which would be "
+                "linked to each other. All were kept.",
+                Answer("all are variables", axis.only(group | True)),
+                Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
+            )
+            return
 
 
 def _nested(axis: Axis) -> Iterator[Doubt]:
@@ -121,7 +138,7 @@ def odd_results(
     if variables.is_pointed:
         return
     if len(variables.names) <= 500:
-        yield from _quantities_of_variables(variables)
+        yield from _quantities_of_variables(variables, draft)
     if any("|" in name or ";" in name for name in variables.names[:200]):
         yield from _nested(variables)
     rows, columns = (variables, samples) if way.transpose else (samples, variables)

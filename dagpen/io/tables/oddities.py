@@ -94,14 +94,13 @@ def differ_in_kind(traits: Traits, group: Mask) -> bool:
 
     def apart(trait: Floats, least: float) -> bool:
         low, high = sorted((trait[group], trait[~group]), key=np.median)
-        gap = np.median(high) - np.median(low)
-        return bool(low.max() < high.min() and gap > max(least, 4 * max(low.std(), high.std())))
+        clear = np.quantile(low, 0.9) < np.quantile(high, 0.1)
+        return bool(clear and np.median(high) - np.median(low) > least)
 
+    signed = [np.median(traits.negative[side]) > 0 for side in (group, ~group)]
     return (
         apart(traits.size, np.log(5))
         or apart(traits.fractions, 0.6)
-        or (
-            apart(traits.negative, 0.3)
-            and np.median(traits.negative[group]) * np.median(traits.negative[~group]) == 0
-        )
+        or apart(np.log(traits.distinct + 1), np.log(3))
+        or (signed[0] != signed[1] and apart(traits.negative, 0.3))
     )

@@ -31,6 +31,11 @@ class Orientation(NamedTuple):
     transpose: bool
     doubts: list[Doubt]
 
+    @property
+    def options(self) -> dict[str, object]:
+        names_column = 0 if self.named_by is None else self.named_by + 1
+        return {"transpose": self.transpose, "names_column": names_column}
+
 
 def numbers_the_rows(grid: Grid, layout: Layout, column: int) -> bool:
     counting = grid.numbers[layout.rows, column]
@@ -115,9 +120,10 @@ class _Names:
 
 
 def _variance(numbers: Floats) -> float:
-    """From the quartiles, so that a few columns of annotations do not count."""
-    low, high = np.quantile(numbers, [0.25, 0.75])
-    return float(((high - low) / 1.35) ** 2)
+    """From their densest part, so that annotations or a second quantity do not count."""
+    ordered, span = np.sort(numbers), max(2, round(0.4 * len(numbers)))
+    width = (ordered[span:] - ordered[:-span]).min()
+    return float((width * len(numbers) / span / 2.2) ** 2)
 
 
 def _weigh_values(weighing: Weighing, numbers: Floats, whole_table: bool) -> None:

@@ -133,10 +133,11 @@ def _weigh_samples(draft: Draft, axis: Axis, traits: Traits, gaps: Mask) -> tupl
         weighing.add(2.5 * found.odd, "the values are of another size or kind")
         differently = found.ranks_differently * np.where(found.odd, 0.5, 1.5)
         weighing.add(differently, "other variables are high and low")
-        alike = np.maximum(3 * (found.ranks_alike & ~summary), found.same_size)
+        agrees = found.ranks_alike & ~summary & (found.same_size | resembling | ~usual)
+        alike = np.maximum(3 * agrees, found.same_size)
     else:
         alike = np.zeros(len(names))
-    derived = derived_rows(draft.values, names, ~usual, pairs=True)
+    derived = derived_rows(draft.values, names, ~usual | (patterned & ~resembling), pairs=True)
     _add_derived(weighing, derived, len(names))
     alike[[*derived]] = 0
     weighing.add(-alike, "the values are like the samples'")
@@ -149,14 +150,24 @@ def _weigh_samples(draft: Draft, axis: Axis, traits: Traits, gaps: Mask) -> tupl
 
 
 def _blanks(draft: Draft) -> Mask:
-    """By their names, or by a label that says what each well holds."""
+    """By their names, by a label that says what each well holds, or as a standard curve."""
     found = _matching(vocabulary.BLANK_OR_STANDARD, _words(draft.samples or ()))
     for heading, cells in draft.labels:
         content = vocabulary.WELL_CONTENT_HEADING.fullmatch(as_words(heading))
         pattern = vocabulary.BLANK_OR_STANDARD if content else vocabulary.BLANK_WELL
         marks = {one for one in set(cells) if pattern.fullmatch(as_words(one))}
         found |= np.array([cell in marks for cell in cells])
-    return found
+    return found | _dilution_series(draft.values[:, :200])
+
+
+def _dilution_series(values: Floats) -> Mask:
+    """Four or more in a row, in each of which nearly everything is under half the one before."""
+    series = np.zeros(len(values), bool)
+    if values.shape[1] >= FEWEST_VARIABLES:
+        falls = ((values[1:] > 0) & (2 * values[1:] < values[:-1])).mean(axis=1) > 0.8
+        for run in re.finditer(b"\x01{3,}", falls.tobytes()):
+            series[run.start() : run.end() + 1] = True
+    return series
 
 
 def blanks_among(draft: Draft, axis: Axis, taken: Mask) -> list[Doubt]:
@@ -168,26 +179,23 @@ def blanks_among(draft: Draft, axis: Axis, taken: Mask) -> list[Doubt]:
 
 
 def _two_quantities(axis: Axis, traits: Traits, taken: Mask) -> list[Doubt]:
-    """Samples that share a word, and whose values are of another kind than the rest."""
+    """Samples that share a word or a size, and whose values are of another kind than the rest."""
     traits = Traits._make(trait[taken] for trait in traits)
-    for word, group in word_groups([*compress(axis.names, taken)]).items():
-        if (~group).sum() > 1 and differ_in_kind(traits, group):
+    groups = [*word_groups([*compress(axis.names, taken)]).values()]
+    sizes = np.sort(traits.size)[len(traits.size) // 4 : -(len(traits.size) // 4) or None]
+    if len(sizes) > 1 and np.median(traits.distinct) >= 10 and np.diff(sizes).max() > np.log(5):
+        groups.append(traits.size > sizes[np.diff(sizes).argmax()])
+    for group in groups:
+        if min(group.sum(), (~group).sum()) > 1 and differ_in_kind(traits, group):
+            larger = traits.size[group].mean() > traits.size[~group].mean()  # as a mean beside SD
             some = taken.copy()
-            some[taken] = group
-            if traits.size[group].mean() < traits.size[~group].mean():  # SD beside mean, say
-                some = taken & ~some
+            some[taken] = group if larger else ~group
             cause = (
-                f"The samples may be of two quantities: those with “{word}” in their names have "
-                "values of another size or kind than the rest. All were kept."
+                f"The samples may be of two quantities: {axis.listed(some, 2)} have values of "
+                f"another size or kind than {axis.listed(taken & ~some, 2)}. All were kept."
             )
-            only = f"only {axis.listed(some, 2)} are samples"
-            return [
-                Doubt(
-                    cause,
-                    Answer("all are samples", axis.only(taken)),
-                    Answer(only, axis.only(some)),
-                )
-            ]
+            first = Answer("only the former are samples", axis.only(some))
+            return [Doubt(cause, Answer("all are samples", axis.only(taken)), first)]
     return []
 
 

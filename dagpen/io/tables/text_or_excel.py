@@ -116,7 +116,8 @@ def _read(source: Source, asked: Reading, hints: Collection[str], doubts: list[D
         own_name = without_path("/".join([*source.folders, source.name]))
         found = read_wide(grid, layout, asked, hints, own_name, notes)
     # A doubt on the form makes those that follow from it idle.
-    doubts += [*(on_form or found.doubts), *layout.doubts, *unused_lines(grid, layout, asked)]
+    doubts += [*layout.doubts, *(on_form or found.doubts)]
+    doubts += unused_lines(grid, layout, asked, found.marks["data_lines"])
     reading = replace(reading, header_line=layout.header_line, **found.guesses)
     return Read(
         found.draft.finished(notes),

@@ -73,7 +73,8 @@ ANNOTATION = _any_of(
     r"base ?mean ?[ab]?|ave ?expr|log ?cpm|lfc ?se|fc|(.* )?(log ?2? ?fc|l2?fc|"
     r"(log ?2? ?)?fold ?change)( .*)?",
     rf"{_TEST}|dispersion",
-    r"(.* )?(peptides|(number)?psms?|m z|mz|retention|charge|probability|prob|lo[dq]|[lu]loq|ccs)( .*)?",
+    r"(.* )?(peptides|(number)?psms?|m z|mz|retention|charge|probability|prob|lo[dq]|[lu]loq|"
+    r"ccs)( .*)?",
     r"(.* )?rt( min)?|(mz|rt)(med|min|max)|number of .*|sequence coverage|ms ms count",
 )
 # These also make sense in a sample's name, so they count for less.

@@ -120,10 +120,9 @@ def read_wide(
     rows, columns = (draft.sample_places, draft.variable_places)[:: -1 if transpose else 1]
     note_stray_words(grid, layout, np.array(rows, int), np.array(columns, int), notes)
     labels = [draft.label_places[name] for name, _ in draft.labels if name in draft.label_places]
-    names_column = 0 if named_by is None else named_by + 1
     return Found(
         _with_roles(layout, way, draft),
-        {"names_column": names_column, "transpose": transpose, "quantity": quantity},
+        way.options | {"quantity": quantity},
         {
             "data_lines": as_ranges([*rows, *marked_anyway]),
             "data_columns": as_ranges(columns),
