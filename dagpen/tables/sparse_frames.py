@@ -21,7 +21,7 @@ def _zero_filled(dtype: Any) -> bool:
 
 
 def is_sparse(data: pd.DataFrame) -> bool:
-    return any(map(_zero_filled, data.dtypes.to_numpy()))
+    return any(map(_zero_filled, set(data.dtypes.to_numpy())))
 
 
 def stored_cells(data: pd.DataFrame) -> int:

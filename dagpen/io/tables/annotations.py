@@ -23,7 +23,7 @@ _MARKS = [
 ]
 
 
-def without_counters(draft: Draft, kept: Collection[str], notes: list[str]) -> Draft:
+def _without_counters(draft: Draft, kept: Collection[str], notes: list[str]) -> Draft:
     places = [
         at
         for at, name in enumerate(draft.variables)
@@ -56,7 +56,7 @@ def without_decoys(draft: Draft, kept: Collection[str], notes: list[str]) -> Dra
     return draft.without_variables(dict.fromkeys(marked, "decoy or control"))
 
 
-def without_ignored(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
+def _without_ignored(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
     ignored, labels = set(asked.ignore_columns or ()), dict(draft.labels)
     gone = [name for name in (*(draft.samples or ()), *draft.variables, *labels) if name in ignored]
     if not gone:
@@ -77,7 +77,14 @@ def without_ignored(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
 
 def cleaned(draft: Draft, asked: Reading, corner: str, notes: list[str]) -> Draft:
     """Without counters and what the user leaves out, and with the times in the samples' names."""
-    draft = without_ignored(without_counters(draft, asked.keep_columns or (), notes), asked, notes)
+    return with_times(without_unwanted(draft, asked, notes), corner, notes)
+
+
+def without_unwanted(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
+    return _without_ignored(_without_counters(draft, asked.keep_columns or (), notes), asked, notes)
+
+
+def with_times(draft: Draft, corner: str, notes: list[str]) -> Draft:
     taken = {as_words(name) for name, _ in draft.labels} | {
         name.casefold() for name in draft.variables
     }
@@ -95,7 +102,7 @@ def as_channels(draft: Draft, asked: Reading, notes: list[str]) -> Draft:
         return draft
     notes.append("These are FlowJo's headings, so each channel is named by its marker.")
     marker, kept = dict(zip(draft.variables, markers, strict=True)), set(asked.keep_columns or ())
-    draft = without_ignored(draft, asked, notes)
+    draft = _without_ignored(draft, asked, notes)
     clocks = [
         at
         for at, name in enumerate(draft.variables)

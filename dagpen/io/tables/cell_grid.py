@@ -33,7 +33,10 @@ def _spread(items: list[str], about: int) -> list[str]:
 def guess_decimal(records: list[str], separator: str | None) -> tuple[str, str | None]:
     """The decimal mark, and a cell that could be read either way if nothing settles it."""
     marked = [record for record in records if "." in record or "," in record]
-    cells = FIELD.join(_spread(marked, 100)).split(FIELD)
+    text = FIELD.join(_spread(marked, 100))
+    if "," not in text and separator != ";":
+        return ".", None
+    cells = text.split(FIELD)
     cells = [cell.strip() for cell in _spread([c for c in cells if "." in c or "," in c], 3000)]
     sure, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
@@ -139,5 +142,7 @@ class Grid:
         return cells + [""] * (self.kinds.shape[1] - len(cells))
 
     def column(self, column: int, rows: Ints) -> list[str]:
+        if column == 0:
+            return [self.records[row].partition(FIELD)[0].strip() for row in rows.tolist()]
         parts = (self.records[row].split(FIELD, column + 1) for row in rows.tolist())
         return [cells[column].strip() if column < len(cells) else "" for cells in parts]

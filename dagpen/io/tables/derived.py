@@ -22,10 +22,10 @@ def _telling_columns(values: Floats) -> Floats:
     return values[:, best[merit[best] > 0]]
 
 
-def _rounding(row: Floats) -> float:
-    """Half of the last digit that was written."""
-    digits = next((n for n in range(7) if np.allclose(row, row.round(n), 1e-12, 0)), 7)
-    return 0.51 * 10.0**-digits
+def _rounding(rows: Floats) -> Floats:
+    """Half of the last digit that each was written with, as a column."""
+    fits = [(np.abs(rows - rows.round(n)) <= 1e-12 * np.abs(rows)).all(axis=1) for n in range(7)]
+    return 0.51 * 10.0 ** (np.sum(fits, axis=0)[:, None] - 7.0)
 
 
 def _formulas(values: Floats, names: Sequence[str], plain: Mask, pairs: bool) -> Iterator[Formulas]:
@@ -65,9 +65,12 @@ def _copies(values: Floats) -> list[int]:
     varied = (np.diff(np.sort(values)) > 0).sum(axis=1) >= 7
     copies = np.zeros(len(values), bool)
     for scaled in (values, np.log(np.where(values > 0, values, np.nan))):
-        apart = (scaled[later] - scaled[earlier]).std(axis=1)
-        if np.isfinite(apart).sum() > 2:
-            usual = np.minimum(np.nanmedian(apart), scaled.std(axis=1)[later])
+        centred = scaled - scaled.mean(axis=1, keepdims=True)
+        products = centred @ centred.T / centred.shape[1]
+        own = products.diagonal()
+        apart = np.sqrt(np.abs(own[later] + own[earlier] - 2 * products[later, earlier]))
+        if np.isfinite(some := apart[:: len(apart) // 500 + 1]).sum() > 2:
+            usual = np.minimum(np.nanmedian(some), np.sqrt(own)[later])
             copies[later[apart <= 0.002 * usual]] = True
     return np.flatnonzero(copies & varied).tolist()
 
@@ -83,7 +86,7 @@ def derived_rows(values: Floats, names: Sequence[str], named: Mask, pairs: bool)
     tried = places[(size <= MOST_FOR_PAIRS) | named | at_edge]
     # A sum also makes each of its parts a difference, so the likeliest row is explained first.
     tried = np.array(sorted(tried, key=lambda at: (not named[at], -at))[:MOST_FOR_RUNS])
-    rounding = np.array([[_rounding(values[at])] for at in tried])
+    rounding = _rounding(values[tried])
     # The formula may have been applied before or after its parts were rounded.
     exact, loose = (2 * rounding + share * np.abs(values[tried]) for share in (1e-5, 2e-3))
     for what, used, results in _formulas(values, names, ~named, pairs):

@@ -19,7 +19,7 @@ from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading
 from dagpen.text import listing, listing_with_near_matches
 
-MOST_COLUMNS, MOST_UNFAMILIAR, EXCERPT = 150, 5, 3000
+MOST_COLUMNS, MOST_UNFAMILIAR, EXCERPT = 150, 5, 400
 # With fewer samples than this, replicates are taken to be samples of their own.
 FEWEST_WITHOUT_REPLICATES = 6
 HALVES = " (first part)", " (last part)"
@@ -132,10 +132,10 @@ class Lines:
         named = self.headed(_SAMPLE, _GENE, *vocabulary.ABOUT_DESIGN)
 
         def even(name: str) -> bool:
-            numbers = self.numbers(name)
-            if len(np.unique(numbers[:EXCERPT])) > min(len(numbers), EXCERPT) / 4:
+            first = self.grid.numbers[self.rows[:EXCERPT], self.place[name]]
+            if len(np.unique(first)) > len(first) / 4:
                 return False
-            times = np.unique(numbers, return_counts=True)[1]
+            times = np.unique(self.numbers(name), return_counts=True)[1]
             return times.max() <= 2 * times.min()
 
         others = [name for name in self.numeric if name not in (*self.ranks, *self.technical)]
@@ -274,7 +274,8 @@ def long_columns(
     offered = sorted(lines.ranks, key=lines.ranks.__getitem__) or lines.unfamiliar
     if not told and asked.variable_names is None:
         wide = not lines.ranks and len(offered) > MOST_UNFAMILIAR and not lines.headed(_GENE)
-        if wide or not offered or not (lines.texts or lines.headed(_GENE)):
+        crossed = len(lines.texts) + len(lines.factors) > 1 or len(offered) == 1
+        if wide or not offered or not crossed or not (lines.texts or lines.headed(_GENE)):
             return None
     offered = offered or lines.numeric
     cycles = min(lines.ranks.values(), default=2) < 2

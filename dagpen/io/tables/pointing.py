@@ -16,7 +16,7 @@ _RANGE = re.compile(r"(\d+)(?: ?([-–:]) ?(\d*))?")
 
 def as_ranges(places: Iterable[int]) -> str:
     """From places counted from 0 to what `pointed` reads."""
-    numbers = np.unique(np.fromiter(places, np.int64)) + 1
+    numbers = np.flatnonzero(np.bincount(np.fromiter(places, np.int64))) + 1
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1) if len(numbers) else []
     return ",".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs) or "0"
 

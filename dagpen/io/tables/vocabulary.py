@@ -1,10 +1,12 @@
 """What headings and names mean. Every pattern is matched whole against `as_words(name)`."""
 
 import re
+from functools import lru_cache
 
 from dagpen.io.names import fold
 
 
+@lru_cache(8192)
 def as_words(name: str) -> str:
     """Lower case, with words parted by single spaces."""
     return " ".join(re.sub(r"[\W_]+", " ", fold(name)).split())

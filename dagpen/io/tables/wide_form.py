@@ -7,13 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dagpen.io.tables import find_table
-from dagpen.io.tables.annotations import (
-    as_channels,
-    cleaned,
-    without_counters,
-    without_decoys,
-    without_ignored,
-)
+from dagpen.io.tables.annotations import as_channels, with_times, without_decoys, without_unwanted
 from dagpen.io.tables.cell_grid import Grid
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.draft import ROW_NAMES_ROLE, Draft
@@ -107,13 +101,13 @@ def read_wide(
         )
     else:
         draft = as_channels(draft, asked, notes)
-    draft = without_ignored(without_counters(draft, kept, notes), asked, notes)
+    draft = without_unwanted(draft, asked, notes)
     # Decoys and counters go wherever they stand, so they need no pointing.
     marked_anyway = {*lines} - {*draft.variable_places} if transpose else set()
     gaps = np.zeros(len(layout.headings), bool) if transpose else grid.filled == 0
     draft, on_samples = without_other_samples(draft, asked, transpose, gaps, notes)
     draft, on_variables = without_other_variables(draft, asked, transpose, notes)
-    draft = cleaned(draft, asked, "" if named_by is None else layout.headings[named_by], notes)
+    draft = with_times(draft, "" if named_by is None else layout.headings[named_by], notes)
     if not doubts:  # the rest would be asked of a table that may be sideways
         doubts = [*on_samples, *on_variables, *odd_results(grid, layout, asked, way, draft)]
 
