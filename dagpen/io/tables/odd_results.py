@@ -14,7 +14,7 @@ from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import Draft
 from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.headings import is_comment
-from dagpen.io.tables.name_signs import word_groups
+from dagpen.io.tables.name_signs import variable_likeness, word_groups
 from dagpen.io.tables.oddities import differ_in_kind, traits_of
 from dagpen.io.tables.orientation import Orientation
 from dagpen.io.tables.strangers import Axis
@@ -114,6 +114,31 @@ def _quantities_of_variables(axis: Axis, draft: Draft) -> Iterator[Doubt]:
             return
 
 
+def _samples_twice(axis: Axis, draft: Draft) -> Iterator[Doubt]:
+    """Each sample beside a near copy, as a raw value beside a corrected one."""
+    values = draft.values[:, :: draft.values.shape[1] // 300 + 1]
+    values = values[:, np.isfinite(values).all(axis=0)]
+    for word, group in _families(axis.names) if values.shape[1] >= 15 else ():
+        if len(word) < 4 or variable_likeness(f"{word} {n}" for n in range(4)) < -2:
+            continue  # such as rep, run or a letter, which mark technical repeats
+        ranks = np.zeros(values.shape)
+        for side in (group, ~group):
+            own = values[side].argsort(axis=0).argsort(axis=0)
+            ranks[side] = own - own.mean(axis=0)
+        ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-12
+        likeness = ranks[group] @ ranks.T
+        across, within = likeness[:, ~group].max(axis=1), np.sort(likeness[:, group])[:, -2]
+        if group.sum() > 3 and np.median(across) > max(0.8, np.median(within) + 0.2):
+            first = group if group[0] else ~group
+            yield Doubt(
+                f"Each sample seems to stand twice, with and without “{word}” in its name. All "
+                "were kept.",
+                Answer("all are samples", axis.only(group | True)),
+                Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
+            )
+            return
+
+
 def _nested(axis: Axis) -> Iterator[Doubt]:
     """As in a table of taxa, where each rank sums the next."""
     parents = {re.sub(r"[|;][^|;]*$", "", name) for name in axis.names if re.search("[|;]", name)}
@@ -135,6 +160,8 @@ def odd_results(
     yield from _names(variables, layout, way, draft)
     if len(samples.names) <= MOST_NAMED:
         yield from _names(samples, layout, way, draft)
+    if len(samples.names) <= 300 and not samples.is_pointed:
+        yield from _samples_twice(samples, draft)
     if variables.is_pointed:
         return
     if len(variables.names) <= 500:

@@ -149,9 +149,9 @@ def _weigh_samples(draft: Draft, axis: Axis, traits: Traits, gaps: Mask) -> tupl
     return weighing, named
 
 
-def _blanks(draft: Draft) -> Mask:
+def _blanks(draft: Draft, names: Sequence[str]) -> Mask:
     """By their names, by a label that says what each well holds, or as a standard curve."""
-    found = _matching(vocabulary.BLANK_OR_STANDARD, _words(draft.samples or ()))
+    found = _matching(vocabulary.BLANK_OR_STANDARD, _words(names))
     for heading, cells in draft.labels:
         content = vocabulary.WELL_CONTENT_HEADING.fullmatch(as_words(heading))
         pattern = vocabulary.BLANK_OR_STANDARD if content else vocabulary.BLANK_WELL
@@ -171,7 +171,9 @@ def _dilution_series(values: Floats) -> Mask:
 
 
 def blanks_among(draft: Draft, axis: Axis, taken: Mask) -> list[Doubt]:
-    blanks = _blanks(draft) & taken & ~np.isin(axis.names, axis.asked.keep_columns or [])
+    blanks = (
+        _blanks(draft, axis.names) & taken & ~np.isin(axis.names, axis.asked.keep_columns or [])
+    )
     if not 0 < blanks.sum() < taken.sum() - 1:
         return []
     cause = f"Blanks, standards or pools seem to be among the samples: {axis.listed(blanks)}."
@@ -219,8 +221,11 @@ def without_other_samples(
 ) -> tuple[Draft, list[Doubt]]:
     """Leave out what describes or summarises the variables. `gaps` are the empty lines."""
     axis = Axis("sample", draft.samples or [], draft.sample_places, transpose, asked)
-    if axis.is_pointed or not 0 < len(axis.names) <= MOST_NAMED or not draft.variables:
+    if axis.is_pointed or not 0 < len(draft.values) <= MOST_NAMED or not draft.variables:
         return draft, []
+    if draft.samples is None:
+        axis = replace(axis, names=[""] * len(draft.values))
+        return draft, blanks_among(draft, axis, np.ones(len(draft.values), bool))
     traits = traits_of(draft.values)
     weighing, named = _weigh_samples(draft, axis, traits, gaps)
     total = np.where(np.isin(axis.names, asked.keep_columns or []), 0, weighing.total)

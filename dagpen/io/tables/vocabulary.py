@@ -89,7 +89,7 @@ TEST_RESULT = _any_of(_TEST, r"(.* )?(l(og)? ?2? ?fc|fold ?change)( .*)?")
 TEST_STATISTIC = _any_of(r"t|b|f|z|lr|(test |t )?stat(istic)?")  # beside a test's result
 SUMMARY = _any_of(
     r"(.* )?(total|subtotal|sum|mean|average|avg|median|sd|st ?dev|std dev|stderr|sem|r?sd|cv|"
-    r"variance)( .*)?|min(imum)?|max(imum)?|se|std|all"
+    r"variance)( .*)?|min(imum)?|(.* )?max(imum)?|se|std|all"
 )
 # As a variable, none of these is something that was measured in the sample.
 NO_VARIABLE = _any_of(

@@ -10,7 +10,7 @@ from dagpen.io.tables import find_table
 from dagpen.io.tables.annotations import as_channels, with_times, without_decoys, without_unwanted
 from dagpen.io.tables.cell_grid import Grid
 from dagpen.io.tables.doubts import Doubt
-from dagpen.io.tables.draft import ROW_NAMES_ROLE, Draft
+from dagpen.io.tables.draft import IGNORED_ROLE, ROW_NAMES_ROLE, Draft
 from dagpen.io.tables.extraction import extract, note_stray_words
 from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES, Parts
 from dagpen.io.tables.find_table import Layout
@@ -104,6 +104,10 @@ def read_wide(
     draft = without_unwanted(draft, asked, notes)
     # Decoys and counters go wherever they stand, so they need no pointing.
     marked_anyway = {*lines} - {*draft.variable_places} if transpose else set()
+    if asked.data_lines and asked.ignore_columns and named_by is not None:
+        outside = grid.column(named_by, np.setdiff1d(np.arange(len(grid.records)), layout.rows))
+        gone = dict.fromkeys({*outside} & {*asked.ignore_columns}, IGNORED_ROLE)
+        draft = replace(draft, roles=gone | draft.roles)
     gaps = np.zeros(len(layout.headings), bool) if transpose else grid.filled == 0
     draft, on_samples = without_other_samples(draft, asked, transpose, gaps, notes)
     draft, on_variables = without_other_variables(draft, asked, transpose, notes)

@@ -43,6 +43,8 @@ def workbook():
 
 
 SPREADS = (PLAIN / 30 * RNG.lognormal(0, 0.3, PLAIN.shape)).round(3)
+WIDER = pd.DataFrame(RNG.normal(np.arange(40), 1, (8, 40)), PLAIN.index).add_prefix("gene")
+NEAR_COPY = WIDER + RNG.normal(0, 0.15, WIDER.shape)
 PEPTIDES = pd.concat(
     [LONG.assign(part=LONG.gene + p, value=LONG.value + len(p)) for p in ("a", "bb")]
 )
@@ -57,6 +59,7 @@ DOUBTS = {
     "score, a position": (PLAIN.assign(**{"Retention time": RNG.random(8)}).to_csv(), True),
     "two quantities": (pd.concat([PLAIN, SPREADS.rename("{} zo".format)]).to_csv(), True),
     "several quantities": (PLAIN.join(SPREADS.add_suffix(" MFI")).to_csv(), True),
+    "stand twice": (pd.concat([WIDER, NEAR_COPY.rename("{} unshared".format)]).to_csv(), False),
     "2 blocks": (f"{(PLAIN * 2).to_csv()}\nnet\n{PLAIN.to_csv()}", True),
     "names repeat": (pd.concat([PLAIN, SPREADS], axis=1).T.to_csv(index_label="gene"), False),
     "have no names": (PLAIN.T.rename(columns="GSM{}".format).to_csv(index=False), False),
@@ -124,6 +127,12 @@ def test_pointing_overrules_the_guess(files):
     assert dagpen.read_table(path, data_columns="ratio").data.index[0] == "Ratio 1h"
     labelled = dagpen.read_table(files / "msdial.csv", label_lines="2").labels
     assert list(labelled.columns) == ["Type"]
+
+
+def test_pointing_past_a_row_that_was_left_out_by_name():
+    asked = Reading(ignore_columns=("ctl_1",))
+    marked = read_sources(source(PLAIN.to_csv()), asked).file_map.marked
+    assert read_sources(source(PLAIN.to_csv()), marked).table.data.equals(PLAIN[1:])
 
 
 def test_pointing_to_a_long_form(files):
