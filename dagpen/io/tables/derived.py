@@ -33,7 +33,7 @@ def _formulas(values: Floats, names: Sequence[str], plain: Mask, pairs: bool) ->
     places = np.arange(size)
     groups = [plain, *(group & plain for group in word_groups(names).values())]
     groups += [plain & (places != end) for end in (0, size - 1)]
-    whole = np.array([group for group in groups if group.sum() > 1]).reshape(-1, size)
+    whole = np.array([group for group in groups if group.sum() > 1], bool).reshape(-1, size)
     some = whole
     if size <= MOST_FOR_RUNS:
         first, last = np.triu_indices(size, 1)

@@ -207,6 +207,7 @@ def _sample_columns(lines: Lines, gene: str) -> list[str]:
 def _weigh_form(lines: Lines, found: Columns, hints: Collection[str]) -> None:
     weighing, gene, ranks = found.form, found.variable, lines.ranks
     others = lines.unfamiliar if ranks else lines.unfamiliar[1:]
+    others = [*others, *[name for name, rank in ranks.items() if rank > 2][3:]]
     measured = len({*lines.unfamiliar, *ranks})
     weighing.add(-1.5)
     if ranks:

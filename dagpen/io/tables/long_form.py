@@ -236,7 +236,8 @@ def read_long(
     _note_values(grid, found, rows, notes)
 
     first = np.flatnonzero(used)[np.unique(sample, return_index=True)[1]]
-    others = [name for name in lines.place if name and name not in (gene, *offered)]
+    apart = {lines.place[name] for name in (gene, *offered)}
+    others = [name for name, at in lines.place.items() if name in key or (name and at not in apart)]
     if (pointed := layout.pointed_columns(asked, "label_columns")) is not None:
         others = [name for name, at in lines.place.items() if at in pointed or name in key]
 

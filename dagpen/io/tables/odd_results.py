@@ -7,7 +7,7 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from dagpen.estimation.arrays import Mask
+from dagpen.estimation.arrays import Floats, Mask
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
@@ -104,38 +104,35 @@ def _quantities_of_variables(axis: Axis, draft: Draft) -> Iterator[Doubt]:
     for word, group in _families(axis.names):
         named = vocabulary.QUANTITY_WORD.fullmatch(word)
         if named or (group.mean() > 0.2 and differ_in_kind(traits_of(draft.values.T), group)):
-            first = group if group[0] else ~group
-            yield Doubt(
-                f"Each variable seems to have several quantities, such as “{word}”, which would be "
-                "linked to each other. All were kept.",
-                Answer("all are variables", axis.only(group | True)),
-                Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
-            )
+            cause = f"Each variable seems to have several quantities, such as “{word}”."
+            yield axis.all_or_some(cause, group if group[0] else ~group)
             return
 
 
-def _samples_twice(axis: Axis, draft: Draft) -> Iterator[Doubt]:
-    """Each sample beside a near copy, as a raw value beside a corrected one."""
-    values = draft.values[:, :: draft.values.shape[1] // 300 + 1]
+def _are_near_copies(values: Floats, group: Mask) -> bool:
+    """Whether each of the group is far more like one of the rest than like any of its own."""
+    values = values[:, :: values.shape[1] // 300 + 1]
     values = values[:, np.isfinite(values).all(axis=0)]
-    for word, group in _families(axis.names) if values.shape[1] >= 15 else ():
-        if len(word) < 4 or variable_likeness(f"{word} {n}" for n in range(4)) < -2:
-            continue  # such as rep, run or a letter, which mark technical repeats
-        ranks = np.zeros(values.shape)
-        for side in (group, ~group):
-            own = values[side].argsort(axis=0).argsort(axis=0)
-            ranks[side] = own - own.mean(axis=0)
-        ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-12
-        likeness = ranks[group] @ ranks.T
-        across, within = likeness[:, ~group].max(axis=1), np.sort(likeness[:, group])[:, -2]
-        if group.sum() > 3 and np.median(across) > max(0.8, np.median(within) + 0.2):
-            first = group if group[0] else ~group
-            yield Doubt(
-                f"Each sample seems to stand twice, with and without “{word}” in its name. All "
-                "were kept.",
-                Answer("all are samples", axis.only(group | True)),
-                Answer(f"only {axis.listed(first, 2)} are", axis.only(first)),
-            )
+    if values.shape[1] < 15 or min(group.sum(), (~group).sum()) < 4:
+        return False
+    ranks = np.zeros(values.shape)
+    for side in (group, ~group):
+        own = values[side].argsort(axis=0).argsort(axis=0)
+        ranks[side] = own - own.mean(axis=0)
+    ranks /= np.linalg.norm(ranks, axis=1, keepdims=True) + 1e-12
+    likeness = ranks[group] @ ranks.T
+    across, within = likeness[:, ~group].max(axis=1), np.sort(likeness[:, group])[:, -2]
+    return bool(np.median(across) > max(0.8, np.median(within) + 0.2))
+
+
+def _samples_twice(axis: Axis, draft: Draft) -> Iterator[Doubt]:
+    """As a raw value beside a corrected one. Words such as rep and run mark technical repeats."""
+    for word, group in _families(axis.names):
+        repeats = len(word) < 4 or variable_likeness(f"{word} {n}" for n in range(4)) < -2
+        named = len(word) > 2 and vocabulary.QUANTITY_WORD.fullmatch(word)
+        if named or (not repeats and _are_near_copies(draft.values, group)):
+            cause = f"Each sample seems to stand twice, with and without “{word}” in its name."
+            yield axis.all_or_some(cause, group if group[0] else ~group)
             return
 
 
@@ -145,11 +142,7 @@ def _nested(axis: Axis) -> Iterator[Doubt]:
     sums = np.array([name in parents for name in axis.names])
     if sums.sum() > max(1, len(sums) / 20):
         cause = f"By their names, some variables are sums of others: {axis.listed(sums, 3)}."
-        yield Doubt(
-            f"{cause} All were kept.",
-            Answer("all are variables", axis.only(sums | True)),
-            Answer("only the parts are", axis.only(~sums)),
-        )
+        yield axis.all_or_some(cause, ~sums)
 
 
 def odd_results(

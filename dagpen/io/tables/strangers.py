@@ -52,6 +52,14 @@ class Axis:
     def only(self, taken: Mask) -> dict[str, object]:
         return {"transpose": self.transpose, self.option: as_ranges(compress(self.places, taken))}
 
+    def all_or_some(self, cause: str, some: Mask, taken: Mask | None = None) -> Doubt:
+        every = self.only(np.ones(len(some), bool) if taken is None else taken)
+        return Doubt(
+            f"{cause} All were kept.",
+            Answer(f"all are {self.what}s", every),
+            Answer(f"only {self.listed(some, 2)} are", self.only(some)),
+        )
+
     def doubt(self, cause: str, some: Mask, taken: Mask) -> Doubt:
         """On whether `some` belong among those that were `taken`."""
         names, several = [*compress(self.names, some)], some.sum() > 1
@@ -194,10 +202,9 @@ def _two_quantities(axis: Axis, traits: Traits, taken: Mask) -> list[Doubt]:
             some[taken] = group if larger else ~group
             cause = (
                 f"The samples may be of two quantities: {axis.listed(some, 2)} have values of "
-                f"another size or kind than {axis.listed(taken & ~some, 2)}. All were kept."
+                f"another size or kind than {axis.listed(taken & ~some, 2)}."
             )
-            first = Answer("only the former are samples", axis.only(some))
-            return [Doubt(cause, Answer("all are samples", axis.only(taken)), first)]
+            return [axis.all_or_some(cause, some, taken)]
     return []
 
 

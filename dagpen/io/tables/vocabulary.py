@@ -150,7 +150,7 @@ SIDE_QUANTITY = _any_of(
 )
 QUANTITY_WORD = _any_of(
     r"mean|median|avg|average|sd|std|stdev|sem|se|cv|count|beads|conc|concentration|m?fi|"
-    r"area|height|"
+    r"area|height|var|variance|"
     r"rt|raw|net|norm|normali[sz]ed|signal|intensity|tpm|fpkm|ct|cq|obs|exp|flag|qc"
 )
 # What a quantity's name says of its values. The first that fits wins.
