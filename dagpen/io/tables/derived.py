@@ -49,12 +49,10 @@ def _formulas(values: Floats, names: Sequence[str], plain: Mask, pairs: bool) ->
     if pairs and size <= MOST_FOR_PAIRS:
         one, other = np.nonzero(places[:, None] != places)
         used = (places == one[:, None]) | (places == other[:, None])
-        with np.errstate(all="ignore"):
-            ratios = values[one] / values[other]
-            logs = np.log2(ratios)
+        ratios = values[one] / values[other]
         yield "the difference of two others", used, values[one] - values[other]
         yield "the ratio of two others", used, ratios
-        yield "the ratio of two others", used, logs
+        yield "the ratio of two others", used, np.log2(ratios)
 
 
 def _copies(values: Floats) -> list[int]:

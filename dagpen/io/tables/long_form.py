@@ -21,8 +21,9 @@ from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.kinds import option_name
 from dagpen.io.tables.long_columns import HALVES, Columns, Lines, long_columns
 from dagpen.io.tables.orientation import orient
+from dagpen.io.tables.other_samples import blanks_among
 from dagpen.io.tables.pointing import as_ranges
-from dagpen.io.tables.strangers import Axis, blanks_among
+from dagpen.io.tables.strangers import Axis
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.io.tables.wide_form import Found
 from dagpen.tables.reading import Reading

@@ -103,6 +103,7 @@ def _kind(workbook: bool, long: Columns | None, quantity: object) -> Kind:
     )
 
 
+@np.errstate(all="ignore")  # any cell may be infinite, or nearly so
 def _read(source: Source, asked: Reading, hints: Collection[str], doubts: list[Doubt]) -> Read:
     notes: list[str] = []
     grid, reading, sheets, on_sheets = _grid(source, asked, notes)
@@ -115,6 +116,8 @@ def _read(source: Source, asked: Reading, hints: Collection[str], doubts: list[D
     else:
         own_name = without_path("/".join([*source.folders, source.name]))
         found = read_wide(grid, layout, asked, hints, own_name, notes)
+    if not found.draft.values.size:
+        raise DagpenError(f"No measurements are left. {notes[-1]}")
     # A doubt on the form makes those that follow from it idle.
     doubts += [*layout.doubts, *(on_form or found.doubts)]
     doubts += unused_lines(grid, layout, asked, found.marks["data_lines"])

@@ -17,9 +17,10 @@ from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.not_measurements import refuse_symmetric
 from dagpen.io.tables.odd_results import odd_results
 from dagpen.io.tables.orientation import Orientation, orient
+from dagpen.io.tables.other_samples import without_other_samples
+from dagpen.io.tables.other_variables import without_other_variables
 from dagpen.io.tables.pointing import as_ranges
 from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
-from dagpen.io.tables.strangers import without_other_samples, without_other_variables
 from dagpen.tables.reading import Reading
 
 
