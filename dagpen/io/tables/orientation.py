@@ -122,7 +122,7 @@ class _Names:
 def _variance(numbers: Floats) -> float:
     """From their densest part, so that annotations or a second quantity do not count."""
     ordered, span = np.sort(numbers), max(2, round(0.4 * len(numbers)))
-    width = (ordered[span:] - ordered[:-span]).min()
+    width = (ordered[span:] - ordered[:-span]).min(initial=np.ptp(ordered) if len(ordered) else 0)
     return float((width * len(numbers) / span / 2.2) ** 2)
 
 

@@ -147,6 +147,7 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     return replace(found, table=replace(found.table, notes=(note, *found.table.notes)))
 
 
+@np.errstate(all="ignore")
 def bare_map(source: Source, asked: Reading) -> FileMap | None:
     """For a file that was refused: its cells, with nothing marked. None if it has no cells."""
     try:
