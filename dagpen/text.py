@@ -84,27 +84,40 @@ _CONTROLS = {
     ("--specimen", "--donor", "--treatment", "--intervention-column", "--time-column"),
     "under “What is each label?” on the Data page",
 )
-_READING_CONTROLS = {
-    "--keep-column": "What each column became",
-    "--ignore-column": "What each column became",
+MORE_CHOICES = "More ways to read the file"
+_FOLDED = {
+    "--keep-column": "Columns of numbers that are left out",
+    "--ignore-column": "Columns of numbers that are left out",
+    "--names-column": "Names column",
+    "--header-line": "Header line",
+    "--separator": "Separator",
+    "--encoding": "Encoding",
+    "--decimal": "Decimal mark",
+}
+_IN_SIGHT = {
     "--compensate": "Compensation",
+    "--no-compensate": "Compensation",
     "--transpose": "Each row is",
     "--no-transpose": "Each row is",
     "--sheet": "Sheet",
-    "--names-column": "Names column",
     "--cells": "Cells to read",
     "--most-cells": "Cells to read",
+    "--cell-seed": "Cells to read",
     "--join": "Several tables are",
     "--no-join": "Several tables are",
-    "--data-lines": "Lines of measurements",
-    "--data-columns": "Columns of measurements",
-    "--label-lines": "Lines of labels",
-    "--label-columns": "Columns of labels",
     "--sample-column": "Samples are named by",
     "--variable-names": "Variables are named by",
     "--quantity": "Quantity",
-    "--header-line": "Header line",
 }
+_READING_CONTROLS = (
+    {flag: f"under “{MORE_CHOICES}” ({label})" for flag, label in _FOLDED.items()}
+    | {flag: f"under “{label}”" for flag, label in _IN_SIGHT.items()}
+    | dict.fromkeys(
+        ("--data-lines", "--data-columns", "--label-lines", "--label-columns"), "in the grid"
+    )
+)
+# Flags in brackets, with their values as `as_flag` quotes them.
+_FLAGS = re.compile(r"""\((--[a-z-]+)(?:[ =](?:"[^"]*"|'[^']*'|[^"'()])*)?\)""")
 
 
 def for_dashboard(message: str, file_at_hand: bool = True) -> str:
@@ -112,9 +125,16 @@ def for_dashboard(message: str, file_at_hand: bool = True) -> str:
 
     It has those for reading a file only while it has the file.
     """
-    for flag, control in _CONTROLS.items():
-        message = message.replace(f"({flag})", control)
-    for flag, label in _READING_CONTROLS.items():
-        place = f"under “{label}”" if file_at_hand else "after loading the file again"
-        message = message.replace(f"({flag})", f"{place} on the Data page")
-    return message
+
+    def control(flags: re.Match[str]) -> str:
+        if place := _READING_CONTROLS.get(flags[1]):
+            return f"{place if file_at_hand else 'after loading the file again'} on the Data page"
+        return _CONTROLS.get(flags[0][1:-1]) or _CONTROLS.get(flags[1], flags[0])
+
+    return _FLAGS.sub(control, message)
+
+
+def cause_and_assumption(doubt: str) -> tuple[str, str]:
+    """Of a sentence in `Table.doubts`: why it arose, and what the reading takes to be so."""
+    cause, _, assumed = doubt.partition(", say so (")[0].rpartition(" If ")
+    return (cause, assumed) if cause else (doubt, "")

@@ -17,7 +17,6 @@ from dagpen.ui.frame.page import guard, link, page
 with page("Data", "What did you measure?") as bench:
     upload_panel.upload()
     reading_panel.how_it_was_read()
-    upload_panel.preview()
     with st.container(), guard(remedies=False):
         experiment_panel.show(bench)
 

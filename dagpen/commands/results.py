@@ -64,10 +64,12 @@ def _open_bench(
 ) -> Workbench:
     """Notes are held back until all input is checked, so that bad input gives one message.
 
+    Doubts are not, since a misread table may be what is wrong with the rest.
     `vet` raises if the command does not apply.
     """
     workers = Workers(getattr(flags, "threads", None), _show_progress, client)
     analysis, notes = analysis_from(flags)
+    tell(f"Doubt: {doubt}" for doubt in analysis.table.doubts)
     bench = Workbench(analysis, workers=workers)
     vet(bench)
     if flags.apply_remedies:

@@ -66,6 +66,7 @@ def report(bench: Workbench) -> bytes:
         verdict=judged,
         bars=bars_html(judged.bars),
         cautions=[
+            *map(for_dashboard, cautions.on_reading(bench)),
             *cautions.beside_verdict(bench),
             *filter(None, [for_dashboard(thin), few_samples_note(bench.estimated_edges)]),
         ],

@@ -1,7 +1,7 @@
 """What must be read before a result is believed."""
 
 from dagpen.estimation.lasso.estimators import convergence_note
-from dagpen.text import Step, count, listing
+from dagpen.text import Step, cause_and_assumption, count, listing
 from dagpen.workbench.bench import Workbench
 
 COLUMN_ORDER_NOTE = (
@@ -64,6 +64,14 @@ def on_trust(bench: Workbench) -> list[str]:
 def beside_verdict(bench: Workbench) -> list[str]:
     given = on_trust(bench)
     return [note for note in on_problem(bench) if note not in given]
+
+
+def on_reading(bench: Workbench) -> list[str]:
+    """The open doubts, for a reader who has no flags to give."""
+    return [
+        f"{cause} It was assumed that {assumed}, which nobody has confirmed." if assumed else cause
+        for cause, assumed in map(cause_and_assumption, bench.analysis.table.doubts)
+    ]
 
 
 def on_data(bench: Workbench) -> list[str]:

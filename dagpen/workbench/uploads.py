@@ -5,10 +5,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from dagpen.io.source import Source
+from dagpen.io.tables import text_or_excel
+from dagpen.io.tables.doubts import Doubt
+from dagpen.io.tables.file_map import FileMap
+from dagpen.io.tables.kinds import COLUMN_OPTIONS, POINTING_OPTIONS
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.workbench import from_files
+
+# What the user says of a file's cells, as against how its text is split into cells.
+MARKS = (
+    *(*POINTING_OPTIONS, *COLUMN_OPTIONS),
+    *("header_line", "names_column", "transpose", "quantity", "variable_names"),
+)
+
+
+def laid_over(guessed: Reading, asked: Reading) -> Reading:
+    return replace(guessed, **{name: one for name, one in vars(asked).items() if one is not None})
 
 
 @dataclass(frozen=True)
@@ -19,6 +33,8 @@ class Options:
     sheets: tuple[str, ...]
     choices: Mapping[str, tuple[Any, ...]]
     roles: Mapping[str, str]
+    doubts: tuple[Doubt, ...] = ()
+    file_map: FileMap | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +53,31 @@ class Upload:
     def size(self) -> int:
         return sum(len(source.content) for source in self.files)
 
+    @property
+    def file_map(self) -> FileMap | None:
+        return self.options.file_map if self.options else None
+
+    @property
+    def in_force(self) -> Reading:
+        """What was asked, over the guesses of the last reading that succeeded."""
+        return laid_over(self.options.used, self.asked) if self.options else self.asked
+
     def asking(self, **changes: Any) -> Self:
-        """Choices among the columns of one sheet do not go with the user to another."""
-        asked = self.asked
-        if "sheet" in changes:
-            asked = replace(asked, quantity=None, keep_columns=None, ignore_columns=None)
-        return replace(self, asked=replace(asked, **changes))
+        """Marks on one sheet do not go with the user to another, nor does its map."""
+        now, options = self.in_force, self.options
+        differing = {name for name, value in changes.items() if value != getattr(now, name)}
+        if "sheet" in differing:
+            changes = dict.fromkeys(MARKS) | changes
+        if options and differing & {"sheet", "separator", "encoding"}:
+            options = replace(options, file_map=None)
+        return replace(self, asked=replace(self.asked, **changes), options=options)
+
+    def with_bare_map(self) -> Self:
+        """So that a file which could not be read can still be pointed at."""
+        if self.file_map or not (bare := text_or_excel.bare_map(self.sources[0], self.asked)):
+            return self
+        options = self.options or Options(self.asked, (), {}, {})
+        return replace(self, options=replace(options, file_map=bare))
 
     def with_sample_sheet(self, sheet: Source) -> Self:
         """An earlier one stays, unless this is a new version of it."""
@@ -60,5 +95,12 @@ class Upload:
             analysis = from_files.with_samples(analysis, sheet)
         if read is None:
             return analysis, None
-        options = Options(read.reading, read.sheets, dict(read.choices), dict(read.roles))
+        options = Options(
+            read.reading,
+            read.sheets,
+            dict(read.choices),
+            dict(read.roles),
+            read.doubts,
+            read.file_map,
+        )
         return analysis, replace(self, options=options)

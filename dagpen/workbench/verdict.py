@@ -16,6 +16,7 @@ from dagpen.workbench.decoy_words import Bar, about
 # The false shares at which the words change.
 FEW_FALSE, MOSTLY_FALSE, NO_BETTER_THAN_DECOYS = 0.2, 0.55, 0.85
 FEWEST_FOR_A_SHARE = 5
+IN_DOUBT = "The table may have been misread, so trust nothing here until that doubt is settled."
 
 
 class Trust(Enum):
@@ -100,13 +101,14 @@ def _other_doubts(bench: Workbench) -> list[str]:
 
 def while_waiting(bench: Workbench) -> str:
     """What is known before the tests."""
+    if bench.analysis.table.doubts:
+        return IN_DOUBT
     return _too_few_samples(bench) or advice.may_be_false(_other_doubts(bench))
 
 
-def sentence_on(
-    bench: Workbench, tests: DecoyTests, others: Sequence[str] = ()
+def _if_rightly_read(
+    bench: Workbench, tests: DecoyTests, others: Sequence[str]
 ) -> tuple[Trust, str]:
-    """`others` name further grounds for doubt."""
     few, doubts = _too_few_samples(bench), in_words(others)
     if bench.network.edges.empty:
         return Trust.UNTESTED, f"{few} There are no edges." if few else advice.why_empty(bench)
@@ -122,6 +124,16 @@ def sentence_on(
     if math.isnan(tests.false_share) or (tests.spread and tests.spread.is_wide):
         return Trust.DOUBTFUL, advice.may_be_false(others)
     return Trust.DOUBTFUL, f"{text}, but {doubts} can make more that this test misses."
+
+
+def sentence_on(
+    bench: Workbench, tests: DecoyTests, others: Sequence[str] = ()
+) -> tuple[Trust, str]:
+    """`others` name further grounds for doubt."""
+    trust, sentence = _if_rightly_read(bench, tests, others)
+    if not bench.analysis.table.doubts:
+        return trust, sentence
+    return trust if trust.is_bad else Trust.DOUBTFUL, f"{IN_DOUBT} As it was read: {sentence}"
 
 
 def why_few_edges(bench: Workbench) -> str:

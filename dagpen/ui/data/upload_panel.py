@@ -5,25 +5,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import pandas as pd
 import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
-from dagpen.tables.sparse_frames import dense_frame
 from dagpen.text import in_words
 from dagpen.ui.data import recent_panel
-from dagpen.ui.parts.widgets import remark
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
-from dagpen.workbench import from_files
+from dagpen.workbench import from_files, pointing
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.carrying_over import carried_over, mostly_same_names, same_numbers
 from dagpen.workbench.uploads import Upload
-
-PREVIEW_ROWS, PREVIEW_COLUMNS = 50, 30
 
 
 class Loaded(NamedTuple):
@@ -90,15 +85,18 @@ def with_earlier_choices(new: Analysis, upload: Upload) -> Loaded:
 
 def load(upload: Upload) -> None:
     """Read and adopt. If that fails the analysis stays, and the files wait for other options."""
-    try:
-        with st.spinner("Reading…", show_time=True):
+    if wanted := pointing.still_wanted(upload.asked):
+        state.visit().failed = state.FailedUpload(upload, wanted, unfinished=True)
+        return
+    with st.spinner("Reading…", show_time=True):
+        try:
             new, read = upload.read()
             upload = read or upload
             loaded = with_earlier_choices(new, read) if read else Loaded(new, None)
-    except DagpenError as error:
-        state.visit().failed = state.FailedUpload(upload, str(error))
-    else:
-        loaded.adopt()
+        except DagpenError as error:
+            state.visit().failed = state.FailedUpload(upload.with_bare_map(), str(error))
+            return
+    loaded.adopt()
 
 
 def given_sources(
@@ -190,19 +188,3 @@ def upload() -> None:
         if len(sources) > 1 or not _added_as_sheet(sources[0]):
             load(_asking_as_before(Upload(tuple(sources))))
         st.rerun()
-
-
-def preview() -> None:
-    analysis = state.analysis()
-    samples, variables = analysis.table.data.shape
-    corner = dense_frame(analysis.table.data.iloc[:, :PREVIEW_COLUMNS].iloc[:PREVIEW_ROWS])
-    labels = analysis.table.labels.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-    remark(
-        f"{analysis.title}: {samples:,} samples (rows) and {variables:,} variables (columns). "
-        f"These are the first {len(corner)} and {corner.shape[1]}, before any preparation."
-    )
-    shown = labels.reset_index(drop=True).join(corner.reset_index(drop=True))
-    numbered = isinstance(corner.index, pd.RangeIndex)
-    st.dataframe(
-        shown.set_axis(corner.index), height=210, placeholder="missing", hide_index=numbered
-    )

@@ -10,7 +10,7 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.figures.graphs.on_screen import graph_style
-from dagpen.ui.data import ordering_editor
+from dagpen.ui.data import doubt_panel, ordering_editor
 from dagpen.ui.frame import sidebar
 from dagpen.ui.frame.draw_order import postponing, unhurried
 from dagpen.ui.parts import live_graph
@@ -31,6 +31,7 @@ PAGES = {
     "Simulation lab": "pages/simulation_lab.py",
     "Learn": "pages/learn.py",
 }
+_WITHOUT_RESULTS = "Data", "Prior knowledge", "Simulation lab", "Learn"
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8") + graph_style()
 
 
@@ -66,7 +67,10 @@ def _menu() -> None:
 
 @contextmanager
 def page(name: str, question: str = "", controls: str = "data, method") -> Iterator[Workbench]:
-    """`controls` names the shared controls that this page needs in its sidebar."""
+    """`controls` names the shared controls that this page needs in its sidebar.
+
+    While the table is in doubt, a page of results asks about that instead.
+    """
     st.set_page_config(f"{name} · dagpen", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
     state.visit().drawn.clear()
@@ -80,6 +84,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
             st.stop()
     visit = state.visit()
     visit.step_is_open = False
+    asking = name not in _WITHOUT_RESULTS and bool(state.analysis().table.doubts)
 
     with (
         postponing(visit.just_changed in sidebar.TUNING) as postponed,
@@ -96,9 +101,15 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
             while visit.messages:
                 kind, text = visit.messages.pop(0)
                 notice(text, kind)
-        yield state.bench()
+        if asking:
+            with st.container(), guard(remedies=False):
+                doubt_panel.show(partial(link, "Data"))
+        else:
+            yield state.bench()
     for part in postponed:
         with guard(remedies=False):
             part()
     visit.forget_absent_controls()
     warm_up.start()
+    if asking:
+        st.stop()

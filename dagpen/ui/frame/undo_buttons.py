@@ -31,12 +31,14 @@ def show() -> None:
         what = (
             f"{name} {_change(visit.work, steps[-1])}." if steps else f"Nothing to {name.lower()}."
         )
+        if marks := name == "Undo" and state.has_unread_marks():
+            what = "Undo the marks that do not yet give a table."
         button(
             name,
             action,
             icon=f":material/{name.lower()}:",
             type="tertiary",
             key=name.lower(),
-            disabled=not steps,
+            disabled=not (steps or marks),
             help=what,
         )

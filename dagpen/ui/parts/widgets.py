@@ -41,6 +41,10 @@ def remark(text: str) -> None:
         st.html(f'<p class="remark">{_as_html(text)}</p>')
 
 
+def headline(text: str) -> None:
+    st.html(f'<p class="headline">{_as_html(text)}</p>')
+
+
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
     """A callback whose bad-input error becomes a message on the page."""
 

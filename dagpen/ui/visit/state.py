@@ -10,6 +10,7 @@ import streamlit as st
 from dagpen import datasets
 from dagpen.evaluation.experiments import Experiment
 from dagpen.model.analysis import Analysis
+from dagpen.tables.sparse_frames import stored_cells
 from dagpen.tables.table import Table
 from dagpen.ui.visit.jobs import Job
 from dagpen.workbench.bench import Workbench
@@ -21,6 +22,7 @@ from dagpen.workbench.memo import Memo
 from dagpen.workbench.uploads import Upload
 
 OWN = records.OWN
+SMALL_TABLE_CELLS, SMALL_FILE_BYTES = 100_000, 2_000_000
 
 
 class FailedUpload(NamedTuple):
@@ -28,6 +30,7 @@ class FailedUpload(NamedTuple):
 
     upload: Upload
     reason: str
+    unfinished: bool = False  # the user has yet to point to some part, and nothing is wrong
 
 
 class Work(NamedTuple):
@@ -41,6 +44,12 @@ class Work(NamedTuple):
 
 def own_tables(work: Work) -> list[Table]:
     return [one.table for slot, one in work.analyses.items() if slot not in datasets.NAMES]
+
+
+def _large_tables(work: Work) -> list[Table]:
+    """Each mark on a file makes a new table, and small ones need not limit what can be undone."""
+    heavy = work.upload is not None and work.upload.size > SMALL_FILE_BYTES
+    return [one for one in own_tables(work) if heavy or stored_cells(one.data) > SMALL_TABLE_CELLS]
 
 
 @dataclass(eq=False)
@@ -59,7 +68,7 @@ class Visit:
     experiment: Experiment = field(default_factory=Experiment)
     wants_kao: bool = False
     submissions: int = 0  # part of each uploader's key, which empties it once it has been read
-    history: History[Work] = field(default_factory=lambda: History(own_tables))
+    history: History[Work] = field(default_factory=lambda: History(_large_tables))
     step_is_open: bool = False  # all that one click changes is one step to undo
     actions: dict[Hashable, Callable[[], object]] = field(default_factory=dict)  # of the controls
     drawn: set[Hashable] = field(default_factory=set)  # the controls of this run
@@ -128,7 +137,11 @@ def _move_to(work: Work) -> None:
         }
         old, new = before.upload, work.upload
         read_again = old and new and old.sources == new.sources
-        own = before.analyses[OWN].table if read_again else None
+        own, now = (
+            one.analyses[OWN].table if OWN in one.analyses else None for one in (before, work)
+        )
+        only_settled = own and now and own.data is now.data and own.doubts != now.doubts
+        own = own if read_again or only_settled else None
         still_needed = [one.table for one in (work.analyses.get(OWN), work.set_aside) if one]
         superseded = None if own in still_needed else own
         saver.note(changed | {work.slot: analysis()}, work.upload, superseded)
@@ -160,7 +173,7 @@ def start_from(analyses: dict[str, Analysis], slot: str, upload: Upload | None) 
     current = visit()
     current.upload, current.set_aside = upload if OWN in analyses else None, None
     current.analyses = {"sachs": example_analysis("sachs")} | analyses
-    current.slot, current.history = slot if slot in analyses else "sachs", History(own_tables)
+    current.slot, current.history = slot if slot in analyses else "sachs", History(_large_tables)
 
 
 def close(slots: set[str]) -> None:
@@ -175,13 +188,22 @@ def close(slots: set[str]) -> None:
         current.jobs, current.failed = {}, None
 
 
+def has_unread_marks() -> bool:
+    """Whether the files of the user's own table are being marked, and do not yet give a table."""
+    failed, upload = visit().failed, visit().upload
+    return bool(failed and upload and failed.upload.sources == upload.sources)
+
+
 def undo() -> None:
-    if visit().history.past:
+    if has_unread_marks():
+        visit().failed = None
+    elif visit().history.past:
         _move_to(visit().history.undo(visit().work))
 
 
 def redo() -> None:
     if visit().history.future:
+        visit().failed = None if has_unread_marks() else visit().failed
         _move_to(visit().history.redo(visit().work))
 
 

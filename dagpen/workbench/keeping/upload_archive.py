@@ -8,6 +8,8 @@ from dataclasses import asdict
 from typing import Any
 
 from dagpen.io.source import Source
+from dagpen.io.tables.doubts import Answer, Doubt
+from dagpen.io.tables.file_map import FileMap
 from dagpen.tables.reading import Reading
 from dagpen.workbench.uploads import Options, Upload
 
@@ -30,29 +32,46 @@ def packed(upload: Upload) -> bytes:
     return content.getvalue()
 
 
-def _with_tuples(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: tuple(one) if isinstance(one, list) else one for name, one in values.items()}
+def _with_tuples(stored: Any) -> Any:
+    if isinstance(stored, dict):
+        return {name: _with_tuples(one) for name, one in stored.items()}
+    return tuple(map(_with_tuples, stored)) if isinstance(stored, list) else stored
+
+
+def _options(stored: dict[str, Any]) -> Options:
+    """Earlier versions kept neither doubts nor a map."""
+    doubts = tuple(
+        Doubt(one["cause"], Answer(**one["as_read"]), one["other"] and Answer(**one["other"]))
+        for one in stored.get("doubts", ())
+    )
+    shown = stored.get("file_map")
+    file_map = shown and FileMap(**shown | {"marked": Reading(**shown["marked"])})
+    used = Reading(**stored["used"])
+    return Options(used, stored["sheets"], stored["choices"], stored["roles"], doubts, file_map)
 
 
 def unpacked(content: bytes) -> Upload | None:
     """None if it is damaged. The table does not depend on it."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            description = json.loads(archive.read(_DESCRIPTION))
+            description = _with_tuples(json.loads(archive.read(_DESCRIPTION)))
             names = [*description["files"], *description["sample_sheets"]]
             files = tuple(Source(name, archive.read(str(at))) for at, name in enumerate(names))
-        options, tables = description["options"], len(description["files"])
+        tables = len(description["files"])
         return Upload(
             files[:tables],
-            Reading(**_with_tuples(description["asked"])),
+            Reading(**description["asked"]),
             frozenset(description["hints"]),
             files[tables:],
-            Options(
-                Reading(**_with_tuples(options["used"])),
-                tuple(options["sheets"]),
-                _with_tuples(options["choices"]),
-                options["roles"],
-            ),
+            _options(description["options"]),
         )
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        AttributeError,
+        KeyError,
+        TypeError,
+        ValueError,
+    ):
         return None
