@@ -42,7 +42,7 @@ def test_pasting_and_a_failed_upload(new_visit, tmp_path):
     data, visit = correlated(1, 60, 4), new_visit("data").click("Or paste")
     visit.page.locator("textarea").fill(data.to_csv(sep="\t", index=False))
     visit.page.get_by_role("button", name="Read", exact=True).first.click()
-    assert "60 samples (rows) and 4 variables" in visit.settle().text()
+    assert "60 samples × 4 variables" in visit.settle().text()
     (tmp_path / "prose.txt").write_text("Dear colleague,\nplease find attached\n")
     assert "No numbers were found" in visit.upload("table", tmp_path / "prose.txt").problems()[0]
     assert pairs(edges_of(visit, tmp_path)) == pairs(dagpen.estimate(data).edges)

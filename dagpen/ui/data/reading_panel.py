@@ -11,7 +11,7 @@ from dagpen.io.delimited import SEPARATORS
 from dagpen.io.tables import formats
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE
 from dagpen.text import MORE_CHOICES
-from dagpen.ui.data import doubt_panel, file_grid, table_corner
+from dagpen.ui.data import cells_panel, doubt_panel, file_grid, joining_panel, table_corner
 from dagpen.ui.data.upload_panel import load
 from dagpen.ui.parts.widgets import bound, button, headline, notice, notices, remark
 from dagpen.ui.visit import state
@@ -240,6 +240,7 @@ def _failure(failed: state.FailedUpload) -> None:
 def _file(upload: Upload, is_read: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _main_choices(upload)
+        joining_panel.show(upload)
         if pointing.has_marks(upload):
             button(
                 "Back to dagpen's guess",
@@ -250,6 +251,7 @@ def _file(upload: Upload, is_read: bool) -> None:
         if is_read and not upload.file_map and not _is_declared(upload):
             again = "Reads it again, so that you can point to its parts."
             button("Show the file", lambda: load(upload), help=again)
+    cells_panel.show(upload)
     if upload.file_map:
         file_grid.show(upload, upload.file_map, is_read)
 

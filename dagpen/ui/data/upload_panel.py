@@ -12,7 +12,7 @@ from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.text import in_words
-from dagpen.ui.data import recent_panel
+from dagpen.ui.data import joining_panel, recent_panel
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
 from dagpen.workbench import from_files, pointing
@@ -180,11 +180,12 @@ def upload() -> None:
         several=True,
         beside=recent_panel.show,
         help="Text (also gzipped), Excel, Parquet, R, GCT, FCS, h5ad, 10x or a .dagpen file. "
-        "Several files are stacked, each as one sample or condition. A sample sheet may come with "
-        "the table or after it. They stay on this computer.",
+        "Files with the same variables are stacked, and tables of the same samples are joined. A "
+        "sample sheet may come with the table or after it. They stay on this computer.",
         example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
     )
     if sources:
-        if len(sources) > 1 or not _added_as_sheet(sources[0]):
+        first, *others = sources
+        if others or not (joining_panel.added_as_table(first) or _added_as_sheet(first)):
             load(_asking_as_before(Upload(tuple(sources))))
         st.rerun()

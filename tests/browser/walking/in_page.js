@@ -32,6 +32,7 @@ globalThis.walk = (() => {
     if (control.matches("[role=tab]")) return "tab";
     if (control.matches("a")) return control.closest(".st-key-menu") ? "page" : "button";
     if (control.matches("[role=combobox]")) return "list";
+    if (control.matches("th > button")) return "head";
     if (control.matches("[draggable=true]")) return "chip";
     if (control.closest(id("stDownloadButton"))) return "download";
     if (control.matches("textarea")) return "paste";

@@ -23,6 +23,8 @@ WEIGHTS = {
     "control": 40,
     "experiment": 30,
     "remedy": 12,
+    "doubt": 45,
+    "pointing": 35,
     "page": 14,
     "upload": 25,
     "data set": 9,
@@ -44,6 +46,10 @@ def _sort_of(control):
         return control["key"].replace("_", " ")
     if control["key"].startswith(_OF_THE_EXPERIMENT):
         return "experiment"
+    if control["key"].startswith("doubt_"):
+        return "doubt"
+    if control["key"] == "file_grid":
+        return "pointing"
     if control["key"].startswith(("remedy_", "all_remedies")):
         return "remedy"
     if (control["placeholder"] or "").startswith("Search"):
@@ -164,6 +170,7 @@ class Walker(Visit):
             "file": self._upload,
             "download": self._download,
             "chip": self._move_chip,
+            "head": self._point,
         }.get(control["kind"], self._press)
         before = self._data_set()
         use(element.as_element(), control)
@@ -227,7 +234,7 @@ class Walker(Visit):
         self._enter(element, "" if self.random.random() < 0.1 else f"{number:g}")
 
     def _type(self, element, control):
-        self._enter(element, self.random.choice(["", "g1", "a", "PK", "<b>", "0.5"]))
+        self._enter(element, self.random.choice(["", "g1", "a", "PK", "<b>", "0.5", "2-5", "3-"]))
 
     def _paste(self, element, control):
         text = self.uploads.text(self.random, control["key"])
@@ -252,6 +259,24 @@ class Walker(Visit):
         self._say(places.evaluate("(places, number) => places[number].title", number))
         element.evaluate("(chip) => chip.click()")
         places.evaluate("(places, number) => places[number].click()", number)
+        self.settle()
+
+    def _point(self, element, control):
+        """Choose a line or a column, or a range of them, and say what it is."""
+        side = control["name"].split()[0]
+        element.evaluate(
+            """(head, [side, share]) => {
+                head.click();
+                const heads = head.getRootNode().querySelectorAll(`[aria-label^=${side}]`);
+                heads[Math.floor(share * heads.length)]?.dispatchEvent(
+                    new MouseEvent("click", { shiftKey: true }));
+            }""",
+            [side, 2.5 * self.random.random()],
+        )
+        marks = self.page.locator(".st-key-file_grid .marks")
+        mark = self.random.choice(marks.locator("button:enabled").all())
+        self._say(f"{marks.locator('.status').inner_text()} {mark.inner_text()}")
+        mark.evaluate("(mark) => mark.click()")
         self.settle()
 
     def _download(self, element, control):
