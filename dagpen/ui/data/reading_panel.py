@@ -120,7 +120,7 @@ def _main_choices(upload: Upload) -> None:
         sheets = {sheet: sheet for sheet in offered.sheets}
         _choice(upload, "Sheet", "sheet", sheets, "The sheet that holds the measurements.")
     if shown and meaning == pointing.LONG:
-        _long_form(upload, [*filter(None, dict.fromkeys(shown.headings))])
+        _long_form(upload, [*dict.fromkeys(shown.headings)])
         return
     for name, values in (offered.choices if offered else {}).items():
         words = {one: {True: "applied", False: "not applied"}.get(one, one) for one in values}
@@ -254,6 +254,8 @@ def _file(upload: Upload, is_read: bool) -> None:
     cells_panel.show(upload)
     if upload.file_map:
         file_grid.show(upload, upload.file_map, is_read)
+        if len(upload.sources) > 1:
+            remark("This is the first table. What you mark in it holds for all the tables.")
 
 
 def how_it_was_read() -> None:
