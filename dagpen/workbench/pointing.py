@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -216,7 +215,9 @@ def _in_long_form(upload: Upload, shown: FileMap, side: str, chosen: Mask, part:
         )
     if part != SAMPLE_NAMES:
         _only(chosen, side, part)
-    return in_long_form(upload, **{_OF_LONG_FORM[part]: named if part == SAMPLE_NAMES else named[0]})
+    return in_long_form(
+        upload, **{_OF_LONG_FORM[part]: named if part == SAMPLE_NAMES else named[0]}
+    )
 
 
 def marked(upload: Upload, pointed: Pointed) -> Upload:
@@ -243,7 +244,9 @@ def parts_as_marked(upload: Upload, shown: FileMap) -> list[list[str]]:
         roles = {marks.variable_names: VARIABLE_NAMES, marks.quantity: VALUES}
         roles |= dict.fromkeys(marks.sample_columns, SAMPLE_NAMES)
         said = {column: roles.get(name) for column, name in _headings(shown).items()}
-        row = [said.get(at) or (LABELS if label_columns[at - 1] else UNUSED) for at in shown.columns]
+        row = [
+            said.get(at) or (LABELS if label_columns[at - 1] else UNUSED) for at in shown.columns
+        ]
         return [row if line >= header else [UNUSED] * len(row) for line in shown.lines]
     measured = lines.any() or columns.any()
     lines[header:] |= not lines.any()
@@ -256,7 +259,11 @@ def parts_as_marked(upload: Upload, shown: FileMap) -> list[list[str]]:
             return above if across else UNUSED
         if column == names:
             return beside if down else UNUSED
-        if label_lines[line - 1] and across if marks.transpose else label_columns[column - 1] and down:
+        if (
+            label_lines[line - 1] and across
+            if marks.transpose
+            else label_columns[column - 1] and down
+        ):
             return LABELS
         return VALUES if measured and across and down else UNUSED
 
