@@ -6,11 +6,13 @@ function element(tag, className = "", text = "") {
 
 const between = (a, b) => [Math.min(a, b), Math.max(a, b)];
 const holds = (ranges, number) => ranges.some(([first, last]) => first <= number && number <= last);
+// A drag that nears an edge scrolls on.
+const EDGE = 22, nudge = (before, after) => EDGE * ((after < EDGE) - (before < EDGE));
 const written = (ranges, dash = "-", comma = ",") =>
   ranges.map(([first, last]) => (first === last ? first : first + dash + last)).join(comma);
 
 export default function ({ data, parentElement: root, setTriggerValue }) {
-  const bar = root.querySelector(".marks"), table = root.querySelector("table");
+  const bar = root.querySelector(".marks"), table = root.querySelector("table"), sheet = table.parentElement;
   // A run that changes nothing here must not take away what is being chosen.
   const stamp = JSON.stringify(data);
   root.report = setTriggerValue;
@@ -45,7 +47,10 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     cell.onmousedown = (event) => { if (!event.button) { begin(place, event); root.dragging = true; } };
     cell.onmouseenter = (event) => {
       root.dragging &&= event.buttons === 1;
-      if (root.dragging) choose(anchor, place);
+      if (!root.dragging) return;
+      choose(anchor, place);
+      const [box, at] = [sheet, cell].map((one) => one.getBoundingClientRect());
+      sheet.scrollBy(nudge(at.left - box.left, box.right - at.right), nudge(at.top - box.top, box.bottom - at.bottom));
     };
     places.push([cell, place]);
     return cell;
@@ -120,4 +125,10 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
   table.onkeydown = (event) => { if (event.key === "Escape") clear(); };
   bar.replaceChildren(status, ...buttons.map(([button]) => button));
   clear();
+  // A new file opens where its measurements begin, which may be far below its first line.
+  if (root.size !== `${data.size}`) {
+    const first = table.querySelector("td.values")?.parentElement;
+    sheet.scrollTo(0, first ? first.offsetTop + 4 * first.offsetHeight - sheet.clientHeight : 0);
+  }
+  root.size = `${data.size}`;
 }

@@ -15,7 +15,7 @@ from dagpen.ui.data import cells_panel, doubt_panel, file_grid, joining_panel, t
 from dagpen.ui.data.upload_panel import load
 from dagpen.ui.parts.widgets import bound, button, headline, notice, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import pointing
+from dagpen.workbench import from_files, pointing
 from dagpen.workbench.uploads import Upload
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
@@ -237,8 +237,14 @@ def _failure(failed: state.FailedUpload) -> None:
         button("Dismiss", _forget_failure, help=f"Give up on {what}.")
 
 
+def _summary() -> str:
+    return f"{state.analysis().title}: {pointing.summary(state.analysis().table)}"
+
+
 def _file(upload: Upload, is_read: bool) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="reading"):
+        with st.container(width="stretch", key="summary"):
+            headline(_summary() if is_read else from_files.title_of(one.file_name for one in upload.sources))
         _main_choices(upload)
         joining_panel.show(upload)
         if pointing.has_marks(upload):
@@ -266,14 +272,14 @@ def how_it_was_read() -> None:
     with st.container():
         if failed:
             _failure(failed)
-        else:
-            if analysis.table.doubts:
-                doubt_panel.show(lambda words: remark(f"{words} {'below' if upload else 'above'}."))
-            headline(f"{analysis.title}: {pointing.summary(analysis.table)}")
+        elif analysis.table.doubts:
+            doubt_panel.show(lambda words: remark(f"{words} {'below' if upload else 'above'}."))
     with st.container():
         if upload:
             _file(upload, is_read=not failed)
-        elif visit.slot == state.OWN:
+        else:
+            headline(_summary())
+        if not upload and visit.slot == state.OWN:
             remark(
                 "The original file is not at hand, so how it was read cannot be changed. To get "
                 "those controls back, load the file again above; your choices that fit will stay."
