@@ -62,6 +62,8 @@ def marks_of(upload: Upload) -> Reading:
     long = asked.sample_columns is not None or bool(guessed.sample_columns and not wide)
     if long != bool(guessed.sample_columns):
         guessed = Reading(header_line=guessed.header_line)
+    if asked.sample_columns is not None:  # the user names all three columns, or is yet to
+        guessed = replace(guessed, variable_names=None, quantity=None)
     return laid_over(guessed, asked)
 
 

@@ -55,7 +55,7 @@ def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path)
     correlated(0, 5, 60).T.to_csv(tmp_path / "genes.csv")
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
     assert (
-        "5 samples (rows) and 60 variables" in visit.choose("read_transpose", "a variable").text()
+        "5 samples, like 0, × 60 variables" in visit.choose("read_transpose", "a variable").text()
     )
     assert "No edge can pass with 5 samples and 60 variables" in visit.go("Network").text()
 
@@ -129,8 +129,9 @@ def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
     (tmp_path / "tfs.txt").write_text("g0\ng1\n")
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
-    visit.go("Data").choose("transform", "arcsinh").choose("read_encoding", "windows-1252")
-    assert "80 samples (rows)" in visit.text()
+    visit.go("Data").choose("transform", "arcsinh").toggle("More ways to read the file")
+    visit.choose("read_encoding", "windows-1252")
+    assert "80 samples" in visit.text()
     assert "prior knowledge waits" in visit.choose("read_transpose", "a sample").text()
     visit.choose("read_transpose", "a variable")
     assert visit.page.locator(".st-key-transform input").input_value().startswith("arcsinh")
@@ -140,5 +141,5 @@ def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
 @pytest.mark.slow
 def test_a_channel_of_an_fcs_file_can_be_left_out(new_visit):
     visit = new_visit("data").upload("table", Path(__file__).parents[1] / "fixtures/spillover.fcs")
-    visit.toggle("What each column became").choose("left_out", "FSC-A")
-    assert "Left out as you asked: FSC-A" in visit.text() and "and 4 variables" in visit.text()
+    visit.toggle("More ways to read the file").choose("left_out", "FSC-A")
+    assert "Left out as you asked: FSC-A" in visit.text() and "× 4 variables" in visit.text()

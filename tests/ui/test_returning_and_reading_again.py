@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dagpen.io.results.saved import save_analysis
 from dagpen.io.source import Source
 from dagpen.model.analysis import Protocol
 from dagpen.resources import ROOT
@@ -69,7 +70,8 @@ class Tab:
     @property
     def text(self):
         assert not self.app.exception
-        return " ".join(part.proto.body for part in self.app.get("html"))
+        parts = (part.proto.body for part in self.app.get("html"))
+        return " ".join(part for part in parts if not part.startswith("<style>"))
 
     @property
     def reading_controls(self):
@@ -188,8 +190,7 @@ def test_the_reading_controls_outlast_a_restart_and_still_act(tab):
 
 def test_without_the_file_no_note_points_to_a_control(tab, monkeypatch):
     monkeypatch.setattr(work_folder, "MOST_UPLOAD_BYTES", 10)
-    unclear = COUNTS.set_axis([f"r{n}" for n in range(30)]).add_prefix("c").reset_index()
-    assert "under “Each row is”" in tab().give(csv("unclear.csv", unclear)).text
+    assert "under “Each row is”" in tab().give(GENES).text
     restart()
     visit = tab()
     assert visit.reading_controls == set() and "The original file is not at hand" in visit.text
@@ -213,7 +214,8 @@ def test_a_file_that_cannot_be_read_gets_only_the_controls_of_its_format(tab, fi
     visit.give(Source.of(files / "far.xlsx"))
     assert not visit.reading_controls & {"separator", "encoding"}
     visit.give(Source.of(files / "ko_plain.xlsx")).app.selectbox("read_sheet").select_index(0).run()
-    assert "notice error" not in visit.give(GENES).text and "sheet" not in visit.reading_controls
+    others = csv("others.csv", COUNTS.add_prefix("other_").rename_axis("gene_id").reset_index())
+    assert "notice error" not in visit.give(others).text and "sheet" not in visit.reading_controls
 
 
 def test_a_reload_that_cannot_read_the_record_leaves_it_for_the_next(tab, monkeypatch):
@@ -259,3 +261,54 @@ def test_a_control_that_has_left_the_page_no_longer_acts(tab, tmp_path):
     now.widgets.extend(gone)
     first.app._run(now)
     assert gone and first.analysis.title == "genes.csv"
+
+
+def test_results_wait_for_a_doubt_which_outlasts_a_restart_and_comes_back_on_undo(tab, files):
+    tab().give(Source.of(files / "luminex_xponent.csv"))
+    restart()
+    visit = tab()
+    first = visit.analysis.table.data
+    for page in ("Data", "Regulators", "Compare", "Confidence", "Effects", "Export", "Network"):
+        assert "Which reading is right?" in visit.go(page).text and "(--" not in visit.text
+        assert page == "Data" or len(visit.app.dataframe) == 2
+    assert "edge" not in visit.text.partition("dagpen</div>")[0]
+    offered = visit.app.dataframe[1].value
+    visit.app.button("doubt_other").click().run()
+    assert "Which reading" not in visit.text and not visit.analysis.table.data.equals(first)
+    assert visit.analysis.table.data.iloc[:4].equals(offered)
+    visit.app.button("undo").click().run().button("doubt_as_read").click().run()
+    assert visit.analysis.table.data.equals(first) and not visit.analysis.table.doubts
+
+
+def test_a_saved_doubt_can_be_accepted_or_its_file_loaded_again(tab, files):
+    source = Source.of(files / "luminex_xponent.csv")
+    visit = tab().give(source)
+    visit.give(Source("saved.dagpen", save_analysis(visit.analysis.tuned(alpha=0.2))))
+    assert "3 blocks" in visit.text and "Load the file again" in visit.text
+    assert "(--" not in visit.text
+    visit.app.button("doubt_as_read").click().run()
+    assert "3 blocks" not in visit.text and not visit.analysis.table.doubts
+    visit.app.button("undo").click().run()
+    visit.give(source)
+    assert "Which reading is right?" in visit.text and visit.analysis.settings.alpha == 0.2
+
+
+def test_marks_that_give_no_table_stay_until_they_do(tab):
+    visit = tab().give(GENES)
+    visit.app.text_input("read_data_columns").input("2-7").run()
+    visit.app.text_input("read_data_lines").input("nowhere").run()
+    assert "fits nothing" in visit.text and visit.analysis.table.data.shape == (6, 30)
+    visit.app.text_input("read_label_lines").input("0").run()
+    visit.app.text_input("read_data_lines").input("2-11").run()
+    asked = visit.app.session_state.visit.upload.asked
+    assert visit.analysis.table.data.shape == (6, 10) and asked.label_lines == "0"
+    visit.app.selectbox("read_transpose").select("long").run().button("undo").click().run()
+    assert "Now show where" not in visit.text and visit.analysis.table.data.shape == (6, 10)
+    visit.app.button("as_guessed").click().run()
+    assert visit.analysis.table.data.shape == (12, 30)
+
+
+def test_a_second_table_of_the_same_samples_is_joined(tab, files):
+    visit = tab().give(Source.of(files / "omics_rna.csv"))
+    visit.give(Source.of(files / "omics_phospho.csv"))
+    assert visit.analysis.table.data.shape == (20, 18) and "join" in visit.reading_controls

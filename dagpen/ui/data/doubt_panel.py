@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.errors import DagpenError
-from dagpen.io.tables.doubts import Answer
+from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.tables.table import Table
 from dagpen.text import cause_and_assumption
 from dagpen.ui.data import table_corner
@@ -27,21 +27,22 @@ class _Glimpse(NamedTuple):
     corner: pd.DataFrame
 
 
-def _glimpse(table: Table) -> _Glimpse:
-    return _Glimpse(pointing.summary(table), table_corner.of(table, ROWS, COLUMNS))
+def _glimpse(table: Table, other: Table) -> _Glimpse:
+    return _Glimpse(pointing.summary(table), table_corner.against(table, other, ROWS, COLUMNS))
 
 
-def _other_reading(upload: Upload, answer: Answer) -> _Glimpse | str:
-    """Or why there is none."""
+def _both(table: Table, upload: Upload, answer: Answer) -> tuple[_Glimpse, _Glimpse | str]:
+    """The table as it was read, and the other one or why there is none."""
 
-    def read() -> _Glimpse | str:
+    def read() -> tuple[_Glimpse, _Glimpse | str]:
         try:
             with st.spinner("Reading it the other way…", show_time=True):
-                return _glimpse(upload.asking(**answer.options).read()[0].table)
+                other = upload.asking(**answer.options).read()[0].table
         except DagpenError as error:
-            return str(error)
+            return _glimpse(table, table), str(error)
+        return _glimpse(table, other), _glimpse(other, table)
 
-    return state.visit().memo.get("other reading", (upload, answer), read)
+    return state.visit().memo.get("both readings", (upload, answer), read)
 
 
 def _answer(upload: Upload, answer: Answer) -> None:
@@ -57,7 +58,7 @@ def _accept_without_file() -> None:
 def _reading(words: str, seen: _Glimpse | str, key: str, choose: Callable[[], None]) -> None:
     headline(f"If {words}" if words else "As it was read")
     if isinstance(seen, str):
-        notice(seen, "error")
+        notice(f"That gives no table. {seen}", "caution")
         return
     remark(seen.summary)
     table_corner.show(seen.corner, HEIGHT)
@@ -65,35 +66,47 @@ def _reading(words: str, seen: _Glimpse | str, key: str, choose: Callable[[], No
     button(label, choose, key=f"doubt_{key}", help="Go on with this table. Undo takes it back.")
 
 
-def show(way_to_pointing: Callable[[str], None]) -> None:
-    """`way_to_pointing` shows its words as a link to the Data page, unless this is that page."""
-    visit, table = state.visit(), state.analysis().table
-    upload = visit.upload if visit.slot == state.OWN else None
-    doubt = (
-        upload.options.doubts[0] if upload and upload.options and upload.options.doubts else None
-    )
-    cause, assumed = (
-        (doubt.cause, doubt.as_read.words) if doubt else cause_and_assumption(table.doubts[0])
-    )
-    question = "Which reading is right?" if doubt and doubt.other else "Was your file read rightly?"
+def _ask(table: Table, question: str, cause: str) -> None:
     more = f" (The first of {len(table.doubts)} questions.)" * (len(table.doubts) > 1)
     notice(f"{question} {cause}{more}", "caution")
+
+
+def _without_file(table: Table, way_on: Callable[[str], None]) -> None:
+    cause, assumed = cause_and_assumption(table.doubts[0])
+    _ask(table, "Was your file read rightly?", cause)
     left, right = st.columns(2, border=True)
-    accept = partial(_answer, upload, doubt.as_read) if upload and doubt else _accept_without_file
     with left:
-        _reading(assumed, _glimpse(table), "as_read", accept)
+        _reading(assumed, _glimpse(table, table), "as_read", _accept_without_file)
     with right:
-        if upload and doubt and doubt.other:
-            seen = _other_reading(upload, doubt.other)
-            _reading(doubt.other.words, seen, "other", partial(_answer, upload, doubt.other))
-        elif doubt:
-            headline("If not")
-            remark("Show dagpen where the measurements and the names are in the file.")
+        headline("If not")
+        remark("The file itself is not at hand, so it cannot be read in another way.")
+        way_on("Load the file again")
+
+
+def _with_file(table: Table, upload: Upload, doubt: Doubt, way_on: Callable[[str], None]) -> None:
+    other = doubt.other
+    _ask(table, "Which reading is right?" if other else "Was your file read rightly?", doubt.cause)
+    with st.container():
+        seen = _both(table, upload, other) if other else (_glimpse(table, table), "")
+    left, right = st.columns(2, border=True)
+    way = "Point to the parts of the file" if upload.file_map else "Change how it is read"
+    with left:
+        _reading(doubt.as_read.words, seen[0], "as_read", partial(_answer, upload, doubt.as_read))
+    with right:
+        if other:
+            _reading(other.words, seen[1], "other", partial(_answer, upload, other))
         else:
             headline("If not")
-            remark("The file itself is not at hand. Load it again to read it in another way.")
-            way_to_pointing("Load the file again")
-        if upload and upload.file_map and doubt and not doubt.other:
-            way_to_pointing("Point to the parts of the file")
-    if upload and upload.file_map and doubt and doubt.other:
-        way_to_pointing("Neither? Point to the parts of the file")
+            way_on(way)
+    if other:
+        way_on(f"Neither? {way}")
+
+
+def show(way_on: Callable[[str], None]) -> None:
+    """`way_on` shows its words as the way to the Data page's controls."""
+    visit, table = state.visit(), state.analysis().table
+    upload = visit.upload if visit.slot == state.OWN else None
+    if upload and upload.options and upload.options.doubts:
+        _with_file(table, upload, upload.options.doubts[0], way_on)
+    else:
+        _without_file(table, way_on)

@@ -120,7 +120,6 @@ def _main_choices(upload: Upload) -> None:
         sheets = {sheet: sheet for sheet in offered.sheets}
         _choice(upload, "Sheet", "sheet", sheets, "The sheet that holds the measurements.")
     if shown and meaning == pointing.LONG:
-        _long_form(upload, [*dict.fromkeys(shown.headings)])
         return
     for name, values in (offered.choices if offered else {}).items():
         words = {one: {True: "applied", False: "not applied"}.get(one, one) for one in values}
@@ -200,7 +199,7 @@ def _left_out(upload: Upload, roles: Mapping[str, str]) -> None:
 
 
 def _preview() -> None:
-    corner = table_corner.of(state.analysis().table, PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_COLUMNS)
+    corner = table_corner.of(state.analysis().table, PREVIEW_ROWS, PREVIEW_COLUMNS)
     remark("The table begins like this, with samples in rows, before any preparation.")
     table_corner.show(corner, 210)
 
@@ -244,7 +243,11 @@ def _summary() -> str:
 def _file(upload: Upload, is_read: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", key="reading"):
         with st.container(width="stretch", key="summary"):
-            headline(_summary() if is_read else from_files.title_of(one.file_name for one in upload.sources))
+            headline(
+                _summary()
+                if is_read
+                else from_files.title_of(one.file_name for one in upload.sources)
+            )
         _main_choices(upload)
         joining_panel.show(upload)
         if pointing.has_marks(upload):
@@ -257,11 +260,14 @@ def _file(upload: Upload, is_read: bool) -> None:
         if is_read and not upload.file_map and not _is_declared(upload):
             again = "Reads it again, so that you can point to its parts."
             button("Show the file", lambda: load(upload), help=again)
-    cells_panel.show(upload)
+    with st.container(horizontal=True):
+        if upload.file_map and pointing.row_meaning(upload) == pointing.LONG:
+            _long_form(upload, [*dict.fromkeys(upload.file_map.headings)])
     if upload.file_map:
         file_grid.show(upload, upload.file_map, is_read)
         if len(upload.sources) > 1:
             remark("This is the first table. What you mark in it holds for all the tables.")
+    cells_panel.show(upload)
 
 
 def how_it_was_read() -> None:

@@ -140,7 +140,11 @@ def _added_as_sheet(source: Source) -> bool:
     visit, sheet = state.visit(), SampleSheet.if_plausible(source)
     slot = state.OWN if state.OWN in visit.analyses else visit.slot
     table, upload = visit.analyses[slot].table, visit.upload if slot == state.OWN else None
-    if sheet is None or not (sheet.belongs_to(table) or sheet.names(table.data.columns)):
+    if sheet is None:
+        return False
+    # It may show that the table lies sideways. A long form names each variable again and again.
+    names_columns = sheet.height < 2 * table.data.shape[1] and sheet.names(table.data.columns)
+    if not (sheet.belongs_to(table) or names_columns):
         return False
     if slot != state.OWN and not sheet.matches_any(table):
         state.say(
