@@ -1,6 +1,7 @@
 """What must be read before a result is believed."""
 
 from dagpen.estimation.lasso.estimators import convergence_note
+from dagpen.tables.table import Table
 from dagpen.text import Step, cause_and_assumption, count, listing
 from dagpen.workbench.bench import Workbench
 
@@ -74,5 +75,10 @@ def on_reading(bench: Workbench) -> list[str]:
     ]
 
 
+def on_table(table: Table) -> list[str]:
+    """Its notes, except for those that an open doubt says already."""
+    return [note for note in table.notes if not any(note in doubt for doubt in table.doubts)]
+
+
 def on_data(bench: Workbench) -> list[str]:
-    return [*bench.analysis.table.notes, *bench.prepared.notes]
+    return [*on_table(bench.analysis.table), *bench.prepared.notes]

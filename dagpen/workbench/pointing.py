@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +63,8 @@ def marks_of(upload: Upload) -> Reading:
     long = asked.sample_columns is not None or bool(guessed.sample_columns and not wide)
     if long != bool(guessed.sample_columns):
         guessed = Reading(header_line=guessed.header_line)
+    if asked.transpose not in (None, guessed.transpose) and not long:
+        guessed = replace(guessed, label_lines=None, label_columns=None, quantity=None)
     if asked.sample_columns is not None:  # the user names all three columns, or is yet to
         guessed = replace(guessed, variable_names=None, quantity=None)
     return laid_over(guessed, asked)

@@ -21,9 +21,11 @@ def test_from_a_european_file_to_a_reopened_analysis(new_visit, tmp_path):
     expected = dagpen.estimate(data, [data.columns[:3], data.columns[3:]], alpha=0.15).edges
 
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
-    assert "Guessed that each row is a sample" in visit.text()
+    assert "Which reading is right?" in visit.go("Network").text()
+    visit.page.locator(".st-key-doubt_as_read button").first.click()
+    assert visit.settle().drawn_edges()
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
-    assert "read again" in visit.text() and "g22 (did you mean g2?)" in visit.text()
+    assert "g22 (did you mean g2?)" in visit.text()
     visit.click("Known network", "tab").upload("known", tmp_path / "known.tsv").slide("alpha", 1)
     for name in PAGES:
         assert visit.go(name).problems() == []
@@ -54,6 +56,7 @@ def test_pasting_and_a_failed_upload(new_visit, tmp_path):
 def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path):
     correlated(0, 5, 60).T.to_csv(tmp_path / "genes.csv")
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
+    assert "60 samples, like g0," in visit.choose("read_transpose", "a sample").text()
     assert (
         "5 samples, like 0, × 60 variables" in visit.choose("read_transpose", "a variable").text()
     )

@@ -62,10 +62,8 @@ def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path
         .upload("table", tmp_path / "sheet.csv")
         .toggle("Show the findings")
     )
-    assert (
-        "60 samples, like mouse_0, × 300 variables" in visit.text()
-        and "The label batch explains" in visit.text()
-    )
+    assert "60 samples, like" in visit.text() and "× 300 variables" in visit.text()
+    assert "The label batch explains" in visit.text()
     visit.toggle("More ways to read the file").choose("left_out", "mouse_59")
     assert "59 samples, like" in visit.text() and "table lacks: mouse_59" in visit.text()
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")

@@ -214,7 +214,7 @@ def test_a_file_that_cannot_be_read_gets_only_the_controls_of_its_format(tab, fi
     visit.give(Source.of(files / "far.xlsx"))
     assert not visit.reading_controls & {"separator", "encoding"}
     visit.give(Source.of(files / "ko_plain.xlsx")).app.selectbox("read_sheet").select_index(0).run()
-    others = csv("others.csv", COUNTS.add_prefix("other_").rename_axis("gene_id").reset_index())
+    others = csv("others.csv", COUNTS.T)
     assert "notice error" not in visit.give(others).text and "sheet" not in visit.reading_controls
 
 
@@ -287,7 +287,7 @@ def test_a_saved_doubt_can_be_accepted_or_its_file_loaded_again(tab, files):
     assert "3 blocks" in visit.text and "Load the file again" in visit.text
     assert "(--" not in visit.text
     visit.app.button("doubt_as_read").click().run()
-    assert "3 blocks" not in visit.text and not visit.analysis.table.doubts
+    assert "read rightly?" not in visit.text and not visit.analysis.table.doubts
     visit.app.button("undo").click().run()
     visit.give(source)
     assert "Which reading is right?" in visit.text and visit.analysis.settings.alpha == 0.2

@@ -41,6 +41,13 @@ def test_a_column_leaves_one_part_for_another(opened):
     assert read(pointing.as_guessed(upload))[0].data.shape == (12, 8)
 
 
+def test_turning_a_table_by_its_names_leaves_no_labels_on_the_wrong_side(opened):
+    table, upload = point(opened("somascan.adat"), SAMPLE_NAMES, "4")
+    assert table.data.shape == (8, 12) and "Target" in table.labels
+    table, _ = point(upload, VARIABLE_NAMES, "5")
+    assert table.data.shape == (12, 8) and "PlateId" in table.labels
+
+
 def test_a_mark_builds_on_a_typed_part_of_names_and_overrules_a_column_left_out(opened):
     table, _ = point(opened("somascan.adat", data_columns="STAT"), MORE_VALUES, "", "6")
     assert [*table.data] == ["TP53", "STAT1", "STAT3"]

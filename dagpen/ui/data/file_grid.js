@@ -6,8 +6,7 @@ function element(tag, className = "", text = "") {
 
 const between = (a, b) => [Math.min(a, b), Math.max(a, b)];
 const holds = (ranges, number) => ranges.some(([first, last]) => first <= number && number <= last);
-// A drag that nears an edge scrolls on.
-const EDGE = 22, nudge = (before, after) => EDGE * ((after < EDGE) - (before < EDGE));
+const within = (value, least, most) => Math.min(Math.max(value, least), most);
 const written = (ranges, dash = "-", comma = ",") =>
   ranges.map(([first, last]) => (first === last ? first : first + dash + last)).join(comma);
 
@@ -20,12 +19,12 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
   root.stamp = stamp;
 
   let chosen = { lines: [], columns: [] }, anchor = null, earlier = [];
-  const status = element("span", "status"), places = [];
+  const status = element("span", "status"), places = new Map();
   status.role = "status";
 
   // `from` and `to` each have a line, a column or both. A thin block of cells stands for its line or column.
   function choose(from, to) {
-    const [lines, columns] = ["line", "column"].map((side) => (from[side] ? [between(from[side], to[side] ?? from[side])] : []));
+    const [lines, columns] = ["line", "column"].map((side) => (from[side] ? [between(from[side], to[side])] : []));
     const thin = ([[first, last]]) => first === last;
     if (!from.column) chosen = { lines: [...earlier, ...lines], columns: [] };
     else if (!from.line || thin(columns) || data.long) chosen = { lines: [], columns: [...earlier, ...columns] };
@@ -43,16 +42,23 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     choose(anchor, place);
   }
 
+  // Past an edge of the grid, a drag scrolls it on.
+  function drag({ clientX, clientY }) {
+    const { left, top } = sheet.getBoundingClientRect();
+    const x = within(clientX, left + 2, left + sheet.clientWidth - 2), y = within(clientY, top + 2, top + sheet.clientHeight - 2);
+    sheet.scrollBy(within(clientX - x, -20, 20), within(clientY - y, -20, 20));
+    const place = places.get(sheet.getRootNode().elementFromPoint(x, y)?.closest("td, th"));
+    if (place && anchor && (place.line || !anchor.line) && (place.column || !anchor.column)) choose(anchor, place);
+  }
+
   function pointable(cell, place) {
-    cell.onmousedown = (event) => { if (!event.button) { begin(place, event); root.dragging = true; } };
-    cell.onmouseenter = (event) => {
-      root.dragging &&= event.buttons === 1;
-      if (!root.dragging) return;
-      choose(anchor, place);
-      const [box, at] = [sheet, cell].map((one) => one.getBoundingClientRect());
-      sheet.scrollBy(nudge(at.left - box.left, box.right - at.right), nudge(at.top - box.top, box.bottom - at.bottom));
+    cell.onmousedown = (event) => {
+      if (event.button) return;
+      begin(place, event);
+      addEventListener("mousemove", drag);
+      addEventListener("mouseup", () => removeEventListener("mousemove", drag), { once: true });
     };
-    places.push([cell, place]);
+    places.set(cell, place);
     return cell;
   }
 
@@ -90,7 +96,6 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
   function clear() {
     chosen = { lines: [], columns: [] };
     anchor = null;
-    root.dragging = false;
     paint();
   }
 

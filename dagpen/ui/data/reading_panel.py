@@ -15,7 +15,7 @@ from dagpen.ui.data import cells_panel, doubt_panel, file_grid, joining_panel, t
 from dagpen.ui.data.upload_panel import load
 from dagpen.ui.parts.widgets import bound, button, headline, notice, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import from_files, pointing
+from dagpen.workbench import cautions, from_files, pointing
 from dagpen.workbench.uploads import Upload
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
@@ -296,4 +296,4 @@ def how_it_was_read() -> None:
         if upload:
             _more_choices(upload)
         if not failed:
-            notices(analysis.table.notes)
+            notices(cautions.on_table(analysis.table))

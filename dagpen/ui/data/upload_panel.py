@@ -172,7 +172,9 @@ def _asking_as_before(upload: Upload) -> Upload:
     if own and not visit.upload and own.title == from_files.title_of(names):
         with suppress(DagpenError), st.spinner("Reading…", show_time=True):
             as_before = replace(upload, asked=own.reading)
-            if same_numbers(as_before.read()[0].table, own.table):
+            table = as_before.read()[0].table
+            # The saved reading states every guess, which must not answer an open doubt.
+            if same_numbers(table, own.table) and len(table.doubts) >= len(own.table.doubts):
                 return as_before
     return upload
 
