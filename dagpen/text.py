@@ -109,13 +109,20 @@ _IN_SIGHT = {
     "--variable-names": "Variables are named by",
     "--quantity": "Quantity",
 }
+_IN_THE_GRID = {
+    "--data-lines": "Lines of measurements",
+    "--data-columns": "Columns of measurements",
+    "--label-lines": "Lines of labels",
+    "--label-columns": "Columns of labels",
+}
+_LABELS = _FOLDED | _IN_SIGHT | _IN_THE_GRID
 _READING_CONTROLS = (
     {flag: f"under “{MORE_CHOICES}” ({label})" for flag, label in _FOLDED.items()}
     | {flag: f"under “{label}”" for flag, label in _IN_SIGHT.items()}
-    | dict.fromkeys(
-        ("--data-lines", "--data-columns", "--label-lines", "--label-columns"), "in the grid"
-    )
+    | dict.fromkeys(_IN_THE_GRID, "in the grid")
 )
+# An option as Python names it, and then its flag.
+_OPTION = re.compile(r"(?:(?<=option )[a-z]+|\b[a-z]+_[a-z]+) \((--[a-z-]+)\)")
 # Flags in brackets, with their values as `as_flag` quotes them.
 _FLAGS = re.compile(r"""\((--[a-z-]+)(?:[ =](?:"[^"]*"|'[^']*'|[^"'()])*)?\)""")
 
@@ -131,7 +138,10 @@ def for_dashboard(message: str, file_at_hand: bool = True) -> str:
             return f"{place if file_at_hand else 'after loading the file again'} on the Data page"
         return _CONTROLS.get(flags[0][1:-1]) or _CONTROLS.get(flags[1], flags[0])
 
-    return _FLAGS.sub(control, message)
+    def label(option: re.Match[str]) -> str:
+        return f"“{_LABELS[option[1]]}”" if option[1] in _LABELS else option[0]
+
+    return _FLAGS.sub(control, _OPTION.sub(label, message))
 
 
 def cause_and_assumption(doubt: str) -> tuple[str, str]:

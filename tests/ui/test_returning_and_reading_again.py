@@ -297,7 +297,10 @@ def test_marks_that_give_no_table_stay_until_they_do(tab):
     visit = tab().give(GENES)
     visit.app.text_input("read_data_columns").input("2-7").run()
     visit.app.text_input("read_data_lines").input("nowhere").run()
-    assert "fits nothing" in visit.text and visit.analysis.table.data.shape == (6, 30)
+    assert (
+        "“Lines of measurements” fits nothing" in visit.text
+        and visit.analysis.table.data.shape == (6, 30)
+    )
     visit.app.text_input("read_label_lines").input("0").run()
     visit.app.text_input("read_data_lines").input("2-11").run()
     asked = visit.app.session_state.visit.upload.asked
