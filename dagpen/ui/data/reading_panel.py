@@ -241,6 +241,7 @@ def _summary() -> str:
 
 
 def _file(upload: Upload, is_read: bool) -> None:
+    joined = is_read and bool(state.analysis().table.blocks)
     with st.container(horizontal=True, vertical_alignment="bottom", key="reading"):
         with st.container(width="stretch", key="summary"):
             headline(
@@ -257,7 +258,8 @@ def _file(upload: Upload, is_read: bool) -> None:
                 key="as_guessed",
                 help="Takes back your marks on this file, and your answers on how to read it.",
             )
-        if is_read and not upload.file_map and not _is_declared(upload):
+        # Earlier versions kept no map.
+        if is_read and not (upload.file_map or joined or _is_declared(upload)):
             again = "Reads it again, so that you can point to its parts."
             button("Show the file", lambda: load(upload), help=again)
     with st.container(horizontal=True):
@@ -267,6 +269,10 @@ def _file(upload: Upload, is_read: bool) -> None:
         file_grid.show(upload, upload.file_map, is_read)
         if len(upload.sources) > 1:
             remark("This is the first table. What you mark in it holds for all the tables.")
+    elif joined and not _is_declared(upload):
+        remark(
+            "To point to the parts of one of these files, load it alone, and then add the other."
+        )
     cells_panel.show(upload)
 
 
