@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Self
 
 import numpy as np
@@ -23,6 +24,9 @@ MISSING_WORDS = [
     *["#num!", "#ref!", "#name?", "#null!"],
 ]
 CELLS_PER_TASK = 250_000
+_SURE_POINT = re.compile(rf"(^|{FIELD})-?(0\.\d+|\d+\.(\d\d?|\d{{4,}}))({FIELD}|$)")
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
 _PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$|^[-+]?inf(inity)?$"
 
 
@@ -34,13 +38,13 @@ def guess_decimal(records: list[str], separator: str | None) -> tuple[str, str |
     """The decimal mark, and a cell that could be read either way if nothing settles it."""
     marked = [record for record in records if "." in record or "," in record]
     text = FIELD.join(_spread(marked, 100))
-    if "," not in text and separator != ";":
+    if "," not in text and _SURE_POINT.search(text):
         return ".", None
     cells = text.split(FIELD)
     cells = [cell.strip() for cell in _spread([c for c in cells if "." in c or "," in c], 3000)]
     sure, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
-        if grouped := re.fullmatch(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}", cell):
+        if grouped := _GROUPED.fullmatch(cell):
             unsure[grouped[1]] = cell
         elif number := re.fullmatch(r"[-+−]?[\d.,'\s]*?([.,])\d+([eE][-+]?\d+)?", cell):
             sure[number[1]] += cell.count(number[1]) == 1
@@ -48,7 +52,17 @@ def guess_decimal(records: list[str], separator: str | None) -> tuple[str, str |
         return max(sure, key=sure.__getitem__), None
     if "," in unsure:
         return ("." if separator == "," else ","), unsure[","]
-    return ".", unsure.get(".") if separator == ";" else None
+    return ".", unsure.get(".") if separator == ";" or beside_whole_numbers(records) else None
+
+
+def beside_whole_numbers(records: list[str]) -> bool:
+    """Whether numbers such as 1.234 share a column with some such as 87, as thousands would."""
+    columns = zip_longest(*(cells_of(one)[:200] for one in _spread(records, 100)), fillvalue="")
+    return any(
+        any(map(_GROUPED.fullmatch, cells))
+        and any(2 <= len(c) <= 3 and c.isdigit() for c in cells[1:])
+        for cells in columns
+    )
 
 
 def _unusual_cells(cells: pa.Array, decimal: str) -> tuple[Floats, Kinds]:
@@ -57,6 +71,9 @@ def _unusual_cells(cells: pa.Array, decimal: str) -> tuple[Floats, Kinds]:
     missing = pc.is_in(text, pa.array(MISSING_WORDS)).to_numpy(zero_copy_only=False)
     blank = pc.binary_length(text).to_numpy() == 0
     text = pc.replace_substring(pc.replace_substring(text, "−", "-"), "∞", "inf")
+    if pc.any(pc.match_substring_regex(text, "[０-９]")).as_py():
+        for wide, plain in _FULL_WIDTH.items():
+            text = pc.replace_substring(text, wide, plain)
     thousands = f"[{'.' if decimal == ',' else ','}'’ \u00a0\u202f]"
     grouped = rf"^[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([{decimal}]\d+)?$"
     ungrouped = pc.replace_substring_regex(text, thousands, "")

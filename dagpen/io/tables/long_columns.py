@@ -1,6 +1,7 @@
 """Whether a table is in long form, and which columns name its samples, variables and values."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.io.names import fold
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import Grid, text_lines
 from dagpen.io.tables.find_table import Layout
@@ -66,6 +68,18 @@ def _value_rank(heading: str) -> int | None:
     )
 
 
+def _slips(cells: list[str]) -> dict[str, str]:
+    """Names that differ only in case are apart where each has its own full set of lines."""
+    lines = Counter(cells)
+    if len(lines) > len(cells) / 2:
+        return {}
+    forms = {name: fold(name).rstrip(".") for name in lines}
+    usual = {forms[name]: name for name, _ in reversed(lines.most_common())}
+    return {
+        name: usual[form] for name, form in forms.items() if 2 * lines[name] < lines[usual[form]]
+    }
+
+
 class Lines:
     """The table's columns by heading. Their text is cut out only when it is needed."""
 
@@ -77,12 +91,14 @@ class Lines:
         worded, empty = text_lines(kinds, 0), ~kinds.any(axis=0)
         self.texts = [name for name, is_text in zip(self.place, worded, strict=True) if is_text]
         self.numeric = [name for name, no in zip(self.place, worded | empty, strict=True) if not no]
+        self.slips: dict[str, dict[str, str]] = {}  # by column, how rare spellings were read
         self._cells: dict[str, pd.Series] = {}
 
     def __getitem__(self, name: str) -> pd.Series:
         if name not in self._cells:
             cells = self.grid.column(self.place[name], self.rows)
-            self._cells[name] = pd.Series(cells, dtype="category")
+            slips = self.slips[name] = _slips(cells) if name in self.texts else {}
+            self._cells[name] = pd.Series([*map(slips.get, cells, cells)], dtype="category")
         return self._cells[name]
 
     def numbers(self, name: str) -> np.ndarray:

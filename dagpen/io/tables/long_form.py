@@ -10,7 +10,6 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Mask
 from dagpen.io import limits
-from dagpen.io.names import fold
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.annotations import cleaned
 from dagpen.io.tables.cell_grid import WORD, Grid
@@ -112,20 +111,6 @@ def _used_lines(found: Columns, quantity: str, notes: list[str]) -> Mask:
     return used
 
 
-def _without_slips(genes: pd.Series, notes: list[str]) -> pd.Series:
-    """Genes that differ only in case are apart where each has its own full set of lines."""
-    lines = genes.value_counts()
-    usual = {fold(name): name for name in lines.index[::-1]}
-    slips = {
-        name: usual[fold(name)]
-        for name in genes.unique()
-        if name != usual[fold(name)] and 2 * lines[name] < lines[usual[fold(name)]]
-    }
-    if slips:
-        notes.append(f"Read {listing(f'{slip} as {name}' for slip, name in slips.items())}.")
-    return genes.replace(slips)
-
-
 def _averaging(found: Columns, used: Mask, cell: np.ndarray) -> Iterator[Doubt]:
     """For lines of one sample and variable whose values differ."""
     lines, gene, key = found.lines, found.variable, found.samples
@@ -218,7 +203,11 @@ def read_long(
     if not used.any():
         raise DagpenError(f"No line has both a {gene} and a {key[0]}.")
     rows, sample = lines.rows[used], pd.factorize(lines.groups(key)[used])[0]
-    variable, names = pd.factorize(_without_slips(lines[gene][used].astype(str), notes))
+    variable, names = pd.factorize(lines[gene][used].astype(str))
+    if slips := [
+        f"{a} as {b}" for name in (*key, gene) for a, b in lines.slips.get(name, {}).items()
+    ]:
+        notes.append(f"Read {listing(slips)}.")
     limits.check_variables(len(names))
     limits.check_cells((sample.max() + 1) * len(names))
     numbers = pd.Series(lines.numbers(taken)[used]).replace([np.inf, -np.inf], np.nan)

@@ -191,6 +191,7 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
         likeness = variable_likeness(some) if layout.header_line or side > 0 else 0
         like = "variables" if likeness > 0 else "samples"
         weighing.add(side * likeness, f"the {what} are named like {like}")
+        weighing.add(1.5 * (likeness <= -2.5 and not names))  # the names may have been lost
     if named_by is not None:
         numbered = numbers_the_rows(grid, layout, named_by) and not of_genes
         weighing.add(-3.5 * numbered, "the rows are numbered")

@@ -1,6 +1,7 @@
 """Which of a table's supposed samples are something else."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -57,9 +58,10 @@ def _weigh_samples(draft: Draft, axis: Axis, traits: Traits, gaps: Mask) -> tupl
     named = matching(vocabulary.ANNOTATION, words)
     if matching(vocabulary.TEST_RESULT, words).any():
         named |= matching(vocabulary.TEST_STATISTIC, words)
-    stems = np.array([re.sub(r"\d+$", "#", name) for name in names])
-    if named.all() and (series := np.char.endswith(stems, "#")).sum() > max(2, len(names) / 2):
-        named &= ~series  # FDR_1, FDR_2 and so on, with no other samples beside them
+    if named.all():  # FDR_1, FDR_2 and so on may be samples if there are no others
+        stems = [re.sub(r"\d+", "#", name) for name in names]
+        times = Counter(stems)
+        named = np.array([times[stem] <= max(2, len(names) / 3) for stem in stems])
     summary = matching(vocabulary.SUMMARY, words) & ~named
     perhaps = matching(vocabulary.PERHAPS_ANNOTATION, words) & ~named & ~summary
     usual = ~(named | summary | perhaps)

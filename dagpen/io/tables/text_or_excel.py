@@ -10,7 +10,7 @@ from dagpen.errors import DagpenError
 from dagpen.io import delimited, limits, workbooks
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read
-from dagpen.io.tables.cell_grid import Grid, guess_decimal
+from dagpen.io.tables.cell_grid import Grid, beside_whole_numbers, guess_decimal
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.file_map import FileMap, map_of
 from dagpen.io.tables.find_table import find_layout
@@ -76,14 +76,17 @@ def _grid(
         return Grid.of(rows, "."), reading, sheets, doubts
     rows, reading = text_records(source, asked, notes)
     decimal, ambiguous = guess_decimal(rows, reading.separator)
+    doubts = []
     if ambiguous and asked.decimal is None:
         role = "a decimal mark" if decimal in ambiguous else "a thousands separator"
-        notes.append(
-            f"In numbers such as {ambiguous} the mark was read as {role}. If that is wrong, "
-            "choose the decimal mark."
-        )
+        said = f"In numbers such as {ambiguous} the mark was read as {role}."
+        notes.append(f"{said} If that is wrong, choose the decimal mark.")
+        if decimal in ambiguous and beside_whole_numbers(rows):
+            thousands = Answer("it parts the thousands", {"decimal": ".,".replace(decimal, "")})
+            as_read = Answer("that is right", {"decimal": decimal})
+            doubts.append(Doubt(f"{said} But they stand among whole numbers.", as_read, thousands))
     decimal = asked.decimal or decimal
-    return Grid.of(rows, decimal), replace(reading, decimal=decimal), (), []
+    return Grid.of(rows, decimal), replace(reading, decimal=decimal), (), doubts
 
 
 def _kind(workbook: bool, long: Columns | None, quantity: object) -> Kind:
@@ -106,8 +109,8 @@ def _kind(workbook: bool, long: Columns | None, quantity: object) -> Kind:
 @np.errstate(all="ignore")  # any cell may be infinite, or nearly so
 def _read(source: Source, asked: Reading, hints: Collection[str], doubts: list[Doubt]) -> Read:
     notes: list[str] = []
-    grid, reading, sheets, on_sheets = _grid(source, asked, notes)
-    doubts += on_sheets
+    grid, reading, sheets, on_cells = _grid(source, asked, notes)
+    doubts += on_cells
     refuse_triangle(grid)
     layout = find_layout(grid, asked, reading.separator == " ", notes)
     long, on_form = form_of(grid, layout, asked, hints)
@@ -139,9 +142,9 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
     try:
         return _read(source, asked, hints, doubts)
     except DagpenError:
-        if not doubts or doubts[0].other is None:
+        others = (doubt.other.options.get("sheet") for doubt in doubts if doubt.other)
+        if (larger := next(filter(None, others), None)) is None:
             raise
-        larger = doubts[0].other.options["sheet"]
     found = _read(source, replace(asked, sheet=larger), hints, [])
     note = f"Read the sheet {larger}. The workbook has {listing(found.sheets)}."
     return replace(found, table=replace(found.table, notes=(note, *found.table.notes)))

@@ -60,6 +60,7 @@ DOUBTS = {
     "two quantities": (pd.concat([PLAIN, SPREADS.rename("{} zo".format)]).to_csv(), True),
     "several quantities": (PLAIN.join(SPREADS.add_suffix(" MFI")).to_csv(), True),
     "stand twice": (pd.concat([WIDER, NEAR_COPY.rename("{} unshared".format)]).to_csv(), False),
+    "among whole numbers": (PLAIN.map(lambda v: f"{v:,.0f}".replace(",", ".")).to_csv(), False),
     "2 blocks": (f"{(PLAIN * 2).to_csv()}\nnet\n{PLAIN.to_csv()}", True),
     "names repeat": (pd.concat([PLAIN, SPREADS], axis=1).T.to_csv(index_label="gene"), False),
     "have no names": (PLAIN.T.rename(columns="GSM{}".format).to_csv(index=False), False),
@@ -103,6 +104,15 @@ def test_a_plain_table_raises_no_doubt(text):
 def test_a_ratio_of_two_samples_is_left_out_whatever_its_name():
     table = read_sources(source(with_rows(ctl_9=PLAIN.iloc[0] / PLAIN.iloc[1])), Reading()).table
     assert table.data.equals(PLAIN) and "not samples: ctl_9" in table.notes[-1]
+
+
+def test_slips_of_the_hand_make_no_new_sample():
+    text = LONG.to_csv(index=False).replace("ctl_3", "CTL_3.", 1).replace("1", "１", 1)
+    table = read_sources(source(text), Reading()).table
+    np.testing.assert_array_equal(table.data, PLAIN)
+    assert "Read CTL_3. as ctl_3" in " ".join(table.notes)
+    digits = PLAIN.to_csv().replace(".", "．").replace("7", "７")
+    np.testing.assert_array_equal(read_sources(source(digits), Reading()).table.data, PLAIN)
 
 
 def test_the_flags_in_a_doubt_settle_it(run, files):
