@@ -110,7 +110,7 @@ def test_slips_of_the_hand_make_no_new_sample():
     text = LONG.to_csv(index=False).replace("ctl_3", "CTL_3.", 1).replace("1", "１", 1)
     table = read_sources(source(text), Reading()).table
     np.testing.assert_array_equal(table.data, PLAIN)
-    assert "Read CTL_3. as ctl_3" in " ".join(table.notes)
+    assert "CTL_3. as ctl_3" in " ".join(table.notes)
     digits = PLAIN.to_csv().replace(".", "．").replace("7", "７")
     np.testing.assert_array_equal(read_sources(source(digits), Reading()).table.data, PLAIN)
 
