@@ -43,7 +43,8 @@ def free_port():
 def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **environment):
     """Run the dashboard from `folder`, where its data go too; yield its address and process."""
     port = port or free_port()
-    environment = {"PYTHONPATH": str(ROOT), "DAGPEN_DATA_DIR": str(folder), **environment}
+    usual = {"PYTHONPATH": str(ROOT), "DAGPEN_DATA_DIR": str(folder), "PYTHONFAULTHANDLER": "1"}
+    environment = usual | environment
     address = f"http://127.0.0.1:{port}"
     with open(Path(folder) / "server.log", "w") as log:
         process = subprocess.Popen(
@@ -65,6 +66,10 @@ def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **env
         else:
             raise TimeoutError(f"No server: {(Path(folder) / 'server.log').read_text()}")
         yield address, process
+    except Exception as error:
+        said = (Path(folder) / "server.log").read_text()[-3000:]
+        error.add_note(f"The server's exit code is {process.poll()}, and its log ends:\n{said}")
+        raise
     finally:
         process.terminate()
         process.wait(30)
