@@ -21,7 +21,7 @@ def test_own_times_gaps_and_a_treatment_named_like_a_variable():
     table = dagpen.read_table(io.StringIO(text))
     np.testing.assert_array_equal(table.data, [[0.5, np.nan], [1.5, np.nan], [2, 3]])
     assert list(table.labels) == ["TR:akt", "time of akt", "time of erk"]
-    assert any("1 cell with lost" in note for note in table.notes)
+    assert any("“lost” in line 3, column DV:erk" in note for note in table.notes)
 
 
 def test_an_ordering_that_names_a_label_is_told_so(files, run):

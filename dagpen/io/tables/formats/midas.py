@@ -64,6 +64,6 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
         labels += [(f"time of {parts[at][1]}", cells[at].tolist()) for at in times]
         notes.append("Its variables were measured at different times, even within one line.")
     note_stray_words(grid, layout, rows, np.array(measured), notes)
-    table = assemble(grid.numbers[np.ix_(rows, measured)], variables, None, labels, notes)
+    table = assemble(grid.numbers[rows][:, measured], variables, None, labels, notes)
     kind = replace(KIND, true_anyway={**KIND.true_anyway, "header_line": (line,)})
     return Read(table, kind, replace(reading, decimal=decimal))
