@@ -112,7 +112,7 @@ globalThis.walk = (() => {
         remarks: all(".remark, body > p").map((remark) => remark.textContent),
         edges: edges?.querySelector(id("stMetricValue")).textContent,
         missed: document.querySelector(".st-key-missed input")?.checked ?? true,
-        stopped: Boolean(document.querySelector(".notice.error")),
+        stopped: Boolean(document.querySelector(".notice.error, .st-key-doubt_as_read")),
         page: document.title.split(" · ")[0],
       };
     },
