@@ -28,6 +28,11 @@ def _rounding(rows: Floats) -> Floats:
     return 0.51 * 10.0 ** (np.sum(fits, axis=0)[:, None] - 7.0)
 
 
+def _is_telling(row: Floats, rounding: Floats) -> bool:
+    """One that is nearly flat, or mostly zero, fits many formulas."""
+    return bool(row.std() >= 4 * rounding and np.count_nonzero(row) > len(row) / 2)
+
+
 def _formulas(values: Floats, names: Sequence[str], plain: Mask, pairs: bool) -> Iterator[Formulas]:
     size = len(values)
     places = np.arange(size)
@@ -93,7 +98,7 @@ def derived_rows(values: Floats, names: Sequence[str], named: Mask, pairs: bool)
             near &= np.abs(results[:, column] - values[tried, column, None]) <= loose[:, [column]]
         for row in np.flatnonzero(near.any(axis=1)):
             at = int(tried[row])
-            if at in found or (values[at].std() < 4 * rounding[row] and not named[at]):
+            if at in found or not (named[at] or _is_telling(values[at], rounding[row])):
                 continue
             free, errors = ~used[:, [at, *found]].any(axis=1), np.abs(results - values[at])
             for fits in (errors <= exact[row], errors <= loose[row]):

@@ -26,6 +26,7 @@ class Layout:
     columns: Ints
     heading_rows: list[int] = field(default_factory=list)  # the others that head the columns
     side_columns: list[int] = field(default_factory=list)  # see `Headings`
+    side_line: int | None = None  # the row that names those
     is_one_block: bool = False  # of several
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -117,6 +118,7 @@ def find_layout(grid: Grid, asked: Reading, spaced: bool, notes: list[str]) -> L
         np.flatnonzero(used | np.array([bool(name) for name in headings.names])),
         [] if header is None else _heading_rows(grid, header, headings.last_line),
         headings.side_columns,
+        headings.last_line if headings.side_columns else None,
         block is not None,
         doubts,
     )

@@ -140,7 +140,10 @@ def _doubts(found: Columns, asked: Reading) -> Iterator[Doubt]:
     if asked.variable_names is None and (found.rival or gene.endswith(HALVES)):
         rival = found.rival or found.samples[0]
         samples = [gene if name == rival else name for name in found.samples]
-        other = Answer(f"{rival} does", _options(found._replace(variable=rival, samples=samples)))
+        other = Answer(
+            f"{rival} names the variables",
+            _options(found._replace(variable=rival, samples=samples)),
+        )
         halved = (
             "There is one line for each well, with sample and gene in one cell, which was split. "
         )
@@ -149,9 +152,9 @@ def _doubts(found: Columns, asked: Reading) -> Iterator[Doubt]:
     elif asked.quantity is None and quantity not in lines.ranks and len(found.quantities) > 1:
         yield Doubt(
             f"It is not clear which column holds the values: {listing(found.quantities)}.",
-            Answer(f"it is {quantity}", {**_options(found)}),
+            Answer(f"the values are under {quantity}", {**_options(found)}),
             Answer(
-                f"it is {found.quantities[1]}",
+                f"the values are under {found.quantities[1]}",
                 _options(found._replace(quantities=found.quantities[1:])),
             ),
         )

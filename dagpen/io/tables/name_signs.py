@@ -60,7 +60,7 @@ def variable_likeness(names: Iterable[str]) -> float:
         if share(_SAMPLE_WORD) > 0.6:
             return -2.5
         if share(_NUMBERED_VARIABLE) > 0.7:
-            return 1.5
+            return 0.5 if some[0] == "V1" else 1.5  # R calls any nameless column so
         stems = Counter(re.sub(r"[\d\W_]+|(?<=[a-z_ ])[A-H]$", "", name) for name in some)
         varied = len(stems) > len(some) / 2
         if (familiar := share(_FAMILIAR)) > (0.2 if varied else 0.8) and familiar * len(some) > 1:

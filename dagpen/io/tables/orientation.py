@@ -79,7 +79,8 @@ class _Names:
         )
         if first is not None and self.grid.column(first, self.rows).count("") > len(self.rows) / 2:
             first = max([first, *self.worded[:5]], key=self._distinct)
-        return next((column for column in headed if self._distinct(column) == 1), first)
+        least = max(0.8, 0 if first is None else self._distinct(first))
+        return next((column for column in headed if self._distinct(column) > least), first)
 
     def in_hints(self, hints: Collection[str], only: int | None) -> tuple[int, int | None]:
         """The most names that a column shares with the prior knowledge, and that column."""
@@ -219,6 +220,9 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
     tall, wide = height >= max(200, 3 * width) and width > 2, width >= max(200, 3 * height)
     weighing.add(tall - wide, f"there are far more {'rows' if tall else 'columns'}")
 
+    few = 2 < len(numeric) <= 12 and variable_likeness(headings) > 0
+    kinds = {are_whole(grid.numbers[rows, column]) for column in numeric} if few else {True}
+    weighing.add(-1.5 * (len(kinds) > 1), "some columns hold whole numbers and others do not")
     whole_table = height <= EXCERPT and width <= EXCERPT
     _weigh_values(weighing, grid.numbers[np.ix_(rows, numeric)], whole_table)
     return weighing

@@ -37,7 +37,7 @@ def _weigh_variables(draft: Draft, seen: Ints, in_columns: bool) -> tuple[Weighi
     labels = (labels | (matching(vocabulary.IDENTIFIER, words) & whole)) & ~gene_like
     summary = matching(vocabulary.WHOLE_SUMMARY, words)
     about = matching(vocabulary.NO_VARIABLE, words) & ~gene_like
-    if {"x", "y"} <= {*plain} and np.median([*map(len, plain)]) > 2:
+    if {"x", "y"} <= {*plain} and size >= 8 and np.median([*map(len, plain)]) > 2:
         about |= np.isin(plain, ["x", "y", "z"])
     about &= about.mean() < 0.9
     weighing.add(2.5 * about, "such a name is that of a score, a position or an error")

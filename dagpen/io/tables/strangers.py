@@ -40,7 +40,8 @@ class Axis:
 
     def listed(self, some: Mask, most: int = 8) -> str:
         word, chosen = self.option[5:-1], np.flatnonzero(some).tolist()
-        return listing((self.names[at] or f"{word} {self.places[at] + 1}" for at in chosen), most)
+        names = (self.names[at] or f"{word} {self.places[at] + 1}" for at in chosen)
+        return listing(dict.fromkeys(names), most)
 
     def only(self, taken: Mask) -> dict[str, object]:
         return {"transpose": self.transpose, self.option: as_ranges(compress(self.places, taken))}
@@ -50,7 +51,7 @@ class Axis:
         return Doubt(
             f"{cause} All were kept.",
             Answer(f"all are {self.what}s", every),
-            Answer(f"only {self.listed(some, 2)} are", self.only(some)),
+            Answer(f"only {self.listed(some, 2)} are {self.what}s", self.only(some)),
         )
 
     def doubt(self, cause: str, some: Mask, taken: Mask) -> Doubt:
@@ -61,8 +62,9 @@ class Axis:
         if not self.places or (by_name and len(names) <= MOST_BY_NAME):
             keep = {"keep_columns": (*(self.asked.keep_columns or ()), *names)}
             drop = {"ignore_columns": (*(self.asked.ignore_columns or ()), *names)}
-        words = f"they are {{}}{self.what}s" if several else f"it is {{}}a {self.what}"
-        kept, dropped = Answer(words.format(""), keep), Answer(words.format("not "), drop)
+        verb, noun = ("are", f"{self.what}s") if several else ("is", f"a {self.what}")
+        kept = Answer(f"{self.listed(some, 2)} {verb} {noun}", keep)
+        dropped = Answer(f"{self.listed(some, 2)} {verb} not {noun}", drop)
         return Doubt(cause, *((kept, dropped) if (taken & some).any() else (dropped, kept)))
 
 

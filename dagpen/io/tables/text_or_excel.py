@@ -63,7 +63,7 @@ def _on_sheets(taken: str | None, larger: str) -> Doubt:
     return Doubt(
         f"The sheet {taken} was read, but {larger} holds far more numbers.",
         Answer(f"{taken} holds the measurements", {"sheet": taken}),
-        Answer(f"{larger} does", {"sheet": larger}),
+        Answer(f"{larger} holds the measurements", {"sheet": larger}),
     )
 
 
@@ -83,7 +83,7 @@ def _grid(
         notes.append(f"{said} If that is wrong, choose the decimal mark.")
         if decimal in ambiguous and beside_whole_numbers(rows):
             thousands = Answer("it parts the thousands", {"decimal": ".,".replace(decimal, "")})
-            as_read = Answer("that is right", {"decimal": decimal})
+            as_read = Answer("it is a decimal mark", {"decimal": decimal})
             doubts.append(Doubt(f"{said} But they stand among whole numbers.", as_read, thousands))
     decimal = asked.decimal or decimal
     return Grid.of(rows, decimal), replace(reading, decimal=decimal), (), doubts

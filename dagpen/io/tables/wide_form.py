@@ -63,12 +63,13 @@ def _with_roles(layout: Layout, way: Orientation, draft: Draft) -> Draft:
 def _parts(
     layout: Layout, way: Orientation, rows: list[int], columns: list[int], labels: list[int]
 ) -> Parts:
+    titles = [layout.header_line - 1 if layout.side_line is None else layout.side_line]
     header, names = [layout.header_line - 1], [] if way.named_by is None else [way.named_by]
     above, beside = (
         (SAMPLE_NAMES, VARIABLE_NAMES) if way.transpose else (VARIABLE_NAMES, SAMPLE_NAMES)
     )
     return [
-        (LABELS, labels, [*names, *columns]) if way.transpose else (LABELS, header + rows, labels),
+        (LABELS, labels, [*names, *columns]) if way.transpose else (LABELS, titles + rows, labels),
         (above, header, columns),
         (beside, rows, names),
         (VALUES, rows, columns),
