@@ -42,6 +42,14 @@ def test_the_edges_are_the_same(both_ways, method, samples):
     pd.testing.assert_frame_equal(*both_ways(lambda: dagpen.estimate(data, **options).edges))
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_an_empty_network_is_the_same(both_ways, method):
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 8))).add_prefix("g")
+    usual, plain = both_ways(lambda: dagpen.estimate(data, method=method, alpha=1e-6).edges)
+    assert usual.empty
+    pd.testing.assert_frame_equal(usual, plain)
+
+
 def test_awkward_columns_are_standardised_alike(both_ways):
     noise = np.random.default_rng(0).normal(size=(9, 1))
     values = np.hstack([noise * [1, 1e-200, 1e200, 0, np.nan, np.inf], noise + 1e9])

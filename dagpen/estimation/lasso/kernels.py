@@ -262,7 +262,9 @@ def solve_targets(
                 out_value.append(theta[member])
         for index in range(first_special, next_special):
             taken[special[1][index]] = False
-    return np.array(out_row), np.array(out_source), np.array(out_value), violation, unsettled
+    # As plain Python, an empty list would make floats.
+    rows, sources = np.array(out_row, np.int64), np.array(out_source, np.int64)
+    return rows, sources, np.array(out_value), violation, unsettled
 
 
 @first_kernel
