@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import dagpen
+from dagpen.errors import DataWarning
 from dagpen.evaluation import designs
 from dagpen.figures.outputs import report
 from dagpen.io.tables.doubts import Answer, Doubt
@@ -51,3 +53,11 @@ def test_a_command_says_it_first_and_once(run, files, command):
 def test_a_command_says_it_before_an_error_that_it_may_have_caused(run, files):
     code, _, notes = run("effects", files / "luminex_xponent.csv")
     assert code == 2 and notes.startswith("Doubt:") and "--source" in notes
+
+
+def test_python_warns_again_when_it_estimates(files):
+    with pytest.warns(DataWarning):
+        table = dagpen.read_table(files / "luminex_xponent.csv")
+    for data in (table, dagpen.prepare(table)):
+        with pytest.warns(DataWarning, match="3 blocks.*say so"):
+            dagpen.estimate(data)
