@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from dagpen.io.source import Source
-from dagpen.io.tables import text_or_excel
+from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.file_map import FileMap
 from dagpen.io.tables.kinds import COLUMN_OPTIONS, POINTING_OPTIONS
@@ -74,7 +74,9 @@ class Upload:
 
     def with_bare_map(self) -> Self:
         """So that a file which could not be read can still be pointed at."""
-        if self.file_map or not (bare := text_or_excel.bare_map(self.sources[0], self.asked)):
+        if self.file_map or formats.recognising(self.sources[0]):
+            return self
+        if not (bare := text_or_excel.bare_map(self.sources[0], self.asked)):
             return self
         options = self.options or Options(self.asked, (), {}, {})
         return replace(self, options=replace(options, file_map=bare))

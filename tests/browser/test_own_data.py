@@ -15,17 +15,15 @@ def edges_of(visit, folder):
 @pytest.mark.slow
 def test_from_a_european_file_to_a_reopened_analysis(new_visit, tmp_path):
     data = correlated(0, 80, 9)
-    data.T.to_csv(tmp_path / "genes.csv", sep=";", decimal=",")
+    data.rename("x{}".format).T.to_csv(tmp_path / "genes.csv", sep=";", decimal=",")
     (tmp_path / "tfs.txt").write_text("g0\nG1\ng2\ng22\n")
     (tmp_path / "known.tsv").write_text("g0\tg3\t1\ng1\tg4\t1\ng2\tg5\t0\n")
     expected = dagpen.estimate(data, [data.columns[:3], data.columns[3:]], alpha=0.15).edges
 
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
-    assert "Which reading is right?" in visit.go("Network").text()
-    visit.page.locator(".st-key-doubt_as_read button").first.click()
-    assert visit.settle().drawn_edges()
+    assert "9 samples, like g0" in visit.text()
     visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
-    assert "g22 (did you mean g2?)" in visit.text()
+    assert "read again" in visit.text() and "g22 (did you mean g2?)" in visit.text()
     visit.click("Known network", "tab").upload("known", tmp_path / "known.tsv").slide("alpha", 1)
     for name in PAGES:
         assert visit.go(name).problems() == []

@@ -62,7 +62,8 @@ def variable_likeness(names: Iterable[str]) -> float:
         if share(_NUMBERED_VARIABLE) > 0.7:
             return 0.5 if some[0] == "V1" else 1.5  # R calls any nameless column so
         stems = Counter(re.sub(r"[\d\W_]+|(?<=[a-z_ ])[A-H]$", "", name) for name in some)
-        varied = len(stems) > len(some) / 2
+        alone = sum(times == 1 for times in stems.values())
+        varied = len(stems) > len(some) / 2 or alone > max(8, len(some) / 5)
         if (familiar := share(_FAMILIAR)) > (0.2 if varied else 0.8) and familiar * len(some) > 1:
             return 3
         if not varied:

@@ -49,7 +49,8 @@ class _Names:
         self.grid, self.layout, self.rows = grid, layout, layout.rows[:1000]
         free = layout.columns[~np.isin(layout.columns, () if measured is None else measured)]
         self.free = free.tolist()
-        self.worded = free[text_lines(grid.kinds[np.ix_(self.rows[:200], free)], 0)].tolist()
+        worded = text_lines(grid.kinds[np.ix_(self.rows[:200], free)], 0)
+        self.worded = free[worded | np.isin(free, layout.side_columns)].tolist()
 
     def _words(self, column: int) -> str:
         return as_words(self.layout.headings[column])
@@ -197,6 +198,9 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
         numbered = numbers_the_rows(grid, layout, named_by) and not of_genes
         weighing.add(-3.5 * numbered, "the rows are numbered")
         weighing.add(-2 * (len(set(names)) <= len(names) / 2), "the rows' names repeat")
+    counting = [*map(str, range(len(headings) + 1))]
+    numbered = len(headings) > 2 and headings[:40] in (counting[:-1][:40], counting[1:41])
+    weighing.add(2 * (numbered and bool(names)), "the columns are numbered")
     weighing.add(2 * (len(set(headings)) <= len(headings) / 2 > 0), "the columns' names repeat")
 
     described = headed(vocabulary.VARIABLE_HEADING, vocabulary.DESCRIPTION_HEADING) & worded
@@ -218,7 +222,8 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
     weighing.add(6 * (counters or (single and bool(names))), "a pipeline writes its genes so")
     weighing.add(2 * has_quantities(headings), "each sample has several quantities")
     tall, wide = height >= max(200, 3 * width) and width > 2, width >= max(200, 3 * height)
-    weighing.add(tall - wide, f"there are far more {'rows' if tall else 'columns'}")
+    genome = height >= 1000 and width >= 10 and not names
+    weighing.add(tall + 0.5 * genome - wide, f"there are far more {'rows' if tall else 'columns'}")
 
     few = 2 < len(numeric) <= 12 and variable_likeness(headings) > 0
     kinds = {are_whole(grid.numbers[rows, column]) for column in numeric} if few else {True}

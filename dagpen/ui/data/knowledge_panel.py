@@ -39,14 +39,18 @@ _PURPOSES = {
 
 
 def _read_to_match(sheet: Sheet) -> upload_panel.Loaded | None:
-    """The table read again, if the sheet names its rows or uses its other names for the genes."""
+    """The table read again, if the sheet names its rows or uses its other names for the genes.
+
+    It may also settle a doubt.
+    """
     visit, names = state.visit(), frozenset(sheet.mentioned())
 
     def is_named(analysis: Analysis) -> bool:
         matcher = TableMatcher(analysis.table)
         return any(name in matcher for name in names)
 
-    if visit.upload is None or visit.slot != state.OWN or is_named(state.analysis()):
+    settled = is_named(state.analysis()) and not state.analysis().table.doubts
+    if visit.upload is None or visit.slot != state.OWN or settled:
         return None
     new, upload = replace(visit.upload, hints=names).read()
     return upload_panel.with_earlier_choices(new, upload) if upload and is_named(new) else None

@@ -268,7 +268,7 @@ def _file(upload: Upload, is_read: bool) -> None:
     if upload.file_map:
         file_grid.show(upload, upload.file_map, is_read)
         if len(upload.sources) > 1:
-            remark("This is the first table. What you mark in it holds for all the tables.")
+            remark("What you mark holds for every table of measurements, but for no sample sheet.")
     elif joined and not _is_declared(upload):
         remark(
             "To point to the parts of one of these files, load it alone, and then add the other."
