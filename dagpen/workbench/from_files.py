@@ -11,9 +11,9 @@ from dagpen.io.results import saved
 from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.formats import saved_analysis
-from dagpen.io.tables.joining import own_sample_names
 from dagpen.io.tables.reader import read_sources
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.joining import own_sample_names
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table

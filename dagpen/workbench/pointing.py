@@ -20,7 +20,7 @@ from dagpen.io.tables.file_map import (
     FileMap,
 )
 from dagpen.io.tables.kinds import COLUMN_OPTIONS
-from dagpen.io.tables.pointing import as_ranges, by_number
+from dagpen.io.tables.layout.pointing import as_ranges, by_number
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table
 from dagpen.text import count, in_words

@@ -9,7 +9,7 @@ from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.file_map import FileMap
 from dagpen.io.tables.kinds import COLUMN_OPTIONS, POINTING_OPTIONS
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.workbench import from_files

@@ -9,11 +9,11 @@ from dagpen.io.source import Source
 from dagpen.io.tables import formats, vocabulary
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.chosen_columns import with_chosen_columns
-from dagpen.io.tables.given_files import GivenFiles
-from dagpen.io.tables.joining import joined_tables
 from dagpen.io.tables.kinds import check_options
-from dagpen.io.tables.sample_sheets import SampleSheet
-from dagpen.io.tables.stacking import joined_files
+from dagpen.io.tables.several.given_files import GivenFiles
+from dagpen.io.tables.several.joining import joined_tables
+from dagpen.io.tables.several.sample_sheets import SampleSheet
+from dagpen.io.tables.several.stacking import joined_files
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import Table, blocks_of
 from dagpen.text import listing

@@ -13,14 +13,14 @@ from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, beside_whole_numbers, guess_decimal
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.file_map import FileMap, map_of
-from dagpen.io.tables.find_table import find_layout
+from dagpen.io.tables.judging.not_measurements import refuse_triangle
+from dagpen.io.tables.judging.odd_results import unused_lines
 from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, POINTING_OPTIONS, TEXT_OPTIONS, Kind
-from dagpen.io.tables.long_columns import Columns
-from dagpen.io.tables.long_form import form_of, read_long
-from dagpen.io.tables.not_measurements import refuse_triangle
-from dagpen.io.tables.odd_results import unused_lines
+from dagpen.io.tables.layout.find_table import find_layout
+from dagpen.io.tables.layout.long_columns import Columns
+from dagpen.io.tables.layout.long_form import form_of, read_long
+from dagpen.io.tables.layout.wide_form import read_wide
 from dagpen.io.tables.sample_names import without_path
-from dagpen.io.tables.wide_form import read_wide
 from dagpen.tables.reading import Reading
 from dagpen.text import listing
 

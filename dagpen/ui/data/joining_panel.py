@@ -6,7 +6,7 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.io.source import Source
-from dagpen.io.tables.joining import JoinError
+from dagpen.io.tables.several.joining import JoinError
 from dagpen.model.analysis import Analysis
 from dagpen.tables.reading import Reading
 from dagpen.text import count

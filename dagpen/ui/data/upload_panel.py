@@ -9,7 +9,7 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.io.source import PASTED, Source
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.text import in_words
 from dagpen.ui.data import joining_panel, recent_panel

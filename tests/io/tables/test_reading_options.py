@@ -16,7 +16,7 @@ from dagpen import DagpenError
 from dagpen.io.results.saved import save_analysis
 from dagpen.io.source import Source
 from dagpen.io.tables.reader import read_sources
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.tables import sparse_frames
 from dagpen.tables.reading import Reading
 from dagpen.tables.sparse_frames import dense_frame, is_sparse

@@ -8,7 +8,7 @@ from support import correlated
 import dagpen
 from dagpen.io.results import saved
 from dagpen.io.source import Source
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines
 

@@ -15,10 +15,10 @@ from dagpen.io.tables.annotations import cleaned
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
 from dagpen.io.tables.draft import ANNOTATION_ROLE, ROW_NAMES_ROLE, Draft
-from dagpen.io.tables.extraction import note_stray_words
-from dagpen.io.tables.find_table import Layout
 from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind, option_name
-from dagpen.io.tables.name_signs import named_in_hints
+from dagpen.io.tables.layout.extraction import note_stray_words
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.name_signs import named_in_hints
 from dagpen.io.tables.text_or_excel import BY_NUMBER, text_records
 from dagpen.tables.reading import Reading
 

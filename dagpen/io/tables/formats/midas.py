@@ -12,9 +12,9 @@ from dagpen.io.delimited import FIELD
 from dagpen.io.source import Source
 from dagpen.io.tables.assembly import Read, assemble
 from dagpen.io.tables.cell_grid import Grid, guess_decimal
-from dagpen.io.tables.extraction import note_stray_words
-from dagpen.io.tables.find_table import find_layout
 from dagpen.io.tables.kinds import AS_STORED, COLUMN_OPTIONS, TEXT_OPTIONS, Kind
+from dagpen.io.tables.layout.extraction import note_stray_words
+from dagpen.io.tables.layout.find_table import find_layout
 from dagpen.io.tables.text_or_excel import text_records
 from dagpen.tables.reading import Reading
 from dagpen.text import count

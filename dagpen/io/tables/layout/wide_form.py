@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagpen.io.tables import find_table
 from dagpen.io.tables.annotations import as_channels, with_times, without_decoys, without_unwanted
 from dagpen.io.tables.cell_grid import Grid
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.draft import IGNORED_ROLE, ROW_NAMES_ROLE, Draft
-from dagpen.io.tables.extraction import extract, note_stray_words
 from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES, Parts
-from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.not_measurements import refuse_symmetric
-from dagpen.io.tables.odd_results import odd_results
-from dagpen.io.tables.orientation import Orientation, orient
-from dagpen.io.tables.other_samples import without_other_samples
-from dagpen.io.tables.other_variables import without_other_variables
-from dagpen.io.tables.pointing import as_ranges
-from dagpen.io.tables.quantities import STAR_COLUMNS, with_one_quantity
+from dagpen.io.tables.judging.not_measurements import refuse_symmetric
+from dagpen.io.tables.judging.odd_results import odd_results
+from dagpen.io.tables.judging.other_samples import without_other_samples
+from dagpen.io.tables.judging.other_variables import without_other_variables
+from dagpen.io.tables.layout import find_table
+from dagpen.io.tables.layout.extraction import extract, note_stray_words
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.orientation import Orientation, orient
+from dagpen.io.tables.layout.pointing import as_ranges
+from dagpen.io.tables.layout.quantities import STAR_COLUMNS, with_one_quantity
 from dagpen.tables.reading import Reading
 
 

@@ -13,9 +13,9 @@ from dagpen.errors import DagpenError
 from dagpen.io.names import fold
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import Grid, text_lines
-from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.name_signs import named_in_hints, variable_likeness
-from dagpen.io.tables.quantities import has_quantities
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.name_signs import named_in_hints, variable_likeness
+from dagpen.io.tables.layout.quantities import has_quantities
 from dagpen.io.tables.vocabulary import as_words, in_parts
 from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading

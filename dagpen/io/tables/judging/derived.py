@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dagpen.estimation.arrays import Floats, Mask
-from dagpen.io.tables.name_signs import word_groups
+from dagpen.io.tables.layout.name_signs import word_groups
 
 COPY = "a copy or a multiple of another"
 TRIED = 24  # columns; a formula that holds in so many holds in all

@@ -7,8 +7,8 @@ import numpy as np
 from dagpen.estimation.arrays import Ints
 from dagpen.io.tables.cell_grid import WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
-from dagpen.io.tables.headings import is_comment
-from dagpen.io.tables.pointing import as_ranges
+from dagpen.io.tables.layout.headings import is_comment
+from dagpen.io.tables.layout.pointing import as_ranges
 
 MOST_GAPS = 2000  # more are lines with no values, not titles
 

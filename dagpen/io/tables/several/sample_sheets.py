@@ -18,7 +18,7 @@ from dagpen.io.knowledge.sheet import as_number
 from dagpen.io.names import distinct
 from dagpen.io.source import Source
 from dagpen.io.tables import formats, vocabulary
-from dagpen.io.tables.sample_matching import Match, matches
+from dagpen.io.tables.several.sample_matching import Match, matches
 from dagpen.io.tables.text_or_excel import text_records
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading

@@ -9,7 +9,7 @@ import numpy as np
 
 from dagpen.estimation.arrays import Floats, Mask
 from dagpen.io.tables.doubts import Answer, Doubt
-from dagpen.io.tables.pointing import as_ranges
+from dagpen.io.tables.layout.pointing import as_ranges
 from dagpen.io.tables.vocabulary import as_words, in_parts
 from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading

@@ -11,12 +11,11 @@ import numpy as np
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats, Mask
 from dagpen.io.tables import vocabulary
-from dagpen.io.tables.derived import COPY, derived_rows
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, Draft
-from dagpen.io.tables.name_signs import named_alike, word_groups
-from dagpen.io.tables.oddities import Traits, differ_in_kind, oddities, traits_of
-from dagpen.io.tables.strangers import (
+from dagpen.io.tables.judging.derived import COPY, derived_rows
+from dagpen.io.tables.judging.oddities import Traits, differ_in_kind, oddities, traits_of
+from dagpen.io.tables.judging.strangers import (
     DOUBTED,
     LEFT_OUT,
     NOTED,
@@ -26,6 +25,7 @@ from dagpen.io.tables.strangers import (
     matching,
     wordings,
 )
+from dagpen.io.tables.layout.name_signs import named_alike, word_groups
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.io.tables.weighing import Weighing
 from dagpen.tables.reading import Reading

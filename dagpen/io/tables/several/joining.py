@@ -10,7 +10,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.names import distinct, fold
-from dagpen.io.tables.sample_matching import match
+from dagpen.io.tables.several.sample_matching import match
 from dagpen.tables.block_notes import merged
 from dagpen.tables.sparse_frames import side_by_side
 from dagpen.tables.table import Block, Table, is_given

@@ -9,7 +9,7 @@ from dagpen.estimation.arrays import Ints, Mask
 from dagpen.io.delimited import cells_of
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid, are_whole
-from dagpen.io.tables.name_signs import variable_likeness
+from dagpen.io.tables.layout.name_signs import variable_likeness
 from dagpen.io.tables.vocabulary import as_words
 
 MOST_HEADING_LINES = 30

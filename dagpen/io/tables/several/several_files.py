@@ -9,9 +9,9 @@ import pandas as pd
 
 from dagpen.io.names import fold
 from dagpen.io.tables.doubts import Answer, Doubt
-from dagpen.io.tables.joining import own_sample_names
-from dagpen.io.tables.sample_matching import match
-from dagpen.io.tables.sample_sheets import SampleSheet
+from dagpen.io.tables.several.joining import own_sample_names
+from dagpen.io.tables.several.sample_matching import match
+from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.sparse_frames import dense, values_of
 from dagpen.tables.table import MOST_NAMED, Table

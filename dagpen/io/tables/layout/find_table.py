@@ -6,12 +6,12 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Ints
-from dagpen.io.tables.blocks import main_block
 from dagpen.io.tables.cell_grid import BLANK, WORD, Grid
 from dagpen.io.tables.doubts import Doubt
-from dagpen.io.tables.headings import Headings, guess_header, headings_of, is_comment
 from dagpen.io.tables.kinds import option_name
-from dagpen.io.tables.pointing import by_number, pointed
+from dagpen.io.tables.layout.blocks import main_block
+from dagpen.io.tables.layout.headings import Headings, guess_header, headings_of, is_comment
+from dagpen.io.tables.layout.pointing import by_number, pointed
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing
 

@@ -16,15 +16,15 @@ from dagpen.io.tables.cell_grid import WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import SAMPLE_NAMES_ROLE, VALUES_ROLE, VARIABLE_NAMES_ROLE, Draft
 from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES
-from dagpen.io.tables.find_table import Layout
+from dagpen.io.tables.judging.other_samples import blanks_among
+from dagpen.io.tables.judging.strangers import Axis
 from dagpen.io.tables.kinds import option_name
-from dagpen.io.tables.long_columns import HALVES, Columns, Lines, long_columns
-from dagpen.io.tables.orientation import orient
-from dagpen.io.tables.other_samples import blanks_among
-from dagpen.io.tables.pointing import as_ranges
-from dagpen.io.tables.strangers import Axis
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.long_columns import HALVES, Columns, Lines, long_columns
+from dagpen.io.tables.layout.orientation import orient
+from dagpen.io.tables.layout.pointing import as_ranges
+from dagpen.io.tables.layout.wide_form import Found
 from dagpen.io.tables.vocabulary import as_words
-from dagpen.io.tables.wide_form import Found
 from dagpen.tables.reading import Reading
 from dagpen.text import count, in_words, listing
 

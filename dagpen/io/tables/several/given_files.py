@@ -7,12 +7,13 @@ from dagpen.errors import DagpenError
 from dagpen.io import limits
 from dagpen.io.names import spellings
 from dagpen.io.source import Source
-from dagpen.io.tables import formats, several_files, text_or_excel
+from dagpen.io.tables import formats, text_or_excel
 from dagpen.io.tables.assembly import Read
 from dagpen.io.tables.doubts import Doubt
-from dagpen.io.tables.joining import own_sample_names
-from dagpen.io.tables.sample_sheets import SampleSheet
-from dagpen.io.tables.several_files import (
+from dagpen.io.tables.several import several_files
+from dagpen.io.tables.several.joining import own_sample_names
+from dagpen.io.tables.several.sample_sheets import SampleSheet
+from dagpen.io.tables.several.several_files import (
     CERTAIN,
     CLEAR,
     File,

@@ -13,10 +13,10 @@ from dagpen.io.names import fold
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import NUMBER, Grid, are_whole, text_lines
 from dagpen.io.tables.doubts import Answer, Doubt
-from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.headings import ends_in_counters, heads_names, is_comment
-from dagpen.io.tables.name_signs import named_in_hints, variable_likeness
-from dagpen.io.tables.quantities import has_quantities, is_one_sample
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.headings import ends_in_counters, heads_names, is_comment
+from dagpen.io.tables.layout.name_signs import named_in_hints, variable_likeness
+from dagpen.io.tables.layout.quantities import has_quantities, is_one_sample
 from dagpen.io.tables.sample_names import time_labels
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.io.tables.weighing import Weighing

@@ -12,12 +12,12 @@ from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import NUMBER, WORD, Grid
 from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import Draft
-from dagpen.io.tables.find_table import Layout
-from dagpen.io.tables.headings import is_comment
-from dagpen.io.tables.name_signs import variable_likeness, word_groups
-from dagpen.io.tables.oddities import differ_in_kind, traits_of
-from dagpen.io.tables.orientation import Orientation
-from dagpen.io.tables.strangers import Axis
+from dagpen.io.tables.judging.oddities import differ_in_kind, traits_of
+from dagpen.io.tables.judging.strangers import Axis
+from dagpen.io.tables.layout.find_table import Layout
+from dagpen.io.tables.layout.headings import is_comment
+from dagpen.io.tables.layout.name_signs import variable_likeness, word_groups
+from dagpen.io.tables.layout.orientation import Orientation
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import MOST_NAMED

@@ -10,10 +10,10 @@ from dagpen.io import limits
 from dagpen.io.tables import vocabulary
 from dagpen.io.tables.cell_grid import BLANK, NUMBER, WORD, Grid, text_lines
 from dagpen.io.tables.draft import Draft
-from dagpen.io.tables.find_table import Layout, pointed_lines
-from dagpen.io.tables.headings import filled_rightwards
 from dagpen.io.tables.kinds import option_name
-from dagpen.io.tables.orientation import Orientation, numbers_the_rows
+from dagpen.io.tables.layout.find_table import Layout, pointed_lines
+from dagpen.io.tables.layout.headings import filled_rightwards
+from dagpen.io.tables.layout.orientation import Orientation, numbers_the_rows
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing

@@ -4,10 +4,10 @@ import numpy as np
 
 from dagpen.estimation.arrays import Ints, Mask
 from dagpen.io.tables import vocabulary
-from dagpen.io.tables.derived import derived_rows
 from dagpen.io.tables.doubts import Doubt
 from dagpen.io.tables.draft import Draft
-from dagpen.io.tables.strangers import (
+from dagpen.io.tables.judging.derived import derived_rows
+from dagpen.io.tables.judging.strangers import (
     LEFT_OUT,
     SURE,
     Axis,

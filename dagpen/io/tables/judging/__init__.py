@@ -1,0 +1,1 @@
+"""Whether what was read looks like measurements."""

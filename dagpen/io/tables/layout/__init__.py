@@ -1,0 +1,1 @@
+"""Where a table stands in a grid of cells, and which way round."""

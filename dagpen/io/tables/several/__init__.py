@@ -1,0 +1,1 @@
+"""Several files: stacked, joined, or sample sheets."""
