@@ -13,7 +13,8 @@ from dagpen.io.tables.draft import Draft
 from dagpen.io.tables.kinds import option_name
 from dagpen.io.tables.layout.find_table import Layout, pointed_lines
 from dagpen.io.tables.layout.headings import filled_rightwards
-from dagpen.io.tables.layout.orientation import Orientation, numbers_the_rows
+from dagpen.io.tables.layout.orientation import Orientation
+from dagpen.io.tables.layout.row_names import numbers_the_rows
 from dagpen.io.tables.vocabulary import as_words
 from dagpen.tables.reading import Reading
 from dagpen.text import count, listing

@@ -20,7 +20,8 @@ from dagpen.io.tables.judging.other_samples import blanks_among
 from dagpen.io.tables.judging.strangers import Axis
 from dagpen.io.tables.kinds import option_name
 from dagpen.io.tables.layout.find_table import Layout
-from dagpen.io.tables.layout.long_columns import HALVES, Columns, Lines, long_columns
+from dagpen.io.tables.layout.long_columns import Columns, long_columns
+from dagpen.io.tables.layout.long_lines import HALVES, Lines
 from dagpen.io.tables.layout.orientation import orient
 from dagpen.io.tables.layout.pointing import as_ranges
 from dagpen.io.tables.layout.wide_form import Found
