@@ -72,33 +72,28 @@ def _weigh_values(weighing: Weighing, numbers: Floats, whole_table: bool) -> Non
     weighing.add(lean * sure, f"the {what} differ in level, as variables do")
 
 
-def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | None) -> Weighing:
-    """Above 0 for variables in rows."""
-    weighing, rows = Weighing(), layout.rows[:: -(-len(layout.rows) // EXCERPT)]
-    columns = layout.columns[layout.columns != named_by]
-    height, width = len(layout.rows), len(columns)
-    columns = np.union1d(columns[:40], columns[:: -(-width // EXCERPT) or 1])
-    worded = text_lines(grid.kinds[np.ix_(rows, columns)], 0)
-    words = [as_words(layout.headings[column]) for column in columns]
+def _ends(grid: Grid, layout: Layout, named_by: int | None) -> list[str]:
+    rows = np.r_[layout.rows[:5], layout.rows[-5:]]
+    return [] if named_by is None else grid.column(named_by, rows)
 
-    def headed(*patterns: re.Pattern[str]) -> np.ndarray:
-        return np.array([any(one.fullmatch(word) for one in patterns) for word in words], bool)
 
-    annotated = headed(vocabulary.ANNOTATION) & ~headed(vocabulary.IDENTIFIER) & ~worded
-    designed = headed(vocabulary.DESIGN_HEADING, vocabulary.TIME_HEADING)
-    kept = ~worded & ~annotated & ~designed & ~headed(vocabulary.IDENTIFIER)
-    numeric = columns[kept if measured is None else np.isin(columns, measured)]
-    headings = [layout.headings[column] for column in numeric]
+def _weigh_names(
+    weighing: Weighing,
+    grid: Grid,
+    layout: Layout,
+    named_by: int | None,
+    names: list[str],
+    headings: list[str],
+) -> None:
     corner = "" if named_by is None else layout.headings[named_by]
-    names = [] if named_by is None else grid.column(named_by, rows)
-    ends = [] if named_by is None else grid.column(named_by, np.r_[rows[:5], layout.rows[-5:]])
-
     weighing.add(-1 if names else -4.75)  # as most people write a table
     corner_words, said = as_words(corner), f"the first heading is “{corner[:30]}”"
     if of_genes := vocabulary.VARIABLE_HEADING.fullmatch(corner_words):
         weighing.add(4, said)
     elif vocabulary.TIME_HEADING.fullmatch(corner_words):  # it heads the times, or the row of them
-        in_header = time_labels(headings, corner) and not time_labels(ends, corner)
+        in_header = time_labels(headings, corner) and not time_labels(
+            _ends(grid, layout, named_by), corner
+        )
         weighing.add(6 if in_header else -4, said)
     elif not vocabulary.ANY_ROWS.fullmatch(corner_words):
         patterns = vocabulary.SAMPLE_HEADING, vocabulary.DESIGN_HEADING
@@ -118,6 +113,28 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
     weighing.add(2 * (numbered and bool(names)), "the columns are numbered")
     weighing.add(2 * (len(set(headings)) <= len(headings) / 2 > 0), "the columns' names repeat")
 
+
+def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | None) -> Weighing:
+    """Above 0 for variables in rows."""
+    weighing, rows = Weighing(), layout.rows[:: -(-len(layout.rows) // EXCERPT)]
+    columns = layout.columns[layout.columns != named_by]
+    height, width = len(layout.rows), len(columns)
+    columns = np.union1d(columns[:40], columns[:: -(-width // EXCERPT) or 1])
+    worded = text_lines(grid.kinds[np.ix_(rows, columns)], 0)
+    words = [as_words(layout.headings[column]) for column in columns]
+
+    def headed(*patterns: re.Pattern[str]) -> np.ndarray:
+        return np.array([any(one.fullmatch(word) for one in patterns) for word in words], bool)
+
+    annotated = headed(vocabulary.ANNOTATION) & ~headed(vocabulary.IDENTIFIER) & ~worded
+    designed = headed(vocabulary.DESIGN_HEADING, vocabulary.TIME_HEADING)
+    kept = ~worded & ~annotated & ~designed & ~headed(vocabulary.IDENTIFIER)
+    numeric = columns[kept if measured is None else np.isin(columns, measured)]
+    headings = [layout.headings[column] for column in numeric]
+    names = [] if named_by is None else grid.column(named_by, rows)
+
+    _weigh_names(weighing, grid, layout, named_by, names, headings)
+
     described = headed(vocabulary.VARIABLE_HEADING, vocabulary.DESCRIPTION_HEADING) & worded
     either = np.isin(words, ["type", "description"])
     weight = np.max(described * np.where(either, 1, 2.5), initial=0)
@@ -132,7 +149,7 @@ def _weigh(grid: Grid, layout: Layout, named_by: int | None, measured: Ints | No
         for row in [*layout.heading_rows, *layout.rows[:10]]
     )
     weighing.add(1.5 * labelled, "a line puts the columns into groups")
-    counters = any(map(vocabulary.COUNTER.fullmatch, ends))
+    counters = any(map(vocabulary.COUNTER.fullmatch, _ends(grid, layout, named_by)))
     single = (width == 1 and layout.header_line == 0) or is_one_sample(headings)
     weighing.add(6 * (counters or (single and bool(names))), "a pipeline writes its genes so")
     weighing.add(2 * has_quantities(headings), "each sample has several quantities")
