@@ -17,7 +17,7 @@ _SAMPLE_NAME = re.compile(
 )
 _SAMPLE_WORD = re.compile(
     r"(.*[^a-z])?(ctl|ctrl|control|trt|treat(ed|ment)?|untreated|wt|ko|kd|mut(ant)?|mock|veh(icle)?"
-    r"|dmso|pbs|tumou?r|normal|healthy|case|rep|replicate|sample|patient|pt|subj(ect)?|donor|mouse"
+    r"|dmso|drug|pbs|tumou?r|normal|healthy|case|rep|replicate|sample|patient|pt|subj(ect)?|donor|mouse"
     r"|rat|animal|plant|cell|day|week|run|lib|well|plate|inj|batch|exp|qc|blank|pool)([^a-z].*)?"
     r"|.*\d ?(h|hr|min)([^a-z].*)?|s_?\d+",
     re.IGNORECASE,
@@ -68,7 +68,7 @@ def variable_likeness(names: Iterable[str]) -> float:
             return 3
         if not varied:
             coded = sum(bool(re.search(r"\d{5}", name)) for name in some)  # as accessions are
-            return 0 if max(stems[""], coded) > len(some) / 2 else -2
+            return 0 if max(stems[""], coded) > len(some) / 2 else -1.75
         # Codes that are all of one length are made by a machine, for samples or for genes.
         return 1.5 if share(_SYMBOL) > 0.7 and len({*map(len, some)}) > 2 else 0.5
 
