@@ -93,7 +93,7 @@ def main_block(
 
     said = f"The file holds {len(tables)} blocks of numbers, one below the other."
     taken, size = (tables.pop(0), sizes.pop(0)) if chosen else largest()
-    notes.append(f"{said} Only {taken} were read.")
+    notes.append(said := f"{said} Only {taken} were read.")
     if chosen or sum(sizes) < size / 5:
         return taken, []
     other, _ = largest()
@@ -101,6 +101,4 @@ def main_block(
     if other.header == taken.header:
         options["data_lines"] = as_ranges(other.rows)
     as_read = Answer(f"the measurements are in {taken}", {"header_line": taken.header + 1})
-    return taken, [
-        Doubt(f"{said} One was read.", as_read, Answer(f"the measurements are in {other}", options))
-    ]
+    return taken, [Doubt(said, as_read, Answer(f"the measurements are in {other}", options))]
