@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import typing
 import zipfile
 from dataclasses import fields, is_dataclass
@@ -118,3 +119,13 @@ def test_a_version_4_file_opens_whole():
         ],
         abs=1e-6,
     )
+
+
+def test_a_version_4_file_of_joined_tables_opens_whole():
+    """The fixture is never regenerated."""
+    path = Path(__file__).parents[1] / "fixtures/version-4-joined.dagpen"
+    opened = saved.open_analysis(Source.of(path))
+    assert [block.name for block in opened.table.blocks] == ["omics_rna", "omics_phospho"]
+    assert opened.reading.data_lines == "2-19" and opened.regulators == ("pERK", "pAKT", "pS6")
+    first = Workbench(opened).prepared.data.loc["S1"]
+    assert (first.TP53, first.pERK) == pytest.approx((math.log(876), -0.61))
