@@ -15,7 +15,8 @@ from dagpen.text import count
 from dagpen.ui.frame.page import PAGES, link
 from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
-from dagpen.ui.parts.widgets import bound, chart, csv_button, kept, notice, notices, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import bound, csv_button, kept, notice, notices, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import advice, regulons
 from dagpen.workbench.bench import Workbench

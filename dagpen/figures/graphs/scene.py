@@ -11,6 +11,7 @@ import pandas as pd
 from dagpen.estimation.arrays import Ints
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
 from dagpen.figures.graphs.placement import Places, place
+from dagpen.figures.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
 from dagpen.model.appearance import AUTOMATIC
 from dagpen.model.network import RESTS_ON, sign_of, strongest_first
 from dagpen.model.prior import Tiers
@@ -19,15 +20,6 @@ from dagpen.questions.groups.differences import GAINED, LOST, REVERSED, STRONGER
 from dagpen.text import count
 
 READABLE_NODES = 26
-BLUE, RED, GREY, ORANGE, PURPLE, SLATE = (
-    "#2b7bd6",
-    "#e0483e",
-    "#9aa3ad",
-    "#d9822b",
-    "#9b59d0",
-    "#6f7f92",
-)
-GREEN = "#12a06b"
 
 
 class Style(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from dagpen.figures.graphs.scene import BLUE, ORANGE, RED
+from dagpen.figures.palette import BLUE, ORANGE, RED
 
 MOST_POINTS = 2000
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.evaluation.comparison import Curves
-from dagpen.figures.graphs.scene import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
+from dagpen.figures.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
 from dagpen.figures.plots.charts import framed, plain
 
 _COLOURS = (PURPLE, ORANGE, BLUE, GREEN, RED, SLATE, "#b8a000")

@@ -9,8 +9,6 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.figures.graphs.scene import (
-    BLUE,
-    ORANGE,
     Line,
     Panel,
     Scene,
@@ -20,6 +18,7 @@ from dagpen.figures.graphs.scene import (
     head_of,
     line_width,
 )
+from dagpen.figures.palette import BLUE, ORANGE
 from dagpen.figures.plots.charts import framed, plain, points_with_line
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from dagpen.figures.graphs.scene import GREEN
+from dagpen.figures.palette import GREEN
 from dagpen.figures.plots.charts import framed, plain
 from dagpen.model.network import strongest_first
 from dagpen.model.prior import Tiers

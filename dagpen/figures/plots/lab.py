@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.evaluation.experiments import Outcome
-from dagpen.figures.graphs.scene import GREY
+from dagpen.figures.palette import GREY
 from dagpen.figures.plots.charts import framed
 from dagpen.figures.plots.curves import log_axis, look
 from dagpen.figures.plots.heatmaps import SHARE_SCALE

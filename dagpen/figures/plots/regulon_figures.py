@@ -11,15 +11,8 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from dagpen.estimation.arrays import Floats
-from dagpen.figures.graphs.scene import (
-    BLUE,
-    FEW_LEGEND,
-    FEW_MARK,
-    GREY,
-    PURPLE,
-    RED,
-    evidence_lines,
-)
+from dagpen.figures.graphs.scene import FEW_LEGEND, FEW_MARK, evidence_lines
+from dagpen.figures.palette import BLUE, GREY, PURPLE, RED
 from dagpen.figures.plots.charts import MOST_POINTS, framed, plain
 from dagpen.model.network import RESTS_ON
 from dagpen.questions.prediction import Recovery

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagpen.figures.graphs.scene import BLUE, RED
 from dagpen.figures.matplotlib_lock import matplotlib_settings
+from dagpen.figures.palette import BLUE, RED
 from dagpen.questions.checks.finding import Bars, Components, Curve, Histogram, Picture
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.value_kinds import evenly

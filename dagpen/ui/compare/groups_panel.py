@@ -19,10 +19,10 @@ from dagpen.ui.data.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.frame import sidebar
 from dagpen.ui.network import network_panel
 from dagpen.ui.parts import live_graph
+from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import (
     bound,
     button,
-    chart,
     csv_button,
     download_button,
     kept,

@@ -21,7 +21,8 @@ from dagpen.ui.data import check_panel
 from dagpen.ui.frame import sidebar
 from dagpen.ui.network import network_panel, view_panel
 from dagpen.ui.parts.long_runs import is_quick, long_run
-from dagpen.ui.parts.widgets import bound, chart, notice, notices, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import bound, notice, notices, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench

@@ -14,7 +14,8 @@ from dagpen.model.prior import as_tiers
 from dagpen.tables.table import Table
 from dagpen.text import listing
 from dagpen.ui.parts.long_runs import long_run
-from dagpen.ui.parts.widgets import button, chart, csv_button, kept, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import button, csv_button, kept, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import explain
 

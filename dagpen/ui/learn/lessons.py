@@ -25,7 +25,8 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import as_table
 from dagpen.ui.frame import sidebar
 from dagpen.ui.parts.live_graph import draw
-from dagpen.ui.parts.widgets import chart, kept, notice
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import kept, notice
 from dagpen.workbench import verdict
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar

@@ -18,7 +18,8 @@ from dagpen.text import were
 from dagpen.ui.network import network_panel, view_panel
 from dagpen.ui.network.edge_panel import choose_window
 from dagpen.ui.parts.long_runs import is_quick, long_run
-from dagpen.ui.parts.widgets import bound, chart, csv_button, kept, notice, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import bound, csv_button, kept, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import explain
 from dagpen.workbench.bench import Workbench

@@ -10,7 +10,8 @@ from dagpen.figures.plots import charts
 from dagpen.questions.time_course import lagged_name
 from dagpen.text import count
 from dagpen.ui.parts.live_graph import Picked
-from dagpen.ui.parts.widgets import chart, notice
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import notice
 from dagpen.workbench.bench import Workbench
 
 

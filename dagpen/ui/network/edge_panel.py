@@ -10,7 +10,8 @@ from dagpen.model.network import strongest_first
 from dagpen.text import count
 from dagpen.ui.network import edge_data
 from dagpen.ui.network.network_panel import edge_table
-from dagpen.ui.parts.widgets import chart, csv_button, kept, open_tab, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import csv_button, kept, open_tab, remark
 from dagpen.workbench.bench import Workbench
 
 

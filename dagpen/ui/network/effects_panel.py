@@ -10,7 +10,8 @@ from dagpen.questions import effects
 from dagpen.ui.network import edge_data, network_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.long_runs import is_quick, long_run
-from dagpen.ui.parts.widgets import bound, chart, csv_button, notice, remark
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import bound, csv_button, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench.bench import Workbench
 

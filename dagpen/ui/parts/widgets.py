@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from dagpen.errors import DagpenError
@@ -133,14 +132,6 @@ def button(label: str, action: Callable[[], object], *, help: str, **options: An
     st.button(
         label, help=help, on_click=callback((label, options.get("key") or help), action), **options
     )
-
-
-def chart(figure: go.Figure, explanation: str, key: str | None = None, tools: bool = True) -> None:
-    remark(explanation)
-    # Plotly's "share" button would send the data to its cloud.
-    config = {"displaylogo": False, "showSendToCloud": False}
-    config |= {} if tools else {"displayModeBar": False}
-    st.plotly_chart(figure, config=config, key=key)
 
 
 def open_tab(labels: list[str], key: str) -> tuple[str, Any]:
