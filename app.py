@@ -2,11 +2,11 @@
 
 from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.frame.page import page
-from dagpen.ui.network import edge_panel, network_panel
+from dagpen.ui.network import details, network_panel
 
 with page("Network") as bench:
     unhurried(lambda: network_panel.summary(bench))
     network_panel.estimate(bench)
     network_panel.scores(bench)
     network_panel.graphs(bench)
-    unhurried(lambda: edge_panel.show(bench))
+    unhurried(lambda: details.show(bench))

@@ -45,6 +45,7 @@ class Questions:
     source: str | None = None  # of the downstream effects
     ranking: str | None = None  # None leaves the choice to the command or the page
     regulator: str | None = None  # whose targets are on show
+    changes: tuple[tuple[Hashable, float], ...] = ()  # made together, in standard deviations
 
     def __post_init__(self) -> None:
         Plan(self.resamples, self.scheme, self.seed)

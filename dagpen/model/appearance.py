@@ -39,6 +39,9 @@ class Appearance:
     show_all: bool = False
     missed: bool = True
     arrangements: tuple[Arrangement, ...] = ()  # the latest first
+    listed: tuple[Hashable, ...] = ()  # the variables that the user asked to see
+    top_targets: int | None = None  # how many of them a regulator's figure keeps
+    values_by: str | None = None  # the label by which one variable's values are shown
     # The rest concerns the exported figure only.
     beside_known: bool = True
     by_sign: bool = False

@@ -9,7 +9,7 @@ import streamlit as st
 from dagpen.figures import journal
 from dagpen.figures.outputs import OUTPUTS
 from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
-from dagpen.ui.frame.page import link
+from dagpen.ui.frame.addresses import link
 from dagpen.ui.network import view_panel
 from dagpen.ui.parts.widgets import download_button, notices, remark
 from dagpen.workbench import methods_text

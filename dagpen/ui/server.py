@@ -28,7 +28,7 @@ def _import_pages() -> None:
     try:
         import_module("dagpen.estimation.running.compiled").warming_up.set()
         import_module("dagpen.ui.frame.page")
-        import_module("dagpen.ui.network.edge_panel")
+        import_module("dagpen.ui.network.details")
     finally:
         gc.freeze()
         gc.enable()

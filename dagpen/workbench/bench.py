@@ -101,6 +101,11 @@ class Workbench:
     def learned(self) -> bool:
         return self.analysis.knowledge.learned_within is not None and not self.timed
 
+    @property
+    def unordered(self) -> bool:
+        """Whether the variables are fitted in the table's order only for want of another."""
+        return self.analysis.knowledge.tiers is None and not self.timed
+
     @cached_property
     def omitted(self) -> list[str]:
         """The variables that the given ordering does not mention."""

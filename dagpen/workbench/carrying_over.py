@@ -86,10 +86,10 @@ def _renamed(
             within(protocol, *_NAMING_COLUMNS),
             interventions=tuple((label, new(name)) for label, name in protocol.interventions),
         ),
-        questions=within(analysis.questions, "source", "regulator"),
+        questions=within(analysis.questions, "source", "regulator", "changes"),
         comparison=within(analysis.comparison, "path_target", "label"),
         appearance=replace(
-            within(appearance, "around"),
+            within(appearance, "around", "listed", "values_by"),
             arrangements=tuple(within(one, "around", "places") for one in appearance.arrangements),
         ),
     )

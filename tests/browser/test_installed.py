@@ -7,7 +7,7 @@ import psutil
 import pytest
 from driver import Visit, dashboard
 
-from dagpen.ui.frame.page import PAGES
+from dagpen.ui.frame.addresses import PAGES
 
 COMMANDS = os.environ.get("DAGPEN_INSTALLED", "").split(os.pathsep)
 

@@ -5,7 +5,7 @@ import pytest
 from support import HOSTILE_NAMES, correlated, pairs
 
 import dagpen
-from dagpen.ui.frame.page import PAGES
+from dagpen.ui.frame.addresses import PAGES
 
 
 def edges_of(visit, folder):

@@ -18,7 +18,7 @@ from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.questions.checks.finding import Finding, Histogram
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
-from dagpen.ui.frame.page import PAGES
+from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.parts import widgets
 from dagpen.ui.visit import closed_tabs, idle_tabs, kept_work
 from dagpen.ui.visit.state import Visit

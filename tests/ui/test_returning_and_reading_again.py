@@ -16,7 +16,7 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Protocol
 from dagpen.resources import ROOT
 from dagpen.ui.data import upload_panel
-from dagpen.ui.frame.page import PAGES
+from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.visit import browser_key, kept_work
 from dagpen.workbench.keeping import autosave, disk, records, work_folder
 

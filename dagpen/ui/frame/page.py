@@ -12,6 +12,7 @@ from dagpen.errors import DagpenError
 from dagpen.figures.graphs.on_screen import graph_style
 from dagpen.ui.data import doubt_panel, ordering_editor
 from dagpen.ui.frame import sidebar
+from dagpen.ui.frame.addresses import PAGES, link
 from dagpen.ui.frame.draw_order import postponing, unhurried
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.widgets import notice
@@ -19,24 +20,8 @@ from dagpen.ui.visit import idle_tabs, kept_work, state
 from dagpen.workbench import warm_up
 from dagpen.workbench.bench import Workbench
 
-PAGES = {
-    "Network": "app.py",
-    "Data": "pages/data.py",
-    "Prior knowledge": "pages/prior_knowledge.py",
-    "Regulators": "pages/regulators.py",
-    "Compare": "pages/compare.py",
-    "Confidence": "pages/confidence.py",
-    "Effects": "pages/effects.py",
-    "Export": "pages/export.py",
-    "Simulation lab": "pages/simulation_lab.py",
-    "Learn": "pages/learn.py",
-}
-_WITHOUT_RESULTS = "Data", "Prior knowledge", "Simulation lab", "Learn"
+_WITHOUT_RESULTS = "Data", "Learn"
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8") + graph_style()
-
-
-def link(name: str, label: str) -> None:
-    st.page_link(PAGES[name], label=label, icon=":material/arrow_forward:")
 
 
 @contextmanager

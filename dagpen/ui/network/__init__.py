@@ -1,1 +1,1 @@
-"""The estimate and how far it can be trusted: Network, Confidence and Effects."""
+"""The estimate and how far it can be trusted."""

@@ -11,11 +11,11 @@ from dagpen.text import count
 from dagpen.ui.network import edge_data
 from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.pictures import chart
-from dagpen.ui.parts.widgets import csv_button, kept, open_tab, remark
+from dagpen.ui.parts.widgets import csv_button, kept, remark
 from dagpen.workbench.bench import Workbench
 
 
-def _table(bench: Workbench) -> None:
+def table(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(
             "Weight is the penalised coefficient and refit its unshrunk value, both in standard "
@@ -47,14 +47,14 @@ def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -
     return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known, bench.tiers)
 
 
-def _heatmap(bench: Workbench) -> None:
+def heatmap(bench: Workbench) -> None:
     edges = bench.estimated_edges
     window = choose_window(edges, "weight", bench, "heatmap_page")
     text = f"Each cell is the weight of the edge from its row to its column. {window.description}"
     chart(heatmaps.adjacency(edges, window), text)
 
 
-def _scatter(bench: Workbench) -> None:
+def scatter(bench: Workbench) -> None:
     edges = strongest_first(bench.estimated_edges)
     left, right = st.columns(2)
     target = kept(
@@ -72,13 +72,3 @@ def _scatter(bench: Workbench) -> None:
         help="One of that variable's estimated parents.",
     )
     edge_data.scatter(bench, source, target, "chosen_edge")
-
-
-def show(bench: Workbench) -> None:
-    views = {"Edge table": _table, "Heatmap": _heatmap, "The data behind an edge": _scatter}
-    name, tab = open_tab(list(views), "edge_tab")
-    with tab:
-        if bench.network.edges.empty and views[name] is not _table:
-            remark("There are no edges to show.")
-        else:
-            views[name](bench)

@@ -8,12 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.evaluation.scores import Score
-from dagpen.figures.graphs.scene import result_scene
 from dagpen.model.tier_edits import described
 from dagpen.text import count
 from dagpen.ui.data import check_panel, ordering_editor
-from dagpen.ui.frame.draw_order import unhurried
-from dagpen.ui.frame.page import link
+from dagpen.ui.frame.addresses import link
 from dagpen.ui.network import verdict_panel, view_panel
 from dagpen.ui.parts.widgets import bound, kept, notice, notices, remark
 from dagpen.ui.visit import state
@@ -98,13 +96,7 @@ def scores(bench: Workbench) -> None:
 
 
 def graphs(bench: Workbench) -> None:
-    view = view_panel.current_view(bench)
-    unhurried(lambda: view_panel.part_controls(bench))
-    missed = bench.analysis.appearance.missed
-    # Both graphs should fit a laptop's screen under whatever stands above them.
-    lines = bool(cautions.beside_verdict(bench)) + bool(experiment_words.doubt(bench))
-    height = 462 - 45 * bool(view.description) - 40 * lines
-    view_panel.draw(bench, result_scene(bench.edges, bench.known, view, missed), height)
+    view_panel.network_graph(bench, 462)
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
             view_panel.option(

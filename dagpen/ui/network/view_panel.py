@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from dagpen.figures.graphs import views
-from dagpen.figures.graphs.scene import READABLE_NODES, Scene, View, coverage
+from dagpen.figures.graphs.scene import READABLE_NODES, Scene, View, coverage, result_scene
 from dagpen.model.appearance import LAYOUTS, Appearance
 from dagpen.text import count
+from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.network import edge_data
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.widgets import bound, button, remark
@@ -99,6 +100,14 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
             "from the current estimate.",
         )
     return view
+
+
+def network_graph(bench: Workbench, height: int) -> None:
+    """The Network page's picture, with the line that says what it shows. Both fit in `height`."""
+    view = current_view(bench)
+    unhurried(lambda: part_controls(bench))
+    scene = result_scene(bench.edges, bench.known, view, bench.analysis.appearance.missed)
+    draw(bench, scene, height - 45 * bool(view.description))
 
 
 def draw(bench: Workbench, scene: Scene, height: int, most: int = READABLE_NODES) -> None:

@@ -65,6 +65,7 @@ class Visit:
     jobs: dict[str, Job] = field(default_factory=dict)
     choices: dict[str, Any] = field(default_factory=dict)  # of controls outside the analysis
     just_changed: str | None = None
+    scroll_to: str | None = None  # the key of what the next page is to bring into view
     experiment: Experiment = field(default_factory=Experiment)
     wants_kao: bool = False
     submissions: int = 0  # part of each uploader's key, which empties it once it has been read

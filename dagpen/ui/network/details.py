@@ -1,0 +1,26 @@
+"""The tabs below the graph."""
+
+from dagpen.ui.network import confidence_panel, edge_panel, variable_panel
+from dagpen.ui.parts.widgets import open_tab, remark
+from dagpen.workbench.bench import Workbench
+
+_TABS = {
+    "Edge table": edge_panel.table,
+    "Inclusion heatmap": confidence_panel.inclusion_heatmaps,
+    "One variable": variable_panel.show,
+    "Weights": edge_panel.heatmap,
+    "Behind an edge": edge_panel.scatter,
+    "Stable edges": confidence_panel.consensus,
+    "Ranking": confidence_panel.ranking,
+    "Does the ordering matter?": confidence_panel.ordering_sensitivity,
+}
+_NEED_EDGES = edge_panel.heatmap, edge_panel.scatter
+
+
+def show(bench: Workbench) -> None:
+    name, tab = open_tab(list(_TABS), "edge_tab")
+    with tab:
+        if bench.network.edges.empty and _TABS[name] in _NEED_EDGES:
+            remark("There are no edges to show.")
+        else:
+            _TABS[name](bench)
