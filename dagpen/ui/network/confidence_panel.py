@@ -17,6 +17,7 @@ from dagpen.questions.rankings import RANKINGS
 from dagpen.text import were
 from dagpen.ui.network import network_panel, view_panel
 from dagpen.ui.network.edge_panel import choose_window
+from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.long_runs import is_quick, long_run
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, csv_button, kept, notice, remark
@@ -137,10 +138,10 @@ def shares_graph(
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f" ({(table.status == FOUND).sum():,} in the known network)"
     remark(f"{text}. The thicker a line, the more often it was found.")
-    view, arrows = view_panel.part_controls(bench, counted=False), directed and not bench.learned
+    view, arrows = view_panel.current_view(bench), directed and not bench.learned
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
-    view_panel.draw(bench, Scene(view, panels + known_panels), 440)
+    live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph")
     network_panel.edge_table(table)
 
 

@@ -59,7 +59,7 @@ def show(bench: Workbench, source: str) -> None:
     left, right = st.columns(2)
     with left:
         scene = effects_scene(bench.tiers, bench.network.edges, source, table)
-        if edge := live_graph.draw(scene, 490, share=0.5, pickable=True):
+        if edge := live_graph.draw(scene, 490, key="effects_graph", share=0.5, pickable=True):
             edge_data.dialog(bench, edge)
     with right:
         text = "Direct is the edge itself; indirect passes through other variables."
