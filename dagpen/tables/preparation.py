@@ -15,6 +15,7 @@ from dagpen.tables.covariates import as_quantity
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.protocol import Protocol
+from dagpen.tables.row_kinds import noun_for
 from dagpen.tables.specimens import specimen_names
 from dagpen.tables.table import Table, label_column, sample_names
 from dagpen.tables.transforms import TRANSFORMS
@@ -126,6 +127,10 @@ class Prepared(Table):
     def kind(self) -> str:
         """What was measured: as the user says, or else the file, or else the numbers."""
         return self.protocol.values or kind_of(self.source, self.protocol.columns)
+
+    @cached_property
+    def row_noun(self) -> str:
+        return noun_for(self.source, self.protocol)
 
     @property
     def conditions(self) -> pd.Series | None:

@@ -14,6 +14,7 @@ from dagpen.io.tables.kinds import CELL_OPTIONS, COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, known_among, offered
 from dagpen.io.tables.single_cells.chosen_cells import EVERY, Rows
 from dagpen.tables.reading import Reading
+from dagpen.tables.row_kinds import ROWS_ARE_CELLS
 from dagpen.tables.sparse_frames import SMALL_CELLS, Matrix
 from dagpen.text import listing
 
@@ -134,6 +135,7 @@ def read_parts(
         raise DagpenError(f"This AnnData has no {'genes' if cells.names else 'cells'}.")
     if cells.unread:
         notes.append(f"Left out of obs, as they are not plain columns: {listing(cells.unread)}.")
+    notes.append(ROWS_ARE_CELLS)
     return Read(
         assemble(values, names, cells.names, list(cells.columns.items()), notes),
         KIND,

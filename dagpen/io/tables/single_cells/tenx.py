@@ -11,6 +11,7 @@ from dagpen.io.tables.assembly import Read, assemble
 from dagpen.io.tables.kinds import CELL_OPTIONS, COLUMN_OPTIONS, Kind
 from dagpen.io.tables.single_cells.choosing import gene_names, offered
 from dagpen.tables.reading import Reading
+from dagpen.tables.row_kinds import ROWS_ARE_CELLS
 from dagpen.tables.sparse_frames import Matrix
 from dagpen.text import listing
 
@@ -50,6 +51,7 @@ def read_counts(
             f"Choose another type, or “{EVERY_TYPE}”, as the quantity."
         )
     taken, names = gene_names(columns, asked.variable_names, hints, notes)
+    notes.append(ROWS_ARE_CELLS)
     return Read(
         assemble(counts, names, barcodes, [], notes),
         KIND,
