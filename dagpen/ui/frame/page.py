@@ -22,6 +22,7 @@ from dagpen.workbench.bench import Workbench
 
 _WITHOUT_RESULTS = "Data", "Learn"
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8") + graph_style()
+_SCRIPT = Path(__file__).with_name("in_browser.js").read_text(encoding="utf-8")
 
 
 @contextmanager
@@ -50,6 +51,12 @@ def _menu() -> None:
         st.page_link(script, label=label)
 
 
+def _act_in_browser() -> None:
+    visit = state.visit()
+    wanted, visit.scroll_to = visit.scroll_to, None
+    st.components.v2.component("frame", js=_SCRIPT)(key="frame", data={"scrollTo": wanted})
+
+
 @contextmanager
 def page(name: str, question: str = "", controls: str = "data, method") -> Iterator[Workbench]:
     """`controls` names the shared controls that this page needs in its sidebar.
@@ -67,6 +74,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
             with st.sidebar:
                 sidebar.show(data=False, method=False, invite=False)
             st.stop()
+        _act_in_browser()
     visit = state.visit()
     visit.step_is_open = False
     asking = name not in _WITHOUT_RESULTS and bool(state.analysis().table.doubts)

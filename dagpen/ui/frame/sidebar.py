@@ -139,16 +139,15 @@ def _advanced(settings: Settings) -> None:
         linked,
         lambda follows: _tune("initial_alpha", None if follows else round(settings.first_alpha, 9)),
         key="linked",
-        disabled=settings.method not in TWO_STAGE_METHODS,
         help="The paper gives no value for α₀; five times α is dagpen's choice.",
     )
     stepped(
-        "First-stage error rate α₀",
+        "Error rate of the first fit, α₀",
         round(settings.first_alpha, 9),
         _FIRST_ALPHAS,
         partial(_tune, "initial_alpha"),
         key="initial_alpha",
-        disabled=linked or settings.method not in TWO_STAGE_METHODS,
+        disabled=linked,
         help="Adaptive methods first run a lenient lasso at this rate to see which edges matter.",
     )
     remark("Higher lets more edges through the first of the two fits.")
@@ -171,7 +170,7 @@ def _method(settings: Settings) -> None:
         key="method",
         options=METHODS,
         format_func=explain.METHOD_NAMES.get,
-        help="How strongly each possible edge is pushed toward zero.",
+        help="The rule that decides which edges are kept. Compare shows two side by side.",
     )
     remark(explain.METHOD_SENTENCES[settings.method])
     stepped(
@@ -180,9 +179,10 @@ def _method(settings: Settings) -> None:
         ALPHAS,
         partial(_tune, "alpha"),
         key="alpha",
-        help="Two variables are unrelated if neither is upstream of the other and nothing is "
-        "upstream of both. α promises nothing about any single edge. For the false discovery "
-        "rate, α is the share of the edges that may be false.",
+        help="How much risk of false edges you accept. It limits the chance of any edge between "
+        "unrelated variables: neither is upstream of the other, and nothing is upstream of both. "
+        "It does not say how likely one edge is to be real. For the method “False discovery rate”, "
+        "α is the share of the edges that may be false.",
     )
     remark(f"Higher gives more edges. {advice.alpha_promise(settings, _flaws())}")
     one_stage = settings.method not in TWO_STAGE_METHODS
@@ -193,15 +193,17 @@ def _method(settings: Settings) -> None:
         partial(_tune, "gamma"),
         key="gamma",
         disabled=one_stage,
-        help="The power to which the adaptive weights are raised.",
+        help="The adaptive lasso fits twice. γ sets how much more easily an edge that was "
+        "strong in the first fit gets through the second.",
     )
     remark(
         "This method does not use γ."
         if one_stage
         else "Higher favours strong edges over weak ones more sharply."
     )
-    with st.expander("Advanced"):
-        _advanced(settings)
+    if not one_stage:
+        with st.expander("Advanced"):
+            _advanced(settings)
 
 
 def show(data: bool, method: bool, invite: bool) -> None:

@@ -7,7 +7,7 @@ _PARTS = {
     "table": "the data",
     "preparation": "the preparation",
     "knowledge": "the ordering or other prior knowledge",
-    "protocol": "the time course or interventions",
+    "protocol": "the description of the experiment",
     "settings": "the method's settings",
     "comparison": "the comparison",
     "appearance": "the view",
@@ -24,9 +24,9 @@ def _change(now: state.Work, other: state.Work) -> str:
 
 def show() -> None:
     visit = state.visit()
-    for name, steps, action in (
-        ("Undo", visit.history.past, state.undo),
-        ("Redo", visit.history.future, state.redo),
+    for name, keys, steps, action in (
+        ("Undo", "Ctrl+Z", visit.history.past, state.undo),
+        ("Redo", "Ctrl+Shift+Z", visit.history.future, state.redo),
     ):
         what = (
             f"{name} {_change(visit.work, steps[-1])}." if steps else f"Nothing to {name.lower()}."
@@ -40,5 +40,5 @@ def show() -> None:
             type="tertiary",
             key=name.lower(),
             disabled=not (steps or marks),
-            help=what,
+            help=f"{what} ({keys})",
         )

@@ -18,7 +18,7 @@ from dagpen.text import were
 from dagpen.ui.network import network_panel, view_panel
 from dagpen.ui.network.edge_panel import choose_window
 from dagpen.ui.parts import live_graph
-from dagpen.ui.parts.long_runs import is_quick, long_run
+from dagpen.ui.parts.long_runs import is_quick, long_run, requested
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, csv_button, kept, notice, remark
 from dagpen.ui.visit import state
@@ -28,9 +28,8 @@ from dagpen.workbench.bench import Workbench
 _SCHEMES = {"bootstrap": "Bootstrap", "subsample": "Random halves"}
 _RANKING_NAMES = {"ridge": "Ridge regression", "stability": "Stability selection"}
 _RANKING_RULES = {
-    "ridge": "the size of its coefficient when the target is regressed on all its candidates",
-    "stability": "how early and how firmly it enters the lasso on random halves of the samples, "
-    "with randomised penalties",
+    "ridge": "how much its source helps to predict its target, with all other candidates at hand",
+    "stability": "how often and how early the lasso picks it in random halves of the data",
 }
 RANKS_ON_SHOW = 1000
 
@@ -66,7 +65,8 @@ def _disturbance() -> None:
         width=260,
         options=(0.1, 0.2, 0.3, 0.5, 0.75, 1.0),
         format_func="{:.0%}".format,
-        help="In each refit, this share of the variables swap places at random.",
+        help="Each time that the network is estimated again, this share of the variables swap "
+        "places at random.",
     )
 
 
@@ -76,11 +76,11 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
             own_control()
         _question(
             st.selectbox,
-            "Refits",
+            "Resamples",
             "resamples",
             options=(50, 100, 200, 500, 1000, 5000),
             width=130,
-            help="More give steadier figures and take longer.",
+            help="How often the network is estimated again. More are steadier, and slower.",
         )
         _question(
             st.number_input,
@@ -98,7 +98,7 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
     quick = is_quick(bench, _plan(bench, _scheme).resamples)
-    return long_run(*bench.inclusion_request(), "Refitting", quick)
+    return requested(bench, bench.inclusion_request(), "Resampling", quick)
 
 
 def inclusion_heatmaps(bench: Workbench) -> None:
@@ -132,13 +132,16 @@ def shares_graph(
         help="Higher keeps only the most stable edges.",
     )
     table = table[table[column] >= least / 100 - 1e-9]
-    text = f"{were(len(table), 'edge')} found in at least {least}% of the fits"
+    text = f"{were(len(table), 'edge')} found in at least {least}% of the repeats"
     if bench.known is not None:
         skeleton = bench.analysis.skeleton or not directed
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f" ({(table.status == FOUND).sum():,} in the known network)"
     remark(f"{text}. The thicker a line, the more often it was found.")
-    view, arrows = view_panel.current_view(bench), directed and not bench.learned
+    view, arrows = (
+        view_panel.current_view(bench),
+        directed and not (bench.learned or bench.unordered),
+    )
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
     live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph")
@@ -149,7 +152,7 @@ def consensus(bench: Workbench) -> None:
     if (tables := _inclusion(bench)) is not None:
         method = bench.analysis.settings.method
         shares_graph(
-            bench, tables[method], "inclusion", f"Consensus: {explain.METHOD_NAMES[method]}"
+            bench, tables[method], "inclusion", f"Stable edges: {explain.METHOD_NAMES[method]}"
         )
         notice(explain.inclusion_meaning(bench))
 
@@ -202,9 +205,12 @@ def ordering_sensitivity(bench: Workbench) -> None:
         remark("In a time course, time gives the order, so there is nothing to disturb.")
         return
     problem, settings = bench.problem, bench.analysis.settings
+    remark("The network is estimated again and again, each time with a partly shuffled ordering.")
     plan, share = _plan(bench, _disturbance), bench.analysis.questions.disturbed
     work = partial(stability.persistence, problem, settings, share, plan)
     key, quick = (problem.identity, settings, share, plan), is_quick(bench, plan.resamples)
-    if (table := long_run("sensitivity", key, work, "Refitting", quick)) is not None:
-        shares_graph(bench, table, "persistence", "Links that persist, either way round", False)
+    if (table := long_run("sensitivity", key, work, "Resampling", quick)) is not None:
+        shares_graph(
+            bench, table, "persistence", "Links that stay, whichever way they point", False
+        )
         csv_button("Download persistence", table, "persistence.csv", "Every link that appeared.")

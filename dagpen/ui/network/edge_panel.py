@@ -16,18 +16,19 @@ from dagpen.workbench.bench import Workbench
 
 
 def table(bench: Workbench) -> None:
+    if bench.edges.empty:
+        remark("There are no edges to list.")
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(
-            "Weight is the penalised coefficient and refit its unshrunk value, both in standard "
-            "deviations; effect is the refit in the data's units. Click a heading to sort."
+            "Weights are in standard deviations. The method shrinks them to be cautious; the full "
+            "weight is not shrunk. The effect is in the data's own units."
         )
         csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
     edges, around = bench.edges, centre_of(bench)
     if around is not None:
         edges = edges[(edges.source == around) | (edges.target == around)]
-        remark(
-            f"These are the {count(len(edges), 'edge')} of {around}. Clear the search to see all."
-        )
+        remark(f"Only the {count(len(edges), 'edge')} of {around}. The download has all.")
     edge_table(strongest_first(edges))
 
 
@@ -62,13 +63,13 @@ def scatter(bench: Workbench) -> None:
         "Target",
         key="scatter_target",
         options=edges.target.unique().tolist(),
-        help="The variable at the head of the arrow. The strongest edges come first.",
+        help="The variable that the edge leads to. The strongest edges come first.",
     )
     source = kept(
         right.selectbox,
         "Source",
         key="scatter_source",
         options=bench.problem.source_names(edges[edges.target == target]),
-        help="One of that variable's estimated parents.",
+        help="A variable with an edge to that target.",
     )
     edge_data.scatter(bench, source, target, "chosen_edge")

@@ -8,14 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.evaluation.scores import Score
+from dagpen.model.network import RESTS_ON
 from dagpen.model.tier_edits import described
 from dagpen.text import count
 from dagpen.ui.data import check_panel, ordering_editor
-from dagpen.ui.frame.addresses import link
 from dagpen.ui.network import verdict_panel, view_panel
-from dagpen.ui.parts.widgets import bound, kept, notice, notices, remark
+from dagpen.ui.parts.widgets import bound, kept, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, experiment_words, explain
+from dagpen.workbench import cautions, explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -28,19 +28,39 @@ _IN_WORDS = {
     "SHD": "extra + missed",
     "MCC": "0 none, 1 perfect",
 }
+_HEADINGS = {"refit": "full weight"}
 
 
-def estimate(bench: Workbench) -> None:
-    """Fit, and say what must be known before the result is read."""
+def judged_estimate(bench: Workbench) -> None:
     with st.container():
         with st.spinner("Estimating the network…", show_time=True):
             bench.network  # noqa: B018 (fitted under the spinner)
         verdict_panel.show(bench)
-        if doubt := experiment_words.doubt(bench):
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                notice(doubt, "caution")
-                link("Data", "Say what the experiment was")
-        notices(cautions.beside_verdict(bench), "caution")
+
+
+def _cautions(bench: Workbench) -> list[str]:
+    """Every page says in its own way that there is no ordering."""
+    return [note for note in cautions.beside_verdict(bench) if note != cautions.COLUMN_ORDER_NOTE]
+
+
+def estimate(bench: Workbench) -> None:
+    """Fit, and say what must be known before the result is read."""
+    judged_estimate(bench)
+    with st.container():
+        notices(_cautions(bench), "caution")
+
+
+def _notes(bench: Workbench) -> None:
+    pressing, notes = _cautions(bench), cautions.on_data(bench)
+    if pressing or notes:
+        with st.popover(
+            count(len(pressing), "caution") if pressing else count(len(notes), "note"),
+            icon=":material/warning:" if pressing else None,
+            help="What was guessed, changed or left out.",
+            key="notes",
+        ):
+            notices(pressing, "warning")
+            notices(notes)
 
 
 def summary(bench: Workbench) -> None:
@@ -53,13 +73,11 @@ def summary(bench: Workbench) -> None:
             value=False,
             help="Edges can only run from earlier to later variables.",
         )
-        lags = f"Time gives the order; {explain.time_course_text(bench)}."
-        remark(lags if bench.timed else described(bench.tiers))
-        if notes := cautions.on_data(bench):
-            with st.popover(
-                f"Notes on the data ({len(notes)})", help="What was guessed or changed."
-            ):
-                notices(notes)
+        if bench.timed:
+            remark(f"Time gives the order; {explain.time_course_text(bench)}.")
+        else:
+            remark("Learned from the data: " * bench.learned + described(bench.tiers))
+        _notes(bench)
     if editing:
         ordering_editor.show(bench)
 
@@ -87,16 +105,19 @@ def scores(bench: Workbench) -> None:
     edges = len(bench.network.edges)
     with st.container():
         if bench.score is None:
-            remark(
-                f"{count(edges, 'edge')}. For scores, add a known network under Prior knowledge."
-            )
+            remark(f"{count(edges, 'edge')}. For scores, add a known network on the Data page.")
         else:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.analysis.skeleton)
 
 
 def graphs(bench: Workbench) -> None:
-    view_panel.network_graph(bench, 462)
+    # The graphs and the tabs below them should fit a laptop's screen.
+    with st.container():
+        view_panel.network_graph(bench, 450 + 55 * (bench.score is None))
+
+
+def options(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
             view_panel.option(
@@ -115,11 +136,11 @@ def graphs(bench: Workbench) -> None:
                 "is shuffled or uncertain.",
             )
         remarks = explain.score_remarks(bench.score) if bench.score else []
-        remark(" ".join(remarks) or "Drag a node, or click an edge to see its data.")
-        with st.popover("Layout", type="tertiary", help="Layers or a ring."):
+        remark(" ".join(remarks) or "Click a variable or an edge to see its data.")
+        with st.popover("Layout", type="tertiary", help="Which variables are drawn, and where."):
             view_panel.layout_controls()
         check_panel.control_button(bench)
-    with st.container():
+    with st.container(key="under_graph"):
         check_panel.control_result(bench)
         verdict_panel.more_edges(bench)
 
@@ -130,7 +151,7 @@ def edge_table(
     """`meanings` are the help texts of the columns of numbers."""
     columns = {
         name: st.column_config.NumberColumn(
-            str(name).replace("_", " "),
+            _HEADINGS.get(str(name), str(name).replace("_", " ")),
             help=meanings.get(str(name)),
             format="%.3g" if dtype.kind == "f" else "%d",
         )
@@ -140,4 +161,9 @@ def edge_table(
     columns["opposite_sign"] = st.column_config.CheckboxColumn(
         "opposite sign", help=EDGE_COLUMNS["opposite_sign"]
     )
+    columns["oriented"] = st.column_config.CheckboxColumn(
+        "direction known", help="If not, the source and the target could as well swap places."
+    )
+    if RESTS_ON in edges and edges[RESTS_ON].isna().all():
+        edges = edges.drop(columns=RESTS_ON)
     return st.dataframe(edges, hide_index=True, column_config=columns, placeholder="", **options)

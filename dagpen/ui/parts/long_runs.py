@@ -68,7 +68,7 @@ def long_run(
             promise = "It shows its progress, can be stopped, and goes on if you leave the page."
             button(label, start, type="primary", key=f"run_{name}", help=promise)
             if job is None:
-                remark("This may take a while, so it waits for you.")
+                remark(f"This can take a minute or more. Press {label} to start.")
             elif job.key == key:
                 remark("Stopped.")
             else:

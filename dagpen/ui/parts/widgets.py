@@ -1,6 +1,7 @@
 """Small building blocks. Users' text goes through `notice` or `remark`, never through Markdown."""
 
 import html
+import zlib
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from dagpen.text import for_dashboard
 from dagpen.ui.streamlit_internals import hold_download, is_fragment_run
 from dagpen.ui.visit import state
 
-_ICONS = {"note": "ℹ", "caution": "⚠", "error": "✖"}
+_ICONS = {"note": "ℹ", "warning": "⚠", "caution": "⚠", "error": "✖"}
 
 
 def _as_html(text: str) -> str:
@@ -22,10 +23,16 @@ def _as_html(text: str) -> str:
 
 
 def notice(text: str, kind: str = "note") -> None:
-    role = "status" if kind == "note" else "alert"
+    """A caution is amber and can be dismissed. It is for what the user can act on; a warning is
+    for bad news that no control mends."""
+    role, name, dismiss = "status" if kind == "note" else "alert", "", ""
+    if kind == "caution":
+        # A sentence that was dismissed for one table is still news for the next.
+        name = f' data-name="{zlib.crc32(repr((state.analysis().title, text)).encode()):x}"'
+        dismiss = '<button class="dismiss" title="Dismiss" aria-label="Dismiss">×</button>'
     st.html(
-        f'<div class="notice {kind}" role="{role}"><b>{_ICONS[kind]}</b>'
-        f"<span>{_as_html(text)}</span></div>"
+        f'<div class="notice {kind}" role="{role}"{name}><b>{_ICONS[kind]}</b>'
+        f"<span>{_as_html(text)}</span>{dismiss}</div>"
     )
 
 
