@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from html import escape
 
+from dagpen.figures.palette import ABSENT, PLAIN
 from dagpen.workbench.decoy_words import Bar
 
-_OWN, _OTHER = "#2b7bd6", "repeating-linear-gradient(45deg, #888 0 4px, #bbb 4px 8px)"
+_OWN, _OTHER = PLAIN, f"repeating-linear-gradient(45deg, {ABSENT} 0 4px, {ABSENT}55 4px 8px)"
 
 
 def bars_html(bars: Sequence[Bar]) -> str:

@@ -1,22 +1,26 @@
-"""The small picture beside each finding of the check of the data."""
+"""The small pictures of the check's findings and of the verdict, for the page and for paper."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from dagpen.figures.matplotlib_lock import matplotlib_settings
-from dagpen.figures.palette import BLUE, RED
+from dagpen.figures.palette import ABSENT, DOWN, PLAIN, SERIES, UP
 from dagpen.questions.checks.finding import Bars, Components, Curve, Histogram, Picture
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.value_kinds import evenly
+from dagpen.workbench.decoy_words import Bar
 
 # Readable on a light and on a dark page.
 _INK = "#808a96"
+_MARK = SERIES[0]  # what the finding points at
+_LOW_TO_HIGH = LinearSegmentedColormap.from_list("low to high", [DOWN, ABSENT, UP])
 _MARKERS = "os^DvPX<>*"
 MOST_BARS, MOST_GROUPS = 300, 10
 MOST_STYLES = 30  # further groups share them
@@ -29,18 +33,18 @@ def _bars(axes: Axes, picture: Bars) -> None:
         picture.values[order],
         np.linspace(0, len(picture.values), len(order) + 1),
         fill=True,
-        color=BLUE,
+        color=PLAIN,
     )
     if picture.marked is not None:
         at = np.flatnonzero(picture.marked[np.argsort(picture.values)])
-        axes.plot(at + 0.5, np.sort(picture.values)[at], "x", color=RED, clip_on=False)
+        axes.plot(at + 0.5, np.sort(picture.values)[at], "x", color=_MARK, clip_on=False)
     axes.set(xlabel="samples, sorted", ylabel=picture.measure)
 
 
 def _histogram(axes: Axes, picture: Histogram) -> None:
-    axes.hist(picture.values, bins=30, color=BLUE)
+    axes.hist(picture.values, bins=30, color=PLAIN)
     if picture.cut is not None:
-        axes.axvline(picture.cut, color=RED, linestyle="dashed")
+        axes.axvline(picture.cut, color=_MARK, linestyle="dashed")
     axes.set(xlabel=picture.measure[:40], ylabel="samples" if picture.cut is None else "variables")
 
 
@@ -48,12 +52,12 @@ def _components(axes: Axes, picture: Components) -> None:
     (x, y), label = picture.scores.T, picture.label
     size = 22 if len(x) < 100 else 6
     if label is None:
-        axes.scatter(x, y, size, color=BLUE, alpha=0.7)
+        axes.scatter(x, y, size, color=PLAIN, alpha=0.7)
     elif (numbers := as_quantity(label)) is not None:
         axes.scatter(
-            x, y, size * (0.3 + 1.5 * numbers.rank(pct=True)), numbers.rank(), cmap="viridis"
+            x, y, size * (0.3 + 1.5 * numbers.rank(pct=True)), numbers.rank(), cmap=_LOW_TO_HIGH
         )
-        axes.set_title("larger and lighter: higher", size=8)
+        axes.set_title("larger and more orange: higher", size=8)
     else:
         codes, names = pd.factorize(label, use_na_sentinel=False)
         codes %= MOST_STYLES
@@ -64,6 +68,7 @@ def _components(axes: Axes, picture: Components) -> None:
                 y[codes == code],
                 size,
                 marker=marker,
+                color=SERIES[code % len(SERIES)],
                 alpha=0.7,
                 label=f" {name!s:.22}",
             )
@@ -82,10 +87,17 @@ def _components(axes: Axes, picture: Components) -> None:
 
 def _curve(axes: Axes, picture: Curve) -> None:
     needed = np.minimum(picture.needed, 1)
-    axes.plot(picture.samples, needed, color=BLUE)
-    axes.plot(picture.samples[0], needed[0], "o", color=RED, clip_on=False)
+    axes.plot(picture.samples, needed, color=PLAIN)
+    axes.plot(picture.samples[0], needed[0], "o", color=_MARK, clip_on=False)
     axes.annotate("you", (picture.samples[0], needed[0]), (7, 0), textcoords="offset points")
     axes.set(xlabel="samples", ylabel="correlation needed", ylim=(0, 1.05))
+
+
+def _verdict(axes: Axes, bars: Sequence[Bar]) -> None:
+    for place, bar in enumerate(bars):
+        look = {"color": PLAIN} if bar.own else {"color": ABSENT, "hatch": "//", "ec": "white"}
+        axes.bar_label(axes.barh(-place, bar.value, **look), [bar.figure], padding=3)
+    axes.set_yticks(-np.arange(len(bars)), [bar.label for bar in bars])
 
 
 _DRAWN: dict[type, Callable[[Axes, Any], None]] = {
@@ -93,19 +105,28 @@ _DRAWN: dict[type, Callable[[Axes, Any], None]] = {
     Histogram: _histogram,
     Components: _components,
     Curve: _curve,
+    list: _verdict,
 }
-_LOOK = dict.fromkeys(
-    ["text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"], _INK
-)
+_INKED = "text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"
+
+
+def _file(picture: Picture | list[Bar], ink: str, inches: float, **saving: Any) -> bytes:
+    file = io.BytesIO()
+    with matplotlib_settings(dict.fromkeys(_INKED, ink) | {"font.size": 8.5}):
+        figure = Figure(figsize=(3.7, inches), layout="constrained")
+        axes = figure.subplots()
+        axes.spines[["top", "right"]].set_visible(False)
+        _DRAWN[type(picture)](axes, picture)
+        figure.savefig(file, **saving)
+    return file.getvalue()
 
 
 def thumbnail(picture: Picture) -> bytes:
     """A PNG with a clear background."""
-    file = io.BytesIO()
-    with matplotlib_settings(_LOOK | {"font.size": 8.5}):
-        figure = Figure(figsize=(3.7, 1.5), layout="constrained")
-        axes = figure.subplots()
-        axes.spines[["top", "right"]].set_visible(False)
-        _DRAWN[type(picture)](axes, picture)
-        figure.savefig(file, format="png", dpi=180, transparent=True)
-    return file.getvalue()
+    return _file(picture, _INK, 1.5, format="png", dpi=180, transparent=True)
+
+
+def on_paper(picture: Picture | list[Bar], kind: str) -> bytes:
+    """Black on white, as "svg" or "png"."""
+    inches = 1.3 if isinstance(picture, list) else 2.4
+    return _file(picture, "black", inches, format=kind, dpi=600, facecolor="white")
