@@ -14,13 +14,19 @@ from dagpen.model.analysis import Questions
 from dagpen.model.network import Network
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened
+from dagpen.questions.settled_directions import settled_pairs
 from dagpen.workbench import reordering
 from dagpen.workbench.bench import Workbench
 
 
 def _network(bench: Workbench) -> Network:
     report_unconverged([bench.network._violation], bench.workers)
-    return replace(bench.network, _presenter=Origin(bench.analysis, bench.prepared))
+    network = bench.network
+    if not bench.unordered:
+        return replace(network, _presenter=Origin(bench.analysis, bench.prepared))
+    # `edges` keeps its released columns, so figures and files learn the directions from `Origin`.
+    origin = Origin(bench.analysis, bench.prepared, settled_pairs(bench.problem, network))
+    return replace(network, edges=network.edges.drop(columns="oriented"), _presenter=origin)
 
 
 def estimate(
@@ -46,7 +52,8 @@ def estimate(
         data: n samples × p variables: a DataFrame, an array, a sparse matrix, an AnnData, or the
             result of `read_table` or `prepare`. That of `prepare` brings its adjustments along.
         order: Every variable once, causes first. An item is a name or a list of names (a tier,
-            with no edges inside it). None means column order.
+            with no edges inside it). With None the fit goes by column order, but figures and
+            files show no directions. If the columns are in causal order, pass them as the order.
         regulators: In place of `order`: edges run only from these variables to all the rest.
         method: "lasso", "adaptive", "adaptive-literal", "calibrated" or "fdr".
         alpha: The error rate that sets the penalty, in (0, 1]. For "fdr" it is the false discovery
@@ -92,8 +99,8 @@ def learn_order(
 ) -> list[Hashable]:
     """Suggest an ordering under which a sparse network fits the standardised data best.
 
-    Many orderings fit equally well: `Network.oriented` tells which edges' directions hold. α
-    promises nothing under a learned ordering.
+    Many orderings fit equally well: `Network.oriented` tells which edges' directions hold. The
+    ordering was chosen to suit these data, so there may be more false edges than α allows.
 
     Args:
         tiers: Groups of variables in a known order, covering all. Only their insides are ordered.

@@ -14,17 +14,19 @@ from dagpen.errors import DagpenError
 from dagpen.io.results import destinations, saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, KnownEdge
-from dagpen.model.network import RESTS_ON, Look, Network, strongest_first
-from dagpen.model.prior import Pairs, as_pairs
+from dagpen.model.network import RESTS_ON, Look, Network, oriented_only, strongest_first
+from dagpen.model.prior import Pair, Pairs, as_pairs
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.table import Table
 from dagpen.text import count, listing_with_near_matches
+from dagpen.workbench import cautions
 from dagpen.workbench.bench import Workbench
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SHOWN_EDGES = 10
+PASS_THE_COLUMNS = "If causes come first in your table, pass its columns as the order."
 
 
 def known_edges_of(known: Pairs) -> tuple[KnownEdge, ...]:
@@ -68,6 +70,7 @@ class Origin:
 
     analysis: Analysis
     prepared: Prepared
+    settled: frozenset[Pair] = frozenset()  # the edges that have a direction without an ordering
 
     def __reduce__(self) -> tuple[Any, ...]:
         source, prepared = self.analysis.table, self.prepared
@@ -81,12 +84,14 @@ class Origin:
         empty = replace(
             prepared, data=data, labels=labels, source=table, rows=prepared.rows[:0], sizes=None
         )
-        return Origin, (replace(self.analysis, table=table), empty)
+        return Origin, (replace(self.analysis, table=table), empty, self.settled)
 
     def _bench(self, network: Network, look: Look) -> Workbench:
         analysis = self.analysis.showing(around=look.around, width_mm=look.width_mm)
         if look.known is not None:
             analysis = analysis.knowing(known=known_edges_of(look.known))
+        if Workbench(analysis).unordered and "oriented" not in network.edges:
+            network = replace(network, edges=oriented_only(network.edges, self.settled))
         bench = Workbench(analysis, prepared=self.prepared, network=network)
         if look.around is not None and look.around not in bench.variables:
             near = listing_with_near_matches([look.around], bench.variables)
@@ -132,9 +137,9 @@ class Origin:
         bench, ending = self._bench(network, look), destinations.format_of(path)
         if ending in ("html", "dagpen"):
             bench = self._reopened(bench)
-        content, cautions = outputs.file_of(bench, ending)
+        content, notes = outputs.file_of(bench, ending)
         destinations.write(path, content)
-        warn(*cautions)
+        warn(*notes)
 
     def rests_on_samples(self, network: Network) -> pd.Series:
         if self.prepared.data.empty:
@@ -152,9 +157,10 @@ class Origin:
         if RESTS_ON in strongest:  # to_html would write <NA> in the gaps
             strongest = strongest.astype({RESTS_ON: "string"}).fillna({RESTS_ON: ""})
         part = f" The {SHOWN_EDGES} strongest:" * (len(edges) > SHOWN_EDGES)
+        undirected = f"<p>{cautions.COLUMN_ORDER_NOTE} {PASS_THE_COLUMNS}</p>" * bench.unordered
         return (
             f'<img alt="A network of {size}" src="data:image/svg+xml;base64,{picture}">'
-            f"<p>{size}.{part}</p>"
+            f"{undirected}<p>{size}.{part}</p>"
             + strongest.to_html(index=False, float_format="{:.3g}".format)
             * (not edges.empty)
         )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dagpen.commands import idle_flags, remedies
 from dagpen.commands.inputs import analysis_from, tell
-from dagpen.commands.writing import check_outputs, write_table
+from dagpen.commands.writing import check_outputs, write_pairs, write_table
 from dagpen.errors import DagpenError
 from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.estimation.running.workers import Workers
@@ -46,6 +46,16 @@ from dagpen.workbench import (
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import few_samples_note
 from dagpen.workbench.fair_groups import outcome
+
+_GIVE_AN_ORDERING = (
+    "For directions, give --order or --regulators. If causes come first in the table, give its "
+    "variables as --order."
+)
+_ONE_CELL_EACH = "Each edge stands in the row of its earlier variable, which is no direction."
+_EFFECTS_UNORDERED = (
+    "Warning: with no ordering, these predictions take the table's order for that of cause and "
+    "effect. They mean nothing unless it is."
+)
 
 
 def _warnings(bench: Workbench, findings: Sequence[Finding]) -> list[str]:
@@ -88,6 +98,7 @@ def _open_bench(
         *notes,
         *idle_flags.notes_on(flags, bench),
         *cautions.on_problem(bench),
+        *[_GIVE_AN_ORDERING] * bench.unordered,
     ]
     tell(notes + _warnings(bench, bench.check.findings) if warn else notes)
     return bench
@@ -111,7 +122,7 @@ def _summary(bench: Workbench) -> list[str]:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
         lines.append(explain.chance_remark(bench.score))
-        lines += ["These scores ignore direction."] * bench.analysis.skeleton
+        lines += ["These scores ignore direction."] * bench.skeleton
         lines += explain.score_remarks(bench.score)
     return lines
 
@@ -133,7 +144,10 @@ def fit(flags: Namespace, client: Any) -> None:
         else:
             write_table(bench.estimated_edges, path)
     if flags.adjacency:
-        write(flags.adjacency, exports.adjacency_csv(bench.network, separator_for(flags.adjacency)))
+        # Programs that give no ordering have always been handed a triangular matrix.
+        separator, mirrored = separator_for(flags.adjacency), not bench.unordered
+        matrix = exports.adjacency_csv(bench.network, separator, mirrored)
+        _write_file(flags.adjacency, matrix, [_ONE_CELL_EACH] * bench.unordered)
     tell(_summary(bench))
 
 
@@ -145,7 +159,7 @@ def _show_progress(share: float) -> None:
 def inclusion(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     bench = _open_bench(flags, client)
-    write_table(answers.inclusion(bench), flags.output, bench.variables)
+    write_pairs(answers.inclusion(bench), flags.output, bench)
     tell([explain.inclusion_meaning(bench), _verdict(bench)])
 
 
@@ -153,12 +167,13 @@ def rank(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     bench = _open_bench(flags, client)
     ranked = answers.ranking(bench)
-    write_table(ranked, flags.output, bench.variables)
+    write_pairs(ranked, flags.output, bench)
     if bench.known is None:
         return
-    if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.analysis.skeleton):
+    if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.skeleton):
         precision = f"{curves.average_precision:.3f} (chance {curves.chance:.3f})"
         tell([f"Average precision {precision}; area under the ROC curve {curves.roc_area:.3f}."])
+        tell(["These scores ignore direction."] * bench.skeleton)
 
 
 def predict(flags: Namespace, client: Any) -> None:
@@ -168,11 +183,8 @@ def predict(flags: Namespace, client: Any) -> None:
     bench = _open_bench(flags, None, vet=Workbench.prediction_request)
     found = bench.prediction_request().work(bench.workers)
     tell(filter(None, [found.recovery.caution, found.recovery.sentence, MEANING]))
-    write_table(
-        found.table() if flags.new is None else found.new_edges(flags.new),
-        flags.output,
-        bench.variables,
-    )
+    table = found.table() if flags.new is None else found.new_edges(flags.new)
+    write_pairs(table, flags.output, bench)
 
 
 def compare(flags: Namespace, client: Any) -> None:
@@ -180,7 +192,7 @@ def compare(flags: Namespace, client: Any) -> None:
     bench = _open_bench(flags, client, warn=False, vet=two_groups.compared)
     for path in flags.output or [None]:
         if path is None or (ending := format_of(path)) in EDGE_FORMATS:
-            write_table(two_groups.table(bench), path, bench.variables)
+            write_pairs(two_groups.table(bench), path, bench)
             continue
         from dagpen.figures import journal, outputs  # the figure libraries are slow to import
 
@@ -207,7 +219,7 @@ def sensitivity(flags: Namespace, client: Any) -> None:
     bench = _open_bench(
         flags, client, vet=lambda one: one.needs_ordering("Disturbing the ordering")
     )
-    write_table(answers.persistence(bench), flags.output, bench.variables)
+    write_pairs(answers.persistence(bench), flags.output, bench)
     tell([_verdict(bench)])
 
 
@@ -222,6 +234,7 @@ def effects(flags: Namespace, client: Any) -> None:
     bench = _open_bench(flags, client, vet=_has_source)
     table = answers.downstream_effects(bench)
     write_table(table, flags.output)
+    tell([_EFFECTS_UNORDERED] * bench.unordered)
     if table.empty:
         tell([advice.why_no_effects(bench)])
         return

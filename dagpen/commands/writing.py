@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +11,7 @@ from dagpen.commands.inputs import input_paths, tell
 from dagpen.errors import DagpenError
 from dagpen.io.results import exports
 from dagpen.io.results.destinations import check_destination, format_of, separator_for, write
+from dagpen.workbench.bench import Workbench
 
 
 def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequence[str]) -> None:
@@ -21,11 +22,15 @@ def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequ
         check_destination(path, formats)
 
 
-def write_table(table: pd.DataFrame, path: str | None, variables: Sequence[Hashable] = ()) -> None:
-    """`variables` are the nodes, if the table is written as a graph."""
+def write_pairs(table: pd.DataFrame, path: str | None, bench: Workbench) -> None:
+    """A graph says which edges have no direction. A table has just the columns of Python's."""
     if path is not None and format_of(path) == "graphml":
-        write(path, exports.as_graphml(table, variables))
-        return
+        write(path, exports.as_graphml(bench.with_directions(table), bench.variables))
+    else:
+        write_table(table, path)
+
+
+def write_table(table: pd.DataFrame, path: str | None) -> None:
     tell(exports.spreadsheet_cautions(table))
     if path is None:
         sys.stdout.write(exports.as_csv(table))

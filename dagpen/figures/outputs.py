@@ -48,7 +48,7 @@ def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
         "text": f"{two_groups.summary(bench)} {two_groups.thinning_note(bench)} {LEVEL_IS_NO_EDGE} "
         f"In the table, {two_groups.effects_note(bench)}",
         "graphs": [(graph_html(scene), coverage(scene.view, None)) for scene in scenes],
-        "table": _as_html(two_groups.table(bench)),
+        "table": _as_html(bench.with_directions(two_groups.table(bench))),
     }
 
 
@@ -75,10 +75,10 @@ def report(bench: Workbench) -> bytes:
         scores=score and explain.figures_with_chance(score),
         remarks=score and explain.score_remarks(score),
         meanings=explain.SCORE_SENTENCES,
-        skeleton=analysis.skeleton,
+        skeleton=bench.skeleton,
         methods=methods_text.paragraph(bench),
         citation=methods_text.CITATION,
-        ordering=described(bench.tiers, 100),
+        ordering="none was given" if bench.unordered else described(bench.tiers, 100),
         notes=[*map(for_dashboard, cautions.on_data(bench))],
         python=python_lines(bench),
         columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
@@ -106,7 +106,8 @@ OUTPUTS = {
     "adjacency": Output(
         "Adjacency matrix",
         "adjacency.csv",
-        "The weights, sources in rows and targets in columns.",
+        "The weights, sources in rows and targets in columns. An edge with no direction stands in "
+        "both of its cells.",
         lambda bench: exports.adjacency_csv(bench.network),
     ),
     "graphml": Output(

@@ -1,6 +1,6 @@
 """An estimated network."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -13,7 +13,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Mask
 from dagpen.estimation.directions import equivalence
-from dagpen.model.prior import Order, Pairs, Prior, as_tiers
+from dagpen.model.prior import Order, Pair, Pairs, Prior, as_tiers
 
 if TYPE_CHECKING:
     import networkx
@@ -32,6 +32,15 @@ def strongest_first(edges: pd.DataFrame, by: str = "weight") -> pd.DataFrame:
     if RESTS_ON in edges:
         keys.append((edges[RESTS_ON].notna() + 2 * edges[by].isna()).to_numpy())
     return edges.iloc[np.lexsort(keys)]
+
+
+def oriented_only(edges: pd.DataFrame, settled: Collection[Pair]) -> pd.DataFrame:
+    """With a last column `oriented`, which is True for the `settled` pairs alone."""
+    flags = np.zeros(len(edges), bool)
+    if settled:
+        pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+        flags[:] = [pair in settled for pair in pairs]
+    return edges.drop(columns="oriented", errors="ignore").assign(oriented=flags)
 
 
 def sign_of(edge: Mapping[Any, Any]) -> int:
@@ -66,7 +75,8 @@ class Network:
         edges: One row per edge: `source`, `target`, `weight` (penalised, in standard deviations),
             `refit` (least squares on the chosen parents, in standard deviations) and `effect`
             (the refit in the data's own units). `estimate_lagged` adds `lag`, and the
-            method "fdr" `p_value` and `q_value`.
+            method "fdr" `p_value` and `q_value`. If no ordering was given, `source` is merely
+            the earlier column, and `draw` and `save` show no direction.
         variables: The names, in the data's column order.
     """
 

@@ -18,7 +18,7 @@ from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
 from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
 from dagpen.model.analysis import Analysis
-from dagpen.model.network import RESTS_ON, Network
+from dagpen.model.network import RESTS_ON, Network, oriented_only
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
@@ -26,6 +26,7 @@ from dagpen.questions.checks.run import Check, run_checks
 from dagpen.questions.checks.trials import tried
 from dagpen.questions.decoys.run import run_tests
 from dagpen.questions.prediction import Prediction, learn_from_known
+from dagpen.questions.settled_directions import settled_pairs
 from dagpen.questions.time_course import LaggedProblem, lagged_problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
@@ -105,6 +106,11 @@ class Workbench:
     def unordered(self) -> bool:
         """Whether the variables are fitted in the table's order only for want of another."""
         return self.analysis.knowledge.tiers is None and not self.timed
+
+    @property
+    def skeleton(self) -> bool:
+        """Whether scores ignore direction."""
+        return self.analysis.skeleton or self.unordered
 
     @cached_property
     def omitted(self) -> list[str]:
@@ -220,11 +226,14 @@ class Workbench:
 
         def name() -> Network:
             network = self.problem.network(self.solution(choice))
+            if self.unordered:
+                settled = settled_pairs(self.problem, network)
+                return replace(network, edges=oriented_only(network.edges, settled))
             if within is None:
                 return network
             return replace(network, edges=network.edges.assign(oriented=network.oriented(within)))
 
-        return self.remembered("network", (choice, within), name, keep=3)
+        return self.remembered("network", (choice, within, self.unordered), name, keep=3)
 
     @property
     def network(self) -> Network:
@@ -243,7 +252,7 @@ class Workbench:
         return self.memo.get("known", (edges, self.variables), usable)
 
     def _reference(self, network: Network) -> Reference | None:
-        known, skeleton = self.known, self.analysis.skeleton
+        known, skeleton = self.known, self.skeleton
         if known is None:
             return None
         key = network._prior, self.analysis.knowledge.known, skeleton
@@ -256,7 +265,21 @@ class Workbench:
     def edges_of(self, network: Network) -> pd.DataFrame:
         """The edges; with a known network, also the missed ones and a `status`."""
         reference = self._reference(network)
-        return reference.judged_edges(network) if reference else network.edges
+        if reference is None:
+            return network.edges
+        edges = reference.judged_edges(network)
+        if self.unordered:  # a missed pair is written in the table's order too
+            edges = edges.assign(oriented=edges.oriented.eq(True).fillna(False).astype(bool))
+        return edges
+
+    def with_directions(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Any table of sources and targets. With no ordering, it gains the column `oriented`."""
+        if not self.unordered:
+            return pairs
+        # Only interventions need the fit, which a ranking does without.
+        if self.intervened:
+            return oriented_only(pairs, settled_pairs(self.problem, self.network))
+        return oriented_only(pairs, {*self._fixed_edges[1]})
 
     @cached_property
     def score(self) -> Score | None:
@@ -314,14 +337,13 @@ class Workbench:
     def edges(self) -> pd.DataFrame:
         """As `edges_of` the estimate, with whatever has been computed for each."""
         edges = evidence.with_few_samples(self.edges_of(self.network), self.rows_behind)
-        if not self.computed:
-            return edges
-        if tables := self.result_of(self.inclusion_request()):
+        if self.computed and (tables := self.result_of(self.inclusion_request())):
             edges = evidence.with_inclusion(edges, tables[self.analysis.settings.method])
         if self.predicted:
             edges = edges.assign(probability=self.predicted.of_pairs(edges))
         # Last, so that programs which count the columns find the others in their places.
-        return edges[sorted(edges.columns, key=lambda name: name in (OPPOSITE_SIGN, RESTS_ON))]
+        late = {OPPOSITE_SIGN: 1, RESTS_ON: 1, "oriented": 2 * self.unordered}
+        return edges[sorted(edges.columns, key=lambda name: late.get(name, 0))]
 
     @property
     def estimated_edges(self) -> pd.DataFrame:

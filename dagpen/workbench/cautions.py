@@ -6,8 +6,9 @@ from dagpen.text import Step, cause_and_assumption, count, listing
 from dagpen.workbench.bench import Workbench
 
 COLUMN_ORDER_NOTE = (
-    "No ordering was given, so the order of the table's variables is used: each may only affect "
-    "those after it. Every arrow's direction comes from that order, not from the data."
+    "No ordering was given, so edges have no direction: each says only that two variables are "
+    "linked. The fit went through the variables in the table's order, and another order could "
+    "link other pairs."
 )
 LEARNED_NOTE = (
     "The ordering was learned from these data, so α's promise does not cover it. Edges that are "

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.settings import TWO_STAGE_METHODS, Settings
+from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.io.tables.single_cells.chosen_cells import by_label, described
 from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import DEPTH
@@ -81,7 +81,8 @@ def _scaling(bench: Workbench) -> str:
     )
 
 
-def _estimator(settings: Settings, timed: bool) -> str:
+def _estimator(bench: Workbench) -> str:
+    settings, timed = bench.analysis.settings, bench.timed
     rate = "a false discovery rate" if settings.method == "fdr" else "an error rate"
     tuning = f"{rate} of α = {settings.alpha:g}"
     if settings.method in TWO_STAGE_METHODS:
@@ -91,7 +92,8 @@ def _estimator(settings: Settings, timed: bool) -> str:
         )
     method = "lasso" if settings.method == "lasso" else "adaptive lasso"
     return (
-        f"A directed network was estimated with dagpen {__version__} by {method} regression of "
+        f"A {'directed ' * (not bench.unordered)}network was estimated with dagpen {__version__} "
+        f"by {method} regression of "
         f"each variable on {'earlier time points' if timed else 'those before it'} (Shojaie and "
         f"Michailidis 2010), with {tuning}."
     )
@@ -106,15 +108,25 @@ def _ordering(bench: Workbench) -> str:
             "an ordering learned from the same data by a search with a sparse Gaussian score; "
             "edges that the data cannot orient are marked"
         )
-    if bench.analysis.knowledge.tiers is None:
-        return "the order of the table's variables"
     if len(prior.tiers) == len(prior.variables):
         return "a given ordering of the variables"
     return f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
 
 
+def _directions(bench: Workbench) -> str:
+    if not bench.unordered:
+        return f"Edge directions follow {_ordering(bench)}."
+    settled = int(bench.network.edges.oriented.sum())
+    but = f", except for {settled:,} that prior knowledge or an intervention settled"
+    return (
+        "No causal ordering was given, so the variables were taken in the table's order and edges "
+        f"are reported without direction{but * bool(settled)}. Another order could link other "
+        "pairs."
+    )
+
+
 def _prior_knowledge(bench: Workbench) -> list[str]:
-    prior, sentences = bench.problem.scope, [f"Edge directions follow {_ordering(bench)}."]
+    prior, sentences = bench.problem.scope, [_directions(bench)]
     fixed = {"forbade": prior.forbidden, "required": prior.required}
     if parts := [f"{verb} {count(len(pairs), 'edge')}" for verb, pairs in fixed.items() if pairs]:
         sentences.append(f"Prior knowledge {in_words(parts)}.")
@@ -135,7 +147,7 @@ def paragraph(bench: Workbench) -> str:
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
         _scaling(bench),
         *(note.prose for note in bench.problem.notes if isinstance(note, Step)),
-        _estimator(analysis.settings, bench.timed),
+        _estimator(bench),
         _VARIANTS.get(analysis.settings.method, ""),
         *_prior_knowledge(bench),
         f"The estimate has {count(len(bench.network.edges), 'edge')}.",

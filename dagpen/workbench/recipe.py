@@ -75,13 +75,15 @@ def _preparing_line(bench: Workbench) -> str:
 def _order_lines(bench: Workbench) -> tuple[list[str], str]:
     """The lines that state the ordering, and the argument that passes it."""
     example, tiers = bench.analysis.example, bench.tiers
+    if bench.unordered:
+        return ["order = None  # so the edges have no direction"], "order"
     if example and example_analysis(example).knowledge.tiers == tiers:
         return ["order = table.order"], "order"
-    if bench.analysis.knowledge.tiers is None:
-        return ["order = None  # column order"], "order"
     if first := tables_in_order(bench.prepared, tiers):
         return [f"order = prepared.tiers({', '.join(map(repr, first))})"], "order"
     names = bench.prepared.data.columns.tolist()
+    if tiers == tuple(zip(names)) and not bench.learned:
+        return ["order = list(prepared.data.columns)  # causes come first in the table"], "order"
     if len(tiers) == 2 and not bench.learned and tiers == regulators_first(tiers[0], names):
         return [f"regulators = {_literal(list(tiers[0]))}"], "regulators=regulators"
     order = [tier[0] if len(tier) == 1 else list(tier) for tier in tiers]
@@ -129,6 +131,6 @@ def python_lines(bench: Workbench) -> str:
     lines += [*_estimating_lines(bench), "print(net.edges)"]
     example = analysis.example
     if example and example_analysis(example).knowledge.known == analysis.knowledge.known:
-        skeleton = ", skeleton=True" if analysis.skeleton else ""
+        skeleton = ", skeleton=True" if bench.skeleton else ""
         lines.append(f"print(dagpen.score(net, table.known{skeleton}))")
     return "\n".join(lines) + "\n"

@@ -42,7 +42,8 @@ def analysis_of(data, name="table.csv"):
 
 @pytest.fixture(scope="module")
 def bench():
-    return Workbench(analysis_of(correlated(1, 300, 8).set_axis(NAMES, axis=1)))
+    analysis = analysis_of(correlated(1, 300, 8).set_axis(NAMES, axis=1))
+    return Workbench(analysis.ordered(tuple(zip(NAMES))))
 
 
 def made(bench, kind):
@@ -228,9 +229,8 @@ def test_a_new_setting_repeats_only_the_fit():
 
 
 def test_an_edge_whose_refit_has_the_other_sign_is_not_shown_as_sure():
-    bench = Workbench(
-        replace(example_analysis("ecoli"), knowledge=Knowledge()).tuned(method="lasso")
-    )
+    ecoli = replace(example_analysis("ecoli"), knowledge=Knowledge())
+    bench = Workbench(ecoli.ordered(tuple(zip(ecoli.table.data.columns))).tuned(method="lasso"))
     unsure = pairs(bench.edges[bench.edges.weight * bench.edges.refit < 0])
     lines = [estimate_line(edge) for edge in bench.edges.to_dict("records")]
     assert unsure and {line[:2] for line in lines if line.head == "unsigned"} == unsure

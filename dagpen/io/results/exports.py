@@ -47,16 +47,17 @@ def for_spreadsheet(table: pd.DataFrame, separator: str = ",") -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def adjacency_csv(network: Network, separator: str = ",") -> bytes:
+def adjacency_csv(network: Network, separator: str = ",", mirrored: bool = True) -> bytes:
+    """If `mirrored`, an edge that is not oriented stands in both of its cells."""
     if len(network.variables) ** 2 > MOST_MATRIX_CELLS:
         raise DagpenError(
             f"A matrix of {len(network.variables):,} variables is too large to be useful. "
             "The edge table holds the same weights."
         )
-    if "oriented" in network.edges:  # an edge that is not oriented stands in both of its cells
+    if mirrored and "oriented" in network.edges:
         open_edges = network.edges[~network.edges.oriented]
-        mirrored = open_edges.rename(columns={"source": "target", "target": "source"})
-        network = replace(network, edges=pd.concat([network.edges, mirrored]))
+        turned = open_edges.rename(columns={"source": "target", "target": "source"})
+        network = replace(network, edges=pd.concat([network.edges, turned]))
     matrix = network.adjacency.rename_axis(index="source \\ target", columns=None)
     return for_spreadsheet(matrix.reset_index(), separator)
 
