@@ -13,9 +13,10 @@ from dagpen.model.analysis import Analysis, Protocol, known_edges
 from dagpen.model.prior import as_tiers
 from dagpen.tables.table import Table
 from dagpen.text import listing
+from dagpen.ui.learn import lab_controls
 from dagpen.ui.parts.long_runs import long_run
 from dagpen.ui.parts.pictures import chart
-from dagpen.ui.parts.widgets import button, csv_button, kept, remark
+from dagpen.ui.parts.widgets import button, csv_button, kept, remark, show_tabs
 from dagpen.ui.visit import state
 from dagpen.workbench import explain
 
@@ -158,3 +159,19 @@ def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
         if outcome is not None:
             runs = outcome.runs.assign(method=outcome.runs.method.map(explain.METHOD_NAMES))
             csv_button("Download all runs", runs, "simulation.csv", "One row per fit.")
+
+
+def show() -> None:
+    experiment = lab_controls.show()
+    outcome = run(experiment)
+    if outcome is not None:
+        tabs = {
+            "Errors against α": errors,
+            "Inclusion heatmaps": heatmaps,
+            "Rates against size": rates,
+            "Running time": times,
+            "What α promises": promise,
+        }
+        show_tabs(tabs, "lab_tab", outcome)
+    take_away(experiment, outcome)
+    time_course(experiment.seed)

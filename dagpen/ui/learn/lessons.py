@@ -1,6 +1,7 @@
 """The steps of the Learn page. Each runs the real estimator on a small made-up system."""
 
 from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,16 +24,18 @@ from dagpen.model.problem import Problem
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import as_table
-from dagpen.ui.frame import sidebar
 from dagpen.ui.parts.live_graph import draw
 from dagpen.ui.parts.pictures import chart
-from dagpen.ui.parts.widgets import kept, notice
+from dagpen.ui.parts.widgets import notice
 from dagpen.workbench import verdict
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar
 
 # Large enough for the back row, and low enough for a projector of 720 lines.
 HEIGHT, ZOOM = 370, 1.25
+Ask = Callable[
+    [str], Any
+]  # draws the control of this name in `LESSON_CONTROLS`, and gives its value
 
 
 def _view(order: Order, truth: Simulated) -> View:
@@ -61,34 +64,12 @@ def _chart(figure: go.Figure, height: int = HEIGHT, explanation: str = "") -> No
     chart(figure, explanation, tools=False)
 
 
-def _slider(label: str, key: str, steps: tuple[float, ...], value: float, help: str) -> float:
-    return kept(
-        st.select_slider,
-        label,
-        key=f"learn_{key}",
-        options=steps,
-        value=value,
-        width=320,
-        format_func=sidebar.step_text,
-        help=help,
-    )
-
-
-def _samples(key: str, value: int) -> int:
-    steps = (20, 50, 100, 200, 500, 2000)
-    return int(_slider("Samples", key, steps, value, "How many measurements are simulated."))
-
-
-def _switch(label: str, key: str, help: str) -> bool:
-    return kept(st.toggle, label, key=f"learn_{key}", value=False, help=help)
-
-
-def correlation() -> None:
+def correlation(ask: Ask) -> None:
     st.markdown(
         "Two genes rise and fall together. Does A drive B, or B drive A? Flip the truth and watch "
         "what changes: both stories fit equally well either way."
     )
-    flipped = _switch("In truth, B drives A", "flipped", "Reverses the simulated cause.")
+    flipped = ask("flipped")
     truth = toy_systems.system((("B", "A"),) if flipped else (("A", "B"),), 0.8, 300)
     orders = {"Told A is first": "AB", "Told B is first": "BA"}
     view = _view(["A", "B"], toy_systems.system((("A", "B"),), 0.8, 3))
@@ -107,13 +88,13 @@ def correlation() -> None:
     )
 
 
-def regressions() -> None:
+def regressions(ask: Ask) -> None:
     st.markdown(
         "Once the order is known, a variable's causes can only be among those before it. Finding "
         "the network becomes one small question per variable: *which earlier ones predict it?* "
         "No answer can close a loop, so each is a separate regression."
     )
-    truth = toy_systems.system(toy_systems.CASCADE, 0.8, _samples("cascade", 200))
+    truth = toy_systems.system(toy_systems.CASCADE, 0.8, ask("samples"))
     network, view = estimate(truth.data, truth.order), _view(truth.order, truth)
     left, right = st.columns([4, 5])
     with left:
@@ -128,14 +109,14 @@ def regressions() -> None:
     notice("Every true effect is 0.8.")
 
 
-def married_parents() -> None:
+def married_parents(ask: Ask) -> None:
     st.markdown(
         "Two unrelated factors switch on one gene. Among cells with the *same* level of the gene, "
         "more of A must mean less of B. The graphical lasso looks at each pair with everything "
         "else held fixed, the gene included, so it links the two parents. An ordered method never "
         "holds a later variable fixed."
     )
-    truth = toy_systems.system(toy_systems.COLLIDER, 1.2, _samples("collider", 500))
+    truth = toy_systems.system(toy_systems.COLLIDER, 1.2, ask("samples"))
     problem, view = Problem.of(truth.data), _triangle("Factor A", "Factor B", "Gene", False)
     glasso, lasso = map(problem.network, fit_choices(problem, [choice("glasso"), choice("lasso")]))
     undirected = _panel("Graphical lasso", glasso, truth, view)
@@ -144,17 +125,14 @@ def married_parents() -> None:
     notice("The false link does not fade with more samples. It gets easier to find.")
 
 
-def tuning() -> None:
+def tuning(ask: Ask) -> None:
     st.markdown(
         "**α** sets how strong the evidence for an edge must be: raise it and you find more true "
         "edges, and more false ones. **γ** sets how much the adaptive lasso trusts its first look: "
         "raise it and strong edges are shrunk less."
     )
     with st.container(horizontal=True):
-        alpha = _slider("Error rate α", "alpha", sidebar.ALPHAS, 0.1, "Higher gives more edges.")
-        gamma = _slider(
-            "Adaptivity γ", "gamma", (0.0, *sidebar.GAMMAS), 1.0, "0 is the plain lasso."
-        )
+        alpha, gamma = ask("alpha"), ask("gamma")
     truth = simulate(Scenario(10, 60, 11, 0.45, 0.3), seed=3)
     network, view = estimate(truth.data, alpha=alpha, gamma=gamma), _view(truth.order, truth)
     _draw(truth, view, [_panel("Adaptive lasso", network, truth, view)])
@@ -165,15 +143,15 @@ def tuning() -> None:
     notice(text)
 
 
-def false_edge() -> None:
+def false_edge(ask: Ask) -> None:
     st.markdown(
         "A signal reaches a gene by four routes. The signal predicts much of what the routes do "
         "together, at the price of one weight instead of four, so the lasso keeps a "
         "false shortcut. The adaptive lasso sees that the shortcut was weak and charges it more."
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        truth = toy_systems.system(toy_systems.FAN, 0.8, _samples("fan", 500))
-        why = _switch("Show the weights' paths", "paths", "How each weight fades with the penalty.")
+        truth = toy_systems.system(toy_systems.FAN, 0.8, ask("samples"))
+        why = ask("paths")
     tiers = ["Signal", toy_systems.ROUTES, "Gene"]
     problem, view = Problem.of(truth.data, tiers), _view(tiers, truth)
     both = {"Lasso": Settings("lasso"), "Adaptive lasso": Settings()}
@@ -187,7 +165,7 @@ def false_edge() -> None:
         )
 
 
-def hidden_causes() -> None:
+def hidden_causes(ask: Ask) -> None:
     st.markdown(
         "The method assumes that every common cause is measured. When one is not, the genes that "
         "it drives get an edge, however many samples there are. Pooling treated with untreated "
@@ -195,7 +173,7 @@ def hidden_causes() -> None:
     )
     left, right = st.columns(2)
     with left:
-        measured = _switch("Measure Stress too", "measured", "Adds the common cause to the data.")
+        measured = ask("measured")
         truth = toy_systems.system(toy_systems.FORK, 1.0, 500)
         seen = truth if measured else toy_systems.hiding(truth, "Stress")
         view = _triangle("Gene A", "Gene B", "Stress", tip_is_cause=True)
@@ -207,7 +185,7 @@ def hidden_causes() -> None:
         captions: dict[Hashable, str] = {} if measured else {"Stress": "(not measured)"}
         draw(Scene(view, [estimated], captions), HEIGHT + 30, share=0.49, zoom=ZOOM)
     with right:
-        adjusted = _switch("Adjust for treatment", "adjusted", "Centres the genes in each group.")
+        adjusted = ask("adjusted")
         data, treated = toy_systems.pooled(3.0)
         edges = estimate(data, method="calibrated", conditions=treated if adjusted else None).edges
         shown = data - data.groupby(treated).transform("mean") if adjusted else data
@@ -216,21 +194,14 @@ def hidden_causes() -> None:
         _chart(charts.grouped_scatter(shown, groups), HEIGHT, f"Two unrelated genes. {verdict}")
 
 
-def depth() -> None:
+def depth(ask: Ask) -> None:
     st.markdown(
         "Some samples are sequenced more deeply than others, so all their counts are higher. Depth "
         "is then a common cause of *every* gene. Taking logarithms does not remove it; dividing "
         "each sample by its size factor does."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        spread = _slider(
-            "Differences in depth",
-            "depth",
-            (0.0, 0.1, 0.25, 0.5, 1.0),
-            0.5,
-            "The standard deviation of log depth.",
-        )
-        normalized = _switch("Normalise for depth", "normalized", "Divides by size factors.")
+        spread, normalized = ask("depth"), ask("normalized")
     truth = toy_systems.sequenced(spread)
     how = Preparation(
         tuple(truth.order[:8]), transform="log1p", normalize="depth" if normalized else "none"
@@ -241,13 +212,13 @@ def depth() -> None:
     notice(f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false.")
 
 
-def error_rates() -> None:
+def error_rates(ask: Ask) -> None:
     st.markdown(
         "The lasso limits the chance of *even one* false edge (the family-wise rate), so it misses "
         "weak ones. The false discovery rate accepts that *a share* α of the edges are false, and "
         "in return finds many more."
     )
-    alpha = _slider("Error rate α", "rate", sidebar.ALPHAS, 0.1, "Higher gives more edges.")
+    alpha = ask("alpha")
     truth = simulate(Scenario(14, 100, 20, 0.35, 0.3), seed=8)
     networks = {
         title: estimate(truth.data, method=method, alpha=alpha)
@@ -264,20 +235,18 @@ def error_rates() -> None:
 
 # Each spoils an experiment by an amount from 1 to 4.
 _TRICKS: dict[str, Callable[[Simulated, np.random.Generator, int], Simulated]] = {
-    "Nothing": lambda truth, rng, by: truth,
-    "Count repeats as new mice": lambda truth, rng, by: designs.repeated(truth, rng, by + 1),
-    "Hide a batch": lambda truth, rng, by: designs.in_groups(truth, rng, 2, 0.25 * by),
-    "Let the machine drift": lambda truth, rng, by: designs.drifting(truth, rng, 0.07 * by),
-    "Forget the logarithm": lambda truth, rng, by: designs.lognormal(truth, 0.3 * by),
-    "Measure with much noise": lambda truth, rng, by: designs.noisy(truth, rng, 0.25 * by),
-    "Hide a cause that moves regulators most": lambda truth, rng, by: designs.favouring_regulators(
-        truth, rng, 0.45, by + 1
-    ),
+    "nothing": lambda truth, rng, by: truth,
+    "repeats": lambda truth, rng, by: designs.repeated(truth, rng, by + 1),
+    "batch": lambda truth, rng, by: designs.in_groups(truth, rng, 2, 0.25 * by),
+    "drift": lambda truth, rng, by: designs.drifting(truth, rng, 0.07 * by),
+    "logarithm": lambda truth, rng, by: designs.lognormal(truth, 0.3 * by),
+    "noise": lambda truth, rng, by: designs.noisy(truth, rng, 0.25 * by),
+    "cause": lambda truth, rng, by: designs.favouring_regulators(truth, rng, 0.45, by + 1),
 }
 _FOOLED_BEYOND = 0.25
 
 
-def fooling_decoys() -> None:
+def fooling_decoys(ask: Ask) -> None:
     st.markdown(
         "With real data nobody knows which edges are false. So dagpen lets ordinary genes compete "
         "with the regulators as *decoys*: whatever they win, the regulators can win by mistake "
@@ -285,17 +254,9 @@ def fooling_decoys() -> None:
         "wrong?"
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        trick = kept(
-            st.selectbox,
-            "Spoil it",
-            key="learn_trick",
-            options=list(_TRICKS),
-            width=380,
-            help="A flaw that dagpen is not told about.",
-        )
-        amount = int(_slider("How badly", "badly", (1, 2, 3, 4), 3, "The size of the flaw."))
+        flaw, amount = ask("flaw"), ask("amount")
     rng = np.random.default_rng(0)
-    truth = _TRICKS[trick](flawed_data.planted(200, 308, 8, 64, rng, 1.2), rng, amount)
+    truth = _TRICKS[flaw](flawed_data.planted(200, 308, 8, 64, rng, 1.2), rng, amount)
     bench = Workbench(Analysis("", as_table(truth.data)).ordered(as_tiers(truth.order)))
     found, tests = score(bench.network, truth.known), bench.awaited(bench.decoy_request())
     edges, error = found.tp + found.fp, tests.false_share - (1 - found.precision)
@@ -316,7 +277,7 @@ def fooling_decoys() -> None:
     notice(f"{truly} {outcome}", "caution" if abs(error) > _FOOLED_BEYOND else "note")
 
 
-STEPS: dict[str, Callable[[], None]] = {
+STEPS: dict[str, Callable[[Ask], None]] = {
     "Correlation has no arrow": correlation,
     "An ordering makes it regression": regressions,
     "The graphical lasso marries parents": married_parents,
