@@ -18,7 +18,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if flags.command == "app":
             from dagpen.ui.server import serve
 
-            serve(flags.port, open_browser=not flags.no_browser, autosave=not flags.no_autosave)
+            serve(
+                flags.port,
+                open_browser=not flags.no_browser,
+                autosave=not flags.no_autosave,
+                for_class=flags.for_class,
+                address=flags.address,
+                visitors=flags.visitors,
+                public_url=flags.public_url,
+            )
         else:
             from dagpen.commands import results
             from dagpen.estimation.running.cluster import connected

@@ -6,11 +6,14 @@ part still acts. No other module reaches into `streamlit.runtime` or `streamlit.
 
 import logging
 import secrets
+import sys
 import threading
 from collections.abc import Iterable
 from typing import Any
 
-from streamlit import runtime
+import streamlit as st
+from streamlit import net_util, runtime
+from streamlit.runtime import memory_media_file_storage
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.web import cli
 
@@ -22,6 +25,22 @@ def options_from_environment() -> dict[str, Any]:
     parsed = cli.main_run.make_context("run", []).params
     given = {name.replace("_", "."): value for name, value in parsed.items() if "_" in name}
     return {name: value for name, value in given.items() if value not in (None, ())}
+
+
+def never_ask_for_own_address() -> None:
+    """Streamlit would ask a site on the internet, whenever a foreign page tries to connect."""
+    vars(net_util).update(get_internal_ip=lambda: None, get_external_ip=lambda: None)
+
+
+def tell_all_downloads_apart() -> None:
+    """Streamlit samples a large file to name it, and would serve one visitor's for another's."""
+    vars(memory_media_file_storage).update(_PARTIAL_HASH_THRESHOLD=sys.maxsize)
+
+
+def end_run_if_outdated() -> None:
+    """Streamlit ends a run that a newer one has replaced as soon as it looks at its state."""
+    if get_script_run_ctx(suppress_warning=True):
+        st.session_state.get("visit")
 
 
 def release_uploads(files: Iterable[Any]) -> None:

@@ -12,6 +12,8 @@ from dagpen.evaluation.experiments import Experiment
 from dagpen.model.analysis import Analysis
 from dagpen.tables.sparse_frames import stored_cells
 from dagpen.tables.table import Table
+from dagpen.ui.classroom import room
+from dagpen.ui.classroom.shared_bench import SharedBench
 from dagpen.ui.visit.jobs import Job
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
@@ -106,7 +108,7 @@ def analysis() -> Analysis:
 
 
 def bench() -> Workbench:
-    made = Workbench(analysis(), visit().memo)
+    made = (SharedBench if room.current else Workbench)(analysis(), visit().memo)
     visit().benches.add(made)
     made.computed = {
         name: (job.key, job.result()) for name, job in visit().jobs.items() if job.succeeded

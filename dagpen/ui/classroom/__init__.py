@@ -1,0 +1,1 @@
+"""Serving a class: who is let in, and how much each visitor may take."""
