@@ -10,13 +10,14 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.figures.graphs.on_screen import graph_style
+from dagpen.ui.classroom import student
 from dagpen.ui.data import doubt_panel, ordering_editor
 from dagpen.ui.frame import sidebar
 from dagpen.ui.frame.addresses import PAGES, link
 from dagpen.ui.frame.draw_order import postponing, unhurried
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.widgets import notice
-from dagpen.ui.visit import idle_tabs, kept_work, state
+from dagpen.ui.visit import idle_tabs, kept_work, links, state
 from dagpen.workbench import warm_up
 from dagpen.workbench.bench import Workbench
 
@@ -74,6 +75,8 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
             with st.sidebar:
                 sidebar.show(data=False, method=False, invite=False)
             st.stop()
+        links.follow(name)
+        student.keep_to_the_rules()
         _act_in_browser()
     visit = state.visit()
     visit.step_is_open = False
