@@ -1,1 +1,1 @@
-"""What the user brings: Data and Prior knowledge."""
+"""The Data page: the table, the experiment, prior knowledge and the check."""

@@ -8,12 +8,13 @@ import streamlit as st
 
 from dagpen.errors import DagpenError
 from dagpen.questions.checks.finding import Finding
-from dagpen.text import count
+from dagpen.ui.data import preparation_panel, step_lines
 from dagpen.ui.data.remedy_dialog import remedy_button
+from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.parts.long_runs import long_run, start_job
-from dagpen.ui.parts.widgets import button, kept, notice, remark
+from dagpen.ui.parts.widgets import button, notice, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import advice, experiment
+from dagpen.workbench import advice
 from dagpen.workbench.bench import Workbench
 
 
@@ -39,9 +40,10 @@ def _pictures(findings: list[Finding]) -> list[bytes]:
 
 def _finding(number: int, finding: Finding, picture: bytes) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.image(picture, width=333, alt=f"A picture of the finding “{finding.kind}”")
+        st.image(picture, width=280, alt=f"A picture of the finding “{finding.kind}”")
         with st.container():
-            notice(finding.text, "caution" if finding.serious else "note")
+            bad_news = "caution" if finding.remedy else "warning"
+            notice(finding.text, bad_news if finding.serious else "note")
             if finding.remedy:
                 remedy_button(finding.action, f"remedy_{number}", finding)
             elif finding.offered:
@@ -49,33 +51,57 @@ def _finding(number: int, finding: Finding, picture: bytes) -> None:
                 remedy_button(anyway, f"remedy_{number}", finding, type="tertiary")
 
 
-def findings(bench: Workbench) -> None:
-    """While the experiment is open they are one line, since its answers settle many of them."""
+def _findings(bench: Workbench) -> None:
     with st.spinner("Checking the data…", show_time=True):
-        try:
-            found = advice.findings(bench)
-        except DagpenError:  # the prior knowledge may not fit yet; Prepare shows other errors
-            found = bench.check.findings
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("Check", width="content")
-        if not found:
-            remark(
-                "It found no unequal depth, skew, outliers, strong labels or hidden factors. It "
-                "cannot see every flaw: the verdict on the Network page tests the edges themselves."
-            )
-        elif experiment.is_open(bench):
-            remark(f"{count(len(found), 'finding')} so far. Your answers above may settle some.")
-            help = "As they stand, with the questions above unanswered."
-            if not kept(st.toggle, "Show the findings", key="findings", value=False, help=help):
-                return
-            remedies_button(bench)
-        else:
-            remedies_button(bench, type="primary")
+        found = step_lines.findings(bench)
+    if not found:
+        remark(
+            "The check found no unequal depth, skew, outliers, strong labels or hidden factors. It "
+            "cannot see every flaw: the verdict on the Network page tests the edges themselves."
+        )
+    elif step_lines.asks_about_experiment(bench):
+        remark("Your answers under Experiment may settle some of these.")
     key = bench.prepared, [finding.text for finding in found]
     with st.spinner("Drawing the findings…"):
         pictures = bench.memo.get("thumbnails", key, partial(_pictures, found))
     for number, (finding, picture) in enumerate(zip(found, pictures, strict=True)):
         _finding(number, finding, picture)
+
+
+def _error(bench: Workbench) -> str:
+    try:
+        with st.spinner("Preparing…", show_time=True):
+            step_lines.preparation_notes(bench)
+    except DagpenError as error:
+        return str(error)
+    return ""
+
+
+def show(bench: Workbench) -> None:
+    """An error takes the place of the findings, right above the controls that mend it."""
+    with st.container():
+        if error := _error(bench):
+            notice(error, "error")
+        else:
+            _findings(bench)
+    preparation_panel.controls(unfold=bool(error))
+    if not error:
+        preparation_panel.outcome(bench)
+
+
+def way_on(bench: Workbench) -> None:
+    if _error(bench):
+        return
+    recommended = any(finding.remedy for finding in bench.check.findings)
+    remedies_button(bench, type="primary")
+    if st.button(
+        "See the network",
+        key="see_network",
+        type="secondary" if recommended else "primary",
+        icon=":material/arrow_forward:",
+        help="Opens the Network page, with the data as they are now.",
+    ):
+        st.switch_page(PAGES["Network"])
 
 
 def _control_key(bench: Workbench) -> tuple[object, ...]:

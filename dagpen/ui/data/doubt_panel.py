@@ -58,7 +58,7 @@ def _accept_without_file() -> None:
 def _reading(words: str, seen: _Glimpse | str, key: str, choose: Callable[[], None]) -> None:
     headline(f"If {words}" if words else "As it was read")
     if isinstance(seen, str):
-        notice(f"That gives no table. {seen}", "caution")
+        notice(f"That gives no table. {seen}")
         return
     remark(seen.summary)
     table_corner.show(seen.corner, HEIGHT)
@@ -73,7 +73,7 @@ def _ask(table: Table, question: str, cause: str) -> None:
 
 def _without_file(table: Table, way_on: Callable[[str], None]) -> None:
     cause, assumed = cause_and_assumption(table.doubts[0])
-    _ask(table, "Was your file read rightly?", cause)
+    _ask(table, "Was your file read correctly?", cause)
     left, right = st.columns(2, border=True)
     with left:
         _reading(assumed, _glimpse(table, table), "as_read", _accept_without_file)
@@ -85,7 +85,9 @@ def _without_file(table: Table, way_on: Callable[[str], None]) -> None:
 
 def _with_file(table: Table, upload: Upload, doubt: Doubt, way_on: Callable[[str], None]) -> None:
     other = doubt.other
-    _ask(table, "Which reading is right?" if other else "Was your file read rightly?", doubt.cause)
+    _ask(
+        table, "Which reading is right?" if other else "Was your file read correctly?", doubt.cause
+    )
     with st.container():
         seen = _both(table, upload, other) if other else (_glimpse(table, table), "")
     left, right = st.columns(2, border=True)

@@ -9,15 +9,17 @@ import streamlit as st
 from dagpen.model.analysis import Analysis
 from dagpen.questions.roles import MOST_LEVELS
 from dagpen.text import count, in_words, listing
+from dagpen.ui.data import open_step
 from dagpen.ui.data.preparation_panel import label_choices
+from dagpen.ui.data.step_lines import EXPERIMENT, asks_about_experiment
 from dagpen.ui.parts.widgets import bound, button, kept, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import experiment
 from dagpen.workbench import experiment_words as words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.experiment import Answer
+from dagpen.workbench.row_words import row_noun
 
-UNFOLDED = "experiment_unfolded"
 IN_A_ROW, MOST_SHOWN = 4, 8
 _FOLLOWED = {"yes": "Yes: a time course", "no": "No: others each time"}
 _ROLE_HELP = """
@@ -30,17 +32,11 @@ that variable's own causes are sought.
 """
 
 
-def _edit(change: Callable[[Analysis], Analysis]) -> None:
-    """The questions stay in view while they are being answered one by one."""
-    state.change(change)
-    state.visit().choices[UNFOLDED] = True
-
-
 def _accept() -> None:
     bench = state.bench()
     with st.spinner("Preparing…", show_time=True):
         state.adopt(experiment.as_proposed(bench, bench.memo))
-    state.visit().choices[UNFOLDED] = False
+    open_step.go_on(EXPERIMENT)
 
 
 def _ask(
@@ -66,24 +62,26 @@ def _ask(
 
 def _set_values(kind: str | None, table: str | None = None) -> None:
     if kind is None and table is not None:
-        return _edit(lambda analysis: experiment.for_table(analysis, table, values=None))
+        return state.change(lambda analysis: experiment.for_table(analysis, table, values=None))
     if kind is None:
-        return _edit(lambda analysis: analysis.following(values=None))
+        return state.change(lambda analysis: analysis.following(values=None))
     before = state.analysis()
     with st.spinner("Preparing…", show_time=True):
-        _edit(lambda analysis: experiment.with_values(analysis, kind, state.visit().memo, table))
+        state.change(
+            lambda analysis: experiment.with_values(analysis, kind, state.visit().memo, table)
+        )
     if state.analysis().preparation != before.preparation:
         done = in_words(words.deeds(before, state.analysis())) or "use the values as they are"
-        state.say(f"dagpen will now {done}. You can change that under Prepare.")
+        state.say(f"dagpen will now {done}. You can change that under Check.")
 
 
 def _set_role(name: Hashable | None, role: str | None) -> None:
     if name is not None:
-        _edit(lambda analysis: experiment.answered(analysis, name, role))
+        state.change(lambda analysis: experiment.answered(analysis, name, role))
 
 
 def _what_was_measured(bench: Workbench) -> None:
-    help = "Each kind has its usual normalisation and transform. They appear under Prepare."
+    help = "Each kind has its usual normalisation and transform. You can change them under Check."
     question = "What was measured?"
     if not bench.analysis.table.blocks:
         answer = experiment.value_answer(bench)
@@ -113,7 +111,7 @@ def _first_row(bench: Workbench, labels: Mapping[Hashable, Answer]) -> None:
         columns = dict.fromkeys([*label_choices(table, None), *table.data.columns.tolist()])
         bound(
             st.selectbox,
-            "Is another column a label, and no measurement?",
+            "Is another column a label, not a measurement?",
             None,
             partial(_set_role, role="nothing"),
             key="new_label",
@@ -175,11 +173,13 @@ def _time(accepted: Analysis, time: Hashable, given: bool) -> None:
     def answer(choice: str | None) -> None:
         if choice is None:
             return _set_role(time, None)
-        _edit(lambda analysis: experiment.with_time(analysis, time, choice == "yes"))
+        state.change(lambda analysis: experiment.with_time(analysis, time, choice == "yes"))
 
     def follow(name: str, value: object) -> None:
         changes = {"series_column": protocol.series_column, name: value}
-        _edit(lambda analysis: experiment.with_time(analysis, time, True).following(**changes))
+        state.change(
+            lambda analysis: experiment.with_time(analysis, time, True).following(**changes)
+        )
 
     question, series, lag = st.columns([2, 1, 1])
     with question:
@@ -223,7 +223,7 @@ def _perturbations(accepted: Analysis, column: Hashable) -> None:
     def set_targets(value: str, variables: list[Any]) -> None:
         if state.analysis().protocol.intervention_column != column:
             _set_role(column, "perturbation")
-        _edit(lambda analysis: experiment.with_targets(analysis, value, variables))
+        state.change(lambda analysis: experiment.with_targets(analysis, value, variables))
 
     values = experiment.values_of_label(accepted.table, column)[:MOST_LEVELS]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -255,11 +255,17 @@ def _perturbations(accepted: Analysis, column: Hashable) -> None:
         )
 
 
-def _questions(bench: Workbench) -> None:
-    labels, accepted = experiment.label_answers(bench), experiment.with_proposed_roles(bench)
+def show(bench: Workbench) -> None:
+    with st.spinner("Checking the data…", show_time=True):
+        labels, accepted = experiment.label_answers(bench), experiment.with_proposed_roles(bench)
     _first_row(bench, labels)
     if labels:
         _all_labels(bench, labels)
+    elif row_noun(bench.analysis) == "sample" and not bench.analysis.example:
+        remark(
+            "The table has no labels, such as a treatment, a batch or a donor. If you have a "
+            "sample sheet, add it on the Table line above."
+        )
     protocol = accepted.protocol
     if (time := protocol.time_column or protocol.sampling_time) is not None:
         _time(accepted, time, labels[time].given)
@@ -267,30 +273,18 @@ def _questions(bench: Workbench) -> None:
         _perturbations(accepted, protocol.intervention_column)
 
 
-def show(bench: Workbench) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.subheader("The experiment", width="content")
+def way_on(bench: Workbench) -> None:
+    if not (asking := asks_about_experiment(bench)):
+        open_step.way_on(EXPERIMENT)
+    if asking or not experiment.values_are_said(bench.analysis):
         with st.spinner("Checking the data…", show_time=True):
-            asking = experiment.is_open(bench)
-        unfolded = asking or state.visit().choices.get(UNFOLDED, False)
-        if not unfolded:
-            remark(words.summary(bench.analysis) or "Nothing needs to be asked about this table.")
-        elif asking or not experiment.values_are_said(bench.analysis):
-            button(
-                words.accepting(bench),
-                _accept,
-                key="accept_experiment",
-                type="primary" if asking else "secondary",
-                help="Takes every proposed answer below. Change any that is wrong first.",
-            )
-        if not asking:
-            kept(
-                st.toggle,
-                "Show the questions",
-                key=UNFOLDED,
-                value=False,
-                help="What was measured, and which labels are repeats, times or knock-downs.",
-            )
-    if unfolded:
-        with st.container(border=True, key="experiment"):
-            _questions(bench)
+            label = words.accepting(bench)
+        button(
+            label,
+            _accept,
+            key="accept_experiment",
+            type="primary" if asking else "secondary",
+            help="Takes every answer marked “(proposed)”. Change any that is wrong first.",
+        )
+    if asking:
+        remark("An answer in italics is dagpen's guess, and does nothing until you accept it.")

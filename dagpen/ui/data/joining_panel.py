@@ -106,6 +106,6 @@ def added_as_table(source: Source) -> bool:
         added = count(len(new.table.blocks[-1].variables), "more variable")
         state.say(
             f"{source.name} holds {added} of the same samples, and was joined to your table. Say "
-            "on the page Prior knowledge which table comes first."
+            "under Prior knowledge which table comes first."
         )
     return True

@@ -15,8 +15,9 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.model.prior import as_tiers
 from dagpen.text import count
-from dagpen.ui.data import upload_panel
-from dagpen.ui.parts.widgets import button, kept, remark
+from dagpen.ui.data import open_step, ordering_editor, upload_panel
+from dagpen.ui.data.step_lines import CHECK, KNOWLEDGE, knowledge_notes, preparation_error
+from dagpen.ui.parts.widgets import button, kept, notice, notices, open_tab, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import from_files
 from dagpen.workbench.bench import Workbench
@@ -34,8 +35,14 @@ _PURPOSES = {
     "known": "The estimate is scored against these edges and drawn beside them. They do not "
     "change it.",
     "forbidden": "These edges never appear, whatever the data say.",
-    "required": "These edges always appear, and are not penalised.",
+    "required": "These edges always appear, however weak they are in the data.",
 }
+_EDGE_TABS = {
+    "Known network": "known",
+    "Forbidden edges": "forbidden",
+    "Required edges": "required",
+}
+MOST_DRAGGED = 30  # more variables are ordered by a file sooner than by hand
 
 
 def _read_to_match(sheet: Sheet) -> upload_panel.Loaded | None:
@@ -114,9 +121,9 @@ def ordering_files() -> None:
     with left:
         _intake(
             "order",
-            "An ordering or tiers",
-            "Causes first, one variable per line. Several names on one line form a tier. A column "
-            "of names beside a column of tier numbers works too, and so does a Tetrad knowledge "
+            "A file with the ordering",
+            "Causes first, one variable per line. Several names on one line share a step. A column "
+            "of names beside a column of step numbers works too, and so does a Tetrad knowledge "
             "file.",
             "PIP3\nPlcg, PIP2\nPKC",
         )
@@ -159,7 +166,7 @@ def _pointer(bench: Workbench, kind: str, edges: list[tuple[Any, ...]]) -> None:
         button("Remove all", partial(_store, kind, []), help="Empty the list.", disabled=not edges)
 
 
-def edges(bench: Workbench, kind: str) -> None:
+def _edges(bench: Workbench, kind: str) -> None:
     listed = list(getattr(bench.analysis.knowledge, kind))
     remark(_PURPOSES[kind])
     left, right = st.columns([2, 1], vertical_alignment="bottom")
@@ -180,3 +187,36 @@ def edges(bench: Workbench, kind: str) -> None:
         if "sign" in table:
             table["sign"] = table.sign.map({1: "activation", -1: "inhibition", 0: "not known"})
         st.dataframe(table, hide_index=True, height=min(36 * len(table) + 38, 300))
+
+
+def _ordering(bench: Workbench) -> None:
+    parts = [partial(ordering_editor.show, bench), ordering_files]
+    if not bench.timed:
+        remark("Put causes first. Edges run only from an earlier step to a later one.")
+    for part in parts[:: -1 if bench.analysis.table.data.shape[1] > MOST_DRAGGED else 1]:
+        with st.container():
+            part()
+
+
+def show(bench: Workbench) -> None:
+    if error := preparation_error(bench):
+        return notice(error, "error")
+    name, tab = open_tab(["Ordering", *_EDGE_TABS], "knowledge_tab")
+    with tab:
+        if name in _EDGE_TABS:
+            _edges(bench, _EDGE_TABS[name])
+        else:
+            _ordering(bench)
+    notices(knowledge_notes(bench), "caution")
+    bench.check_knowledge()
+
+
+def way_on(bench: Workbench) -> None:
+    if preparation_error(bench):
+        mend = partial(open_step.choose, CHECK)
+        button("Mend the preparation", mend, type="primary", help="Its controls are under Check.")
+    elif bench.unordered:
+        open_step.way_on(KNOWLEDGE, "Go on without an ordering")
+        remark("The network will then show links, but not which way they run.")
+    else:
+        open_step.way_on(KNOWLEDGE)

@@ -12,10 +12,12 @@ from dagpen.tables import blocks
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems, sample_names
 from dagpen.text import count
+from dagpen.ui.data.step_lines import preparation_notes
 from dagpen.ui.parts.widgets import bound, button, notices, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import experiment
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.row_words import row_noun
 
 _TRANSFORMS = {
     "none": "None",
@@ -37,6 +39,7 @@ _MISSING = {
     "drop-variables": "Drop their variables",
     "impute": "Fill in the median",
 }
+MORE_WAYS = "More ways to prepare"
 MOST_VALUES = 500
 NUMERIC_LABELS_UP_TO = 200
 
@@ -96,7 +99,7 @@ class _Steps(NamedTuple):
 def _scale(steps: _Steps) -> None:
     steps.control(
         st.selectbox,
-        "Normalise the samples",
+        f"Normalise the {row_noun(state.analysis())}s",
         "normalize",
         options=list(_NORMALIZATIONS),
         format_func=_NORMALIZATIONS.get,
@@ -152,13 +155,10 @@ def _each_table(analysis: Analysis) -> None:
             _detection(steps)
 
 
-def _values(analysis: Analysis) -> None:
-    how = analysis.preparation
-    if not analysis.table.blocks:
-        _scale(_Steps(how))
+def _gaps(how: Preparation) -> None:
     bound(
         st.selectbox,
-        "Missing cells",
+        "Missing values",
         how.missing,
         partial(_set, "missing"),
         key="missing",
@@ -183,10 +183,13 @@ def _variables(analysis: Analysis) -> None:
         placeholder="All",
         help="Use only these. Leave it empty to use all.",
     )
+
+
+def _most_variable(analysis: Analysis) -> None:
     bound(
         st.number_input,
         "Keep the most variable",
-        how.most_variable,
+        analysis.preparation.most_variable,
         partial(_set, "most_variable"),
         key="most_variable",
         min_value=2,
@@ -196,8 +199,6 @@ def _variables(analysis: Analysis) -> None:
         + " Each table keeps this many."
         * bool(analysis.table.blocks),
     )
-    if not analysis.table.blocks:
-        _detection(_Steps(how))
 
 
 def _adjustments(analysis: Analysis) -> None:
@@ -215,6 +216,9 @@ def _adjustments(analysis: Analysis) -> None:
         help="A condition, a batch or a number such as age. What these explain is taken out, so "
         "that it cannot make edges. A number costs one sample, as does each group after the first.",
     )
+
+
+def _hidden_factors(how: Preparation) -> None:
     counts = sorted(
         {*range(1, 11), 15, 20, *[how.hidden_factors] * (how.hidden_factors not in _FACTORS)}
     )
@@ -241,17 +245,17 @@ def _rows(analysis: Analysis) -> None:
         first = () if column is None else ((column, tuple(values or ())),)
         _set("keep_rows", first + how.keep_rows[1:])
 
-    samples = [*sample_names(table)[:MOST_VALUES], *how.drop_samples]
+    samples, noun = [*sample_names(table)[:MOST_VALUES], *how.drop_samples], row_noun(analysis)
     bound(
         st.multiselect,
-        "Leave out samples",
+        f"Leave out {noun}s",
         list(how.drop_samples),
         lambda names: _set("drop_samples", tuple(names)),
         key="drop_samples",
         select_all=False,
         options=list(dict.fromkeys(samples)),
         placeholder="None",
-        help="Samples that failed, or that lie far from the rest.",
+        help=f"{noun.capitalize()}s that failed, or that lie far from the rest.",
     )
     column, values = how.keep_rows[0] if how.keep_rows else (None, ())
     bound(
@@ -279,24 +283,43 @@ def _rows(analysis: Analysis) -> None:
         )
 
 
-def controls() -> None:
+def _rare_controls(analysis: Analysis, unfold: bool) -> None:
+    """Drawn only while they are open, since they list every variable."""
+    if unfold:
+        st.session_state.more_preparation = True
+    more = st.expander(MORE_WAYS, key="more_preparation", on_change="rerun")
+    if more.open:
+        variables, rows, rest = more.columns(3)
+        with variables:
+            _variables(analysis)
+            _gaps(analysis.preparation)
+        with rows:
+            _rows(analysis)
+        with rest:
+            _hidden_factors(analysis.preparation)
+
+
+def controls(unfold: bool = False) -> None:
     analysis = state.analysis()
-    if analysis.example == "sachs":
-        _sachs_shortcuts()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("**Prepare**", width="content")
+        if analysis.example == "sachs":
+            _sachs_shortcuts()
     _each_table(analysis)
-    for column, show in zip(st.columns(4), (_values, _variables, _rows, _adjustments), strict=True):
-        with column:
-            show(analysis)
+    with st.container(horizontal=True, vertical_alignment="bottom", key="usual_preparation"):
+        if not analysis.table.blocks:
+            _scale(_Steps(analysis.preparation))
+            _detection(_Steps(analysis.preparation))
+        _most_variable(analysis)
+        _adjustments(analysis)
+    _rare_controls(analysis, unfold)
 
 
 def outcome(bench: Workbench) -> None:
-    with st.spinner("Preparing…"):
-        prepared = bench.prepared
-    notices(prepared.notes, "caution")
-    text = f"Ready: {len(prepared.data):,} samples and {prepared.data.shape[1]:,} variables."
-    if bench.timed or prepared.how.adjusted_for or prepared.how.hidden_factors:
-        notices(bench.problem.notes, "caution")
-        if not bench.timed:
-            cost = len(prepared.data) - bench.problem.standardized.samples
-            text += f" The adjustments cost as much as {count(cost, 'sample')}."
+    data, how, noun = bench.prepared.data, bench.prepared.how, row_noun(bench.analysis)
+    notices(preparation_notes(bench))
+    text = f"Ready: {count(len(data), noun)} and {count(data.shape[1], 'variable')}."
+    if not bench.timed and (how.adjusted_for or how.hidden_factors):
+        cost = len(data) - bench.problem.standardized.samples
+        text += f" The adjustments cost as much as {count(cost, noun)}."
     remark(text)

@@ -11,11 +11,22 @@ from dagpen.io.delimited import SEPARATORS
 from dagpen.io.tables import formats
 from dagpen.io.tables.draft import ANNOTATION_ROLE, DOUBTFUL_ROLE, IGNORED_ROLE, OTHER_QUANTITY_ROLE
 from dagpen.text import MORE_CHOICES
-from dagpen.ui.data import cells_panel, doubt_panel, file_grid, joining_panel, table_corner
+from dagpen.ui.data import (
+    cells_panel,
+    doubt_panel,
+    file_grid,
+    joining_panel,
+    open_step,
+    table_corner,
+    upload_panel,
+)
+from dagpen.ui.data.step_lines import TABLE
 from dagpen.ui.data.upload_panel import load
 from dagpen.ui.parts.widgets import bound, button, headline, notice, notices, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import cautions, from_files, pointing
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.row_words import row_noun
 from dagpen.workbench.uploads import Upload
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "mac-roman", "shift-jis", "gbk")
@@ -200,7 +211,8 @@ def _left_out(upload: Upload, roles: Mapping[str, str]) -> None:
 
 def _preview() -> None:
     corner = table_corner.of(state.analysis().table, PREVIEW_ROWS, PREVIEW_COLUMNS)
-    remark("The table begins like this, with samples in rows, before any preparation.")
+    noun = row_noun(state.analysis())
+    remark(f"The table begins like this, with {noun}s in rows, before any preparation.")
     table_corner.show(corner, 210)
 
 
@@ -236,19 +248,12 @@ def _failure(failed: state.FailedUpload) -> None:
         button("Dismiss", _forget_failure, help=f"Give up on {what}.")
 
 
-def _summary() -> str:
-    return f"{state.analysis().title}: {pointing.summary(state.analysis().table)}"
-
-
 def _file(upload: Upload, is_read: bool) -> None:
     joined = is_read and bool(state.analysis().table.blocks)
     with st.container(horizontal=True, vertical_alignment="bottom", key="reading"):
         with st.container(width="stretch", key="summary"):
-            headline(
-                _summary()
-                if is_read
-                else from_files.title_of(one.file_name for one in upload.sources)
-            )
+            names = (one.file_name for one in upload.sources)
+            headline(state.analysis().title if is_read else from_files.title_of(names))
         _main_choices(upload)
         joining_panel.show(upload)
         if pointing.has_marks(upload):
@@ -276,7 +281,7 @@ def _file(upload: Upload, is_read: bool) -> None:
     cells_panel.show(upload)
 
 
-def how_it_was_read() -> None:
+def _how_it_was_read() -> None:
     """Each part has a container of its own, so that the grid keeps its place while marks change."""
     visit, analysis = state.visit(), state.analysis()
     failed, upload = visit.failed, visit.upload if visit.slot == state.OWN else None
@@ -289,8 +294,8 @@ def how_it_was_read() -> None:
     with st.container():
         if upload:
             _file(upload, is_read=not failed)
-        else:
-            headline(_summary())
+        elif not analysis.example:
+            headline(analysis.title)
         if not upload and visit.slot == state.OWN:
             remark(
                 "The original file is not at hand, so how it was read cannot be changed. To get "
@@ -299,7 +304,22 @@ def how_it_was_read() -> None:
         if not failed and not (upload and upload.file_map):
             _preview()
     with st.container():
-        if upload:
-            _more_choices(upload)
         if not failed:
             notices(cautions.on_table(analysis.table))
+    if upload:
+        _more_choices(upload)
+
+
+def show(_: Workbench) -> None:
+    upload_panel.upload()
+    _how_it_was_read()
+
+
+def way_on(bench: Workbench) -> None:
+    """A doubt and a refused file have buttons of their own."""
+    if state.visit().failed or bench.analysis.table.doubts:
+        return
+    if bench.analysis.example:
+        open_step.way_on(TABLE, "Go on with this example", primary=False)
+    else:
+        open_step.way_on(TABLE, "Go on with this table")

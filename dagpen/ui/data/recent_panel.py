@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dagpen.errors import DagpenError
+from dagpen.ui.data import open_step
 from dagpen.ui.parts.widgets import button, remark
 from dagpen.ui.visit import kept_work, state
 from dagpen.workbench.keeping.autosave import Autosave
@@ -19,6 +20,7 @@ def _open(saver: Autosave, record: Record) -> None:
             state.adopt_own(found.analysis, found.upload)
         else:
             state.adopt(found.analysis, record.slot)
+        open_step.choose(None)
 
 
 def _forget(saver: Autosave, copies: list[Record] | None) -> None:

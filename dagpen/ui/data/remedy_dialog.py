@@ -48,7 +48,7 @@ def _apply() -> None:
         _close()
         how, protocol = job.key.remedied.preparation, job.key.remedied.protocol
         state.change(lambda analysis: replace(analysis, preparation=how, protocol=protocol))
-        state.say(f"Applied: {job.key.actions}. You can change that on the Data page.")
+        state.say(f"Applied: {job.key.actions}. You can change that under Check on the Data page.")
 
 
 @st.fragment(run_every=0.4)
@@ -69,7 +69,7 @@ def _contents() -> None:
             for column, title, outcome in sides:
                 with column:
                     st.html(f'<p class="question">{title}: {outcome.size}</p>')
-                    notice(outcome.sentence, "caution" if outcome.worrying else "note")
+                    notice(outcome.sentence, "warning" if outcome.worrying else "note")
         else:
             _progress()
     with st.container(horizontal=True):

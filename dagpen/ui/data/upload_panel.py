@@ -1,7 +1,7 @@
 """Loading a table, and changing how it is read."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,13 +12,19 @@ from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.text import in_words
-from dagpen.ui.data import joining_panel, recent_panel
+from dagpen.ui.data import joining_panel, open_step, recent_panel
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
 from dagpen.workbench import from_files, pointing
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.carrying_over import carried_over, mostly_same_names, same_numbers
 from dagpen.workbench.uploads import Upload
+
+_FILES_HELP = (
+    "Text (also gzipped), Excel, Parquet, R, GCT, FCS, h5ad, 10x or a .dagpen file. Files with the "
+    "same variables are stacked, and tables of the same samples are joined. A sample sheet may "
+    "come with the table or after it. They stay on the computer that runs dagpen."
+)
 
 
 class Loaded(NamedTuple):
@@ -99,36 +105,41 @@ def load(upload: Upload) -> None:
     loaded.adopt()
 
 
+def _pasted(label: str, key: str, help: str, example: str) -> str | None:
+    popover = st.popover(
+        "Or paste", help="Paste text, such as cells from a spreadsheet.", key=f"{key}_paste"
+    )
+    with popover, st.form(f"{key}_form", border=False, width=420):
+        text = st.text_area(label, key=f"{key}_text", placeholder=example, help=help, height=200)
+        return text if st.form_submit_button("Read", help="Read the pasted text.") else None
+
+
 def given_sources(
     label: str,
     key: str,
     help: str,
-    example: str,
+    example: str | None,
     several: bool,
     beside: Callable[[], None] = lambda: None,
 ) -> list[Source]:
-    """What was just uploaded or pasted. Both controls are then emptied for the next use."""
+    """What was just uploaded or pasted. Both controls are then emptied for the next use.
+
+    Without an `example` of what to paste, there is only the uploader.
+    """
     visit = state.visit()
     key = f"{key}_{visit.submissions}"
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom") if example else nullcontext():
         files: Any = st.file_uploader(label, key=key, help=help, accept_multiple_files=several)
-        popover = st.popover(
-            "Or paste", help="Paste text, such as cells from a spreadsheet.", key=f"{key}_paste"
-        )
-        with popover, st.form(f"{key}_form", border=False, width=420):
-            text = st.text_area(
-                label, key=f"{key}_text", placeholder=example, help=help, height=200
-            )
-            pasted = st.form_submit_button("Read", help="Read the pasted text.")
+        pasted = _pasted(label, key, help, example) if example else None
         beside()
-    if not (files or pasted):
+    if not files and pasted is None:
         return []
     visit.submissions += 1
     files = files if several else [files] * bool(files)
     release_uploads(files)
     try:
-        if pasted:
-            return [Source.unpacked(PASTED, text.encode())]
+        if pasted is not None:
+            return [Source.unpacked(PASTED, pasted.encode())]
         return [Source.unpacked(file.name, file.getvalue()) for file in files]
     except DagpenError as error:
         state.say(f"{error} Nothing was changed.", "error")
@@ -179,19 +190,22 @@ def _asking_as_before(upload: Upload) -> Upload:
     return upload
 
 
-def upload() -> None:
-    sources = given_sources(
-        "Your table, a sample sheet or a saved analysis",
-        "table",
-        several=True,
-        beside=recent_panel.show,
-        help="Text (also gzipped), Excel, Parquet, R, GCT, FCS, h5ad, 10x or a .dagpen file. "
-        "Files with the same variables are stacked, and tables of the same samples are joined. A "
-        "sample sheet may come with the table or after it. They stay on this computer.",
-        example="Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6",
-    )
+def _take(sources: list[Source]) -> None:
     if sources:
         first, *others = sources
         if others or not (joining_panel.added_as_table(first) or _added_as_sheet(first)):
             load(_asking_as_before(Upload(tuple(sources))))
+        open_step.choose(None)
         st.rerun()
+
+
+def upload() -> None:
+    label = "Your table, a sample sheet or a saved analysis"
+    example = "Raf\tMek\tErk\n26.4\t13.2\t6.6\n35.9\t16.5\t18.6"
+    _take(given_sources(label, "table", _FILES_HELP, example, True, recent_panel.show))
+
+
+def upload_on_line() -> None:
+    """While the step is closed, so that a sample sheet or another table is never far."""
+    label = "Your table" if state.analysis().example else "Add a file"
+    _take(given_sources(label, "table", _FILES_HELP, None, True))
