@@ -13,6 +13,7 @@ from dagpen.ui.parts.live_graph import Picked
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import notice
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.row_words import row_noun
 
 
 def _rows_behind(bench: Workbench, source: Hashable, target: Hashable) -> list[int]:
@@ -26,16 +27,20 @@ def _rows_behind(bench: Workbench, source: Hashable, target: Hashable) -> list[i
 def scatter(bench: Workbench, source: Hashable, target: Hashable, key: str) -> None:
     """In a time course, `source` names its lag."""
     measured, adjusted = bench.problem.evidence(bench.network, source, target)
+    noun = "time point" if bench.timed else row_noun(bench.analysis)
+    others = "other links" if bench.unordered else "other regulators"
+    adjusting = bench.analysis.preparation.adjusted_for or bench.problem.factors
     text = (
-        "Each point is a sample. On the right, what the target's other parents (and any conditions)"
-        " explain is taken out of both variables; the slope that is left is the edge's effect."
+        f"Each point is a {noun}. On the right, whatever {target}'s {others}"
+        f"{' and the adjustments' * bool(adjusting)} account for is removed from both variables. "
+        "The slope that is left is this edge."
     )
     if len(measured) > charts.MOST_POINTS:
-        text += f" {charts.MOST_POINTS:,} random samples are drawn; the lines use all."
+        text += f" A random {count(charts.MOST_POINTS, noun)} are drawn; the lines use all."
     if few := _rows_behind(bench, source, target):
         text = (
-            f"This edge rests on the {count(len(few), 'ringed sample')} of {len(measured):,}: in "
-            f"the others, less than half of it is left. {text}"
+            f"This edge rests on {count(len(few), f'ringed {noun}')} of {len(measured):,}: in the "
+            f"others, it is less than half as strong. {text}"
         )
     chart(charts.edge_scatter(source, target, measured, adjusted, few), text, key)
 
@@ -50,7 +55,8 @@ def dialog(bench: Workbench, edge: Picked) -> None:
         notice(". ".join(estimate_line(found[0]).tooltip.split("\n")) + ".")
         lag = found[0].get("lag")
     else:
-        notice(f"{source} → {target} is not in the current estimate.")
+        joint = "–" if bench.unordered else "→"
+        notice(f"{source} {joint} {target} was not found with the current settings.")
     regressor = lagged_name(source, lag or 1) if bench.timed else source
     if regressor in bench.problem.prior.position:
         scatter(bench, regressor, target, "clicked_edge")

@@ -1,0 +1,175 @@
+"""One variable's values: by group, over time or along a number, or as a histogram."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dagpen.figures.palette import PLAIN, SERIES
+from dagpen.figures.plots.charts import MOST_POINTS, framed, plain
+from dagpen.text import count
+from dagpen.workbench.variable_values import Values
+
+HEIGHT, MOST_GROUPS, MOST_TIMES, FEWEST_FOR_A_BOX, MOST_BINS = 300, 40, 500, 8, 60
+LETTERS_ACROSS = 130
+_DASHES = "solid", "dash", "dot", "dashdot", "longdash", "longdashdot"
+_MARKERS = "circle", "square", "diamond", "triangle-up", "x", "cross"
+
+
+def _some(rows: pd.DataFrame) -> pd.DataFrame:
+    """Every group has the same room, so that a small one is drawn whole."""
+    if len(rows) <= MOST_POINTS:
+        return rows
+    rows = rows.sample(frac=1, random_state=0)
+    if "group" in rows:
+        turn = rows.groupby("group", observed=True).cumcount().to_numpy()
+        rows = rows.iloc[np.argsort(turn, kind="stable")]
+    return rows.head(MOST_POINTS)
+
+
+def _points(rows: pd.DataFrame, x: Any, y: Any, many: bool, **marker: Any) -> go.Scatter:
+    look = {"color": PLAIN, "size": 4 if many else 8, "opacity": 0.45 if many else 0.85}
+    hover = [
+        plain(f"{names}\n{value:.4g}").replace("\n", "<br>")
+        for names, value in zip(rows.names, rows.value, strict=True)
+    ]
+    return go.Scatter(
+        x=x,
+        y=y,
+        mode="markers",
+        marker=look | marker,
+        hovertext=hover,
+        hoverinfo="text",
+        showlegend=False,
+    )
+
+
+def _on_points(drawn: int, rows: int, noun: str) -> str:
+    if drawn == rows:
+        return f"Each point is a {noun}."
+    return (
+        f"The points are a random {drawn:,} of {count(rows, noun)}; the rest of the plot uses all."
+    )
+
+
+def _box(place: int, values: pd.Series) -> go.Box | go.Scatter:
+    """From its five numbers, so that a million cells need not be sent."""
+    q1, median, q3 = values.quantile([0.25, 0.5, 0.75])
+    line = {"color": PLAIN, "width": 2}
+    if len(values) < FEWEST_FOR_A_BOX:
+        ends = [place - 0.28, place + 0.28]
+        return go.Scatter(x=ends, y=[median] * 2, mode="lines", line=line, hoverinfo="skip")
+    inside = values[values.between(q1 - 1.5 * (q3 - q1), q3 + 1.5 * (q3 - q1))]
+    return go.Box(
+        x=[place],
+        q1=[q1],
+        median=[median],
+        q3=[q3],
+        lowerfence=[inside.min()],
+        upperfence=[inside.max()],
+        width=0.64,
+        line=line,
+        fillcolor="rgba(0, 0, 0, 0)",
+        hoverinfo="skip",
+    )
+
+
+def _ticks(sizes: pd.Series) -> list[str]:
+    room = LETTERS_ACROSS // len(sizes)
+    if room < 9:  # plotly slants them
+        return [plain(name if len(name) <= 24 else f"{name[:23]}…") for name in sizes.index]
+    return [
+        "<br>".join([*map(plain, textwrap.wrap(name, room)[:4]), f"n = {size:,}"])
+        for name, size in sizes.items()
+        if isinstance(name, str)
+    ]
+
+
+def _by_group(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
+    medians, text = rows.groupby("group", observed=True).value.median(), ""
+    names = medians.index.tolist()
+    if len(names) > MOST_GROUPS:
+        half, names = MOST_GROUPS // 2, medians.sort_values(kind="stable").index.tolist()
+        text = f" These are the {half} lowest and the {half} highest of {len(names):,} groups."
+        names = names[:half] + names[-half:]
+    rows = rows.assign(group=rows.group.cat.set_categories(names)).dropna(subset="group")
+    groups, some = rows.groupby("group", observed=True).value, _some(rows)
+    sizes = groups.size()
+    x = some.group.cat.codes + np.random.default_rng(0).uniform(-0.22, 0.22, len(some))
+    figure = go.Figure([_points(some, x, some.value, len(rows) > 300)])
+    figure.add_traces([_box(place, values) for place, (_, values) in enumerate(groups)])
+    figure.update_xaxes(
+        tickvals=[*range(len(names))],
+        ticktext=_ticks(sizes),
+        range=[-0.6, len(names) - 0.4],
+        zeroline=False,
+    )
+    boxes = ", and a box holds the middle half" * bool(sizes.max() >= FEWEST_FOR_A_BOX)
+    return figure, f"{_on_points(len(some), len(rows), noun)} A line is the median{boxes}.{text}"
+
+
+def _lines(rows: pd.DataFrame) -> tuple[list[float], list[float]]:
+    """Through each series' mean at each time, with a break between series."""
+    means = rows.groupby(["series", "x"]).value.mean().reset_index()
+    breaks = np.flatnonzero(np.diff(means.series)) + 1
+    x, y = (np.insert(means[name].to_numpy(float), breaks, np.nan) for name in ("x", "value"))
+    return x.tolist(), y.tolist()
+
+
+def _along(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
+    figure, some, many = go.Figure(), _some(rows), len(rows) > 300
+    joined = "series" in rows and rows.x.nunique() <= MOST_TIMES
+    coloured = "colour" in rows
+    parts = rows.groupby("colour", observed=True) if coloured else [("", rows)]
+    for index, (name, part) in enumerate(parts):
+        colour, at = SERIES[index % 6] if coloured else PLAIN, index % 6
+        own = some[some.index.isin(part.index)]
+        named = {"name": plain(name), "legendgroup": str(index)}
+        points = _points(own, own.x, own.value, many, color=colour, symbol=_MARKERS[at])
+        figure.add_trace(points.update(showlegend=coloured, **named))
+        if joined:
+            x, y = _lines(part)
+            line = {"color": colour, "dash": _DASHES[at], "width": 1.5}
+            figure.add_scatter(
+                x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False, **named
+            )
+    text = _on_points(len(some), len(rows), noun)
+    if joined and rows.duplicated(["series", "x", *["colour"] * coloured]).any():
+        text += " A line joins the means at each time."
+    if joined and rows.series.nunique() > 1:
+        text += " Each series has its own line."
+    return figure, text
+
+
+def _histogram(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
+    bins = min(MOST_BINS, int(2 * np.sqrt(len(rows))))
+    counts, edges = np.histogram(rows.value, max(bins, 1))
+    bars = go.Bar(
+        x=(edges[:-1] + edges[1:]) / 2,
+        y=counts,
+        marker={"color": PLAIN, "opacity": 0.7},
+        hovertemplate=f"%{{y}} {noun}s<extra></extra>",
+    )
+    figure, text = go.Figure([bars], {"bargap": 0.04}), f"All {count(len(rows), noun)}."
+    if len(rows) <= 300:
+        below = np.full(len(rows), -0.07 * counts.max())
+        figure.add_trace(_points(rows, rows.value, below, False))
+        text += " Each is a point below the bars."
+    return figure, text
+
+
+def plot(values: Values, noun: str) -> tuple[go.Figure, str]:
+    """The figure, and how to read it. `noun` is what a row is called."""
+    rows, title = values.rows, plain(f"{values.name}\n({values.unit})")
+    if values.label is None:
+        figure, text = _histogram(rows, noun)
+        x, y = title.replace("\n", " "), f"{noun}s"
+    else:
+        figure, text = (_by_group if "group" in rows else _along)(rows, noun)
+        x, y = plain(values.label), title.replace("\n", "<br>")
+    legend = {"orientation": "v", "x": 1.01, "y": 1}
+    layout = {"showlegend": "colour" in rows, "legend": legend, "margin_t": 10}
+    framed(figure, HEIGHT, xaxis_title=x, yaxis_title=y, hovermode="closest", **layout)
+    return figure, " ".join([text, *values.notes])
