@@ -29,8 +29,9 @@ def _some(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.head(MOST_POINTS)
 
 
-def _points(rows: pd.DataFrame, x: Any, y: Any, many: bool, **marker: Any) -> go.Scatter:
-    look = {"color": PLAIN, "size": 4 if many else 8, "opacity": 0.45 if many else 0.85}
+def _points(rows: pd.DataFrame, x: Any, y: Any, among: int, **marker: Any) -> go.Scatter:
+    size, opacity = (8, 0.85) if among <= 80 else (5, 0.5) if among <= 300 else (4, 0.35)
+    look = {"color": PLAIN, "size": size, "opacity": opacity}
     hover = [
         plain(f"{names}\n{value:.4g}").replace("\n", "<br>")
         for names, value in zip(rows.names, rows.value, strict=True)
@@ -47,11 +48,8 @@ def _points(rows: pd.DataFrame, x: Any, y: Any, many: bool, **marker: Any) -> go
 
 
 def _on_points(drawn: int, rows: int, noun: str) -> str:
-    if drawn == rows:
-        return f"Each point is a {noun}."
-    return (
-        f"The points are a random {drawn:,} of {count(rows, noun)}; the rest of the plot uses all."
-    )
+    some = f" (a random {drawn:,} of {rows:,} are drawn)" * (drawn < rows)
+    return f"Each point is a {noun}{some}."
 
 
 def _box(place: int, values: pd.Series) -> go.Box | go.Scatter:
@@ -78,12 +76,12 @@ def _box(place: int, values: pd.Series) -> go.Box | go.Scatter:
 
 def _ticks(sizes: pd.Series) -> list[str]:
     room = LETTERS_ACROSS // len(sizes)
-    if room < 9:  # plotly slants them
+    longest = max((len(word) for name in sizes.index for word in name.split()), default=0)
+    if room < max(9, longest - 2):  # plotly slants them
         return [plain(name if len(name) <= 24 else f"{name[:23]}…") for name in sizes.index]
+    wrap = textwrap.TextWrapper(room, max_lines=4, placeholder="…", break_long_words=False).wrap
     return [
-        "<br>".join([*map(plain, textwrap.wrap(name, room)[:4]), f"n = {size:,}"])
-        for name, size in sizes.items()
-        if isinstance(name, str)
+        "<br>".join([*map(plain, wrap(str(name))), f"n = {size:,}"]) for name, size in sizes.items()
     ]
 
 
@@ -98,7 +96,7 @@ def _by_group(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
     groups, some = rows.groupby("group", observed=True).value, _some(rows)
     sizes = groups.size()
     x = some.group.cat.codes + np.random.default_rng(0).uniform(-0.22, 0.22, len(some))
-    figure = go.Figure([_points(some, x, some.value, len(rows) > 300)])
+    figure = go.Figure([_points(some, x, some.value, len(rows))])
     figure.add_traces([_box(place, values) for place, (_, values) in enumerate(groups)])
     figure.update_xaxes(
         tickvals=[*range(len(names))],
@@ -119,7 +117,7 @@ def _lines(rows: pd.DataFrame) -> tuple[list[float], list[float]]:
 
 
 def _along(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
-    figure, some, many = go.Figure(), _some(rows), len(rows) > 300
+    figure, some = go.Figure(), _some(rows)
     joined = "series" in rows and rows.x.nunique() <= MOST_TIMES
     coloured = "colour" in rows
     parts = rows.groupby("colour", observed=True) if coloured else [("", rows)]
@@ -127,7 +125,7 @@ def _along(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
         colour, at = SERIES[index % 6] if coloured else PLAIN, index % 6
         own = some[some.index.isin(part.index)]
         named = {"name": plain(name), "legendgroup": str(index)}
-        points = _points(own, own.x, own.value, many, color=colour, symbol=_MARKERS[at])
+        points = _points(own, own.x, own.value, len(rows), color=colour, symbol=_MARKERS[at])
         figure.add_trace(points.update(showlegend=coloured, **named))
         if joined:
             x, y = _lines(part)
@@ -155,9 +153,14 @@ def _histogram(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
     figure, text = go.Figure([bars], {"bargap": 0.04}), f"All {count(len(rows), noun)}."
     if len(rows) <= 300:
         below = np.full(len(rows), -0.07 * counts.max())
-        figure.add_trace(_points(rows, rows.value, below, False))
+        figure.add_trace(_points(rows, rows.value, below, len(rows)))
         text += " Each is a point below the bars."
     return figure, text
+
+
+def _spans_decades(values: pd.Series) -> bool:
+    """Whether a plain axis would squeeze most of the points into its floor."""
+    return bool(values.min() > 0 and values.max() > max(20 * values.median(), 100 * values.min()))
 
 
 def plot(values: Values, noun: str) -> tuple[go.Figure, str]:
@@ -169,6 +172,9 @@ def plot(values: Values, noun: str) -> tuple[go.Figure, str]:
     else:
         figure, text = (_by_group if "group" in rows else _along)(rows, noun)
         x, y = plain(values.label), title.replace("\n", "<br>")
+        if _spans_decades(rows.value):
+            figure.update_yaxes(type="log", dtick=1, exponentformat="power")
+            text += " The axis is logarithmic."
     legend = {"orientation": "v", "x": 1.01, "y": 1}
     layout = {"showlegend": "colour" in rows, "legend": legend, "margin_t": 10}
     framed(figure, HEIGHT, xaxis_title=x, yaxis_title=y, hovermode="closest", **layout)
