@@ -105,6 +105,8 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     for part in postponed:
         with guard(remedies=False):
             part()
+    with menu, guard(remedies=False):
+        links.button(name)
     visit.forget_absent_controls()
     warm_up.start()
     if asking:
