@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from data_steps import step
 from driver import Visit, dashboard
 from support import correlated
 
@@ -44,7 +45,7 @@ def test_work_outlasts_a_reload_and_a_killed_server_for_its_own_browser_only(bro
         visit.page.locator(".st-key-undo button[disabled]").first.wait_for(state="attached")
         assert "g4 → g3" in visit.settle().text() and alpha(visit) == "0.05"
         assert visit.reload().graph("graph.panels[0].network.getPositions()") == places
-        assert "Each row is" in visit.go("Data").text()
+        assert "Each row is" in step(visit, "Table").text()
         visit.click("Recent").click("Forget all")
         assert [path for path in (tmp_path / "work").rglob("*") if path.is_file()] == []
         assert "mine.csv" not in visit.reload().text() and visit.errors == []
@@ -76,7 +77,7 @@ def test_the_key_reaches_no_other_server_and_holds_on_another_port(browser, tmp_
     with dashboard(tmp_path) as (address, _):
         visit = Visit(browser, address)
         visit.context.add_cookies([{"name": "dagpen_key", "value": exposed, "url": address}])
-        assert "mine.csv: 20 samples" in visit.open("data").text() and not folder.exists()
+        assert "20 samples × " in visit.open("data").text() and not folder.exists()
         visit.page.close()
 
     cookies = {cookie["name"]: cookie["value"] for cookie in visit.context.cookies()}
@@ -90,8 +91,8 @@ def test_the_key_reaches_no_other_server_and_holds_on_another_port(browser, tmp_
 
     with dashboard(tmp_path) as (moved, _):
         later = Visit(browser, moved, context=visit.context).open("data")
-        assert moved != address and "mine.csv: 20 samples" in later.text()
-        assert "The original file is not at hand" in later.text()
+        assert moved != address and "20 samples × " in later.text()
+        assert "The original file is not at hand" in step(later, "Table").text()
         visit.context.close()
 
 
@@ -105,10 +106,10 @@ def test_undo_restores_an_ordering_and_replaced_data(new_visit, tmp_path):
     assert "g3 → g2 → g1 → g0" in visit.click("Undo").text()
 
     visit.go("Data").upload("table", tmp_path / "second.csv")
-    assert "first.csv: 80 samples" in visit.click("Undo").text()
+    assert "80 samples × 4 variables" in visit.click("Undo").text()
     assert "g3 → g2 → g1 → g0" in visit.go("Network").text()
     assert "other g0 → other g1" in visit.click("Redo").text()
 
-    visit.go("Data").click("Recent")
+    step(visit, "Table").click("Recent")
     visit.page.locator('[class*="st-key-open_"] button:visible').nth(1).click()
     assert "g3 → g2 → g1 → g0" in visit.settle().go("Network").text()

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from data_steps import step
 from support import HOSTILE_NAMES, correlated, pairs
 
 import dagpen
@@ -22,9 +23,10 @@ def test_from_a_european_file_to_a_reopened_analysis(new_visit, tmp_path):
 
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
     assert "9 samples, like g0" in visit.text()
-    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
     assert "read again" in visit.text() and "g22 (did you mean g2?)" in visit.text()
-    visit.click("Known network", "tab").upload("known", tmp_path / "known.tsv").slide("alpha", 1)
+    visit.click("Known network", "tab").upload("known", tmp_path / "known.tsv")
+    visit.go("Network").slide("alpha", 1)
     for name in PAGES:
         assert visit.go(name).problems() == []
     saved = visit.go("Export").download("Save analysis", tmp_path)
@@ -54,7 +56,9 @@ def test_pasting_and_a_failed_upload(new_visit, tmp_path):
 def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path):
     correlated(0, 5, 60).T.to_csv(tmp_path / "genes.csv")
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
-    assert "60 samples, like g0," in visit.choose("read_transpose", "a sample").text()
+    assert (
+        "60 samples, like g0," in step(visit, "Table").choose("read_transpose", "a sample").text()
+    )
     assert (
         "5 samples, like 0, × 60 variables" in visit.choose("read_transpose", "a variable").text()
     )
@@ -62,10 +66,10 @@ def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path)
 
 
 def test_sachs_in_one_click_and_edges_by_pointing(new_visit):
-    visit = new_visit("data").click("Log, adjusted for condition").choose("method", "Lasso")
-    scores = visit.go("Network").scores()
+    visit = step(new_visit("data"), "Check").click("Log, adjusted for condition")
+    scores = visit.go("Network").choose("method", "Lasso").scores()
     assert (scores["Found (TP)"], scores["Extra (FP)"]) == ("9", "1")
-    visit.go("Prior knowledge").click("Forbidden edges", "tab")
+    step(visit, "Prior knowledge").click("Forbidden edges", "tab")
     visit.choose("forbidden_From", "Raf").choose("forbidden_To", "Mek").click("Add")
     assert visit.go("Network").scores()["Found (TP)"] == "8"
 
@@ -94,7 +98,10 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     data = correlated(1, 300, 6).set_axis(HOSTILE_NAMES, axis=1)
     data.assign(**{f"{name}!": 1 for name in HOSTILE_NAMES}).to_csv(tmp_path / "t.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "t.csv")
-    assert "constant: " + ", ".join(f"{name}!" for name in HOSTILE_NAMES) in visit.text()
+    assert (
+        "constant: " + ", ".join(f"{name}!" for name in HOSTILE_NAMES)
+        in step(visit, "Check").text()
+    )
 
     visit.go("Network").toggle("Edit ordering")
     assert " → ".join(HOSTILE_NAMES) in visit.text()
@@ -129,18 +136,24 @@ def test_reading_a_file_again_loses_no_knowledge(new_visit, tmp_path):
     correlated(0, 80, 9).T.to_csv(tmp_path / "genes.csv")
     (tmp_path / "tfs.txt").write_text("g0\ng1\n")
     visit = new_visit("data").upload("table", tmp_path / "genes.csv")
-    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
-    visit.go("Data").choose("transform", "arcsinh").toggle("More ways to read the file")
+    step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    step(visit, "Check").choose("transform", "arcsinh")
+    step(visit, "Table").toggle("More ways to read the file")
     visit.choose("read_encoding", "windows-1252")
     assert "80 samples" in visit.text()
     assert "prior knowledge waits" in visit.choose("read_transpose", "a sample").text()
     visit.choose("read_transpose", "a variable")
-    assert visit.page.locator(".st-key-transform input").input_value().startswith("arcsinh")
+    assert (
+        step(visit, "Check")
+        .page.locator(".st-key-transform input")
+        .input_value()
+        .startswith("arcsinh")
+    )
     assert "[g0, g1] → [g2" in visit.go("Network").text()
 
 
 @pytest.mark.slow
 def test_a_channel_of_an_fcs_file_can_be_left_out(new_visit):
     visit = new_visit("data").upload("table", Path(__file__).parents[1] / "fixtures/spillover.fcs")
-    visit.toggle("More ways to read the file").choose("left_out", "FSC-A")
+    step(visit, "Table").toggle("More ways to read the file").choose("left_out", "FSC-A")
     assert "Left out as you asked: FSC-A" in visit.text() and "× 4 variables" in visit.text()

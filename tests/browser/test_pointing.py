@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from data_steps import step
 
 import dagpen
 
@@ -17,7 +18,7 @@ def mark(visit, part, first, last=None):
 
 def saved_table(visit, folder):
     saved = visit.go("Export").download("Save analysis", folder)
-    visit.go("Data")
+    step(visit, "Table")
     return dagpen.read_table(saved)
 
 
@@ -25,7 +26,7 @@ def saved_table(visit, folder):
 @pytest.mark.filterwarnings("ignore::dagpen.errors.DataWarning")
 def test_two_awkward_files_are_read_by_pointing(new_visit, files, tmp_path):
     """Each is first read wrongly, so that only the marks can have put it right."""
-    visit = new_visit("data").upload("table", files / "somascan.adat")
+    visit = step(new_visit("data").upload("table", files / "somascan.adat"), "Table")
     assert "8 samples, like 9000-1," in mark(visit, "Names of samples", "line 4").text()
     mark(visit, "Names of variables", "line 5")
     mark(visit, "Names of samples", "column 3")
@@ -43,7 +44,8 @@ def test_two_awkward_files_are_read_by_pointing(new_visit, files, tmp_path):
     assert [*table.data] == [*lines.iloc[1, 5:]] and [*table.data.index] == [*lines.iloc[6:, 2]]
     assert [*table.labels] == ["PlateId", "SampleType"]
 
-    visit.upload("table", files / "diann_report.tsv").choose("read_transpose", "a sample")
+    visit.upload("table", files / "diann_report.tsv")
+    step(visit, "Table").choose("read_transpose", "a sample")
     assert "96 samples" in visit.text()
     visit.choose("read_transpose", "one measurement")
     mark(visit, "Names of samples", "column 1")

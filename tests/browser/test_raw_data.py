@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from data_steps import step
 from support import pairs
 
 from dagpen.evaluation.flawed_data import bulk_counts
@@ -12,9 +13,9 @@ def test_raw_counts_become_the_planted_network_by_the_remedies(new_visit, tmp_pa
     counts.T.to_csv(tmp_path / "counts.csv", index_label="gene")
     (tmp_path / "tfs.txt").write_text("\n".join(truth.order[0]))
     visit = new_visit("data").upload("table", tmp_path / "counts.csv")
-    assert "differ in sequencing depth" in visit.text() and "α promises nothing" in visit.text()
+    assert "differ in sequencing depth" in step(visit, "Check").text()
     assert visit.page.locator('[data-testid="stImage"] img').count() == 2
-    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
 
     before = visit.go("Network").drawn_edges()
     visit.click("Apply the recommended remedies").finish().click("Cancel")
@@ -23,13 +24,14 @@ def test_raw_counts_become_the_planted_network_by_the_remedies(new_visit, tmp_pa
     found = pairs(pd.read_csv(visit.download("Download CSV", tmp_path)))
     assert len(found) == promised
     assert len(found & pairs(truth.known)) >= 27 and len(found - pairs(truth.known)) <= 2
-    assert "may be false" not in visit.text() and "α promises nothing" not in visit.text()
+    assert "may be false" not in visit.text()
     visit.click("Negative control").page.get_by_text(f"you have {len(found)}.").wait_for()
 
     bad = counts[:12].assign(G30=-1 - counts.G30, arm=[*"ab"] * 6, cage=[*"xy"] * 6)
     bad.loc["S3", counts.columns] = 0
     bad.to_csv(tmp_path / "bad.csv", index_label="sample")
-    visit.go("Data").upload("table", tmp_path / "bad.csv").choose("normalize", "For sequencing")
+    visit.go("Data").upload("table", tmp_path / "bad.csv")
+    step(visit, "Check").choose("normalize", "For sequencing")
     assert "no counts, so they cannot be normalised: S3" in visit.problems()[0]
     assert "negative values: G30" in visit.choose("drop_samples", "S3").problems()[0]
     visit.choose("normalize", "No").choose("hidden_factors", "20")
@@ -60,13 +62,12 @@ def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path
         new_visit("data")
         .upload("table", tmp_path / "counts.txt")
         .upload("table", tmp_path / "sheet.csv")
-        .toggle("Show the findings")
     )
     assert "60 samples, like" in visit.text() and "× 300 variables" in visit.text()
-    assert "The label batch explains" in visit.text()
-    visit.toggle("More ways to read the file").choose("left_out", "mouse_59")
+    assert "The label batch explains" in step(visit, "Check").text()
+    step(visit, "Table").toggle("More ways to read the file").choose("left_out", "mouse_59")
     assert "59 samples, like" in visit.text() and "table lacks: mouse_59" in visit.text()
-    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
+    step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt")
     visit.go("Network").remedy()
     found = pairs(pd.read_csv(visit.download("Download CSV", tmp_path)))
     assert len(found & pairs(truth.known)) >= 26 and len(found - pairs(truth.known)) <= 2

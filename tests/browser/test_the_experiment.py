@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from data_steps import step
 from experiments import CASCADE, CASCADE_EDGES, knock_downs, triplicates
 from support import pairs
 
@@ -27,7 +28,7 @@ def test_a_long_qpcr_export(new_visit, tmp_path):
     wells = triplicates().assign(Sample=lambda sheet: "M" + sheet.Mouse.astype(str))
     wells.melt("Sample", CASCADE, "Target", "Ct").to_csv(tmp_path / "export.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "export.csv")
-    assert "averaged as technical replicates" in visit.text()
+    assert "averaged as technical replicates" in step(visit, "Table").text()
     assert network_after(visit, tmp_path) == CASCADE_EDGES
 
 

@@ -55,8 +55,14 @@ class Tab:
         return self
 
     def give(self, *sources, to="table"):
+        if to != "table":
+            self.step("knowledge")
         self.given[to] = list(sources)
-        return self.go("Data" if to == "table" else "Prior knowledge")
+        return self.go("Data")
+
+    def step(self, key):
+        self.app.button(f"step_{key}").click().run()
+        return self
 
     def set(self, edit):
         self.app.session_state.visit.analyses["own"] = edit(self.analysis)
@@ -75,6 +81,7 @@ class Tab:
 
     @property
     def reading_controls(self):
+        self.step("table")
         keys = [control.key or "" for control in (*self.app.selectbox, *self.app.number_input)]
         return {key.removeprefix("read_") for key in keys if key.startswith("read_")}
 
@@ -147,7 +154,7 @@ def test_a_second_sample_sheet_keeps_the_first_and_the_adjustment_for_it(tab):
 def test_what_does_not_fit_another_reading_is_named_and_comes_back(tab):
     visit = tab().give(GENES).set(lambda a: remedied(a).knowing(known=((IDS[0], IDS[1], 1),)))
     before = visit.analysis
-    visit.app.selectbox("read_transpose").select(False).run()
+    visit.step("table").app.selectbox("read_transpose").select(False).run()
     assert "those names: leaving out s3." in visit.text and "prior knowledge waits" in visit.text
     assert visit.analysis.preparation == replace(before.preparation, drop_samples=())
     visit.app.selectbox("read_transpose").select(True).run()
@@ -158,7 +165,7 @@ def test_what_does_not_fit_another_reading_is_named_and_comes_back(tab):
 def test_only_the_step_that_no_longer_fits_is_taken_back(tab):
     table = COUNTS.T.iloc[:, :5].assign(change=np.linspace(-5, 5, 12))
     visit = tab().give(csv("samples.csv", table))
-    visit.app.multiselect("left_out").select("change").run()
+    visit.step("table").app.multiselect("left_out").select("change").run()
     visit.set(lambda analysis: analysis.preparing(transform="log", hidden_factors=1))
     visit.app.multiselect("left_out").unselect("change").run()
     assert "no longer fits: the transform." in visit.text
@@ -178,7 +185,7 @@ def test_the_same_numbers_keep_their_preparation_and_others_say_that_they_do_not
 
 def test_the_reading_controls_outlast_a_restart_and_still_act(tab):
     visit = tab().give(GENES).give(BATCHES)
-    visit.app.selectbox("transform").select("log").run()
+    visit.step("check").app.selectbox("transform").select("log").run()
     controls = visit.reading_controls
     restart()
     visit = tab()
@@ -190,7 +197,7 @@ def test_the_reading_controls_outlast_a_restart_and_still_act(tab):
 
 def test_without_the_file_no_note_points_to_a_control(tab, monkeypatch):
     monkeypatch.setattr(work_folder, "MOST_UPLOAD_BYTES", 10)
-    assert "under “Each row is”" in tab().give(GENES).text
+    assert "under “Each row is”" in tab().give(GENES).step("table").text
     restart()
     visit = tab()
     assert visit.reading_controls == set() and "The original file is not at hand" in visit.text
@@ -200,7 +207,8 @@ def test_without_the_file_no_note_points_to_a_control(tab, monkeypatch):
 def test_a_file_that_is_loaded_again_is_read_as_before(tab, monkeypatch):
     monkeypatch.setattr(work_folder, "MOST_UPLOAD_BYTES", 10)
     visit = tab().give(GENES)
-    visit.app.multiselect("left_out").select("s3").run().selectbox("transform").select("log").run()
+    visit.step("table").app.multiselect("left_out").select("s3").run()
+    visit.step("check").app.selectbox("transform").select("log").run()
     restart()
     visit = tab().give(GENES)
     assert len(visit.analysis.table.data) == 11 and visit.analysis.preparation.transform == "log"
@@ -213,13 +221,14 @@ def test_a_file_that_cannot_be_read_gets_only_the_controls_of_its_format(tab, fi
     assert "notice error" in visit.text and visit.reading_controls == set()
     visit.give(Source.of(files / "far.xlsx"))
     assert not visit.reading_controls & {"separator", "encoding"}
-    visit.give(Source.of(files / "ko_plain.xlsx")).app.selectbox("read_sheet").select_index(0).run()
+    visit.give(Source.of(files / "ko_plain.xlsx")).step("table")
+    visit.app.selectbox("read_sheet").select_index(0).run()
     others = csv("others.csv", COUNTS.T)
     assert "notice error" not in visit.give(others).text and "sheet" not in visit.reading_controls
 
 
 def test_a_reload_that_cannot_read_the_record_leaves_it_for_the_next(tab, monkeypatch):
-    tab().give(GENES).app.selectbox("transform").select("log").run()
+    tab().give(GENES).step("check").app.selectbox("transform").select("log").run()
     restart()
     read = disk.read
 
@@ -257,7 +266,7 @@ def test_a_control_that_has_left_the_page_no_longer_acts(tab, tmp_path):
     assert "variable_names" in first.reading_controls
     behind = first.app._tree.get_widget_states()
     gone = [state for state in behind.widgets if state.id.endswith("read_variable_names")]
-    now = first.give(GENES).app._tree.get_widget_states()
+    now = first.give(GENES).step("table").app._tree.get_widget_states()
     now.widgets.extend(gone)
     first.app._run(now)
     assert gone and first.analysis.title == "genes.csv"
@@ -268,7 +277,7 @@ def test_results_wait_for_a_doubt_which_outlasts_a_restart_and_comes_back_on_und
     restart()
     visit = tab()
     first = visit.analysis.table.data
-    for page in ("Data", "Regulators", "Compare", "Confidence", "Effects", "Export", "Network"):
+    for page in ("Data", "Regulators", "Compare", "Export", "Network"):
         assert "Which reading is right?" in visit.go(page).text and "(--" not in visit.text
         assert page == "Data" or len(visit.app.dataframe) == 2
     assert "edge" not in visit.text.partition("dagpen</div>")[0]
@@ -287,14 +296,14 @@ def test_a_saved_doubt_can_be_accepted_or_its_file_loaded_again(tab, files):
     assert "3 blocks" in visit.text and "Load the file again" in visit.text
     assert "(--" not in visit.text
     visit.app.button("doubt_as_read").click().run()
-    assert "read rightly?" not in visit.text and not visit.analysis.table.doubts
+    assert "read correctly?" not in visit.text and not visit.analysis.table.doubts
     visit.app.button("undo").click().run()
     visit.give(source)
     assert "Which reading is right?" in visit.text and visit.analysis.settings.alpha == 0.2
 
 
 def test_marks_that_give_no_table_stay_until_they_do(tab):
-    visit = tab().give(GENES)
+    visit = tab().give(GENES).step("table")
     visit.app.text_input("read_data_columns").input("2-7").run()
     visit.app.text_input("read_data_lines").input("nowhere").run()
     assert (

@@ -213,8 +213,13 @@ def show(bench: Workbench) -> None:
 
 def way_on(bench: Workbench) -> None:
     if preparation_error(bench):
-        mend = partial(open_step.choose, CHECK)
-        button("Mend the preparation", mend, type="primary", help="Its controls are under Check.")
+        button(
+            "Mend the preparation",
+            partial(open_step.choose, CHECK),
+            key="mend_preparation",
+            type="primary",
+            help="Its controls are under Check.",
+        )
     elif bench.unordered:
         open_step.way_on(KNOWLEDGE, "Go on without an ordering")
         remark("The network will then show links, but not which way they run.")
