@@ -46,6 +46,7 @@ from dagpen.workbench import (
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import few_samples_note
 from dagpen.workbench.fair_groups import outcome
+from dagpen.workbench.row_words import row_noun
 
 _GIVE_AN_ORDERING = (
     "For directions, give --order or --regulators. If causes come first in the table, give its "
@@ -109,14 +110,14 @@ def _verdict(bench: Workbench) -> str:
 
 
 def _summary(bench: Workbench) -> list[str]:
-    edges = bench.network.edges
+    edges, noun = bench.network.edges, row_noun(bench.analysis)
     lines = [
         f"{explain.settings_text(bench.analysis.settings)}: {count(len(edges), 'edge')} among "
         f"{count(len(bench.variables), 'variable')}, from "
-        f"{count(len(bench.prepared.data), 'sample')}."
+        f"{count(len(bench.prepared.data), noun)}."
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
-    lines += filter(None, [few_samples_note(bench.estimated_edges)])
+    lines += filter(None, [few_samples_note(bench.estimated_edges, noun)])
     lines += filter(None, [_verdict(bench), verdict.why_few_edges(bench), bolder.advice_on(bench)])
     if bench.score:
         figures = explain.score_figures(bench.score)

@@ -23,6 +23,8 @@ from dagpen.workbench import advice, bolder, cautions, explain, methods_text, tw
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS, few_samples_note
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
+from dagpen.workbench.reordering import follows_known
+from dagpen.workbench.row_words import row_noun
 
 
 def _as_html(table: pd.DataFrame) -> str:
@@ -58,24 +60,22 @@ def report(bench: Workbench) -> bytes:
         verdict.of(bench),
         f"{verdict.why_few_edges(bench)} {bolder.advice_on(bench)}".strip(),
     )
-    found = bench.predicted
+    found, resting = bench.predicted, few_samples_note(bench.estimated_edges, row_noun(analysis))
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
         promise=advice.alpha_promise(analysis.settings, advice.flaws(bench)),
         verdict=judged,
         bars=bars_html(judged.bars),
-        cautions=[
-            *map(for_dashboard, cautions.on_reading(bench)),
-            *cautions.beside_verdict(bench),
-            *filter(None, [for_dashboard(thin), few_samples_note(bench.estimated_edges)]),
-        ],
+        cautions=[*map(for_dashboard, cautions.on_reading(bench)), *cautions.to_act_on(bench)],
+        facts=[*cautions.facts(bench), *filter(None, [for_dashboard(thin), resting])],
         graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
         coverage=coverage(view, bench.network.edges),
         scores=score and explain.figures_with_chance(score),
         remarks=score and explain.score_remarks(score),
         meanings=explain.SCORE_SENTENCES,
         skeleton=bench.skeleton,
+        flattered=follows_known(bench),
         methods=methods_text.paragraph(bench),
         citation=methods_text.CITATION,
         ordering="none was given" if bench.unordered else described(bench.tiers, 100),

@@ -1,8 +1,11 @@
 """What must be read before a result is believed."""
 
+from collections.abc import Iterator
+
 from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.tables.table import Table
 from dagpen.text import Step, cause_and_assumption, count, listing
+from dagpen.workbench import reordering
 from dagpen.workbench.bench import Workbench
 
 COLUMN_ORDER_NOTE = (
@@ -11,44 +14,83 @@ COLUMN_ORDER_NOTE = (
     "link other pairs."
 )
 LEARNED_NOTE = (
-    "The ordering was learned from these data, so α's promise does not cover it. Edges that are "
-    "not oriented (no arrowhead) fit equally well either way."
+    "The ordering was learned from these same data, so there may be more false edges than α "
+    "allows. An edge with no arrowhead fits the data equally well in either direction."
+)
+FLATTERED_NOTE = (
+    "The ordering comes from the known network, so scores against that network are flattered: the "
+    "directions were copied from it, and the data only chose which pairs to link."
 )
 
 
-def on_knowledge(bench: Workbench) -> list[str]:
-    knowledge, notes = bench.analysis.knowledge, []
-    if knowledge.tiers is None and not bench.timed:
-        notes.append(COLUMN_ORDER_NOTE)
-    if bench.timed and knowledge.tiers is not None and not bench.analysis.regulators:
-        notes.append("The ordering is not used, because in a time course time gives the order.")
-    present = set(bench.variables)
+def _facts_on_ordering(bench: Workbench) -> Iterator[str]:
+    analysis = bench.analysis
+    if bench.unordered:
+        yield COLUMN_ORDER_NOTE
+    if bench.timed and analysis.knowledge.tiers is not None and not analysis.regulators:
+        yield "The ordering is not used, because in a time course time gives the order."
+    if bench.learned:
+        yield LEARNED_NOTE
+    if reordering.follows_known(bench):
+        yield FLATTERED_NOTE
+    if bench.omitted and analysis.knowledge.unlisted_last:
+        yield f"{_omission(bench)} put last: {listing(bench.omitted)}."
+
+
+def _omission(bench: Workbench) -> str:
+    number = len(bench.omitted)
+    return f"The ordering omits {count(number, 'variable')}, which {'is' if number == 1 else 'are'}"
+
+
+def to_act_on(bench: Workbench) -> list[str]:
+    """What the user gave and is not being used, each with what would mend that."""
+    knowledge, present, notes = bench.analysis.knowledge, set(bench.variables), []
     if lost := [name for name in bench.analysis.regulators if name not in present]:
         notes.append(
-            f"Not in use after the preparation: {count(len(lost), 'regulator')} ({listing(lost)})."
+            f"Preparing the data removed {count(len(lost), 'regulator')}: {listing(lost)}. The "
+            "notes on the data say why; change that step to keep them."
         )
-    if bench.learned:
-        notes.append(LEARNED_NOTE)
-    if bench.omitted:
-        fate = "put in a last tier" if knowledge.unlisted_last else "left out"
+    if bench.omitted and not knowledge.unlisted_last:
         notes.append(
-            f"The ordering omits {count(len(bench.omitted), 'variable')}, which "
-            f"{'is' if len(bench.omitted) == 1 else 'are'} {fate}: {listing(bench.omitted)}."
+            f"{_omission(bench)} left out: {listing(bench.omitted)}. To use them, add them to the "
+            "ordering or put unlisted variables last."
         )
     for kind, pairs in (("forbidden", knowledge.forbidden), ("required", knowledge.required)):
         if idle := sorted(set(pairs) - set(bench.applicable(pairs)), key=str):
             edges = listing(f"{source} → {target}" for source, target in idle)
-            notes.append(f"These {kind} edges name unused variables and are ignored: {edges}.")
+            notes.append(
+                f"These {kind} edges are ignored, because one end is not in the analysis: {edges}. "
+                "Bring those variables back, or take the edges off the list."
+            )
     if knowledge.known and bench.known is None:
         notes.append(
-            "There is no score, because no known edge joins two of the variables in use. The "
-            "preparation or the ordering may have left them out."
+            "There is no score, because no known edge joins two of the variables in use. Check "
+            "whether the preparation or the ordering left them out."
         )
-    declared = dict.fromkeys(variable for _, variable in bench.analysis.protocol.interventions)
-    if ignored := [variable for variable in declared if variable not in bench.intervened]:
-        reason = "this is a time course" if bench.timed else "those variables are not in use"
-        notes.append(f"Interventions on {listing(ignored)} are ignored, because {reason}.")
+    if not bench.timed and (ignored := _ignored_interventions(bench)):
+        notes.append(
+            f"Interventions on {ignored} are ignored, because those variables are not in the "
+            "analysis. Check whether the preparation or the ordering left them out."
+        )
     return notes
+
+
+def _ignored_interventions(bench: Workbench) -> str:
+    declared = dict.fromkeys(variable for _, variable in bench.analysis.protocol.interventions)
+    ignored = [variable for variable in declared if variable not in bench.intervened]
+    return listing(ignored) if ignored else ""
+
+
+def facts_on_knowledge(bench: Workbench) -> list[str]:
+    """What follows from the user's own choices, and needs no mending."""
+    notes = list(_facts_on_ordering(bench))
+    if bench.timed and (ignored := _ignored_interventions(bench)):
+        notes.append(f"Interventions on {ignored} are ignored, because this is a time course.")
+    return notes
+
+
+def on_knowledge(bench: Workbench) -> list[str]:
+    return [*facts_on_knowledge(bench), *to_act_on(bench)]
 
 
 def on_problem(bench: Workbench) -> list[str]:
@@ -63,9 +105,14 @@ def on_trust(bench: Workbench) -> list[str]:
     return [*steps, *filter(None, [unconverged])]
 
 
+def facts(bench: Workbench) -> list[str]:
+    """All that stands beside the verdict and is not `to_act_on`."""
+    plain = [note for note in bench.problem.notes if not isinstance(note, Step)]
+    return [*facts_on_knowledge(bench), *plain]
+
+
 def beside_verdict(bench: Workbench) -> list[str]:
-    given = on_trust(bench)
-    return [note for note in on_problem(bench) if note not in given]
+    return [*to_act_on(bench), *facts(bench)]
 
 
 def on_reading(bench: Workbench) -> list[str]:

@@ -18,17 +18,25 @@ from dagpen.questions import stability
 from dagpen.text import count
 
 EDGE_COLUMNS = {
-    "weight": "The penalised coefficient, in standard deviations. The penalty shrinks it.",
-    "refit": "The least-squares coefficient given the chosen parents, in standard deviations. "
-    "Where its sign differs from the weight's, the edge's sign is not certain.",
-    "effect": "The change in the target per unit of the source, in the prepared data's units.",
-    "p_value": "Of the t test of this edge, given the target's other parents.",
-    "q_value": "The lowest false discovery rate at which this edge passes.",
-    "inclusion": "The share of resampled data sets in which this edge is found.",
-    "probability": "That this is a known edge, as predicted from the other targets' known edges.",
-    "opposite_sign": "The edge is known and counts as found, but its known sign is the opposite.",
-    RESTS_ON: "Without this many unusual samples, more than half of the edge is gone. Empty for "
-    "an edge that does not rest on a few samples.",
+    "weight": "How strong the edge is: the standard deviations by which the target moves when the "
+    "source moves by one. The method shrinks it towards 0 on purpose.",
+    "refit": "The weight without that shrinking, from ordinary regression on the target's chosen "
+    "sources. If its sign differs from the weight's, the edge's sign is not certain.",
+    "effect": "How much the target changes when the source rises by 1, in the units of the "
+    "prepared data (log units after a logarithm).",
+    "p_value": "How often chance alone would give an edge this strong, once the target's other "
+    "sources are allowed for (a t test).",
+    "q_value": "The share of false edges to expect among those at least as clear as this one.",
+    "oriented": "Whether the direction is known. If not, the two are only linked, and source and "
+    "target could be swapped.",
+    "inclusion": "How often the edge is found again when the rows are drawn afresh at random. A "
+    "low share means a shaky edge.",
+    "probability": "How likely the pair is to be a known edge, judged from what the known edges "
+    "of other targets look like in these data.",
+    "opposite_sign": "The edge is known and counts as found, but it activates where it is known to "
+    "inhibit, or the reverse.",
+    RESTS_ON: "Leave out this many unusual rows, and the edge loses more than half its strength. "
+    "Empty for an edge that does not depend on so few.",
 }
 
 
@@ -61,13 +69,13 @@ def with_few_samples(edges: pd.DataFrame, rows_behind: Ints) -> pd.DataFrame:
     return edges.assign(**{RESTS_ON: pd.arrays.IntegerArray(counts, counts == 0)})
 
 
-def few_samples_note(edges: pd.DataFrame) -> str | None:
+def few_samples_note(edges: pd.DataFrame, noun: str = "sample") -> str | None:
     if RESTS_ON not in edges:
         return None
     marked = edges[RESTS_ON].dropna()
     return (
         f"{len(marked):,} of {count(len(edges), 'edge')} {'rests' if len(marked) == 1 else 'rest'} "
-        f"on no more than {count(marked.max(), 'unusual sample')}: see the column {RESTS_ON}."
+        f"on no more than {count(marked.max(), f'unusual {noun}')}: see the column {RESTS_ON}."
     )
 
 

@@ -9,8 +9,9 @@ from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import DEPTH
 from dagpen.text import Step, count, in_words, listing, were
 from dagpen.version import __version__
-from dagpen.workbench import advice, explain, two_groups, verdict
+from dagpen.workbench import advice, explain, reordering, two_groups, verdict
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.row_words import row_noun
 
 CITATION = (
     "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
@@ -24,11 +25,12 @@ _KINDS: dict[str | None, str] = {
     "logs": "on a logarithmic scale",
 }
 _VARIANTS = {
-    "adaptive": "The adaptive weights were rescaled to mean 1 for each variable.",
-    "calibrated": "Each penalty was scaled by the residual standard deviation, a variant that is "
-    "dagpen's own and not part of that paper.",
-    "fdr": "From that start, parents were added and dropped by t tests until all passed the "
-    "Benjamini–Hochberg threshold over the allowed pairs, and were fitted by least squares. This "
+    "adaptive": "The adaptive lasso's weights were rescaled to a mean of 1 for each variable.",
+    "calibrated": "For each variable, the lasso penalty was scaled to the variation left "
+    "unexplained (the residual standard deviation), a variant that is dagpen's own and not part "
+    "of that paper.",
+    "fdr": "Edges were then added and dropped by t tests until all passed the Benjamini–Hochberg "
+    "correction over the allowed pairs, and their strengths were fitted by least squares. This "
     "step is dagpen's own and not part of that paper.",
 }
 
@@ -46,14 +48,14 @@ def _cells(analysis: Analysis) -> list[str]:
 
 def _experiment(bench: Workbench) -> list[str]:
     protocol, labels = bench.prepared.protocol, bench.prepared.labels
-    kind = _KINDS.get(protocol.values)
+    kind, rows = _KINDS.get(protocol.values), f"{row_noun(bench.analysis)}s"
     sentences = [f"The measurements were {kind}."] * bool(kind)
     if protocol.donor is not None:
         donors = count(labels[protocol.donor].nunique(), "individual")
-        sentences.append(f"The samples came from {donors} ({protocol.donor}).")
+        sentences.append(f"The {rows} came from {donors} ({protocol.donor}).")
     varied = (*protocol.treatments, protocol.sampling_time)
     if pooled := [str(n) for n in varied if n not in (None, *bench.prepared.how.adjusted_for)]:
-        sentences.append(f"The samples were pooled across {in_words(pooled)}.")
+        sentences.append(f"The {rows} were pooled across {in_words(pooled)}.")
     return sentences
 
 
@@ -76,7 +78,7 @@ def _scaling(bench: Workbench) -> str:
         steps.append(f"adjusted by regression for {in_words(removed)},")
     return (
         f"The values of {count(len(bench.variables), 'variable')} in "
-        f"{count(len(bench.prepared.data), 'sample')} were "
+        f"{count(len(bench.prepared.data), row_noun(bench.analysis))} were "
         f"{in_words([*steps, 'scaled to unit variance'])}."
     )
 
@@ -87,8 +89,8 @@ def _estimator(bench: Workbench) -> str:
     tuning = f"{rate} of α = {settings.alpha:g}"
     if settings.method in TWO_STAGE_METHODS:
         tuning += (
-            f", a weight exponent of γ = {settings.gamma:g} and a first-stage rate of "
-            f"α₀ = {settings.first_alpha:g}"
+            f", an adaptivity of γ = {settings.gamma:g} (the exponent of the weights) and an error "
+            f"rate of α₀ = {settings.first_alpha:g} for the first pass"
         )
     method = "lasso" if settings.method == "lasso" else "adaptive lasso"
     return (
@@ -105,12 +107,22 @@ def _ordering(bench: Workbench) -> str:
         return f"time within each series: {explain.time_course_text(bench)}"
     if bench.learned:
         return (
-            "an ordering learned from the same data by a search with a sparse Gaussian score; "
-            "edges that the data cannot orient are marked"
+            "an ordering learned from the same data, by searching for the one that explains them "
+            "with the fewest edges (a penalised Gaussian likelihood); edges whose direction the "
+            "data cannot tell are reported without one"
+        )
+    if reordering.follows_known(bench):
+        edited = " and then edited" * bool(bench.analysis.knowledge.placed_by_hand)
+        return (
+            f"an ordering taken from the known network{edited}, so agreement with that network is "
+            "not an independent test"
         )
     if len(prior.tiers) == len(prior.variables):
         return "a given ordering of the variables"
-    return f"{len(prior.tiers)} given tiers of variables, with no edges inside a tier"
+    if len(prior.tiers) == 2:
+        first, rest = count(len(prior.tiers[0]), "given regulator"), len(prior.tiers[1])
+        return f"from allowing edges only from {first} to {count(rest, 'other variable')}"
+    return f"a given ordering of {len(prior.tiers)} groups of variables, with no edges in a group"
 
 
 def _directions(bench: Workbench) -> str:
@@ -132,8 +144,8 @@ def _prior_knowledge(bench: Workbench) -> list[str]:
         sentences.append(f"Prior knowledge {in_words(parts)}.")
     if bench.intervened:
         sentences.append(
-            "Samples in which a variable was set from outside were left out of its own regression "
-            f"({listing(bench.intervened)})."
+            f"{row_noun(bench.analysis).capitalize()}s in which a variable was experimentally "
+            f"perturbed were not used to find what acts on it ({listing(bench.intervened)})."
         )
     return sentences
 
@@ -158,7 +170,7 @@ def paragraph(bench: Workbench) -> str:
             sentences.append(two_groups.methods_sentence(bench))
     if titles := [finding.title for finding in advice.flaws(bench)]:
         sentences.append(
-            f"No correction was made for {in_words(titles)}, so the nominal error rate may not "
-            "hold."
+            f"No correction was made for {in_words(titles)}, so there may be more false edges than "
+            "α allows."
         )
     return " ".join(filter(None, sentences))

@@ -10,6 +10,7 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
+from dagpen.workbench.reordering import follows_known
 
 SAVED_NAME = "analysis.dagpen"
 
@@ -87,7 +88,9 @@ def _order_lines(bench: Workbench) -> tuple[list[str], str]:
     if len(tiers) == 2 and not bench.learned and tiers == regulators_first(tiers[0], names):
         return [f"regulators = {_literal(list(tiers[0]))}"], "regulators=regulators"
     order = [tier[0] if len(tier) == 1 else list(tier) for tier in tiers]
-    return [f"order = {_literal(order)}" + "  # from dagpen.learn_order" * bench.learned], "order"
+    origin = "  # from dagpen.learn_order" * bench.learned
+    origin += "  # from the known network, which flatters the scores" * follows_known(bench)
+    return [f"order = {_literal(order)}{origin}"], "order"
 
 
 def _estimating_lines(bench: Workbench) -> list[str]:

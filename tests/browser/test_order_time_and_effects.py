@@ -20,7 +20,7 @@ def test_a_suggested_ordering_and_how_much_it_matters(new_visit, tmp_path):
     data.to_csv(tmp_path / "data.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "data.csv").choose("method", "Calibrated")
     visit.go("Network").toggle("Edit ordering").click("Suggest an ordering")
-    visit.page.get_by_text("α's promise does not cover it").wait_for()
+    visit.page.get_by_text("learned from these same data").wait_for()
     heads = visit.settle().graph("graph.data.edges.map((edge) => edge.head)")
     assert sorted(heads) == ["activation", "activation", "none"]
     visit.go("Confidence").click("Does the ordering matter?", "tab").finish()

@@ -129,7 +129,7 @@ def test_on_the_command_line_and_in_exports(run):
     _, _, notes = run(
         "fit", "data.csv", "--learn-order", "--alpha=0.001", "--adjacency=a.csv", *outputs
     )
-    assert "α's promise does not cover it" in notes and "No ordering was given" not in notes
+    assert "learned from these same data" in notes and "No ordering was given" not in notes
     edges = pd.read_csv("net.csv")
     assert pairs(edges[edges.oriented]) == {("c", "e"), ("d", "e")} and len(edges) == 3
     assert (

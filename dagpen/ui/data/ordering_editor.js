@@ -9,7 +9,7 @@ function element(tag, className, text) {
   return made;
 }
 
-export default function ({ data: tiers, parentElement: root, setTriggerValue }) {
+export default function ({ data: { tiers, unordered }, parentElement: root, setTriggerValue }) {
   const search = root.querySelector("input"), board = root.querySelector(".board");
   const status = root.querySelector(".status");
   const picked = (root.picked ??= new Set());
@@ -35,6 +35,11 @@ export default function ({ data: tiers, parentElement: root, setTriggerValue }) 
   function gap(index) {
     const zone = receiving(element("button", "gap", index && index < tiers.length ? "→" : "·"), index, false);
     zone.title = index ? `Put after step ${index}` : "Put first";
+    if (unordered) {
+      zone.textContent = index ? "Last" : "First";
+      zone.title = index ? "Put last" : "Put first";
+      zone.classList.add("end");
+    }
     zone.onclick = () => move(index, false);
     return zone;
   }
@@ -54,9 +59,11 @@ export default function ({ data: tiers, parentElement: root, setTriggerValue }) 
   }
 
   function report() {
-    status.textContent = picked.size
-      ? `${picked.size} selected. Click an arrow to put ${picked.size > 1 ? "them" : "it"} there, or a step's number to join that step.`
-      : "Drag a variable onto an arrow to move it, or onto another to form a tier. Or click it, then click where it goes.";
+    const them = picked.size > 1 ? "them" : "it";
+    const [idle, holding] = unordered
+      ? ["Drag a cause onto First, or click several and then First. Edges will run from them to the rest.", `Click First to put ${them} before the rest.`]
+      : ["Drag a variable onto an arrow to move it, or onto another to share its step. Or click it, then click where it goes.", `Click an arrow to put ${them} there, or a step's number to join that step.`];
+    status.textContent = picked.size ? `${picked.size} selected. ${holding}` : idle;
   }
 
   function draw() {
@@ -65,13 +72,14 @@ export default function ({ data: tiers, parentElement: root, setTriggerValue }) 
       .map((tier, index) => ({ index, tier, names: tier.filter((name) => name.toLowerCase().includes(wanted)) }))
       .filter(({ names }) => names.length || tiers.length <= MOST_TIERS);
     board.replaceChildren();
+    board.classList.toggle("unordered", unordered);
     let next = 0;
     for (const { index, tier, names } of matching.slice(0, MOST_TIERS)) {
       const box = receiving(element("div", "tier"), index, true), number = element("button", "number", index + 1);
       number.title = `Join step ${index + 1}`;
       number.onclick = () => move(index, true);
       const shown = names.slice(0, MOST_CHIPS);
-      box.append(number, ...shown.map(chip));
+      box.append(...(unordered ? [] : [number]), ...shown.map(chip));
       if (tier.length > shown.length) box.append(element("span", "more", `+${(tier.length - shown.length).toLocaleString()} more`));
       if (index > next) board.append(gap(next), element("span", "more", "…"));
       board.append(gap(index), box);

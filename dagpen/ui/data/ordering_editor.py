@@ -10,7 +10,8 @@ import streamlit as st
 from dagpen.errors import DagpenError
 from dagpen.model import tier_edits
 from dagpen.model.prior import Tiers
-from dagpen.ui.parts.long_runs import show_progress, start_job
+from dagpen.ui.data import ordering_ways
+from dagpen.ui.parts.long_runs import show_progress
 from dagpen.ui.parts.widgets import bound, button, guarded, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import reordering
@@ -23,6 +24,7 @@ _ASSETS = {
     "css": Path(__file__).with_suffix(".css").read_text(encoding="utf-8"),
     "js": Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
 }
+_WAYS = "ordering_ways"  # among the controls of a run, once the row has been drawn
 
 
 def _set(tiers: Tiers | None) -> None:
@@ -31,35 +33,11 @@ def _set(tiers: Tiers | None) -> None:
 
 def _apply_move() -> None:
     move, bench = st.session_state.ordering_board.get("move"), state.bench()
+    steps = len(reordering.board(bench))
     # A move made on a board that has since changed may no longer fit.
-    if move and set(move["names"]) <= set(bench.variables) and move["index"] <= len(bench.tiers):
-        join = move["join"] and move["index"] < len(bench.tiers)
+    if move and set(move["names"]) <= set(bench.variables) and move["index"] <= steps:
+        join = move["join"] and move["index"] < steps
         state.adopt(reordering.moved_by_hand(bench, move["names"], move["index"], join))
-
-
-def _regulator_picker(bench: Workbench) -> None:
-    names = bench.analysis.table.data.columns.tolist()
-
-    def pick(regulators: list[str]) -> None:
-        given = None if bench.timed else bench.analysis.knowledge.given_tiers
-        _set(tier_edits.regulators_first(regulators, names) if regulators else given)
-
-    bound(
-        st.multiselect,
-        "Regulators",
-        bench.regulators or [],
-        pick,
-        key="regulators",
-        options=names,
-        select_all=False,
-        placeholder="Choose or type names",
-        help="Edges then run only from these to other variables.",
-    )
-
-
-def _suggest(bench: Workbench) -> None:
-    search = reordering.order_search(bench)
-    start_job("order", bench.analysis, lambda workers: search(workers.progress))
 
 
 def collect_suggestion() -> None:
@@ -82,37 +60,67 @@ def collect_suggestion() -> None:
         state.say("The analysis changed during the search, so its ordering was not used.")
 
 
+def ways(bench: Workbench) -> None:
+    """One line for an analysis with no ordering. A `show` after it adds only the board."""
+    state.visit().drawn.add(_WAYS)
+    if "order" in state.visit().jobs:
+        show_progress("order", "Learning an ordering")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=_WAYS):
+        with st.container(width="content"):
+            remark("No ordering yet, so edges have no direction.")
+        ordering_ways.regulators(bench, "Pick regulators")
+        ordering_ways.known_network(bench, "From known network")
+        ordering_ways.search(bench, "Learn it")
+        ordering_ways.table_order("Use table's order")
+
+
+def _experiments(bench: Workbench) -> None:
+    """Not offered with no ordering, where they would pass an arbitrary order off as one."""
+    button(
+        "Reverse",
+        lambda: state.adopt(reordering.reversed_order(bench)),
+        help="See what a backward ordering does.",
+        type="tertiary",
+    )
+    button(
+        "Shuffle",
+        lambda: _set(tier_edits.shuffled(bench.tiers, np.random.default_rng())),
+        help="See what a random ordering does.",
+        type="tertiary",
+    )
+
+
 def show(bench: Workbench) -> None:
     if bench.timed:
-        remark("This is a time course, so time gives the order. You can change that on Data.")
-        _regulator_picker(bench)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ordering_ways.regulators(bench, "Pick regulators")
+            remark("This is a time course, so time gives the order. You can change that on Data.")
         return
-    tiers, knowledge = bench.tiers, bench.analysis.knowledge
+    knowledge = bench.analysis.knowledge
     st.components.v2.component("ordering_board", **_ASSETS)(  # type: ignore[arg-type]
         key="ordering_board",
-        data=[list(tier) for tier in tiers],
+        data={"tiers": [*map(list, reordering.board(bench))], "unordered": bench.unordered},
         on_move_change=guarded(_apply_move),
     )
+    if _WAYS in state.visit().drawn:
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
-        with st.popover("Pick regulators", help="For transcription factors before genes."):
-            _regulator_picker(bench)
-        button(
-            "Suggest an ordering",
-            lambda: _suggest(bench),
-            help="Searches for the ordering that explains the data with the fewest edges. Tiers "
-            "are kept and only ordered inside; a full ordering is replaced.",
-        )
-        button(
-            "Reverse",
-            lambda: state.adopt(reordering.reversed_order(bench)),
-            help="See what a backward ordering does.",
-        )
-        button(
-            "Shuffle",
-            lambda: _set(tier_edits.shuffled(tiers, np.random.default_rng())),
-            help="See what a random ordering does.",
-        )
-        button("Reset", lambda: _set(knowledge.given_tiers), help="Back to the ordering as given.")
+        ordering_ways.regulators(bench, "Pick regulators")
+        ordering_ways.known_network(bench, "Known network's order")
+        ordering_ways.search(bench, "Suggest an ordering")
+        if bench.unordered:
+            ordering_ways.table_order("The table's order is the ordering")
+        else:
+            _experiments(bench)
+        if not bench.unordered or knowledge.given_tiers:
+            back = "the ordering as given" if knowledge.given_tiers else "no ordering"
+            button(
+                "Reset",
+                lambda: _set(knowledge.given_tiers),
+                help=f"Back to {back}.",
+                type="tertiary",
+            )
         if bench.omitted:
             bound(
                 st.checkbox,
@@ -120,7 +128,7 @@ def show(bench: Workbench) -> None:
                 knowledge.unlisted_last,
                 lambda last: state.change(lambda analysis: analysis.knowing(unlisted_last=last)),
                 key="unlisted_last",
-                help="Variables that the ordering omits form a last tier, not left out.",
+                help="Variables that the ordering omits form a last step, and are not left out.",
             )
     if "order" in state.visit().jobs:
-        show_progress("order", "Searching")
+        show_progress("order", "Learning an ordering")
