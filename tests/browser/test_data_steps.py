@@ -29,7 +29,8 @@ def walk(visit, *files):
         ("Prior knowledge", '[class*="st-key-regulators_"]', "Go on without an ordering"),
         ("Check", ".st-key-inside_check :is(.notice, .remark)", "See the network"),
     ):
-        assert open_step(visit) == name and in_sight(visit, first_control)
+        visit.page.locator(first_control).first.wait_for()
+        assert open_step(visit.settle()) == name and in_sight(visit, first_control)
         assert in_sight(visit, ".st-key-way_on button[kind=primary]")
         assert in_sight(visit, f".st-key-way_on button:has-text('{way_on}')")
         heights = visit.page.locator('[class*="st-key-line_of_"]').evaluate_all(
@@ -37,7 +38,8 @@ def walk(visit, *files):
         )
         assert len(heights) == 4 and max(heights) < 50
         visit.click(way_on)
-    assert visit.page.title().startswith("Network") and visit.problems() == []
+    visit.page.wait_for_function("document.title.startsWith('Network')")
+    assert visit.settle().problems() == []
 
 
 def test_simulated_counts(new_visit, tmp_path):

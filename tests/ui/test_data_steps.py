@@ -114,6 +114,7 @@ def test_a_doubt_and_a_refused_file_open_the_table(data, files):
 def test_an_error_of_the_preparation_stands_with_the_control_that_mends_it(data):
     visit = data.give(PLAIN).app.session_state.visit
     visit.analyses["own"] = visit.analyses["own"].preparing(variables=("g0",))
+    assert data.click("step_table").go(PAGES["Network"]).go(PAGES["Data"]).open == "check"
     data.click("step_knowledge").click("mend_preparation")
     assert data.open == "check" and data.lines["check"].startswith("Needs mending")
     assert sum("notice error" in part for part in data.parts) == 1

@@ -40,7 +40,7 @@ def _pictures(findings: list[Finding]) -> list[bytes]:
 
 def _finding(number: int, finding: Finding, picture: bytes) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.image(picture, width=280, alt=f"A picture of the finding “{finding.kind}”")
+        st.image(picture, width=333, alt=f"A picture of the finding “{finding.kind}”")
         with st.container():
             bad_news = "caution" if finding.remedy else "warning"
             notice(finding.text, bad_news if finding.serious else "note")

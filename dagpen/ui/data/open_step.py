@@ -7,7 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from dagpen.model.analysis import Analysis
-from dagpen.ui.data.step_lines import EXPERIMENT, STEPS, TABLE, next_to_do
+from dagpen.ui.data.step_lines import BROKEN, EXPERIMENT, STEPS, TABLE, line_of, next_to_do
 from dagpen.ui.parts.widgets import button, callback
 from dagpen.ui.visit import state
 from dagpen.workbench.bench import Workbench
@@ -51,8 +51,10 @@ def _chosen(bench: Workbench) -> str | None:
     chosen = visit.choices.get(KEY)
     if shown is None:
         return chosen
-    if KEY not in visit.actions:  # the user was on another page, whose links lead to these two
-        return None if next_to_do(bench) in (TABLE, EXPERIMENT) else chosen
+    if KEY not in visit.actions:  # the user comes from another page, perhaps by its link
+        due = next_to_do(bench)
+        linked_to = due in (TABLE, EXPERIMENT) or line_of(due, bench).status == BROKEN
+        return None if linked_to else chosen
     undoing = st.session_state.get("undo") or st.session_state.get("redo")
     worked_in_it = shown.analysis() is not bench.analysis and not undoing
     return chosen or (shown.step if worked_in_it else None)

@@ -177,7 +177,11 @@ def line_of(step: str, bench: Workbench) -> Line:
 
 def next_to_do(bench: Workbench) -> str:
     """An example is there to be replaced. What is broken comes before what is merely open."""
-    if bench.analysis.example or line_of(TABLE, bench).status != DONE:
+    if line_of(TABLE, bench).status != DONE:
+        return TABLE
+    if preparation_error(bench):
+        return CHECK
+    if bench.analysis.example:
         return TABLE
     statuses = {step: line_of(step, bench).status for step in STEPS[1:]}
     wanting = (step for kind in (BROKEN, TO_DO) for step in statuses if statuses[step] == kind)

@@ -109,6 +109,8 @@ def show(bench: Workbench) -> None:
                 words[name] = _head(name, name == opened)
                 if name == opened:
                     body = st.container(key=f"inside_{step.key}")
+                else:
+                    st.empty()  # closes it at once, and not when the run ends
     with body:
         with st.container(), guard(remedies=False):
             _STEPS[opened].show(bench)
