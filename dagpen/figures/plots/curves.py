@@ -9,13 +9,14 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.evaluation.comparison import Curves
-from dagpen.figures.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
+from dagpen.figures.palette import ABSENT, AGREES, PLAIN, SERIES
 from dagpen.figures.plots.charts import framed, plain
 
-_COLOURS = (PURPLE, ORANGE, BLUE, GREEN, RED, SLATE, "#b8a000")
+_COLOURS = (*SERIES, PLAIN)
 _DASHES = ("dash", "solid", "dot", "dashdot", "longdash", "longdashdot")
 _MARKERS = ("square", "circle", "diamond", "triangle-up", "x", "star", "cross")
 _FAINT = "rgba(136, 136, 136, 0.27)"
+_MEASURES = {"SHD": "Extra + missed (SHD)", "MCC": "Agreement (MCC)"}
 MOST_NAMED_PATHS = 7
 
 
@@ -36,8 +37,7 @@ def log_axis(values: Any) -> dict[str, Any]:
 def sweeps(tables: Mapping[str, tuple[pd.DataFrame, float | None]], parameter: str) -> go.Figure:
     """For each label, a sweep and the current value of its parameter."""
     first = next(iter(tables.values()))[0]
-    notes = {"SHD": "SHD (lower is better)", "MCC": "MCC (higher is better)"}
-    figure = make_subplots(cols=first.shape[1], subplot_titles=[notes.get(c, c) for c in first])
+    figure = make_subplots(cols=first.shape[1], subplot_titles=[_MEASURES.get(c, c) for c in first])
     for index, (label, (table, current)) in enumerate(tables.items()):
         for column, measure in enumerate(table, start=1):
             figure.add_scatter(
@@ -52,7 +52,7 @@ def sweeps(tables: Mapping[str, tuple[pd.DataFrame, float | None]], parameter: s
                 **look(index),
             )
             if current is not None:
-                ring = {"symbol": "circle-open", "size": 18, "color": GREY, "line_width": 3}
+                ring = {"symbol": "circle-open", "size": 18, "color": ABSENT, "line_width": 3}
                 figure.add_scatter(
                     x=[current],
                     y=[table[measure][current]],
@@ -66,11 +66,12 @@ def sweeps(tables: Mapping[str, tuple[pd.DataFrame, float | None]], parameter: s
                     col=column,
                 )
     axis = log_axis(first.index) if parameter == "alpha" else {}
-    return framed(figure.update_xaxes(title={"alpha": "α", "gamma": "γ"}[parameter], **axis))
+    figure.update_xaxes(title={"alpha": "α", "gamma": "γ"}[parameter], **axis)
+    return framed(figure, meta=f"methods by {parameter}")
 
 
 def paths(tables: Mapping[str, pd.DataFrame], known: set[Hashable]) -> go.Figure:
-    """For each label, a target's coefficient paths. `known` are its known parents."""
+    """For each label, a target's weights as the method gets stricter. `known` are its known sources."""
     at_current = pd.concat(
         [table.loc[1.0].abs() + 1e-3 * table.abs().max() for table in tables.values()]
     )
@@ -89,24 +90,23 @@ def paths(tables: Mapping[str, pd.DataFrame], known: set[Hashable]) -> go.Figure
                 mode="lines",
                 line=line,
                 legendgroup=plain(source),
-                name=plain(source) + (" (known parent)" if source in known else ""),
+                name=plain(source) + (" (known edge)" if source in known else ""),
                 showlegend=source in named and source not in listed,
                 row=1,
                 col=column,
             )
             listed.add(source)
         figure.add_vline(
-            1, line={"color": GREY, "width": 2}, row=1, col=column, exclude_empty_subplots=False
+            1, line={"color": ABSENT, "width": 2}, row=1, col=column, exclude_empty_subplots=False
         )
-    figure.update_xaxes(title="penalty, as a multiple of the current one", type="log", dtick=1)
-    return framed(figure, yaxis_title="weight")
+    figure.update_xaxes(title="strictness (1 is the current setting)", type="log", dtick=1)
+    return framed(figure, yaxis_title="weight", meta="weights by strictness")
 
 
 def precision_and_roc(curves: Curves) -> go.Figure:
     titles = [
-        f"Precision–recall (average precision {curves.average_precision:.2f}, "
-        f"chance {curves.chance:.2g})",
-        f"ROC (area {curves.roc_area:.2f}, chance 0.5)",
+        f"Precision–recall: average {curves.average_precision:.2f}, by chance {curves.chance:.2g}",
+        f"ROC: area {curves.roc_area:.2f}, by chance 0.5",
     ]
     figure = make_subplots(cols=2, subplot_titles=titles)
     # The top of the list matters most, so points are thinned on a logarithmic scale.
@@ -118,14 +118,17 @@ def precision_and_roc(curves: Curves) -> go.Figure:
     ]
     for column, (x, y, chance, shape) in enumerate(drawn, start=1):
         common = {"mode": "lines", "showlegend": column == 1, "row": 1, "col": column}
-        figure.add_scatter(x=x, y=y, name="ranking", line={"color": BLUE, "shape": shape}, **common)
         figure.add_scatter(
-            x=[0, 1], y=chance, name="chance", line={"color": GREY, "dash": "dash"}, **common
+            x=x, y=y, name="ranking", line={"color": AGREES, "shape": shape}, **common
+        )
+        figure.add_scatter(
+            x=[0, 1], y=chance, name="chance", line={"color": ABSENT, "dash": "dash"}, **common
         )
     return framed(
-        figure.update_yaxes(range=[0, 1.02]),
+        figure.update_yaxes(range=[0, 1.02], tickformat=".0%").update_xaxes(tickformat=".0%"),
         xaxis_title="share of known edges found",
-        yaxis_title="share of edges that are known",
-        xaxis2_title="share of other pairs let in",
+        yaxis_title="share of the list that is known",
+        xaxis2_title="share of other pairs on the list",
+        meta="ranking against known edges",
         yaxis2_title="share of known edges found",
     )

@@ -1,157 +1,208 @@
-"""Source × target heatmaps, from a few variables to regulators × thousands of genes."""
+"""Source × target heatmaps of weights, and of how often each edge is found."""
 
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
 
-from dagpen.figures.palette import GREEN
+from dagpen.estimation.arrays import Floats, Mask
+from dagpen.figures.palette import ABSENT, AGREES, DOWN, SUPPORT, UP
 from dagpen.figures.plots.charts import framed, plain
-from dagpen.model.network import strongest_first
-from dagpen.model.prior import Tiers
+from dagpen.figures.plots.heatmap_windows import Window, pages, window
 
-WHOLE_UP_TO = 30
-PAGE_COLUMNS, PAGE_ROWS = 30, 25
-OVERVIEW_COLUMNS, OVERVIEW_ROWS = 2500, 250
-# Weak values are see-through, so that they fade into a light page and a dark one alike.
-_ORANGE, _BLUE = "rgba(222,118,20,{})".format, "rgba(43,123,214,{})".format
-SIGNED_SCALE = [(0, _ORANGE(1)), (0.499, _ORANGE(0.2)), (0.501, _BLUE(0.2)), (1, _BLUE(1))]
-SHARE_SCALE = [
-    (0, "rgba(128,128,128,0.07)"),
-    (0.002, "rgba(150,80,220,0.1)"),
-    (1, "rgba(150,80,220,1)"),
+__all__ = ["SHARE_SCALE", "Window", "adjacency", "faded", "pages", "shares", "window"]
+
+
+def faded(colour: str, opacity: float) -> str:
+    """Weak values are see-through, so that they fade into a light page and a dark one alike."""
+    return "rgba({},{},{},{})".format(*hex_to_rgb(colour), opacity)
+
+
+_NOTHING = faded(ABSENT, 0.12)
+SHARE_SCALE = [(0, _NOTHING), (0.002, faded(SUPPORT, 0.1)), (1, faded(SUPPORT, 1))]
+# However weak, an edge must differ from none, and show its sign.
+_WEIGHT_SCALE = [
+    (0, faded(DOWN, 1)),
+    (0.5 - 1e-6, faded(DOWN, 0.25)),
+    (0.5 - 1e-6, _NOTHING),
+    (0.5 + 1e-6, _NOTHING),
+    (0.5 + 1e-6, faded(UP, 0.25)),
+    (1, faded(UP, 1)),
 ]
-ROW_PIXELS, AXIS_PIXELS, LOWEST_PIXELS = 45, 150, 230
+# In pixels: the room for squares on a laptop, and for all that is around them.
+_ROOM, _BESIDE, _WIDEST_SQUARE, _PANEL_TITLE, _LETTER = 840, 190, 70, 30, 6.5
+_LONGEST_NAME = 24
 
 
-class Window(NamedTuple):
-    rows: Sequence[Hashable]
-    columns: Sequence[Hashable]
-    known: pd.DataFrame | None = None  # the edges to mark
-    description: str = ""
+class _Measure(NamedTuple):
+    column: str
+    written: Callable[[float], str]  # in its square
+    narrowest: int  # the square that has room for that, in pixels
+    told: Callable[[float], str]  # on hover
+    found_from: float
+    known_keys: tuple[str, str]  # for a known edge that counts as found, and one that does not
 
 
-def pages(
-    pairs: pd.DataFrame, value: str, variables: Sequence[Hashable]
-) -> dict[str, list[Hashable]]:
-    """Sets of targets that fit on screen, by label. Targets with the same top source adjoin."""
-    if len(variables) <= WHOLE_UP_TO or pairs.empty:
-        return {"All": list(variables[:WHOLE_UP_TO])}
-    top = strongest_first(pairs, value).drop_duplicates("target")
-    top = top.iloc[np.argsort(pd.factorize(top.source)[0], kind="stable")]
-    targets, sources = top.target.tolist(), top.source.tolist()
-    found = {
-        f"Targets {start + 1}–{min(start + PAGE_COLUMNS, len(targets))}, beginning with those of "
-        f"{sources[start]}": targets[start : start + PAGE_COLUMNS]
-        for start in range(0, len(targets), PAGE_COLUMNS)
-    }
-    overview = targets[:OVERVIEW_COLUMNS]
-    return found | ({f"Overview of {len(overview):,} targets": overview} if len(found) > 1 else {})
+_WEIGHT = _Measure(
+    "weight",
+    lambda weight: f"{weight:.{2 + (abs(weight) < 0.005)}f}".replace("-", "−").replace("0.", "."),
+    26,
+    lambda weight: f"weight {weight:+.3f}" if weight else "no edge",
+    1e-300,
+    ("known, and found", "known, but missed"),
+)
+_SHARE = _Measure(
+    "inclusion",
+    lambda share: "<1" if share < 0.01 else str(int(100 * share + 1e-6)),
+    22,
+    lambda share: f"found in {100 * share:.3g}% of resamples",
+    0.5,
+    ("known, and found in at least half", "known, but found less often"),
+)
 
 
-def window(
-    pairs: pd.DataFrame,
-    value: str,
-    variables: Sequence[Hashable],
-    columns: list[Hashable],
-    known: pd.DataFrame | None,
-    tiers: Tiers = (),
-) -> Window:
-    """With `tiers`, the last one gets no rows and the first no columns, as they hold no edge."""
-    marks = "" if known is None else "Green squares mark known edges."
-    if len(variables) <= WHOLE_UP_TO:
-        first, last = (tiers[0], tiers[-1]) if 1 < len(tiers) < len(variables) else ((), ())
-        rows = [name for name in variables if name not in last]
-        return Window(rows, [name for name in columns if name not in first], known, marks)
-    overview = len(columns) > 150
-    into = strongest_first(pairs[pairs.target.isin(columns)], value)
-    sources = into.source.tolist()
-    if known is not None and not overview:
-        sources += known.source[known.target.isin(columns) & known.source.isin(variables)].tolist()
-    every = list(dict.fromkeys(sources))
-    shown = set(every[: PAGE_ROWS if len(columns) <= PAGE_COLUMNS else OVERVIEW_ROWS])
-    place = {name: index for index, name in enumerate(columns)}
-    leaders = into.drop_duplicates("target").sort_values(
-        "target", key=lambda names: names.map(place)
-    )
-    rows = [name for name in dict.fromkeys([*leaders.source.tolist(), *every]) if name in shown]
-    text = "Targets with no edge are left out."
-    if len(rows) < len(every):
-        text += f" The strongest {len(rows)} of these targets' {len(every):,} sources are shown."
-    if overview:
-        return Window(rows, columns, None, f"{text} Drag across it to zoom.")
-    return Window(rows, columns, known, f"{marks} {text}")
-
-
-def _cells(pairs: pd.DataFrame, shown: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _matrix(pairs: pd.DataFrame, values: Any, shown: Window) -> Floats:
+    """Where a pair appears at several lags, it has its largest value."""
     row = pd.Index(shown.rows).get_indexer(pairs.source)
     column = pd.Index(shown.columns).get_indexer(pairs.target)
-    inside = (row >= 0) & (column >= 0)
-    return row[inside], column[inside], inside
+    values, matrix = np.asarray(values, float), np.zeros((len(shown.rows), len(shown.columns)))
+    inside = np.flatnonzero((row >= 0) & (column >= 0))
+    inside = inside[np.argsort(np.abs(values[inside]))]
+    matrix[row[inside], column[inside]] = values[inside]
+    return matrix
 
 
-def _side_by_side(
-    tables: dict[str, pd.DataFrame], value: str, shown: Window, fill: float, height: int
-) -> go.Figure:
-    rows, columns = len(shown.rows), len(shown.columns)
-    height = min(height, max(AXIS_PIXELS + ROW_PIXELS * rows, LOWEST_PIXELS))
-    x, y = [*map(plain, shown.columns)], [*map(plain, shown.rows)]
-    figure = make_subplots(
-        cols=len(tables), shared_yaxes=True, subplot_titles=list(tables), horizontal_spacing=0.03
+def _squares(matrix: Floats, known: Mask, measure: _Measure, shown: Window) -> go.Heatmap:
+    blank = np.zeros_like(known) if shown.ruled_out is None else shown.ruled_out & (matrix == 0)
+    joint = "→" if shown.directed else "–"
+    hover = [
+        [
+            f"{plain(source)} {joint} {plain(target)}<br>{measure.told(matrix[row, column])}"
+            + "<br>a known edge" * bool(known[row, column])
+            for column, target in enumerate(shown.columns)
+        ]
+        for row, source in enumerate(shown.rows)
+    ]
+    return go.Heatmap(
+        z=np.where(blank, np.nan, matrix),
+        hovertext=hover,
+        hoverinfo="text",
+        hoverongaps=False,
+        coloraxis="coloraxis",
+        xgap=3,
+        ygap=3,
     )
-    gap = int(max(rows, columns) <= 40)
-    for panel, pairs in enumerate(tables.values(), start=1):
-        # Where a pair appears at several lags, the largest value is written last.
-        pairs = pairs.sort_values(value, key=abs)
-        matrix = np.full((rows, columns), fill, np.float32)
-        row, column, inside = _cells(pairs, shown)
-        matrix[row, column] = pairs[value].to_numpy()[inside]
-        figure.add_heatmap(
-            z=matrix,
-            x=x,
-            y=y,
-            coloraxis="coloraxis",
-            xgap=gap,
-            ygap=gap,
-            hoverongaps=False,
-            hovertemplate=f"%{{y}} → %{{x}}<br>{value} %{{z:.2f}}<extra></extra>",
-            row=1,
-            col=panel,
+
+
+def _numbers(matrix: Floats, full: float, measure: _Measure, size: int) -> list[go.Scatter]:
+    """On a weak colour they take the page's ink, since the page shows through."""
+    strong = np.abs(matrix) > 0.7 * full
+    return [
+        go.Scatter(
+            x=np.nonzero(chosen)[1],
+            y=np.nonzero(chosen)[0],
+            text=[plain(measure.written(value)) for value in matrix[chosen]],
+            mode="text",
+            textfont={"size": size, "color": ink},
+            hoverinfo="skip",
+            showlegend=False,
         )
-        if shown.known is not None:
-            row, column, _ = _cells(shown.known, shown)
-            size = np.clip(min(680 / len(tables) / columns, (height - 130) / max(rows, 1)), 3, 32)
-            figure.add_scatter(
-                x=[x[at] for at in column],
-                y=[y[at] for at in row],
-                mode="markers",
-                marker={"symbol": "square-open", "size": size, "color": GREEN, "line_width": 2},
-                hoverinfo="skip",
-                showlegend=False,
-                row=1,
-                col=panel,
-            )
-    common = {"type": "category", "showgrid": False, "showline": True, "mirror": True}
-    figure.update_xaxes(**common, title="target", range=[-0.5, columns - 0.5])
-    figure.update_yaxes(**common, range=[rows - 0.5, -0.5])
-    if columns <= PAGE_COLUMNS:
-        figure.update_xaxes(dtick=1, tickfont_size=11).update_yaxes(dtick=1, tickfont_size=11)
-    return framed(figure, height, yaxis_title="source", margin_pad=0)
+        for chosen, ink in ((strong, "#111"), (~strong & (matrix != 0), None))
+    ]
+
+
+def _frames(chosen: Mask, name: str, line: dict[str, Any], listed: bool) -> go.Scatter:
+    corners = 0.46 * np.array([[-1, 1, 1, -1, -1, np.nan], [-1, -1, 1, 1, -1, np.nan]])
+    y, x = (np.argwhere(chosen).T[:, :, None] + corners[:, None]).reshape(2, -1)
+    return go.Scatter(
+        x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip", showlegend=listed
+    )
+
+
+def short_name(name: object) -> str:
+    text = str(name)
+    return plain(text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…")
+
+
+def _axis(names: Any, title: str | None) -> dict[str, Any]:
+    return {
+        "tickvals": [*range(len(names))],
+        "ticktext": [*map(short_name, names)],
+        "tickfont_size": 12,
+        "title": {"text": title, "standoff": 8},
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+
+
+def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window) -> go.Figure:
+    """Side by side, or one above the other if they are wide."""
+    rows, columns = len(shown.rows), len(shown.columns)
+    down = len(tables) if columns > 16 and rows <= 16 else 1
+    across = len(tables) // down
+    wide = min(_ROOM / across / columns, _WIDEST_SQUARE)
+    tall = float(np.clip(400 / down / rows, 20, min(max(wide, 22), 40)))
+    longest = _LETTER * max(len(short_name(name)) for name in shown.columns)
+    upright = longest > wide
+    figure = make_subplots(
+        down,
+        across,
+        shared_xaxes=True,
+        shared_yaxes=True,
+        subplot_titles=[*tables],
+        horizontal_spacing=0.03,
+        vertical_spacing=_PANEL_TITLE / (down * (rows * tall + _PANEL_TITLE)),
+    )
+    matrices = [_matrix(pairs, pairs[measure.column], shown) for pairs in tables.values()]
+    full = float(np.abs(matrices).max() or 1) if measure is _WEIGHT else 1.0
+    known = np.zeros((rows, columns), bool)
+    if shown.known is not None:
+        known = _matrix(shown.known, shown.known.source != shown.known.target, shown) > 0
+    lines = {"color": AGREES, "width": 2.5}, {"color": ABSENT, "width": 2, "dash": "2px,2px"}
+    listed = set()
+    for panel, matrix in enumerate(matrices):
+        traces, found = [_squares(matrix, known, measure, shown)], abs(matrix) >= measure.found_from
+        if wide >= measure.narrowest:
+            traces += _numbers(matrix, full, measure, 12 if wide > 36 else 10)
+        for marked, name, line in zip((found, ~found), measure.known_keys, lines, strict=True):
+            if (known & marked).any():
+                traces.append(_frames(known & marked, name, line, name not in listed))
+                listed.add(name)
+        figure.add_traces(traces, panel // across + 1, panel % across + 1)
+    figure.update_xaxes(_axis(shown.columns, None), tickangle=-90 * upright)
+    figure.update_xaxes(range=[-0.55, columns - 0.45])
+    figure.update_yaxes(_axis(shown.rows, None), range=[rows - 0.45, -0.55])
+    if shown.directed:
+        figure.update_xaxes(title_text="to (target)", row=down)
+        figure.update_yaxes(title_text="from (source)", col=1)
+    top = _PANEL_TITLE * any(tables) + 28 * bool(listed) + 6
+    squares = down * rows * tall + (down - 1) * _PANEL_TITLE
+    bar = {"lenmode": "pixels", "len": min(max(squares, 110), 220), "y": 1, "yanchor": "top"}
+    return framed(
+        figure.update_annotations(font_size=14),
+        int(top + max(squares + (longest if upright else 15) + 45, 130)),
+        width=None if wide < _WIDEST_SQUARE else int(max(across * columns * wide + _BESIDE, 440)),
+        margin={"t": top, "pad": 2},
+        showlegend=bool(listed),
+        legend={"yref": "container", "y": 1, "itemclick": False, "itemdoubleclick": False},
+        coloraxis={"cmax": full, "colorbar": bar | {"xpad": 10, "thickness": 12}},
+    )
 
 
 def adjacency(edges: pd.DataFrame, shown: Window) -> go.Figure:
-    figure = _side_by_side({"": edges}, "weight", shown, np.nan, 500)
-    if len(shown.columns) <= 16:
-        figure.update_traces(texttemplate="%{z:.2f}", selector={"type": "heatmap"})
-    colours = {"colorscale": SIGNED_SCALE, "cmid": 0, "colorbar_title": "weight"}
-    return figure.update_layout(coloraxis=colours)
+    figure = _heatmaps({"": edges}, _WEIGHT, shown)
+    colours = {"colorscale": _WEIGHT_SCALE, "cmin": -figure.layout.coloraxis.cmax}
+    return figure.update_layout(coloraxis=colours | {"colorbar_title": "weight"}, meta="weights")
 
 
 def shares(tables: dict[str, pd.DataFrame], value: str, shown: Window) -> go.Figure:
-    """One heatmap for each table: blank is never and full colour is always."""
-    figure = _side_by_side(tables, value, shown, 0.0, 470 if len(tables) <= 2 else 360)
-    colours = {"colorscale": SHARE_SCALE, "cmin": 0, "cmax": 1, "colorbar_title": value}
-    return figure.update_layout(coloraxis=colours)
+    """One heatmap for each table: grey is never and full colour is always."""
+    figure = _heatmaps(tables, _SHARE._replace(column=value), shown)
+    bar = {"title": "found in", "tickformat": ".0%", "dtick": 0.5}
+    colours = {"colorscale": SHARE_SCALE, "cmin": 0, "colorbar": bar}
+    return figure.update_layout(coloraxis=colours, meta=f"{value} heatmap")

@@ -58,7 +58,7 @@ def chart(figure: go.Figure, explanation: str, key: str | None = None, tools: bo
     # Plotly's "share" button would send the data to its cloud, and its camera keeps a dark theme.
     config = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["toImage"]}
     config |= {} if tools else {"displayModeBar": False}
-    st.plotly_chart(figure, config=config, key=key)
+    st.plotly_chart(figure, width=figure.layout.width or "stretch", config=config, key=key)
 
 
 def _on_paper(picture: Picture | list[Bar], kind: str) -> bytes:
