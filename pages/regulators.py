@@ -3,13 +3,16 @@
 from dagpen.ui.frame.page import page
 from dagpen.ui.network import network_panel
 from dagpen.ui.parts.widgets import show_tabs
-from dagpen.ui.regulators import table_panel
+from dagpen.ui.regulators import new_edges_panel, table_panel
 
 with page("Regulators", "Which regulators matter, and which targets are worth testing?") as bench:
-    network_panel.estimate(bench)
-    tabs = {
-        "Regulators and their targets": table_panel.table_and_targets,
-        "Overview": table_panel.overview,
-        "New edges to test": table_panel.new_edges,
-    }
-    show_tabs(tabs, "regulators_tab", bench)
+    if bench.unordered:
+        table_panel.ask_for_an_ordering()
+    else:
+        network_panel.estimate(bench)
+        tabs = {
+            "Regulators and their targets": table_panel.table_and_targets,
+            "Overview": table_panel.overview,
+            "New edges to test": new_edges_panel.show,
+        }
+        show_tabs(tabs, "regulators_tab", bench)

@@ -5,8 +5,12 @@ from functools import partial
 
 import pandas as pd
 
+from dagpen.errors import DagpenError
+from dagpen.model.network import strongest_first
 from dagpen.model.problem import Problem
 from dagpen.questions import regulators
+from dagpen.text import count
+from dagpen.workbench import variable_values
 from dagpen.workbench.bench import Workbench
 
 
@@ -67,3 +71,25 @@ def targets(bench: Workbench, regulator: Hashable) -> pd.DataFrame:
     return regulators.targets_of(
         regulator, bench.estimated_edges, known_in_use(bench), bench.predicted
     )
+
+
+def top_targets(
+    bench: Workbench, regulator: Hashable, targets: pd.DataFrame
+) -> tuple[pd.DataFrame, str]:
+    """Those of its `targets` that a figure keeps, the best supported first, and its title."""
+    likely = (
+        targets.sort_values("probability", ascending=False) if "probability" in targets else targets
+    )
+    found = strongest_first(targets[targets.weight.notna()])
+    if "inclusion" in found:
+        found = found.sort_values("inclusion", ascending=False, kind="stable")
+    best = pd.concat([found, likely[likely.weight.isna()]])
+    best = best.iloc[: bench.analysis.appearance.top_targets]
+    part = f"top {len(best):,} of " * (len(best) < len(targets))
+    return best, f"{regulator}: {part}{count(len(targets), 'target')}"
+
+
+def levels(bench: Workbench, regulator: Hashable) -> variable_values.Values:
+    if (values := variable_values.of(bench, regulator)) is None:
+        raise DagpenError(f"{regulator} is not among the variables in use.")
+    return values

@@ -1,5 +1,9 @@
+from xml.etree import ElementTree
+
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from support import pairs
 
 import dagpen
@@ -26,3 +30,14 @@ def test_from_the_table_to_a_regulators_targets_and_their_download(new_visit, tm
     columns = pd.read_csv(visit.go("Network").download("Download CSV", tmp_path)).columns
     assert {"inclusion", "probability"} <= set(columns)
     assert f"edges of {second}" in visit.choose("around", second).text()
+
+
+def test_a_chart_saved_from_the_dark_theme_is_dark_on_white(visit, tmp_path):
+    visit.page.emulate_media(color_scheme="dark")
+    visit.open("regulators").finish()
+    svg, png = (visit.download(f"Save {kind}", tmp_path) for kind in ("SVG", "PNG"))
+    assert (svg.name, png.name) == ("Plcg-targets.svg", "Plcg-targets.png")
+    texts = {"".join(t.itertext()): t for t in ElementTree.parse(svg).iterfind(".//{*}text")}
+    assert "fill: rgb(26, 26, 26)" in texts["PIP2 +"].get("style")
+    pixels = np.asarray(Image.open(png).convert("RGBA"))
+    assert pixels.shape[1] > 1800 and (pixels == 255).all(axis=2).mean() > 0.8

@@ -71,7 +71,7 @@ def sweeps(tables: Mapping[str, tuple[pd.DataFrame, float | None]], parameter: s
 
 
 def paths(tables: Mapping[str, pd.DataFrame], known: set[Hashable]) -> go.Figure:
-    """For each label, a target's weights as the method gets stricter. `known` are its known sources."""
+    """For each label, a target's weights by strictness. `known` are its known sources."""
     at_current = pd.concat(
         [table.loc[1.0].abs() + 1e-3 * table.abs().max() for table in tables.values()]
     )

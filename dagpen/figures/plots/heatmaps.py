@@ -76,7 +76,7 @@ def _matrix(pairs: pd.DataFrame, values: Any, shown: Window) -> Floats:
     return matrix
 
 
-def _squares(matrix: Floats, known: Mask, measure: _Measure, shown: Window) -> go.Heatmap:
+def _squares(matrix: Floats, known: Mask, measure: _Measure, shown: Window, gap: int) -> go.Heatmap:
     blank = np.zeros_like(known) if shown.ruled_out is None else shown.ruled_out & (matrix == 0)
     joint = "→" if shown.directed else "–"
     hover = [
@@ -93,8 +93,8 @@ def _squares(matrix: Floats, known: Mask, measure: _Measure, shown: Window) -> g
         hoverinfo="text",
         hoverongaps=False,
         coloraxis="coloraxis",
-        xgap=3,
-        ygap=3,
+        xgap=gap,
+        ygap=gap,
     )
 
 
@@ -116,7 +116,7 @@ def _numbers(matrix: Floats, full: float, measure: _Measure, size: int) -> list[
 
 
 def _frames(chosen: Mask, name: str, line: dict[str, Any], listed: bool) -> go.Scatter:
-    corners = 0.46 * np.array([[-1, 1, 1, -1, -1, np.nan], [-1, -1, 1, 1, -1, np.nan]])
+    corners = 0.45 * np.array([[-1, 1, 1, -1, -1, np.nan], [-1, -1, 1, 1, -1, np.nan]])
     y, x = (np.argwhere(chosen).T[:, :, None] + corners[:, None]).reshape(2, -1)
     return go.Scatter(
         x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip", showlegend=listed
@@ -164,9 +164,11 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
     if shown.known is not None:
         known = _matrix(shown.known, shown.known.source != shown.known.target, shown) > 0
     lines = {"color": AGREES, "width": 2.5}, {"color": ABSENT, "width": 2, "dash": "2px,2px"}
-    listed = set()
+    # A frame reads best against the page, so it gets a gap to stand in.
+    listed, gap = set(), int(min(wide, tall) / 5) if known.any() else 2
     for panel, matrix in enumerate(matrices):
-        traces, found = [_squares(matrix, known, measure, shown)], abs(matrix) >= measure.found_from
+        traces = [_squares(matrix, known, measure, shown, gap)]
+        found = np.abs(matrix) >= measure.found_from
         if wide >= measure.narrowest:
             traces += _numbers(matrix, full, measure, 12 if wide > 36 else 10)
         for marked, name, line in zip((found, ~found), measure.known_keys, lines, strict=True):
@@ -180,12 +182,15 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
     if shown.directed:
         figure.update_xaxes(title_text="to (target)", row=down)
         figure.update_yaxes(title_text="from (source)", col=1)
-    top = _PANEL_TITLE * any(tables) + 28 * bool(listed) + 6
+    names = (longest if upright else 15) + 10 + 25 * shown.directed
+    above = names * (down == 1)  # where a triangle is widest
+    figure.update_xaxes(side="top" if above else "bottom").update_annotations(yshift=above)
+    top = above + _PANEL_TITLE * any(tables) + 28 * bool(listed) + 6
     squares = down * rows * tall + (down - 1) * _PANEL_TITLE
     bar = {"lenmode": "pixels", "len": min(max(squares, 110), 220), "y": 1, "yanchor": "top"}
     return framed(
         figure.update_annotations(font_size=14),
-        int(top + max(squares + (longest if upright else 15) + 45, 130)),
+        int(top + max(squares + names - above + 10, 115)),
         width=None if wide < _WIDEST_SQUARE else int(max(across * columns * wide + _BESIDE, 440)),
         margin={"t": top, "pad": 2},
         showlegend=bool(listed),

@@ -1,0 +1,181 @@
+"""One regulator's targets, in several forms."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dagpen.figures.plots import regulon_figures, sample_figures
+from dagpen.figures.plots import values as value_figures
+from dagpen.questions.regulators import FEWEST_FOR_ACTIVITY, LIKELY, PREDICTED, TARGET_KINDS
+from dagpen.text import count
+from dagpen.ui.frame.addresses import PAGES
+from dagpen.ui.network import view_panel
+from dagpen.ui.network.network_panel import edge_table
+from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.widgets import bound, csv_button, kept, remark
+from dagpen.ui.visit import state
+from dagpen.workbench import regulons, variable_values
+from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import EDGE_COLUMNS
+from dagpen.workbench.row_words import row_noun
+from dagpen.workbench.variable_values import NO_LABEL
+
+_TOP_CHOICES = 5, 10, 15, 20, 30, 50, 100
+_COLUMNS = EDGE_COLUMNS | {"sign": "1 is activated, −1 repressed, and 0 not known."}
+
+
+def choose(name: Hashable) -> None:
+    state.change(lambda analysis: analysis.asking(regulator=name))
+
+
+def top_control(unset: str = "All") -> None:
+    """`unset` is what the figure has when no number is chosen."""
+    top = state.analysis().appearance.top_targets or 0
+    bound(
+        st.selectbox,
+        "Targets drawn",
+        top,
+        lambda new: state.change(lambda analysis: analysis.showing(top_targets=new or None)),
+        key="top_targets",
+        options=sorted({0, *_TOP_CHOICES, top}),
+        format_func=lambda number: f"Top {number}" if number else unset,
+        width=130,
+        help="Keeps the targets with the best evidence, on screen and in the saved figure. Tables "
+        "and lists keep all.",
+    )
+
+
+def _label_control(bench: Workbench) -> None:
+    if labels := variable_values.labels_on_offer(bench):
+        chosen = variable_values.chosen_label(bench)
+        view_panel.option(
+            st.selectbox,
+            "Group by",
+            "values_by",
+            f"The label by which the {row_noun(bench.analysis)}s are arranged. It does not change "
+            "the network.",
+            value=NO_LABEL if chosen is None else chosen,
+            options=[*labels, NO_LABEL],
+            format_func=lambda label: "(no groups)" if label == NO_LABEL else str(label),
+            width=160,
+        )
+
+
+def _table(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
+    edge_table(targets.drop(columns="source").dropna(axis=1, how="all"), _COLUMNS)
+
+
+def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
+    (shown, title), noun = regulons.top_targets(bench, regulator, targets), row_noun(bench.analysis)
+    figure = regulon_figures.regulon(regulator, shown, bench.known is not None, title, noun)
+    text = f"Predicted: at least {LIKELY:.0%} likely." * bool((shown.kind == PREDICTED).any())
+    if len(shown) > regulon_figures.FEW_TARGETS:
+        chart(figure, text or "Point at a target for its evidence.")
+    else:
+        left, right = st.columns(2)
+        with left:
+            chart(figure, text)
+        with right:
+            columns = shown.columns.intersection(["target", "kind", "weight", "inclusion"])
+            edge_table(shown[columns].dropna(axis=1, how="all"), _COLUMNS, row_height=28)
+    if st.button(
+        "Make a figure for a journal",
+        help="Opens Export with this regulator and its neighbours, at a journal's width.",
+    ):
+        state.change(lambda analysis: analysis.showing(around=regulator))
+        st.switch_page(PAGES["Export"])
+
+
+def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
+    (shown, title), noun = regulons.top_targets(bench, regulator, targets), row_noun(bench.analysis)
+    values = regulons.levels(bench, regulator)
+    figure, text = sample_figures.expression_heatmap(
+        bench.prepared.data, values, shown, title, noun
+    )
+    chart(figure, " ".join([text, *values.notes]))
+
+
+def _activity(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
+    activities, noun = regulons.activities(bench), row_noun(bench.analysis)
+    if regulator not in activities:
+        remark(
+            f"Activity is read from a regulator's known targets. It takes {FEWEST_FOR_ACTIVITY}, "
+            f"and {regulator} has fewer among your variables."
+        )
+        return
+    values = regulons.levels(bench, regulator)
+    rows = values.rows.assign(value=activities[regulator].to_numpy()[values.rows.index])
+    active = values._replace(name=f"activity of {regulator}", rows=rows, unit="standard deviations")
+    remark(
+        "Activity is what its known targets have in common. High means that those it activates "
+        "are high and those it represses low; with no signs known, that most are high."
+    )
+    chart(*value_figures.plot(active, noun))
+    chart(
+        sample_figures.against_own_level(regulator, values.rows.value, rows.value),
+        "If its activity does not follow its own level, that level cannot reveal its targets.",
+    )
+    table = activities.set_axis(bench.prepared.samples).rename_axis("(sample)").reset_index()
+    csv_button(
+        "Download all activities", table, "activities.csv", f"Every regulator in every {noun}."
+    )
+
+
+def _lists(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
+    present = [kind for kind in TARGET_KINDS if (targets.kind == kind).any()]
+    kinds = ["all", *present * (len(present) > 1)]
+    for column, kind in zip(st.columns(max(len(kinds), 3)), kinds, strict=False):
+        names = targets.target if kind == "all" else targets.target[targets.kind == kind]
+        column.markdown(f"**{kind.capitalize()}** ({len(names):,})")
+        column.code(
+            "\n".join(map(str, names)), language=None, height=min(60 + 21 * len(names), 300)
+        )
+
+
+_VIEWS = {
+    "Graph": _graph,
+    "Table": _table,
+    "Heatmap": _heatmap,
+    "Activity": _activity,
+    "Lists to copy": _lists,
+}
+
+
+def show(bench: Workbench, names: list[Any]) -> None:
+    chosen = bench.analysis.questions.regulator
+    regulator = chosen if chosen in names else names[0]
+    targets = regulons.targets(bench, regulator)
+    views = [name for name in _VIEWS if name != "Activity" or bench.known is not None]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        bound(
+            st.selectbox,
+            "Targets of",
+            regulator,
+            choose,
+            key="regulator",
+            options=names,
+            width=150,
+            help="Type to search, or tick a row of the table.",
+        )
+        if not targets.empty:
+            view = kept(
+                st.segmented_control,
+                "Show as",
+                key="regulon_view",
+                options=views,
+                required=True,
+                help=f"The heatmap shows their levels in each {row_noun(bench.analysis)}.",
+            )
+            many = len(targets) > min(_TOP_CHOICES) or bench.analysis.appearance.top_targets
+            if view in ("Graph", "Heatmap") and many:
+                top_control()
+            if view in ("Heatmap", "Activity"):
+                _label_control(bench)
+            every = f"All its {count(len(targets), 'target')}."
+            csv_button("Download targets", targets, "targets.csv", every)
+    if targets.empty:
+        remark(f"No target of {regulator} was found.")
+    else:
+        _VIEWS[view](bench, regulator, targets)
