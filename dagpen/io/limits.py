@@ -44,7 +44,7 @@ def check_unpacked(size: int) -> None:
 
 
 def check_cells(cells: int) -> None:
-    _check(cells, CELLS, "The table has", "cells")
+    _check(cells, CELLS, "The table has", "values")
 
 
 def check_sparse(samples: int, variables: int, stored: int, done: float = 1.0) -> None:

@@ -70,7 +70,9 @@ class Prior:
         try:
             ordered, measured = set(self.variables), set(columns)
         except TypeError:
-            raise DagpenError("A tier must be a flat list of names.") from None
+            raise DagpenError(
+                "Variables that share a place in the ordering must be a flat list of names."
+            ) from None
         if len(ordered) < len(self.variables):
             repeated = [name for name, times in Counter(self.variables).items() if times > 1]
             raise DagpenError(f"The ordering repeats {listing(repeated)}. List each name once.")

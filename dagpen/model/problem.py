@@ -51,8 +51,9 @@ def intervention_masks(intervened: Intervened, prior: Prior, samples: int) -> di
             raise DagpenError(f"Mark the interventions on {name} with one True or False per row.")
         if (~mask).sum() < FEWEST_SAMPLES and prior.targets.reach[prior.position[name]]:
             raise DagpenError(
-                f"{name} is set from outside in all but {count((~mask).sum(), 'row')}, too few to "
-                "find its parents. Put it first in the ordering, or add other samples."
+                f"{name} was knocked down or otherwise set in all but "
+                f"{count((~mask).sum(), 'row')}, too few to find what acts on it. Put it first in "
+                "the ordering, or add rows in which it was left alone."
             )
         masks[prior.position[name]] = mask
     return masks
@@ -63,13 +64,13 @@ def found_factors(data: Standardized, asked: int | str) -> tuple[Floats, list[st
     scores, notes = factor_scores(data, asked), []
     found, variables = scores.shape[1], len(data.z)
     if asked == "auto":
-        notes.append(f"Found and removed {count(found, 'hidden factor')} above the noise.")
+        notes.append(f"Found and removed {count(found, 'hidden factor')}.")
     # Removing k components makes correlations of about k/p, and noise is about 1/√n.
     if found * np.sqrt(data.samples) > variables and found:
         notes.append(
             Step(
-                f"With only {variables:,} variables, the hidden factors are partly the "
-                "network itself. Removing them hides true edges and can invent negative ones.",
+                f"With only {variables:,} variables, the hidden factors include part of the real "
+                "network. Removing them hides true edges and can make false inhibitions.",
                 "With so few variables, these components may be partly the network itself.",
                 "removing factors from so few variables",
             )

@@ -70,7 +70,7 @@ def _sizes(prepared: Prepared, remedied: Preparation) -> Iterator[tuple[str, Flo
 def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaws:
     """What the user adjusts for, and what the check would."""
     design = problem.design
-    rows, words = len(design.values), ["each variable's own distribution"]
+    rows, words = len(design.values), ["each variable's range of values"]
     columns = [np.empty((rows, 0)) if design.covariates is None else design.covariates]
     groupings = [np.zeros(rows, np.int64) if design.groups is None else design.groups]
     labels = [name for name in remedied.adjusted_for if name != DEPTH]
@@ -87,10 +87,10 @@ def _flaws(problem: Problem, prepared: Prepared, remedied: Preparation) -> _Flaw
     for number, (normalize, depth) in enumerate(_sizes(prepared, remedied)):
         columns.append(np.c_[depth, np.exp(depth - depth.max())])
         strata = strata if number else _depth_strata(strata, depth)
-        words.append("each sample's depth" if normalize == "depth" else "each sample's loading")
+        words.append(f"each {prepared.row_noun}'s {'depth' if normalize == 'depth' else 'loading'}")
     if (odd := np.flatnonzero(np.isin(prepared.samples, remedied.drop_samples))).size:
         columns.append((np.arange(rows)[:, None] == odd).astype(float))
-        words.append("the outlying samples")
+        words.append(f"the outlying {prepared.row_noun}s")
     matrix = np.hstack(columns)
     asked = remedied.hidden_factors
     if isinstance(asked, int) and asked > problem.factors:

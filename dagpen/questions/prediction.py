@@ -60,23 +60,24 @@ class Recovery(NamedTuple):
             < self.counting + (CLEAR_GAIN - 1) * min(self.counting, 1 - self.counting) + 1e-9
         ):
             return (
-                "This prediction is no better than counting each regulator's known targets, so "
-                "your measurements add little or nothing to it."
+                "This prediction is no better than just favouring regulators with many known "
+                "targets, so your measurements add little or nothing to it."
             )
         return ""
 
     @property
     def sentence(self) -> str:
         return (
-            f"On hidden known edges, the average precision is {self.prediction:.2f}. Counting each "
-            f"regulator's targets gives {self.counting:.2f}, expression alone "
-            f"{self.expression:.2f}, and chance {self.chance:.2g}."
+            "As a test, some known edges were hidden. The prediction scores "
+            f"{self.prediction:.2f} at finding them again (average precision; 1 is perfect). Just "
+            f"favouring regulators with many known targets scores {self.counting:.2f}, expression "
+            f"alone {self.expression:.2f}, and chance {self.chance:.2g}."
         )
 
 
 MEANING = (
-    "A probability is that of a known edge that was hidden, among targets that have one. A target "
-    "with no known edge may have none of these regulators, and its probabilities are then too high."
+    "A probability says how often a pair like this one was a known edge, in a test that hid some. "
+    "That test only used targets with a known regulator, so for other targets it may be too high."
 )
 
 
@@ -228,8 +229,8 @@ def learn_from_known(
     examples = np.flatnonzero((known & free).any(axis=1))
     if (known[examples] | ~free[examples]).all():
         raise DagpenError(
-            "There is nothing to learn from: every target with a known edge has all that it could "
-            "have. Prediction needs at least two regulators."
+            "There is nothing to learn from: each known target is already joined to every "
+            "regulator. Prediction needs at least two regulators."
         )
     expression, profiles = (
         ridge_coefficients(problem.design, data).astype(np.float32),

@@ -135,21 +135,22 @@ def _without_centring_bias(design: Design, usable: Ints, notes: list[str]) -> De
     if found is None:
         notes.append(
             Step(
-                f"The series are too short to be adjusted for ({length}). Centring them invents "
-                "negative feedback (Nickell's bias), and there are too many variables to correct "
-                "that. Distrust inhibitions of a variable by itself or by its targets, or keep "
-                "fewer variables.",
+                f"The series are too short to be adjusted for ({length}). Adjusting makes "
+                "negative feedback appear where there is none (Nickell's bias), and there are too "
+                "many variables to correct that. Distrust inhibitions of a variable by itself or "
+                "by its targets, or keep fewer variables.",
                 "The bias toward negative feedback from centring short series (Nickell's bias) "
                 "could not be corrected.",
-                "centring such short series",
+                "adjusting for such short series",
             )
         )
         return design
     notes.append(
         Step(
-            f"Centring short series ({length}) invents negative feedback (Nickell's bias). This "
-            f"was corrected, at the cost of {1 - found.information:.0%} of the samples' worth. α "
-            "holds only roughly, least of all for a variable's effect on itself.",
+            f"Adjusting for short series ({length}) makes negative feedback appear where there is "
+            "none (Nickell's bias). This was corrected, which is like losing "
+            f"{1 - found.information:.0%} of the samples. α is then only a rough guide, above all "
+            "to a variable's effect on itself.",
             "The bias from centring short series (Nickell's bias) was corrected by the method of "
             "moments, so the error rate holds only approximately.",
         )

@@ -26,7 +26,7 @@ def table_of(source: Table, block: Block, labels: Collection[Any] = ()) -> Table
     for name in labels:
         if name in source.data.columns and name not in data.columns:
             texts[name] = label_column(source, name)
-    return Table(data, texts, value_kind=block.value_kind)
+    return Table(data, texts, source.notes, value_kind=block.value_kind)
 
 
 def kinds_of(source: Table, how: Preparation, labels: Collection[Any] = ()) -> dict[str, str]:

@@ -54,7 +54,7 @@ def _medians(values: pd.DataFrame, groups: pd.Series | None) -> Any:
 
 
 def treat_gaps(
-    table: Table, treatment: str, condition: Hashable | None, notes: list[str]
+    table: Table, treatment: str, condition: Hashable | None, noun: str, notes: list[str]
 ) -> tuple[Table, Mask | None]:
     """The table without gaps, and which of its cells were filled."""
     data, labels = table.data, table.labels
@@ -73,7 +73,7 @@ def treat_gaps(
         prose.append(f"{were(variables.sum(), 'variable')} removed")
     if rows.any():
         done.append(f"dropped {rows.sum():,} of {len(rows):,} rows")
-        prose.append(f"{were(rows.sum(), 'sample')} removed")
+        prose.append(f"{were(rows.sum(), noun)} removed")
     data = data.loc[~rows, ~variables]
     if (left := gaps[~rows][:, ~variables]).any():
         values = np.where(left, np.nan, data.to_numpy())
@@ -82,11 +82,11 @@ def treat_gaps(
         values = np.where(left, _medians(pd.DataFrame(values), groups), values)
         data = pd.DataFrame(values, data.index, data.columns, copy=False)
         median = "the variable's median" + ("" if groups is None else f" in the same {condition}")
-        done.append(f"filled {count(left.sum(), 'cell')} with {median}")
+        done.append(f"filled in {left.sum():,} with {median}")
         prose.append(f"{were(left.sum(), 'value')} imputed by {median}")
     notes.append(
         Step(
-            f"Missing values in {count(gaps.sum(), 'cell')}: {'; '.join(done)}.",
+            f"{count(gaps.sum(), 'missing value')}: {'; '.join(done)}.",
             f"Because of missing values, {in_words(prose)}.",
         )
     )

@@ -63,7 +63,7 @@ def size_factors(counts: Matrix) -> Sizes:
             "the median of ratios",
         )
     else:
-        factors, method = totals, "each sample's total"
+        factors, method = totals, "the total counts"
     return Sizes(factors / factors.mean(), False, method)
 
 
@@ -111,7 +111,7 @@ def median_ratios(values: Matrix, logged: bool) -> Sizes:
     usual = ratios.loc[:, frame.notna().mean() > 0.5].median(axis=1)
     offsets = usual.fillna(ratios.median(axis=1)).fillna(0).to_numpy(float)
     factors = offsets - offsets.mean() if logged else np.exp(offsets) / np.exp(offsets).mean()
-    return Sizes(factors, logged, "the median ratio to the typical sample")
+    return Sizes(factors, logged, "the median ratio to each variable's usual level")
 
 
 def empty_samples(values: Matrix) -> Mask:
@@ -128,13 +128,14 @@ def sizes_of(
     normalize: str,
     transform: str,
     kind: str | None = None,
+    noun: str = "sample",
 ) -> Sizes:
     """`kind` is what the user says was measured."""
     if (empty := empty_samples(values)).any():
         raise DagpenError(
-            f"These samples have no counts, so they cannot be normalised: "
-            f"{listing(compress(samples, empty))}. Leave them out, as the remedies that are "
-            "recommended before normalising do."
+            f"These {noun}s have no counts, so they cannot be normalised: "
+            f"{listing(compress(samples, empty))}. Leave them out, or turn normalising off and "
+            "apply the check's remedies, which do both."
         )
     if sparse.issparse(values):
         negative = count_in_columns(values, values.data < 0) > 0
@@ -155,16 +156,17 @@ def sizes_of(
     return (sample_medians if normalize == "median" else median_ratios)(values, logged)
 
 
-def describe(sizes: Sizes) -> Step:
+def describe(sizes: Sizes, noun: str) -> Step:
     low, high = sizes.factors.min(), sizes.factors.max()
     if sizes.logged:
-        aim = "to equal medians" if sizes.method == "equal medians" else "to the typical sample"
+        aim = "to equal medians" if sizes.method == "equal medians" else f"to the typical {noun}"
         return Step(
-            f"Samples were shifted {aim} (by {-high:.2g} to {-low:.2g}), as the values look like "
-            "logarithms.",
-            f"Samples were shifted {aim}.",
+            f"{noun.capitalize()}s were shifted {aim} (by {-high:.2g} to {-low:.2g}), as the "
+            "values look like logarithms.",
+            f"{noun.capitalize()}s were shifted {aim}.",
         )
     return Step(
-        f"Samples were divided by size factors of {low:.2g} to {high:.2g}, from {sizes.method}.",
-        f"Each sample was normalised by a size factor, from {sizes.method}.",
+        f"To even out the {noun}s, each was divided by a size factor ({low:.2g} to {high:.2g}, "
+        f"from {sizes.method}).",
+        f"Each {noun} was normalised by a size factor, from {sizes.method}.",
     )

@@ -22,7 +22,7 @@ def check_chosen(source: Table, how: Preparation) -> None:
 
 
 def chosen_variables(
-    values: Matrix, names: pd.Index, source: Table, how: Preparation, notes: list[str]
+    values: Matrix, names: pd.Index, source: Table, how: Preparation, noun: str, notes: list[str]
 ) -> Mask:
     keep = np.ones(len(names), bool)
     if how.variables is not None:
@@ -34,7 +34,7 @@ def chosen_variables(
         else:
             detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
         if (rare := keep & (detected < how.min_detected - 1e-9)).any():
-            rule = f"detected in under {how.min_detected * 100:g}% of the samples"
+            rule = f"detected in under {how.min_detected * 100:g}% of the {noun}s"
             notes.append(
                 Step(
                     f"Dropped {count(rare.sum(), 'variable')} {rule}: {listing(names[rare], 5)}.",
@@ -67,7 +67,7 @@ def varying_most(
     keep = scale != 0
     if not keep.all():
         within = "" if how.condition is None else f" within each {how.condition}"
-        within += f" given {listing(how.covariates)}" if how.covariates else ""
+        within += f" after adjusting for {listing(how.covariates)}" if how.covariates else ""
         notes.append(
             Step(
                 f"Dropped because they are constant{within}: {listing(names[~keep])}.",

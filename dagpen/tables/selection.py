@@ -9,6 +9,7 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Mask
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.protocol import Protocol
+from dagpen.tables.row_kinds import noun_for
 from dagpen.tables.sparse_frames import Matrix, values_of
 from dagpen.tables.specimens import merged, specimen_names
 from dagpen.tables.table import Table, label_column, sample_names
@@ -27,9 +28,10 @@ class Selection(NamedTuple):
 
 
 def _chosen_rows(
-    labels: pd.DataFrame, how: Preparation, protocol: Protocol, samples: list[str], notes: list[str]
+    source: Table, labels: pd.DataFrame, how: Preparation, protocol: Protocol, notes: list[str]
 ) -> Mask:
-    keep = np.ones(len(labels), bool)
+    keep, samples = np.ones(len(labels), bool), sample_names(source)
+    noun = noun_for(source, protocol)
     for name, wanted in how.keep_rows:
         if not wanted:  # the column is chosen, but no values yet
             continue
@@ -44,20 +46,20 @@ def _chosen_rows(
         notes.append(
             Step(
                 f"Kept {share} rows: {name} is {listing(wanted)}.",
-                f"Only samples whose {name} was {values} were used ({share}).",
+                f"Only {noun}s whose {name} was {values} were used ({share}).",
             )
         )
     if how.drop_samples:
         whole = samples if protocol.specimen is None else specimen_names(labels, protocol, samples)
         if unknown := sorted(set(how.drop_samples) - {*samples, *whole}):
             near = listing_with_near_matches(unknown, samples)
-            raise DagpenError(f"There is no sample {near}. They are called {listing(samples, 3)}.")
+            raise DagpenError(f"There is no {noun} {near}. They are called {listing(samples, 3)}.")
         keep &= ~(pd.Index(samples).isin(how.drop_samples) | pd.Index(whole).isin(how.drop_samples))
         number, names = len(how.drop_samples), listing(how.drop_samples)
         notes.append(
             Step(
-                f"Left out {count(number, 'sample')}: {names}.",
-                f"{were(number, 'sample')} excluded ({names}).",
+                f"Left out {count(number, noun)}: {names}.",
+                f"{were(number, noun)} excluded ({names}).",
             )
         )
     return keep
@@ -74,7 +76,7 @@ def selected(source: Table, how: Preparation, protocol: Protocol, notes: list[st
     for name in used:
         labels[name] = label_column(source, name)
     labels.index = pd.RangeIndex(len(source.data))
-    keep = _chosen_rows(labels, how, protocol, sample_names(source), notes)
+    keep = _chosen_rows(source, labels, how, protocol, notes)
     data = source.data
     if numeric := [name for name in used if name in data.columns]:
         data = data.drop(columns=numeric)

@@ -86,8 +86,8 @@ def check_dense(shape: tuple[int, ...], remedy: str) -> None:
     samples, variables = shape
     if samples * variables > DENSE_CELLS:
         raise DagpenError(
-            f"{samples:,} samples of {variables:,} variables are more than the limit of "
-            f"{DENSE_CELLS:,} cells once the zeros are written out. {remedy}"
+            f"{samples:,} rows of {variables:,} variables are more than the limit of "
+            f"{DENSE_CELLS:,} values once the zeros are written out. {remedy}"
         )
 
 

@@ -33,13 +33,13 @@ def ready_for_gaps(chosen: Selection, how: Preparation, notes: list[str]) -> Sel
         "drop-variables",
     ):
         notes.append(
-            f"Missing values in {count(gaps.sum(), 'cell')} of a table too large to fill them in: "
+            f"{count(gaps.sum(), 'missing value')} in a table too large to fill them in: "
             f"dropped {count((gaps > 0).sum(), 'variable')} ({listing(chosen.names[gaps > 0])})."
         )
         return chosen.of_variables(gaps == 0)
     check_dense(
         (samples, variables),
-        "Treating missing cells does that. Drop the variables that have them, or name the "
+        "Treating missing values does that. Drop the variables that have them, or name the "
         "variables to use.",
     )
     return chosen._replace(values=matrix.toarray())
@@ -151,8 +151,9 @@ def finished(
     if how.most_variable is None and how.variables is None and varying > room:
         how = replace(how, most_variable=max(2, min(USUAL_VARIABLES, room - len(always_keep))))
         notes.append(
-            f"All {varying:,} variables are too many for {samples:,} samples, so the most variable "
-            f"were chosen. Set how many to keep (up to {room:,}), or name the variables to use."
+            f"All {varying:,} variables are too many to hold in memory for {samples:,} rows, so "
+            f"the most variable were chosen. Set how many to keep (up to {room:,}), or name the "
+            "variables to use."
         )
     if judged_by := transform_to_judge_by(chosen.values, how):
         constant = spread.scale == 0
@@ -167,7 +168,7 @@ def finished(
     )
     check_dense(
         (samples, len(keep)),
-        f"Keep at most {room:,} variables, regulators included, or fewer samples.",
+        f"Keep at most {room:,} variables, regulators included, or fewer rows.",
     )
     values = _written_out(matrix, zeros, keep)
     return pd.DataFrame(values, chosen.labels.index, chosen.names[keep], copy=False)

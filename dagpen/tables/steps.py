@@ -17,6 +17,7 @@ from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.missing import refilled, treat_gaps
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.protocol import Protocol
+from dagpen.tables.row_kinds import noun_for
 from dagpen.tables.screening import (
     check_chosen,
     chosen_variables,
@@ -32,24 +33,26 @@ from dagpen.text import Step, count
 
 FEW_SAMPLES = 10
 _NOTHING_SAID = Protocol()
-_DEPTH_UNKNOWN = "Depth can only be adjusted for once the samples are normalised."
+_DEPTH_UNKNOWN = "Depth can only be adjusted for once the counts are normalised."
 FEWEST_FOR_FACTORS = 50  # variables of a joined table, whose gaps are refilled from its own factors
 
 
 def _normalized(
-    chosen: Selection, source: Table, how: Preparation, kind: str | None, notes: list[str]
+    chosen: Selection, source: Table, how: Preparation, protocol: Protocol, notes: list[str]
 ) -> Selection:
     """The chosen variables. Sizes come from all, so that they do not depend on that choice."""
-    values, variables, labels = chosen
+    (values, variables, labels), noun = chosen, noun_for(source, protocol)
     if how.normalize == "none":
         if DEPTH in how.covariates:
             raise DagpenError(_DEPTH_UNKNOWN)
-        return chosen.of_variables(chosen_variables(values, variables, source, how, notes))
+        return chosen.of_variables(chosen_variables(values, variables, source, how, noun, notes))
     names = sample_names(source)
     samples = [names[row] for row in labels.index]
-    sizes = normalizing.sizes_of(values, variables, samples, how.normalize, how.transform, kind)
-    notes.append(normalizing.describe(sizes))
-    chosen = chosen.of_variables(chosen_variables(values, variables, source, how, notes))
+    sizes = normalizing.sizes_of(
+        values, variables, samples, how.normalize, how.transform, protocol.values, noun
+    )
+    notes.append(normalizing.describe(sizes, noun))
+    chosen = chosen.of_variables(chosen_variables(values, variables, source, how, noun, notes))
     return Selection(
         sizes.removed_from(chosen.values),
         chosen.names,
@@ -78,8 +81,8 @@ def _adjustments(
         if len(labels) - groups.max() < FEWEST_SAMPLES:
             raise DagpenError(
                 f"{how.condition} has {groups.max() + 1:,} different values in {len(labels):,} "
-                "rows, so adjusting for it leaves too few samples. Choose a column that groups the "
-                "rows."
+                "rows, so adjusting for it leaves too little to fit. Choose a column that groups "
+                "the rows."
             )
     return groups, covariate_matrix(labels[list(how.covariates)], groups)
 
@@ -97,7 +100,7 @@ def _finished(
         data = refilled(data, filled, groups, covariates, how.hidden_factors)
         notes.append(
             Step(
-                "The filled cells were then set to what the adjustments predict for them.",
+                "The filled-in values were then set to what the adjustments predict for them.",
                 "Imputed values were then set to their predictions from the adjustments below.",
             )
         )
@@ -113,11 +116,12 @@ def _finished(
     return data if keep.all() else data.loc[:, keep]
 
 
-def _check_samples(samples: int, notes: list[str]) -> None:
+def _check_samples(samples: int, noun: str, notes: list[str]) -> None:
     if samples < FEWEST_SAMPLES:
         raise DagpenError(
-            f"Too few samples: {samples} are left and at least {FEWEST_SAMPLES} are "
-            f"needed. {' '.join(notes)} Check whether the table needs transposing."
+            f"Too few {noun}s: {samples} are left and at least {FEWEST_SAMPLES} are "
+            f"needed. {' '.join(notes)} Check whether the table needs transposing (swapping rows "
+            "and columns)."
         )
 
 
@@ -128,13 +132,15 @@ def _cleaned(source: Table, how: Preparation, protocol: Protocol, notes: list[st
     """After the steps that can leave out rows, indexed by the rows' places in `source`."""
     chosen = selected(source, how, protocol, notes)
     if not len(chosen.labels):
-        _check_samples(0, notes)
-    chosen = _normalized(chosen, source, how, protocol.values, notes)
+        _check_samples(0, noun_for(source, protocol), notes)
+    chosen = _normalized(chosen, source, how, protocol, notes)
     if sparse.issparse(chosen.values):
         chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
     if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
         return chosen
-    return treat_gaps(_as_table(chosen, source), how.missing, how.condition, notes)
+    return treat_gaps(
+        _as_table(chosen, source), how.missing, how.condition, noun_for(source, protocol), notes
+    )
 
 
 def _labels_of(cleaned: _Cleaned) -> pd.DataFrame:
@@ -179,7 +185,7 @@ def _stepped(
     """The data and labels after every step, indexed by the rows' places in `source`."""
     cleaned = _cleaned(source, how, protocol, notes)
     labels = _labels_of(cleaned)
-    _check_samples(len(labels), notes)
+    _check_samples(len(labels), noun_for(source, protocol), notes)
     if not isinstance(cleaned, Selection) and cleaned[0].data.shape[1] < 2:
         return cleaned[0].data, labels
     data = _scaled(cleaned, how, always_keep, notes)
@@ -223,7 +229,7 @@ def _each_stepped(
             cleaned[name] = _cleaned(table, replace(own, covariates=covariates), said, told[name])
     counts_first = sorted(tables, key=lambda name: tables[name][1].normalize != "depth")
     labels = _shared_labels([_labels_of(cleaned[name]) for name in counts_first], how)
-    _check_samples(len(labels), block_notes.merged(told))
+    _check_samples(len(labels), noun_for(source, protocol), block_notes.merged(told))
     for name, (_, own, _) in tables.items():
         if (
             not isinstance(part := cleaned.pop(name), Selection)
@@ -256,7 +262,8 @@ def apply(
             )
         )
     if len(data) < FEW_SAMPLES:
-        notes.append(f"With only {len(data)} samples, few edges or none can be found.")
+        size = count(len(data), noun_for(source, protocol))
+        notes.append(f"With only {size}, few edges or none can be found.")
     rows, whole = data.index.to_numpy(np.int64), source.data.index
     data.index = labels.index = whole if len(rows) == len(whole) else whole[rows]
     normalized = DEPTH in labels and (how.normalize != "none" or how.per_table)

@@ -121,14 +121,15 @@ def _breaks(steps: Floats, notes: list[str]) -> np.ndarray:
     odd = np.abs(steps - usual) > STEP_TOLERANCE * usual
     if odd.mean() >= 0.5:
         notes.append(
-            f"The times are unevenly spaced (steps of {steps.min():g} to {steps.max():g}). A lag "
-            "of 1 means the previous time point, however long ago, so weights mix time scales."
+            f"The times are unevenly spaced (steps of {steps.min():g} to {steps.max():g}). An "
+            "edge looks back to the previous time point, however long ago that was, so its weight "
+            "mixes fast and slow effects."
         )
         return np.zeros(len(steps), bool)
     if odd.any():
         notes.append(
-            f"The usual step is {usual:g}. Found {count(odd.sum(), 'gap')} of another length, "
-            "which no lag crosses."
+            f"The usual step is {usual:g}. Found {count(odd.sum(), 'gap')} of another length; no "
+            "edge looks back across one."
         )
     return odd
 

@@ -17,6 +17,8 @@ from dagpen.questions.control import CONTROLS, Control, fit_controls
 from dagpen.text import count, in_words
 from dagpen.workbench.bench import Workbench
 
+ONE_LINE = 110  # characters, above the graph
+
 
 def flaws(bench: Workbench) -> list[Finding]:
     """The findings that can make false edges."""
@@ -24,7 +26,7 @@ def flaws(bench: Workbench) -> list[Finding]:
 
 
 def findings(bench: Workbench) -> list[Finding]:
-    few = power.too_few_samples(bench.problem, bench.analysis.settings)
+    few = power.too_few_samples(bench.problem, bench.analysis.settings, bench.prepared.row_noun)
     return [*bench.check.findings, *filter(None, [few])]
 
 
@@ -40,8 +42,17 @@ def remedied(bench: Workbench, alone: Finding | None = None) -> Analysis:
     return replace(analysis, preparation=how, protocol=protocol)
 
 
+def on_one_line(before: str, causes: Sequence[str], after: str = ".") -> str:
+    """A sentence that names as many causes as fit, and counts the rest. The reasons give all."""
+    for named in range(len(causes), 0, -1):
+        more = [count(len(causes) - named, "more problem")] * (named < len(causes))
+        if len(line := f"{before}{in_words([*causes[:named], *more])}{after}") <= ONE_LINE:
+            return line
+    return f"{before}{count(len(causes), 'problem') if causes[1:] else causes[0]}{after}"
+
+
 def may_be_false(causes: Sequence[str]) -> str:
-    return f"Many edges may be false, because of {in_words(causes)}." if causes else ""
+    return on_one_line("Many edges may be false, because of ", causes) if causes else ""
 
 
 def flaws_line(found: Sequence[Finding]) -> str:
@@ -50,55 +61,69 @@ def flaws_line(found: Sequence[Finding]) -> str:
 
 def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
     """It speaks of sound data, and leaves these data to the verdict."""
-    chance = "With sound data, the chance of any edge between unrelated variables is"
+    risk = "In clean data, the risk of even one edge between unrelated variables is"
     if voided_by:
-        return f"α promises nothing for these data as they are, because of {voided_by[0].title}."
+        return f"α cannot limit false edges here, because of {voided_by[0].title}."
     if settings.method == "fdr":
-        return f"With sound data, about {settings.alpha * 100:g}% of the edges would be false."
+        return f"In clean data, about {settings.alpha * 100:g}% of the edges would be false."
     if settings.method == "adaptive":
+        linked = settings.initial_alpha is None
         if settings.first_alpha >= 1:
-            return (
-                f"{chance} not limited: this method holds it only to about α₀, which is too high."
-            )
-        return f"{chance} held only to about α₀ = {settings.first_alpha * 100:g}%, not to α."
+            return f"{risk} not limited: {'α' if linked else 'α₀'} is too high for that."
+        origin = "5 × α" if linked else "set by α₀"
+        return f"{risk} up to about {settings.first_alpha * 100:g}% ({origin})."
     if settings.method == "calibrated":
-        return f"{chance} about {settings.alpha * 100:g}% (measured, not proved)."
-    return f"{chance} at most {settings.alpha * 100:g}%."
+        return f"{risk} about {settings.alpha * 100:g}% (measured, not proved)."
+    return f"{risk} at most {settings.alpha * 100:g}%."
+
+
+def rows_in_use(bench: Workbench) -> str:
+    noun = "usable time point" if bench.timed else bench.prepared.row_noun
+    return count(len(bench.problem.design.values), noun)
 
 
 def _what_would_help(bench: Workbench) -> str:
     """A bolder setting is not among them: `bolder` names one only after trying it."""
     many = len(bench.variables) > 30
+    more = "more time points" if bench.timed else f"more {bench.prepared.row_noun}s"
+    if power.samples_needed(bench.problem):
+        size = None if bench.timed else power.shortlist_size(bench.problem, bench.analysis.settings)
+        few = f"{size} or so" if size else "few"
+        return f"Keep only the {few} variables that matter most to you, or measure {more}."
     ways = {
-        "the remedies that the check of the data recommends": any(f.remedy for f in flaws(bench)),
+        "the remedies that the check recommends": any(flaw.remedy for flaw in flaws(bench)),
         "a list of regulators": many and not bench.regulators,
         "fewer variables": many,
-        "more samples": True,
+        more: True,
     }
     return f"Try {in_words([way for way, helps in ways.items() if helps], 'or')}."
 
 
 def why_empty(bench: Workbench) -> str:
+    """What was seen, what it does not mean, and what to do."""
     problem, settings = bench.problem, bench.analysis.settings
     if not len(needed := power.needed_correlations(problem, settings)):
+        if bench.unordered:
+            return "Every pair of variables is forbidden, so no edge is possible. Forbid fewer."
         return (
-            "No edges: the ordering and the forbidden pairs allow none. Edges only run from an "
-            "earlier tier to a later one, so split the variables into at least two tiers."
+            "The ordering and the forbidden pairs leave no possible edge. An edge runs only from "
+            "an earlier variable to a later one, so put some variables before others."
         )
-    samples, variables = problem.standardized.samples, problem.design.targets.variables
-    size = f"{count(samples, 'sample')} and {count(variables, 'variable')}"
-    if needed.min() >= 1:
-        return (
-            f"No edge can pass with {size}, whatever the data: it would take a correlation above "
-            f"1. {_what_would_help(bench)}"
+    rows, variables = rows_in_use(bench), count(problem.design.targets.variables, "variable")
+    if needed.min() >= 1 or power.samples_needed(problem):
+        seen = (
+            f"With {variables} and only {rows}, unrelated pairs can correlate so strongly by "
+            "chance that no real edge stands "
+            f"out{', however strong it is' * bool(needed.min() >= 1)}."
         )
-    literal = " The literal weights raise that bar much further." * (
-        settings.method == "adaptive-literal"
-    )
-    return (
-        f"No edge is strong enough. With {size}, an edge needs a correlation of at least "
-        f"{needed.min():.2f}.{literal} {_what_would_help(bench)}"
-    )
+    else:
+        seen = (
+            f"With {variables} and {rows}, an edge needs a correlation of at least "
+            f"{needed.min():.2f} to stand out from chance, and none was strong enough."
+        )
+    if settings.method == "adaptive-literal":
+        seen += " The literal method asks for much more still."
+    return f"{seen} That does not mean that nothing is linked. {_what_would_help(bench)}"
 
 
 def why_thin(bench: Workbench) -> str:
@@ -106,7 +131,7 @@ def why_thin(bench: Workbench) -> str:
     problem, settings, edges = bench.problem, bench.analysis.settings, bench.network.edges
     if edges.empty:
         return ""
-    if few := power.too_few_samples(problem, settings):
+    if few := power.too_few_samples(problem, settings, bench.prepared.row_noun):
         return f"{few.text} {_what_would_help(bench)}"
     needed = power.needed_correlations(problem, settings)
     if settings.method == "fdr" or len(edges) >= len(needed) / 2 or np.median(needed) < 0.3:
@@ -119,17 +144,19 @@ def why_thin(bench: Workbench) -> str:
 
 def why_no_effects(bench: Workbench) -> str:
     source = bench.analysis.questions.source
+    if bench.unordered:
+        return f"With no ordering, dagpen cannot tell what {source} acts on. Give an ordering."
     if source not in bench.tiers[-1]:
-        return f"Nothing follows from {source}: the estimate has no edge from it."
+        return f"No effect of {source} was found: the network has no edge from it."
     place = "is not a regulator" if bench.regulators else "comes last in the ordering"
-    return f"Nothing can follow from {source}, because it {place}."
+    return f"No effect of {source} can be found, because it {place}."
 
 
 def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Workers], Control]:
     if bench.timed:
         raise DagpenError(
-            "The negative control does not apply to a time course: shuffling would remove the "
-            "trends that make its false edges."
+            "The negative control does not apply to a time course: its false edges come from "
+            "shared trends, which shuffling would remove."
         )
     plan = Plan(resamples, seed=bench.analysis.questions.seed)
     return partial(
@@ -150,9 +177,9 @@ def control_sentences(bench: Workbench, found: Control) -> tuple[str, bool]:
     text = (
         f"With no real links, these settings give about {about} edge{'s' * (about != '1')}; you "
         f"have {edges:,}"
-        f"{' besides the required ones' * bool(required)}. The {len(found.edges)} control data "
-        f"sets keep {in_words(found.kept)}, and gave {found.edges.min():,} to "
-        f"{found.edges.max():,}. They lack any flaw that the check missed, so a low count does not "
-        "show that the edges are real."
+        f"{' besides the required ones' * bool(required)}. The {len(found.edges)} shuffled copies "
+        f"of your data gave {found.edges.min():,} to {found.edges.max():,}. They keep "
+        f"{in_words(found.kept)}, but no flaw that the check missed, so a low count does not "
+        "prove that your edges are real."
     )
     return text, edges > 0 and usual > 0.25 * edges

@@ -63,7 +63,7 @@ def recommendation(bench: Workbench, trial: Trial) -> str:
         else f"The method “false discovery rate” (--method fdr) at α = {USUAL_RATE:g}"
     )
     checked = (
-        "" if math.isnan(share) else f", and the verdict would be that {about(share)} are false"
+        "" if math.isnan(share) else f", of which a test suggests that {about(share)} are false"
     )
     return f"{setting} would find {count(trial.edges, 'edge')}{checked}."
 

@@ -32,34 +32,36 @@ def reasons(tests: DecoyTests, timed: bool) -> list[str]:
     contest, shuffles, spread, lines = *tests, list[str]()
     if contest and contest.estimated:
         lines += [
-            "Ordinary genes were made to compete with your regulators, as decoys. Once the true "
-            "regulators are known, one gene should say nothing about another, so decoys should win "
-            f"no edges. They won about {_figure(contest.decoys)}, and against them the regulators "
-            f"won {_figure(contest.regulators)}.",
-            "Decoys overstate where regulators are measured with much noise, or genes act on one "
-            "another. They understate a cause that moves regulators more than genes.",
+            "Genes that are not regulators were picked at random and offered as decoy regulators. "
+            "If the edges were all real, these decoys would get almost none. They got about "
+            f"{_figure(contest.decoys)}, and your regulators got {_figure(contest.regulators)}.",
+            "This test is too harsh if the regulators' measurements are noisy, or their targets "
+            "act on one another. It is too kind if a hidden cause moves the regulators more than "
+            "other genes.",
         ]
     elif shuffles and shuffles.estimated:
         lines.append(
-            "Each time point was given the past of another, similar series. That keeps the shared "
-            f"trends and breaks real effects, yet about {_figure(shuffles.shuffled)} edges between "
-            f"different variables were found, where the real series give {shuffles.estimated:,}. "
-            "If each row is a separate culture or animal, the series are not real: average them."
+            "The series were shuffled, so that each time point follows those of another, similar "
+            "series. That keeps shared trends and breaks real effects. It gave about "
+            f"{_figure(shuffles.shuffled)} edges between different variables, where the real "
+            f"series give {shuffles.estimated:,}. If each row is a separate culture or animal, "
+            "these are not true series: average the rows of each time."
         )
     elif contest or shuffles:
         lines.append("None of the edges is of the kind that this test counts.")
     elif timed:
-        lines.append("Counting false edges in a time course takes two series or more.")
+        lines.append("To count false edges in a time course, dagpen needs two series or more.")
     else:
         lines.append(
-            "Counting false edges takes decoys, and those take a list of regulators with at least "
-            f"{FEWEST_IN_LAST_TIER} other variables."
+            "To count false edges, dagpen needs a list of regulators, and at least "
+            f"{FEWEST_IN_LAST_TIER} other variables to try as decoys."
         )
     if spread:
         lines.append(
-            f"Pairs with no edge are linked {spread.value:.1f} times as strongly as chance would "
-            f"link them. Sound data of this size stay under {spread.limit:.1f}. This test sees "
-            "neither skew nor noisy measurements."
+            "Variables with no edge between them should move together only by chance. Here they "
+            f"do so {spread.value:.1f} times as much as chance; clean data of this size stay "
+            f"under {spread.limit:.1f}. This test cannot detect skewed values or noisy "
+            "measurements."
         )
     return lines
 
@@ -68,8 +70,8 @@ def bars(tests: DecoyTests) -> list[Bar]:
     contest, shuffles, spread = tests
     if contest and contest.estimated:
         return [
-            Bar("Edges won by your regulators", contest.regulators, True),
-            Bar("By as many decoys", contest.decoys, False),
+            Bar("Edges from your regulators", contest.regulators, True),
+            Bar("From as many decoy genes", contest.decoys, False),
         ]
     if shuffles and shuffles.estimated:
         return [
@@ -79,7 +81,7 @@ def bars(tests: DecoyTests) -> list[Bar]:
     if spread:
         return [
             Bar("Links between pairs with no edge", spread.value, True),
-            Bar("The most in sound data", spread.limit, False),
+            Bar("The most in clean data", spread.limit, False),
             Bar("By chance alone", 1.0, False),
         ]
     return []

@@ -87,7 +87,7 @@ def matches(analysis: Analysis) -> str:
         return "None of its values names a variable, so none is matched yet."
     text = f"{len(matched):,} matched: {listing((f'{a} sets {b}' for a, b in pairs), 3)}."
     rest = [value for value in values if value not in matched]
-    return text + f" Not matched, so setting nothing: {listing(rest, 5)}." * bool(rest)
+    return text + f" Not matched to any variable: {listing(rest, 5)}." * bool(rest)
 
 
 def deeds(before: Analysis, after: Analysis) -> list[str]:
@@ -138,6 +138,6 @@ def doubt(bench: Workbench) -> str:
     said, parts = {flaw.label for flaw in advice.flaws(bench)}, []
     unsaid = {name: role for name, role in unsaid.items() if name not in said}
     if numeric := [name for name in unsaid if name in bench.variables]:
-        parts.append(f"{listing(numeric, 3)} may be no measurement, but is used as one")
+        parts.append(f"{listing(numeric, 3)} may be a label, but is used as a measurement")
     parts += [_DOUBTS[role].format(name) for name, role in unsaid.items() if role in _DOUBTS]
     return f"Still open: {in_words(parts)}." if parts else ""

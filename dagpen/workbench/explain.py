@@ -17,32 +17,33 @@ METHOD_NAMES = {
     "glasso": "Graphical lasso",
 }
 METHOD_SENTENCES = {
-    "lasso": "Penalises every possible edge equally.",
-    "adaptive": "Fits twice, and goes easy on edges that looked strong the first time.",
-    "adaptive-literal": "The weights as the paper prints them; very cautious, often nearly empty.",
-    "calibrated": "Our variant: it adapts the penalty to each variable's noise.",
-    "fdr": "Tests every possible edge. It finds weak ones too, and lets a share α be false.",
-    "pc": f"Tests each pair at level α, given up to {DEPTH_LIMIT} others; the ordering gives the "
-    "arrows.",
-    "glasso": "Finds undirected links without the ordering, which then gives the arrows.",
+    "lasso": "Keeps an edge only if it is strong enough. No edge is favoured over another.",
+    "adaptive": "Looks twice: edges that seem strong the first time are easier to keep the second "
+    "time.",
+    "adaptive-literal": "The adaptive lasso as the paper prints it. Very strict: it often finds "
+    "almost no edges.",
+    "calibrated": "Our version of the adaptive lasso. It sets how strong an edge must be from "
+    "each variable's noise.",
+    "fdr": "Tests every possible edge. It finds weak ones too, but a share α of its edges may be "
+    "false.",
+    "pc": f"Drops a link if up to {DEPTH_LIMIT} other variables explain it (tested at α). Arrows "
+    "come from the ordering.",
+    "glasso": "Finds links that have no direction. Arrows come from the ordering.",
 }
-_INCLUSION_MEANING = (
-    "Inclusion says how often an edge comes back when the samples are redrawn. It is not the "
-    "probability that the edge is real: a wrong ordering, a hidden common cause or pooled "
-    "conditions give false edges that come back every time."
-)
 SCORE_SENTENCES = {
-    "TP": "True positives: estimated edges that are in the known network, whatever their sign.",
-    "TP by chance": "How many would be found if the known network were rewired at random, each "
-    "variable keeping its number of edges in and out. Hubs alone make agreement, so only what "
-    "exceeds this speaks for the estimate.",
-    "FP": "False positives: estimated edges that are not in it. Some may be real but unrecorded.",
+    "TP": "True positives: estimated edges that are in the known network, whether or not they "
+    "agree on activation or inhibition.",
+    "TP by chance": "How many edges would match a shuffled copy of the known network, in which "
+    "each variable keeps its number of edges. Hubs match by luck, so only TP above this counts as "
+    "success.",
+    "FP": "False positives: estimated edges that are not in the known network. Some may be real "
+    "but unrecorded.",
     "FN": "False negatives: known edges that the estimate misses.",
     "Precision": "The share of estimated edges that are known.",
     "Recall": "The share of known edges that are found.",
-    "SHD": "Structural Hamming distance: extra plus missed edges. Lower is better.",
-    "MCC": "Matthews correlation: 1 is perfect agreement and 0 is none. Hubs alone can lift it "
-    "above 0, so compare TP with its chance level too.",
+    "SHD": "Extra edges plus missed edges (structural Hamming distance). Lower is better.",
+    "MCC": "Overall agreement with the known network (Matthews correlation): 1 is perfect and 0 "
+    "is none. Hubs can lift it above 0 by luck, so also compare TP with TP by chance.",
 }
 
 
@@ -76,8 +77,8 @@ def figures_with_chance(score: Score) -> dict[str, str]:
 
 def chance_remark(score: Score) -> str:
     return (
-        f"By chance, TP would be about {chance_figure(score)}: that is the mean against rewired "
-        "known networks with the same degrees."
+        f"By chance, TP would be about {chance_figure(score)}: that many edges match a shuffled "
+        "copy of the known network, on average."
     )
 
 
@@ -92,7 +93,8 @@ def score_remarks(score: Score) -> list[str]:
         remarks.append(f"Missed because the ordering rules them out: {score.ruled_out:,}.")
     if score.set_aside:
         remarks.append(
-            f"Known edges set aside (self-loops, or variables not in use): {score.set_aside:,}."
+            "Known edges set aside (from a variable to itself, or of variables not in use): "
+            f"{score.set_aside:,}."
         )
     return remarks
 
@@ -108,8 +110,14 @@ def time_course_text(bench: Workbench) -> str:
 
 
 def inclusion_meaning(bench: Workbench) -> str:
+    meaning = (
+        "Inclusion is how often an edge comes back when the network is estimated again from "
+        f"random draws of your {bench.prepared.row_noun}s. It is not the probability that the "
+        f"edge is real: {'a wrong ordering, ' * (not bench.unordered)}a hidden common cause or "
+        "mixed conditions give false edges that come back every time."
+    )
     if (donor := bench.analysis.protocol.donor) is None:
-        return _INCLUSION_MEANING
+        return meaning
     if bench.problem.design.donors is None:
-        return f"{_INCLUSION_MEANING} Too few donors ({donor}) to redraw: it holds only for these."
-    return f"{_INCLUSION_MEANING} Whole donors ({donor}) were redrawn."
+        return f"{meaning} Too few donors ({donor}) to draw from: it holds only for these donors."
+    return f"{meaning} Whole donors ({donor}) were drawn."

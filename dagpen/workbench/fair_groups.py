@@ -156,7 +156,9 @@ def _compared(
         detected = noise.unequal_detection(detection, groups)
     problems = map(partial(_problem_of, bench), tables)
     counted = counts is not None or detection is not None
-    found = differences(next(problems), groups, donors, counted, problems, bench.workers)
+    found = differences(
+        next(problems), groups, donors, counted, problems, bench.workers, prepared.row_noun
+    )
     unnamed = sum(map(len, chosen.rows)) - sum(map(len, groups.rows))
     return Compared(found, raw, kept, detected, unequal, unnamed, lone)
 

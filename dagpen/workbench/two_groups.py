@@ -61,7 +61,9 @@ def table(bench: Workbench) -> pd.DataFrame:
 def effects_note(bench: Workbench) -> str:
     baseline, other, *more = names(bench)
     group = "the row's group" if more else other
-    return f"effect_1 is that in {baseline}, and effect_2 that in {group}, in the data's units."
+    return (
+        f"effect_1 is the edge's slope in {baseline}, and effect_2 in {group}, in the data's units."
+    )
 
 
 def flaws(bench: Workbench) -> list[Finding]:
@@ -78,13 +80,14 @@ def donor_question(bench: Workbench) -> str:
     result = outcome(bench)
     if (name := result.supposed_donor) is None:
         return ""
-    question = f"Do samples that share a value of “{name}” come from one donor, animal or culture?"
+    rows = f"{bench.prepared.row_noun}s"
+    question = f"Do {rows} with the same “{name}” come from one donor, animal or culture?"
     if lone := [*dict.fromkeys(one.lone for one in result.comparisons if one.lone is not None)]:
         return (
             f"{question} If so, nothing can be concluded about {in_words(lone)}: with fewer than "
             "two donors, what differs could be the donor and not the group."
         )
-    return f"{question} Until you say, that is assumed, and each counts only once."
+    return f"{question} Until you say, dagpen assumes so, and counts each donor as one replicate."
 
 
 def _noise_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
@@ -92,15 +95,15 @@ def _noise_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
     if one.detected is not None:
         yield (
             f"The groups seem to differ in depth: {one.detected[1]:.0%} of the values are detected "
-            f"in {other} and {one.detected[0]:.0%} in {baseline}. Less depth flattens every slope, "
-            "so the differences may all be false. It can be evened out only in raw counts: load "
-            "those."
+            f"in {other} and {one.detected[0]:.0%} in {baseline}. Lower depth makes every edge "
+            "look weaker, so the differences may all be false. Load the raw counts, and dagpen "
+            "will even out the depth."
         )
     elif not one.raw and len(differing(table)) and (flatter := flatter_group(one.found)):
         group, most, edges = flatter
         yield (
-            f"Between {other} and {baseline}, {most:,} of {edges:,} edges are flatter in {group}. "
-            "Less depth or more noise there would do that, so the differences may all be false. "
+            f"Between {other} and {baseline}, {most:,} of {edges:,} edges are weaker in {group}. "
+            "Lower depth or more noise there would do that, so the differences may all be false. "
             "Depth can be evened out only in raw counts: load those, or say that these are counts."
         )
 
@@ -112,18 +115,18 @@ def _level_doubts(one: Compared, table: pd.DataFrame) -> Iterator[str]:
         baseline, other = one.found.groups.names
         yield (
             f"These have far more or fewer counts in {other} than in {baseline}: "
-            f"{listing(variables, 5)}. That alone changes a slope, and may account for "
-            f"{uneven.any(axis=1).sum():,} of the {count(len(ends), 'difference')}."
+            f"{listing(variables, 5)}. That alone changes how strong their edges look, and may "
+            f"account for {uneven.any(axis=1).sum():,} of the {count(len(ends), 'difference')}."
         )
 
 
-def _left_out(one: Compared) -> Iterator[str]:
+def _left_out(one: Compared, noun: str) -> Iterator[str]:
     where = f"of {' and '.join(one.found.groups.names)}"
     if one.unnamed:
-        yield f"Left out {count(one.unnamed, 'sample')} {where} with no donor."
+        yield f"Left out {count(one.unnamed, noun)} {where} with no donor."
     if (donors := one.found.donors) and donors.unused_rows:
         yield (
-            f"The test leaves out {count(donors.unused_rows, 'sample')} {where}, whose "
+            f"The test leaves out {count(donors.unused_rows, noun)} {where}, whose "
             f"{donors.label} has fewer than {FITTED_ALONE_FROM} in a group."
         )
 
@@ -135,21 +138,21 @@ def _confounded(bench: Workbench, found: Differences) -> Iterator[str]:
         other = name != bench.analysis.comparison.label
         if batch and other and coincide(pd.factorize(column)[0], found.groups):
             yield (
-                f"{name} coincides with the groups, so any difference may be one of batch. "
-                "Adjusting cannot tell the two apart."
+                f"The groups also differ completely in {name}, so any difference may be a batch "
+                "effect. Adjusting cannot tell the two apart."
             )
 
 
 def warnings_on(bench: Workbench) -> list[str]:
-    result = outcome(bench)
+    result, noun = outcome(bench), bench.prepared.row_noun
     warnings = [
-        f"{name} is not adjusted for here: it has too few samples in a group for that. Each group "
-        "is fitted across its values."
+        f"{name} is not adjusted for here: a group has too few {noun}s for each {name}. They are "
+        "analysed together."
         for name in result.pairing
     ]
     for one, part in zip(result.comparisons, tables(bench), strict=True):
         warnings += [*_confounded(bench, one.found), *_noise_doubts(one, part)]
-        warnings += [*_level_doubts(one, part), *_left_out(one), *one.found.notes]
+        warnings += [*_level_doubts(one, part), *_left_out(one, noun), *one.found.notes]
     return [*dict.fromkeys(warnings)]
 
 
@@ -172,24 +175,24 @@ def thinning_note(bench: Workbench) -> str:
     ) * bool(parts)
 
 
-def _size(found: Differences, side: int) -> str:
-    samples = count(len(found.groups.rows[side]), "sample")
+def _size(found: Differences, side: int, noun: str) -> str:
+    samples = count(len(found.groups.rows[side]), noun)
     if found.donors is None:
         return samples
-    return f"{samples} of {count(len(found.donors.members[side]), 'donor')}"
+    return f"{samples} from {count(len(found.donors.members[side]), 'donor')}"
 
 
-def _count_sentence(one: Compared, table: pd.DataFrame, rate: str) -> str:
+def _count_sentence(one: Compared, table: pd.DataFrame, rate: str, noun: str) -> str:
     found, changes = one.found, differing(table).change
     baseline, other = found.groups.names
     kinds = in_words([f"{number:,} {kind}" for kind, number in changes.value_counts().items()])
     text = (
-        f"In {other} ({_size(found, 1)}) against {baseline} ({_size(found, 0)}), "
+        f"In {other} ({_size(found, 1, noun)}) against {baseline} ({_size(found, 0, noun)}), "
         f"{len(changes):,} of {count((table.change != UNTESTED).sum(), 'edge')} "
         f"{'differs' if len(changes) == 1 else 'differ'}{rate}{f': {kinds}' * bool(kinds)}."
     )
     if len(changes) and one.lone is not None:
-        return f"{text} That may be one donor's doing."
+        return f"{text} That may be due to a single donor."
     if len(changes) and any(_noise_doubts(one, table)):
         return f"{text} Unequal depth or noise may account for that."
     return text
@@ -199,7 +202,7 @@ def summary(bench: Workbench) -> str:
     result, fdr = outcome(bench), bench.analysis.comparison.fdr
     rate, several = f"false discovery rate of {fdr * 100:g}%", len(result.comparisons) > 1
     sentences = [
-        _count_sentence(one, part, "" if several else f" at a {rate}")
+        _count_sentence(one, part, "" if several else f" at a {rate}", bench.prepared.row_noun)
         for one, part in zip(result.comparisons, tables(bench), strict=True)
     ]
     if (smallest := smallest_seen(result.found, fdr)) is None:
@@ -209,8 +212,8 @@ def summary(bench: Workbench) -> str:
         )
     else:
         power = (
-            f"A typical edge would have to change by about {smallest:.2g} standard deviations to "
-            "be seen 4 times in 5, so no finding is not sameness."
+            "An edge with no clear difference may still differ: changes under about "
+            f"{smallest:.2g} standard deviations are often missed."
         )
     overall = f"The {rate} holds over the {len(sentences)} comparisons together. " * several
     return ("\n" if several else " ").join([*sentences, overall + power])
@@ -248,7 +251,7 @@ def methods_sentence(bench: Workbench) -> str:
         f"Edges were compared between {'each of ' * (len(others) > 1)}{in_words(others)} and "
         f"{baseline} ({asked.label}).",
         thinning_note(bench),
-        "Each variable's parents were those that the calibrated adaptive lasso chose in either "
+        "Each variable's predictors were those that the calibrated adaptive lasso chose in either "
         "group or in both together.",
         *(f"{test} {rate}." for test in dict.fromkeys(map(_test_words, result.found))),
         f"The comparison was not adjusted for {listing(result.pairing)}." * bool(result.pairing),

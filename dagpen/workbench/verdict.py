@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.questions.checks import power
 from dagpen.questions.decoys.run import DecoyTests
-from dagpen.text import Step, count, in_words
+from dagpen.text import Step, count
 from dagpen.workbench import advice, cautions, decoy_words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar, about
@@ -16,7 +16,7 @@ from dagpen.workbench.decoy_words import Bar, about
 # The false shares at which the words change.
 FEW_FALSE, MOSTLY_FALSE, NO_BETTER_THAN_DECOYS = 0.2, 0.55, 0.85
 FEWEST_FOR_A_SHARE = 5
-IN_DOUBT = "The table may have been misread, so trust nothing here until that doubt is settled."
+IN_DOUBT = "The table may have been misread: settle that before you trust any edge."
 
 
 class Trust(Enum):
@@ -42,22 +42,18 @@ def _by_share(tests: DecoyTests) -> tuple[Trust, str]:
     share, timed = tests.false_share, tests.shuffles is not None
     if share >= NO_BETTER_THAN_DECOYS:
         return Trust.MOSTLY_FALSE, (
-            "Shuffled series give as many edges as the real ones: read the edges as shared trends"
+            "Read this as shared trends: shuffled series give as many edges as yours"
             if timed
-            else "Random genes explain these data as well as your regulators do: read the edges as "
-            "co-expression"
+            else "Read this as co-expression: random genes get as many edges as your regulators"
         )
-    who = "Shuffled series" if timed else "Decoys"
+    test = f"A test with {'shuffled series' if timed else 'decoy genes'} suggests that"
     if share >= MOSTLY_FALSE:
-        return (
-            Trust.MOSTLY_FALSE,
-            f"{who} suggest that most of these edges, {about(share)}, are false",
-        )
-    text = f"{who} suggest that {about(share)} of these edges are false"
+        return Trust.MOSTLY_FALSE, f"{test} most edges ({about(share)}) are false"
+    text = f"{test} {about(share)} of the edges are false"
     if share >= FEW_FALSE:
         return Trust.DOUBTFUL, text
     if (counted := tests.contest or tests.shuffles) and counted.estimated < FEWEST_FOR_A_SHARE:
-        return Trust.UNTESTED, f"{text} (a rough guess, from so few)"
+        return Trust.UNTESTED, f"{text} (a rough guess, from so few edges)"
     return Trust.SOUND, text
 
 
@@ -67,29 +63,32 @@ def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
     trust, text = _by_share(tests) if counted else (Trust.UNTESTED, "")
     if tests.spread and tests.spread.is_wide and trust is not Trust.MOSTLY_FALSE:
         return Trust.DOUBTFUL, (
-            "Many of these edges may be false: variables with no edge between them still move "
-            "together, as they do with repeats, batches or a hidden cause"
+            "Many edges may be false: even unlinked variables move together, a sign of repeats, "
+            "batches or a hidden cause"
         )
     if counted:
         return trust, text
     if timed and tests.shuffles is None:
-        return trust, "Without replicate series, no test can tell these edges from shared trends"
+        return (
+            trust,
+            "Without replicate series, dagpen cannot tell real edges from variables that just "
+            "share a trend over time",
+        )
     if tests.spread:
         return (
             trust,
-            "No sign of repeats, batches or a hidden cause; false edges cannot be counted here",
+            "There is no sign of repeats, batches or a hidden cause, but dagpen cannot tell how "
+            "many edges are false",
         )
-    return trust, "No test of these edges applies, so dagpen cannot say how many are false"
+    return trust, "These edges could not be tested, so dagpen cannot tell how many are false"
 
 
 def _too_few_samples(bench: Workbench) -> str:
     if (needed := power.samples_needed(bench.problem)) is None:
         return ""
-    rows = count(len(bench.problem.design.values), "usable time point" if bench.timed else "sample")
+    rows = advice.rows_in_use(bench)
     size = count(len(bench.variables), "variable")
-    return (
-        f"{rows} are too few for a network of {size}: about {needed} would show its strong edges."
-    )
+    return f"{rows} are too few for {size}: even strong edges need about {needed}."
 
 
 def _other_doubts(bench: Workbench) -> list[str]:
@@ -109,21 +108,21 @@ def while_waiting(bench: Workbench) -> str:
 def _if_rightly_read(
     bench: Workbench, tests: DecoyTests, others: Sequence[str]
 ) -> tuple[Trust, str]:
-    few, doubts = _too_few_samples(bench), in_words(others)
+    few = _too_few_samples(bench)
     if bench.network.edges.empty:
-        return Trust.UNTESTED, f"{few} There are no edges." if few else advice.why_empty(bench)
+        return Trust.UNTESTED, f"No edges were found. {few}".strip()
     trust, text = by_tests(tests, bench.timed)
     if few and trust.is_bad:
         return trust, f"{few} {text}."
     if few:
         return Trust.DOUBTFUL, f"{few} Take these edges as guesses."
-    if not doubts:
+    if not others:
         return trust, f"{text}."
     if trust is Trust.MOSTLY_FALSE:
-        return trust, f"{text} (dagpen also found {doubts})."
+        return trust, advice.on_one_line(f"{text} (dagpen also found ", others, ").")
     if math.isnan(tests.false_share) or (tests.spread and tests.spread.is_wide):
         return Trust.DOUBTFUL, advice.may_be_false(others)
-    return Trust.DOUBTFUL, f"{text}, but {doubts} can make more that this test misses."
+    return Trust.DOUBTFUL, advice.on_one_line(f"{text}, but ", others, " may add more.")
 
 
 def sentence_on(
@@ -137,10 +136,8 @@ def sentence_on(
 
 
 def why_few_edges(bench: Workbench) -> str:
-    """What the verdict itself leaves unsaid of a thin or an empty network."""
-    if bench.network.edges.empty and _too_few_samples(bench):
-        return advice.why_empty(bench)
-    return advice.why_thin(bench)
+    """Of a thin or an empty network. It stands in the place of an empty graph."""
+    return advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
 
 
 def given(bench: Workbench, tests: DecoyTests) -> Verdict:
@@ -150,12 +147,14 @@ def given(bench: Workbench, tests: DecoyTests) -> Verdict:
         *decoy_words.reasons(tests, bench.timed) * judged,
         *(flaw.text for flaw in advice.flaws(bench)),
         *cautions.on_trust(bench),
-        "No test can tell whether the ordering is right, or which single edge is false.",
+        "No test can tell which of the edges are the false ones"
+        + ("." if bench.unordered or bench.timed else ", or whether the ordering is right."),
     ]
     methods = [decoy_words.for_methods(tests) * judged]
     if needed := power.samples_needed(bench.problem):
         methods.append(
-            f"The samples were too few for a network of this size, which needs about {needed}."
+            f"The {bench.prepared.row_noun}s were too few for a network of this size, which needs "
+            f"about {needed}."
         )
     bars = decoy_words.bars(tests) if judged else []
     return Verdict(trust, sentence, reasons, bars, " ".join(filter(None, methods)))

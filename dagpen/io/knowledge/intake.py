@@ -100,7 +100,10 @@ def _check_direction(sheet: Sheet, edges: list[KnownEdge], analysis: Analysis, t
         "Its sources and targets may be swapped: head the columns source and target, or choose "
         "the direction of a matrix (--matrix-sources)."
         if min(steps) < 0
-        else "Each joins two variables of one tier, such as two regulators or two targets."
+        else (
+            "Each joins two variables that share a place in the ordering, such as two regulators "
+            "or two targets."
+        )
     )
     if analysis.regulators and knowledge.tiers == knowledge.given_tiers and not told:
         raise DagpenError(

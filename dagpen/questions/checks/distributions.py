@@ -30,9 +30,9 @@ def mostly_zero(excerpt: Excerpt) -> Finding | None:
     return Finding(
         "zeros",
         "variables that are mostly zero",
-        f"{rare:,} variables are detected in under {needed:.0%} of the samples, so a few chance "
-        "coincidences can link them.",
-        Histogram(detected, "share of samples detected in", needed),
+        f"{rare:,} variables are detected in under {needed:.0%} of the {excerpt.noun}s. Two of "
+        "them can look linked just by turning up in the same few.",
+        Histogram(detected, f"share of {excerpt.noun}s in which it is detected", needed),
         "Drop those variables",
         {"min_detected": needed},
         serious=rare >= min(10, ODD_SHARE * len(detected)),
@@ -83,9 +83,9 @@ def heavy_tails(excerpt: Excerpt) -> Finding | None:
         return None
     return Finding(
         "tails",
-        "heavy tails",
-        f"{odd.mean():.0%} of the variables have extreme values far more often than normal data "
-        "do, and two such values in one sample can make an edge.",
+        "extreme values",
+        f"{odd.mean():.0%} of the variables have far more extreme values than a bell curve would "
+        f"give. Two of those in one {excerpt.noun} can make a false edge.",
         typical_of(excerpt, tails, odd),
         "Replace values by ranks",
         {"transform": "rank-normal"},
@@ -114,10 +114,10 @@ def outlying_samples(excerpt: Excerpt) -> Finding | None:
     verb = "lies" if len(names) == 1 else "lie"
     return Finding(
         "outliers",
-        "outlying samples",
-        f"{count(len(names), 'sample')} ({listing(names, 4)}) {verb} far from the rest in many "
-        "variables at once, which links those variables.",
-        Bars(np.sqrt(distance / usual), "distance from the middle", far),
+        f"outlying {excerpt.noun}s",
+        f"{count(len(names), excerpt.noun)} ({listing(names, 4)}) {verb} far from the rest in many "
+        "variables at once, which makes those variables look linked.",
+        Bars(np.sqrt(distance / usual), f"distance from the typical {excerpt.noun}", far),
         "Leave it out" if len(names) == 1 else "Leave them out",
         {"drop_samples": names},
     )

@@ -79,7 +79,7 @@ class Part:
 
 class Excerpt:
     def __init__(self, prepared: Prepared) -> None:
-        self.prepared, self.how = prepared, prepared.how
+        self.prepared, self.how, self.noun = prepared, prepared.how, prepared.row_noun
         self.values = prepared.data.to_numpy()
         samples, variables = self.values.shape
         self.columns = evenly(variables, MOST_COLUMNS)

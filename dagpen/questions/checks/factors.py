@@ -145,8 +145,8 @@ def unless_a_regulator(
     name = names[named[shared[:, alone.argmax()].argmax()]]
     return finding.withheld(
         f"But the regulator {name} follows that pattern far more closely than any other, and may "
-        "be its cause, so taking it out is not recommended. If you have a reference variable, "
-        "adjust for that (--adjust-for)."
+        "be its cause, so removing the pattern is not recommended. If you measured a reference, "
+        "such as a housekeeping gene, adjust for that (--adjust-for)."
     )
 
 
@@ -176,18 +176,19 @@ def dominant_factors(excerpt: Excerpt, regulators: Collection[Hashable] = ()) ->
         return None
     share = values[:number].sum() / len(data.z)
     factors = count(number, "hidden factor")
-    found, action = f"{share:.0%} of the variance follows {factors}", f"Remove {factors}"
+    found, action = f"{share:.0%} of the variation follows {factors}", f"Remove {factors}"
     if removed:
         found = (
-            f"With {count(removed, 'hidden factor')} removed, {share:.0%} of the variance that is "
-            f"left follows {number} more"
+            f"With {count(removed, 'hidden factor')} removed, {share:.0%} of the variation that "
+            f"is left follows {number} more"
         )
         action = f"Remove {removed + number} hidden factors in all"
     finding = Finding(
         "factors",
         "hidden factors",
-        f"{found}: perhaps a batch or a cell state, but perhaps a regulator of very many "
-        "variables, whose edges the remedy would remove too.",
+        f"{found} (patterns that many variables share). The cause may be a batch or a cell state, "
+        "which makes false edges. Or it may be one real cause of very many variables, whose edges "
+        "the remedy would remove too.",
         Components(excerpt.components[1]),
         action,
         {"hidden_factors": removed + number},

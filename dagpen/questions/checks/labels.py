@@ -85,9 +85,9 @@ def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: Effect)
     if name == DEPTH:
         return Finding(
             "depth left",
-            "depth that normalising leaves",
-            f"Even once normalised, depth explains {share:.0%} of the variance, because "
-            "shallow samples have more zeros.",
+            "leftover effects of depth",
+            f"Even after normalising, sequencing depth explains {share:.0%} of the variation, "
+            f"because {excerpt.noun}s with fewer counts have more zeros.",
             picture,
             "Adjust for depth too",
             {"normalize": "depth", "adjust_for": (DEPTH,)},
@@ -95,11 +95,14 @@ def _finding(excerpt: Excerpt, name: Hashable, label: pd.Series, effect: Effect)
         )
     title = f"differences by {name}"
     text = (
-        f"The label {name} explains {share:.0%} of the variance, and variables that it shifts "
-        "look linked."
+        f"The label “{name}” explains {share:.0%} of the variation. Variables that change with it "
+        "look linked, even if they are not."
     )
     if size < 2:
-        text += f" Adjusting for its {effect.groups:,} groups would cost over half of the samples."
+        text += (
+            f" Its {effect.groups:,} groups are too small to adjust for: that would use up over "
+            f"half of the {excerpt.noun}s."
+        )
         return Finding("label", title, text, picture, label=name)
     if not effect.groups and not np.isfinite(pd.to_numeric(label, errors="coerce")).all():
         text += " Fill in its missing values, or leave those rows out, to adjust for it."

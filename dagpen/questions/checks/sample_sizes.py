@@ -179,7 +179,7 @@ def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> 
     if not (shown := shown and sizes.on_log_scale.std() >= LEAST_SPREAD) and not usual:
         return None
 
-    names = sample_names(prepared.source)
+    names, noun = sample_names(prepared.source), prepared.row_noun
     remedy = {"normalize": "depth"} if counted else _loading_remedy(part, logged, sizes)
     kind = "depth" if counted else "loading"
     words = "sequencing depth" if sure else "overall amount" if counted else "loading"
@@ -190,10 +190,10 @@ def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> 
     finding = Finding(
         kind,
         f"unequal {words}",
-        f"The samples differ in {words} ({amount}), which makes all variables rise and fall "
-        "together.",
+        f"The {noun}s differ in {words} ({amount}), so all variables rise and fall together and "
+        "look linked.",
         Bars(sizes.factors, "offset" if sizes.logged else f"relative {kind}"),
-        "Normalise for depth" if sure else "Even out the samples",
+        "Normalise for depth" if sure else f"Even out the {noun}s",
         remedy | {"drop_samples": tuple(names[row] for row in chosen.index[nothing])},
         serious=shown,
     )
@@ -207,8 +207,8 @@ def unequal_sizes(prepared: Prepared, regulators: Collection[Hashable] = ()) -> 
         title="variables that all move together",
         text=f"All {len(variables)} variables rise and fall together ({amount}).",
     ).withheld(
-        "Among so few, the amount of material cannot be told from a shared cause. If one of them "
-        "is a reference, adjust for it (--adjust-for)."
+        "With so few variables, dagpen cannot tell unequal amounts of material from a real shared "
+        "cause. If one is a reference, such as a housekeeping gene, adjust for it (--adjust-for)."
     )
 
 
@@ -223,17 +223,17 @@ def constant_sum(prepared: Prepared) -> Finding | None:
         return None
     total = constant_total(values)
     text = (
-        "The values are shares of a whole"
-        + (f" (each sample sums to {total:,.3g})" if total else "")
-        + ", or compositional: when one rises the others must fall, which makes false edges."
+        "The values are shares of a whole (compositional data"
+        + (f": each {prepared.row_noun} sums to {total:,.3g}" if total else "")
+        + "). When one rises the others must fall, which makes false edges."
     )
     few = f" With only {parts} parts nothing can undo that. Use absolute amounts if you have them."
     return Finding(
         "constant sum",
-        "shares of a constant sum",
+        "values that are shares of a whole",
         text + few * (not enough),
         Bars(np.nansum(dense(values[evenly(samples, MOST_ROWS)]), axis=1), "sum"),
-        "Take ratios within each sample" * bool(enough),
+        f"Take ratios within each {prepared.row_noun}" * bool(enough),
         {"normalize": "ratios"} if enough else {},
     )
 
@@ -254,10 +254,10 @@ def empty(prepared: Prepared) -> Finding | None:
     names = tuple(compress(prepared.samples, nothing))
     return Finding(
         "empty samples",
-        "samples with no counts",
-        f"Nothing was counted in {count(len(names), 'sample')} ({listing(names, 4)}), which makes "
-        "all variables look linked.",
+        f"{prepared.row_noun}s with no counts",
+        f"Nothing was counted in {count(len(names), prepared.row_noun)} ({listing(names, 4)}), "
+        "which makes all variables look linked.",
         Bars(values.sum(axis=1), "total", nothing),
-        "Leave out what is empty",
+        f"Leave out the empty {prepared.row_noun}s",
         {"drop_samples": names},
     )

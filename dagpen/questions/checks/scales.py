@@ -80,10 +80,12 @@ def unlogged(excerpt: Excerpt) -> Finding | None:
     return Finding(
         "skew",
         "skewed values",
-        "The variables have a long tail of high values, so a few samples decide each edge."
+        f"Most values are low and a few are very high, so a few {excerpt.noun}s decide each edge."
         if serious
-        else f"{_USUALLY[prepared.kind]} change by folds, so their relations are straighter on a "
-        "log scale.",
+        else (
+            f"{_USUALLY[prepared.kind]} change by folds, not by fixed amounts, so edges show best "
+            "on a log scale."
+        ),
         typical_of(excerpt, lean, lean >= np.median(lean)),
         _ACTIONS[remedy["transform"]],
         remedy,

@@ -101,18 +101,18 @@ def _on_purpose(
     gained = after.edges > 1.2 * before.edges + 1 and only_flaw
     if gained or (held.lost.any() and (of_lost < 0.5 or share + error < FAILING)):
         return finding
-    ask = " If it is a batch, take it out (--adjust-for)." * (not said)
+    ask = " If it is a batch, adjust for it (--adjust-for)." * (not said)
     change = f"in a trial, {count(before.edges, 'edge')} became {after.edges:,}"
     if error > VAGUE:
-        return finding.withheld(f"These data cannot tell whether it makes edges.{ask}")
+        return finding.withheld(f"These data cannot tell whether it makes false edges.{ask}")
     if share + error < HOLDING:
         return finding.withheld(
             f"Adjusting for it is not recommended, as it removes more real edges than false ones "
             f"({change}).{ask}"
         )
     harmless = finding.withheld(
-        f"But the edges are as strong within each {finding.label} as across them, so it did not "
-        f"make them. Adjusting for it is not recommended ({change}).",
+        f"But the edges are just as strong within each {finding.label}, so they do not come from "
+        f"it. Adjusting for it is not recommended ({change}).",
         serious=False,
     )
     return None if said else harmless
@@ -125,7 +125,8 @@ def _unless_harmful(finding: Finding, before: _Trial, after: _Trial) -> Finding:
     deleted = f"in a trial the remedy deleted {lost:,} of {count(before.edges, 'edge')}"
     if before.is_sound():
         return finding.withheld(
-            f"But decoys find the network sound, and {deleted}, so it is not recommended."
+            f"But a test with decoy genes finds few false edges, and {deleted}, so it is not "
+            "recommended."
         )
     sources = np.bincount(before.fit.source)
     # Without a label to name the cause, one regulator of nearly all is as likely as a nuisance.

@@ -40,7 +40,7 @@ def numbered_labels(excerpt: Excerpt, guessed: Roles) -> Finding | None:
         "numbered labels",
         f"{'a label' if one else 'labels'} among the variables",
         f"{listing(names)} {'is' if one else 'are'} in the network like any measurement, but "
-        f"{'seems' if one else 'seem'} to describe the samples.",
+        f"{'seems' if one else 'seem'} to describe the {excerpt.noun}s.",
         _picture(excerpt, data[names[0]]),
         "Make it a label" if one else "Make them labels",
         {"labels": tuple(names)},
@@ -85,8 +85,8 @@ def _repeats_of(name: Hashable, excerpt: Excerpt, guessed: Roles) -> tuple[float
         "repeats",
         f"repeats of each {name}",
         f"Rows with the same {same} are much alike (that explains {effect.share:.0%} of the "
-        f"variance), so these {rows:,} rows look like technical repeats of {groups:,} samples. "
-        "Counted as separate samples, they make chance look like edges.",
+        f"variation), so these {rows:,} rows look like technical repeats of {groups:,} samples. "
+        "Counting them as separate samples makes false edges.",
         _picture(excerpt, label),
         "Merge the repeats",
         remedy,
@@ -118,10 +118,10 @@ def perturbations(excerpt: Excerpt, guessed: Roles) -> Finding | None:
         return None
     return Finding(
         "perturbations",
-        "perturbations that are not declared",
-        f"The values of {name} name {count(len({target for _, target in pairs}), 'variable')}, as "
-        f"{pairs[0][0]} does. If those were knocked down or otherwise set from outside, say so "
-        "(--intervention-column), and their own edges are found more easily.",
+        "possible knock-downs",
+        f"The values of “{name}” name {count(len({target for _, target in pairs}), 'variable')}, "
+        f"as {pairs[0][0]} does. If you knocked those down or otherwise changed them on purpose, "
+        "say so (--intervention-column). Their edges are then easier to find.",
         _picture(excerpt, excerpt.labels[name]),
         serious=False,
     )
@@ -136,7 +136,7 @@ def followed_in_time(excerpt: Excerpt, guessed: Roles) -> Finding | None:
         return None
     return Finding(
         "time course",
-        "a time course that is not declared",
+        "a possible time course",
         f"Each {series} seems to have been measured at every {name}. If so, say that it is a time "
         "course (--time-column), and edges then run from earlier times to later ones.",
         _picture(excerpt, excerpt.labels[name]),
@@ -163,9 +163,11 @@ def trend(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     return Finding(
         "trend",
         "shared trends over time",
-        f"{share:.0%} of the variance follows a trend over time, and variables that share it look "
-        "linked. Taking it out would remove the response itself; replicate series would tell the "
-        "two apart." + ask * (excerpt.prepared.protocol.roles.get(name) != "time"),
+        f"{share:.0%} of the variation is a trend over time, and variables that share it look "
+        "linked. Removing it would remove the response itself. Only replicate series can tell "
+        "real edges from a shared trend."
+        + ask
+        * (excerpt.prepared.protocol.roles.get(name) != "time"),
         _picture(excerpt, pd.Series(times, name=name)),
         label=name,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -32,8 +32,8 @@ POWER_QUANTILE = 0.84  # of the normal distribution, at 80%
 GAINED, LOST, STRONGER, WEAKER, REVERSED = "gained", "lost", "stronger", "weaker", "reversed"
 UNCHANGED, UNTESTED = "no clear difference", "not testable"
 LEVEL_IS_NO_EDGE = (
-    "A variable whose level differs between the groups is not an edge that differs: each group is "
-    "centred by itself, and only slopes are compared."
+    "This compares each edge's slope: how much the target changes with the source. A variable "
+    "that is only higher or lower in one group does not count as a difference."
 )
 
 
@@ -137,7 +137,7 @@ def smallest_seen(comparisons: Sequence[Differences], alpha: float) -> float | N
     return float(np.median((bar + margin) * error[tested]))
 
 
-def _checked(design: Design, name: str) -> Standardized:
+def _checked(design: Design, name: str, noun: str) -> Standardized:
     rows = len(design.values)
     data = design.standardized() if rows else None
     if data is None or data.samples < FEWEST_IN_A_GROUP:
@@ -147,7 +147,7 @@ def _checked(design: Design, name: str) -> Standardized:
             else ""
         )
         raise DagpenError(
-            f"The group {name} is too small: it has {count(rows, 'sample')}{cost}, and at least "
+            f"The group {name} is too small: it has {count(rows, noun)}{cost}, and at least "
             f"{FEWEST_IN_A_GROUP} are needed." + " Each group is adjusted by itself." * bool(cost)
         )
     return data
@@ -170,13 +170,13 @@ def _clear_on_average(first: Slopes, second: Slopes, allowed_pairs: int) -> Mask
 
 
 def _notes(
-    problem: Problem, groups: Groups, tables: Sequence[Standardized], untested: int
+    problem: Problem, groups: Groups, tables: Sequence[Standardized], untested: int, noun: str
 ) -> list[str]:
     notes, names = [], problem.names.take(problem.columns)
     if min(data.samples for data in tables) < SMALL_GROUP:
         notes.append(
-            f"With fewer than {SMALL_GROUP} samples in a group, most changes go unseen, and false "
-            "differences can be twice as common as the chosen rate says."
+            f"With fewer than {SMALL_GROUP} {noun}s in a group, most changes are "
+            "missed, and false differences can be twice as common as the chosen rate says."
         )
     for name, data in zip(groups.names, tables, strict=True):
         if (flat := data.scale == 0).any():
@@ -186,8 +186,9 @@ def _notes(
             )
     if untested:
         notes.append(
-            f"{count(untested, 'edge')} could not be tested: in one group, a variable is constant, "
-            "a copy or set from outside, or has too many parents for the samples or the donors."
+            f"{count(untested, 'edge')} could not be tested: in one group, a variable is "
+            "constant, a copy of another or knocked down, or has too many edges for so few "
+            f"{noun}s or donors."
         )
     return notes
 
@@ -199,6 +200,7 @@ def differences(
     counts: bool = False,
     redrawn: Iterable[Problem] = (),
     workers: Workers = ALL_THREADS,
+    noun: str = "sample",
 ) -> Differences:
     """Each group's slopes are in the data's units, or more noise would pass for a weaker edge.
 
@@ -207,7 +209,7 @@ def differences(
     """
     whole = problem.design if donors is None else donors.centring(problem.design, groups)
     designs = [whole.of_rows(rows) for rows in groups.rows]
-    tables = [*map(_checked, designs, groups.names)]
+    tables = [*map(partial(_checked, noun=noun), designs, groups.names)]
     both = _both(whole, groups)
     shared, fits = both.standardized(), []
     for number, (design, data) in enumerate(zip([*designs, both], [*tables, shared], strict=True)):
@@ -248,5 +250,5 @@ def differences(
         contrast,
         np.where(once, 1, max(allowed / max(len(once), 1), 1)),
         unit,
-        tuple(_notes(problem, groups, tables, int(np.isnan(contrast.error).sum()))),
+        tuple(_notes(problem, groups, tables, int(np.isnan(contrast.error).sum()), noun)),
     )

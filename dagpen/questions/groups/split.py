@@ -35,7 +35,7 @@ def split_groups(column: pd.Series, between: Sequence[Hashable | None] | None) -
     if between is None:
         if len(values) != 2:
             raise DagpenError(
-                f"The samples fall into {count(len(values), 'group')} ({listing(values)}). "
+                f"The rows fall into {count(len(values), 'group')} ({listing(values)}). "
                 + (
                     "Choose the two to compare, or a baseline and several others."
                     if len(values) > 2

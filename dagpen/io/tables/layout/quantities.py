@@ -143,7 +143,8 @@ def with_one_quantity(
     )
     if proteins and (zeros := draft.values == 0).any():
         notes.append(
-            f"An intensity of 0 means not detected, so {count(zeros.sum(), 'cell')} became missing."
+            f"An intensity of 0 means not detected, so {count(zeros.sum(), 'value')} became "
+            "missing."
         )
         draft = replace(draft, values=np.where(zeros, np.nan, draft.values))
     return draft, taken, tuple(families)
