@@ -75,14 +75,14 @@ def were(number: SupportsInt, noun: str) -> str:
 _CONTROLS = {
     "--method fdr": "in the sidebar",
     "--groups": "on the Compare page",
-    "--matrix-sources": "beside the upload",
-    "--variables": "under Prepare on the Data page",
-    "--keep-rows": "under Prepare on the Data page",
-    "--adjust-for": "under Prepare on the Data page",
-    "--values": "under “What was measured?” on the Data page",
+    "--matrix-sources": "beside the upload, in the Prior knowledge step",
+    "--variables": "in the Check step of the Data page",
+    "--keep-rows": "in the Check step of the Data page",
+    "--adjust-for": "in the Check step of the Data page",
+    "--values": "in the Experiment step of the Data page",
 } | dict.fromkeys(
     ("--specimen", "--donor", "--treatment", "--intervention-column", "--time-column"),
-    "under “What is each label?” on the Data page",
+    "in the Experiment step of the Data page",
 )
 MORE_CHOICES = "More ways to read the file"
 _FOLDED = {
@@ -135,7 +135,9 @@ def for_dashboard(message: str, file_at_hand: bool = True) -> str:
 
     def control(flags: re.Match[str]) -> str:
         if place := _READING_CONTROLS.get(flags[1]):
-            return f"{place if file_at_hand else 'after loading the file again'} on the Data page"
+            if not file_at_hand:
+                return "after loading the file again on the Data page"
+            return f"{place} in the Table step of the Data page"
         return _CONTROLS.get(flags[0][1:-1]) or _CONTROLS.get(flags[1], flags[0])
 
     def label(option: re.Match[str]) -> str:

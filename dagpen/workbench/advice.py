@@ -69,7 +69,7 @@ def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
     if settings.method == "adaptive":
         linked = settings.initial_alpha is None
         if settings.first_alpha >= 1:
-            return f"{risk} not limited: {'α' if linked else 'α₀'} is too high for that."
+            return f"{risk} not limited: {'α' if linked else 'α₀'} is too high."
         origin = "5 × α" if linked else "set by α₀"
         return f"{risk} up to about {settings.first_alpha * 100:g}% ({origin})."
     if settings.method == "calibrated":

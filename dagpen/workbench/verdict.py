@@ -77,7 +77,7 @@ def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
     if tests.spread:
         return (
             trust,
-            "There is no sign of repeats, batches or a hidden cause, but dagpen cannot tell how "
+            "No sign of repeats, batches or a hidden cause was found, but dagpen cannot tell how "
             "many edges are false",
         )
     return trust, "These edges could not be tested, so dagpen cannot tell how many are false"
@@ -110,7 +110,7 @@ def _if_rightly_read(
 ) -> tuple[Trust, str]:
     few = _too_few_samples(bench)
     if bench.network.edges.empty:
-        return Trust.UNTESTED, f"No edges were found. {few}".strip()
+        return Trust.UNTESTED, f"{few} No edges were found.".strip()
     trust, text = by_tests(tests, bench.timed)
     if few and trust.is_bad:
         return trust, f"{few} {text}."

@@ -70,7 +70,7 @@ def test_triplicates_are_averaged(flags, run, files):
 def test_percentages_are_said_to_be_compositional(run, files):
     notes = run("fit", files / "percentages.csv", "--apply-remedies")[2]
     assert "compositional" in notes and "sums to 100" in notes
-    assert "Verdict: Many edges may be false, because of shares of a constant sum" in notes
+    assert "Verdict: Many edges may be false, because of values that are shares of a whole" in notes
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -136,7 +136,7 @@ def test_a_remedy_that_deletes_a_sound_network_is_only_offered():
     data.iloc[:, :10] = 0.1 * data.iloc[:, :10] + rng.normal(size=(20, 10))[plate]
     data.iloc[:, 10:50] += 1.2 * data.iloc[:, np.arange(40) % 10].to_numpy()
     findings = found(data.assign(plate=plate.astype(str)), regulators=list(data)[:10])
-    assert "decoys find the network sound" in findings.text["label"]
+    assert "decoy genes finds few false edges" in findings.text["label"]
     assert findings.remedy["label"] == {}
 
 

@@ -164,7 +164,7 @@ def test_sachs_opens_as_in_the_paper_and_is_led_to_its_remedy(run):
     notes = run("fit", "sachs", "--output=report.html")[2]
     assert "TP 15  FP 16" in notes and "Remedy: --adjust-for condition" in notes
     report = Path("report.html").read_text("utf-8")
-    for words in ("α promises nothing for these data", "long tail of high values"):
+    for words in ("α cannot limit false edges here", "a few are very high"):
         assert words in notes and words in report
     notes = run("fit", "sachs", "--apply-remedies")[2]
     assert "TP 9  FP 1" in notes and "Warning" not in notes

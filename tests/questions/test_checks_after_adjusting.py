@@ -85,7 +85,7 @@ def test_a_quantity_with_gaps_is_read():
     data, age = grouped(1, 60, 0)[0], np.linspace(-2, 2, 60)
     data = (data + np.outer(age, np.resize([1, -1], 40))).assign(age=["", *map(str, age[1:])])
     finding = dagpen.check_data(data).iloc[0]
-    assert "label age" in finding.text and "missing values" in finding.text and not finding.remedy
+    assert "label “age”" in finding.text and "missing values" in finding.text and not finding.remedy
 
 
 def test_many_idle_labels_raise_no_alarm():

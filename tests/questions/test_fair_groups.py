@@ -199,7 +199,7 @@ def test_a_flag_settles_the_question_and_is_saved(run):
     _, supposed, notes = run(*usual)
     assert "--donor donor, or else with --no-donor" in notes and "Many edges" not in notes
     _, declared, notes = run(*usual, "--donor=donor")
-    assert "--no-donor" not in notes and "300 samples of 3 donors" in notes
+    assert "--no-donor" not in notes and "300 samples from 3 donors" in notes
     pd.testing.assert_frame_equal(*(pd.read_csv(io.StringIO(one)) for one in (supposed, declared)))
     assert "--no-donor" not in run(*usual, "--no-donor", "--output=a.dagpen")[2]
     names = {}
@@ -308,7 +308,7 @@ def test_depth_that_cannot_be_evened_out_is_a_warning():
     assert told(clean, donor=False) == ""
     noise = np.random.default_rng(0).normal(size=(800, 110)) * (np.arange(800) >= 400)[:, None]
     noisy = replace(clean.table, data=clean.table.data + noise)
-    assert "edges are flatter in b" in told(clean, noisy, donor=False)
+    assert "edges are weaker in b" in told(clean, noisy, donor=False)
 
 
 def test_a_regulator_with_fewer_counts_is_named():
@@ -316,7 +316,7 @@ def test_a_regulator_with_fewer_counts_is_named():
     data, hub = grouped.table.data.copy(), compare(grouped).source.mode()[0]
     data.loc[1500:, hub] = np.random.default_rng(0).binomial(data[hub][1500:].astype(int), 0.1)
     notes = told(grouped, dagpen.prepare(replace(grouped.table, data=data), **LOGGED))
-    assert f"in b than in a: {hub}. That alone changes a slope" in notes
+    assert f"in b than in a: {hub}. That alone changes how strong" in notes
 
 
 def test_several_groups_share_one_false_discovery_rate():

@@ -141,7 +141,7 @@ def test_a_constant_variable_and_a_confounded_batch_are_named():
         table = compare(DATA.assign(**{source: DATA[source].where(GROUPS == "control", 0)}))
     touching = (table.source == source) | (table.target == source)
     assert touching.any() and (table.change == "not testable").equals(touching)
-    with pytest.warns(dagpen.DataWarning, match="coincides with the groups"):
+    with pytest.warns(dagpen.DataWarning, match="also differ completely in"):
         pd.testing.assert_frame_equal(compare(conditions=GROUPS == "treated"), compare())
 
 
@@ -193,9 +193,9 @@ def test_on_the_command_line_saved_and_exported(run):
     notes = run("compare", "data.csv", "--groups=arm", "--alpha=0.01", *written)[2]
     for words in (
         "2 lost",
-        "no finding is not sameness",
-        "level differs",
-        "batch coincides with the groups",
+        "may still differ",
+        "only higher or lower in one group",
+        "The groups also differ completely in batch",
     ):
         assert words in notes and words in Path("a.html").read_text("utf-8")
     assert ">lost<" in Path("a.svg").read_text("utf-8")

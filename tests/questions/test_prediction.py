@@ -112,7 +112,7 @@ def test_a_targets_own_known_edges_do_not_move_its_probabilities(instead):
 def test_shuffled_profiles_fall_to_counting_and_say_so(even):
     known = KNOWN.assign(source=ORDER[0] * 25) if even else KNOWN
     shuffled = DATA.set_axis([*ORDER[0], *np.random.default_rng(0).permutation(ORDER[1])], axis=1)
-    with pytest.warns(dagpen.DataWarning, match="no better than counting"):
+    with pytest.warns(dagpen.DataWarning, match="no better than just favouring"):
         table = dagpen.predict_edges(shuffled, ORDER, known)
     report = table.attrs["recovery"]
     counts = table.source.map(known.source.value_counts())
@@ -218,7 +218,7 @@ def test_on_the_command_line(run):
     pd.testing.assert_frame_equal(
         pd.read_csv(io.StringIO(output)), dagpen.predict_edges(DATA, ORDER, KNOWN[:200])
     )
-    assert "Counting each regulator's targets" in notes
+    assert "Just favouring regulators with many known targets" in notes
     new = pd.read_csv(io.StringIO(run("predict", "a.dagpen", "--new=20")[1]))
     assert len(pairs(new) & pairs(KNOWN[200:])) == 20
     assert set(zip(new.source, new.most_like, strict=True)) <= pairs(KNOWN[:200])

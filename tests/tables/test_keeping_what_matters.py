@@ -62,7 +62,7 @@ def test_a_scarce_sample_is_not_lost_to_a_few_gaps():
     data = with_gaps(16, 1375, 4)
     table = dagpen.prepare(data)
     pd.testing.assert_frame_equal(table.data, data.fillna(data.median()))
-    assert "filled 4 cells" in table.notes[0]
+    assert "filled in 4 with" in table.notes[0]
 
 
 @pytest.mark.parametrize("shape", [(16, 1375, 300), (200, 10, 1), (500, 100, 1)])

@@ -30,7 +30,7 @@ def test_sparse_counts_are_divided_by_their_totals():
     counts = single_cell_counts(0, 200, 300).data
     prepared = prepare(counts, normalize="depth")
     np.testing.assert_allclose(prepared.data.sum(axis=1), counts.sum(axis=1).mean())
-    assert "each sample's total" in prepared.notes[0]
+    assert "the total counts" in prepared.notes[0]
 
 
 @pytest.mark.parametrize("logged", [False, True])
@@ -63,7 +63,7 @@ def test_barely_detected_variables_and_named_samples_are_left_out():
         (COUNTS, {"normalize": "tpm"}, "normalize must"),
         (COUNTS, {"min_detected": 10}, "share from 0 to 1"),
         (COUNTS, {"drop_samples": ["s1"]}, "no sample s1.*called row 1"),
-        (COUNTS, {"covariates": [DEPTH]}, "once the samples are normalised"),
+        (COUNTS, {"covariates": [DEPTH]}, "once the counts are normalised"),
     ],
 )
 def test_bad_requests(data, options, message):

@@ -37,7 +37,7 @@ def test_transforms_and_choices(options, expected):
 
 
 def test_a_few_incomplete_rows_are_dropped():
-    with pytest.warns(DataWarning, match="in 2 cells: dropped 2 of 40 rows"):
+    with pytest.warns(DataWarning, match="2 missing values: dropped 2 of 40 rows"):
         prepared = prepare(
             with_gaps(([3], "g1"), ([7], "g2")).assign(label=range(40)).astype({"label": str})
         )
@@ -49,7 +49,7 @@ def test_scattered_gaps_do_not_cost_most_of_the_data():
     data = with_gaps(*((range(at, 40, 5), f"g{at}") for at in range(5)), (range(30), "g5"))
     prepared = prepare(data)
     pd.testing.assert_frame_equal(prepared.data, data.fillna(data.median()).drop(columns="g5"))
-    assert "dropped 1 variable (g5); filled 40 cells" in prepared.notes[0]
+    assert "dropped 1 variable (g5); filled in 40 with" in prepared.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ def test_too_many_variables_get_a_noted_choice_or_a_remedy(monkeypatch):
     others = tuple(table.data.columns.drop(quietest))
     prepared = Workbench(Analysis("cells", table).ordered(((quietest,), others))).prepared
     assert prepared.data.shape == (150, 20) and quietest in prepared.data
-    assert "too many for 150 samples" in " ".join(prepared.notes)
+    assert "too many to hold in memory for 150 rows" in " ".join(prepared.notes)
     with pytest.raises(DagpenError, match="Keep at most 20 variables"):
         dagpen.prepare(table, most_variable=30)
     with pytest.raises(DagpenError, match="Choose variables first"):

@@ -42,7 +42,7 @@ def test_triplicates_are_averaged_and_their_numbers_are_no_variables():
     sheet = triplicates()
     bench = Workbench(of(sheet))
     assert experiment_words.accepting(bench) == "Accept: merge repeats and set 2 labels aside"
-    assert "Replicate may be no measurement" in experiment_words.doubt(bench)
+    assert "Replicate may be a label" in experiment_words.doubt(bench)
     after = Workbench(experiment.as_proposed(bench))
     assert np.allclose(after.prepared.data, sheet.groupby("Mouse")[CASCADE].mean())
     assert pairs(after.network.edges) == CASCADE_EDGES
@@ -53,7 +53,7 @@ def test_knock_downs_are_matched_and_a_match_can_be_corrected():
     analysis = accepted(screen()[0])
     names = analysis.table.data.columns
     assert analysis.protocol.interventions == tuple((f"si{name}", name) for name in names)
-    assert "so setting nothing: siCtrl." in experiment_words.matches(analysis)
+    assert "Not matched to any variable: siCtrl." in experiment_words.matches(analysis)
     set_by = Workbench(experiment.with_targets(analysis, "siKIN1", ["KIN2"])).intervened
     assert "KIN1" not in set_by and set_by["KIN2"] == ["siKIN2", "siKIN1"]
 

@@ -35,7 +35,9 @@ def as_files(truth):
 def test_sound_data_get_a_share():
     bench = bench_of(made("Clean"), method="fdr")
     found = verdict.of(bench)
-    assert found.trust is Trust.SOUND and found.sentence.startswith("Decoys suggest that about 1")
+    assert found.trust is Trust.SOUND and found.sentence.startswith(
+        "A test with decoy genes suggests that about 1"
+    )
     assert found.bars[0].value > 5 * found.bars[1].value
     assert "as decoys" in methods_text.paragraph(bench)
 
@@ -51,9 +53,9 @@ def test_every_command_gives_the_verdict_and_nothing_speaks_against_it(name, run
     }
     texts = [output + notes for _, output, notes in said.values()]
     for text in (*texts, Path("report.html").read_text("utf-8")):
-        assert "Random genes explain these data as well as your regulators do" in text
+        assert "random genes get as many edges as your regulators" in text
         assert "nothing wrong" not in text and "of the edges may be false" not in text
-    assert "does not show that the edges are real" in said["control"][1]
+    assert "does not prove that your edges are real" in said["control"][1]
     assert "false_share: " in said["control"][1] and "spread: nan" in said["control"][1]
 
 
@@ -63,7 +65,7 @@ def test_a_flaw_that_the_check_found_is_never_called_sound():
     bench = bench_of(truth)
     assert verdict.by_tests(bench.awaited(bench.decoy_request()))[0] is Trust.SOUND
     found = verdict.of(bench)
-    assert found.trust.is_bad and "but hidden factors can make more" in found.sentence
+    assert found.trust.is_bad and "but hidden factors may add more" in found.sentence
 
 
 def test_fdr_is_recommended_only_where_its_verdict_bears_it():
@@ -84,8 +86,8 @@ def test_too_few_samples_are_said_first_with_about_how_many_would_do():
 
     six = bench_with(6)
     needed = power.samples_needed(six.problem)
-    assert verdict.of(six).sentence.startswith("6 samples are too few for a network of 1,050")
-    assert f"about {needed} would" in verdict.of(six).sentence and bolder.advice_on(six) == ""
+    assert verdict.of(six).sentence.startswith("6 samples are too few for 1,050 variables")
+    assert f"need about {needed}." in verdict.of(six).sentence and bolder.advice_on(six) == ""
     enough = bench_with(needed)
     assert verdict.of(enough).trust is Trust.SOUND and len(enough.network.edges) > 80
 

@@ -77,7 +77,7 @@ def _on_labels(sheet: Sheet, table: Table, names: list[str]) -> str:
     worded = [name for name, label in table.labels.items() if not is_numeric([*map(str, label)])]
     what = "is a label, not a variable" if len(names) == 1 else "are labels, not variables"
     return (
-        f"{sheet.name}: {listing(names)} {what}, and so no part of the network. Adjust for a label "
+        f"{sheet.name}: {listing(names)} {what}, and so not in the network. Adjust for a label "
         "(--adjust-for), or compare its groups (--groups)."
         + " To make it a cause, write it as 0 and 1 in the table."
         * bool({*names} & {*worded})

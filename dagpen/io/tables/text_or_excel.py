@@ -82,7 +82,7 @@ def _grid(
         said = f"In numbers such as {ambiguous} the mark was read as {role}."
         notes.append(f"{said} If that is wrong, choose the decimal mark.")
         if decimal in ambiguous and beside_whole_numbers(rows):
-            thousands = Answer("it parts the thousands", {"decimal": ".,".replace(decimal, "")})
+            thousands = Answer("it separates thousands", {"decimal": ".,".replace(decimal, "")})
             as_read = Answer("it is a decimal mark", {"decimal": decimal})
             doubts.append(Doubt(f"{said} But they stand among whole numbers.", as_read, thousands))
     decimal = asked.decimal or decimal

@@ -32,7 +32,7 @@ POWER_QUANTILE = 0.84  # of the normal distribution, at 80%
 GAINED, LOST, STRONGER, WEAKER, REVERSED = "gained", "lost", "stronger", "weaker", "reversed"
 UNCHANGED, UNTESTED = "no clear difference", "not testable"
 LEVEL_IS_NO_EDGE = (
-    "This compares each edge's slope: how much the target changes with the source. A variable "
+    "This compares each edge's slope: how much one variable changes with the other. A variable "
     "that is only higher or lower in one group does not count as a difference."
 )
 

@@ -38,7 +38,7 @@ def unused_lines(grid: Grid, layout: Layout, asked: Reading, taken: str) -> Iter
         yield Doubt(
             f"Much of the file was not used: {count(unused, 'number')} stand outside the table, "
             f"from line {lines[0] + 1} on.",
-            Answer("those are no measurements", {"data_lines": taken}),
+            Answer("those are not measurements", {"data_lines": taken}),
         )
 
 
@@ -58,7 +58,7 @@ def _repeats(axis: Axis) -> str | None:
         return None
     name, times = Counter(names).most_common(1)[0]
     return (
-        f"The {axis.what}s' names repeat: “{name[:40]}” stands {times} times. The file may hold "
+        f"The {axis.what}s' names repeat: “{name[:40]}” appears {times} times. The file may hold "
         "several blocks, or several parts or quantities of each."
     )
 
@@ -131,7 +131,7 @@ def _samples_twice(axis: Axis, draft: Draft) -> Iterator[Doubt]:
         repeats = len(word) < 4 or variable_likeness(f"{word} {n}" for n in range(4)) < -2
         named = len(word) > 2 and vocabulary.QUANTITY_WORD.fullmatch(word)
         if named or (not repeats and _are_near_copies(draft.values, group)):
-            cause = f"Each sample seems to stand twice, with and without “{word}” in its name."
+            cause = f"Each sample seems to appear twice, with and without “{word}” in its name."
             yield axis.all_or_some(cause, group if group[0] else ~group)
             return
 

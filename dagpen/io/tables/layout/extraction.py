@@ -82,7 +82,7 @@ def _measured_columns(
         taken = np.isin(columns, pointed)
         if (words := columns[taken & worded]).size:
             names = listing(layout.headings[column] or column + 1 for column in words)
-            notes.append(f"These columns hold text, so they are no measurements: {names}.")
+            notes.append(f"These columns hold text, so they are not measurements: {names}.")
         return columns[taken & ~worded], columns[worded]
     worded |= np.isin(columns, layout.side_columns)
     unheaded = transpose and len(columns) > 1 and not layout.headings[columns[0]]

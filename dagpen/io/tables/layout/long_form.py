@@ -246,7 +246,8 @@ def read_long(
     steady = [name for name in others if is_steady(name)]
     if pointed is not None and (varying := [name for name in others if name not in steady]):
         raise DagpenError(
-            f"These columns differ within a sample, so they are no labels: {listing(varying)}."
+            "These columns differ within a sample, so they were not kept as labels: "
+            f"{listing(varying)}."
         )
     texts = {name: lines[name].iloc[first].astype(str).tolist() for name in (*key, *steady)}
     labels = [(name, texts[name]) for name in steady if [name] != key]

@@ -60,8 +60,8 @@ class SampleSheet:
         rows[1:] = [row for row in rows[1:] if not row[0].startswith("#")]
         if len(rows) < 2:
             raise DagpenError(
-                f"{source.name} is no sample sheet. That has a line of headings, and then a line "
-                "for each sample with its name and its labels."
+                f"{source.name} is not a sample sheet. A sample sheet has a line of headings, and "
+                "then a line for each sample with its name and its labels."
             )
         width = max(map(len, rows))
         # R leaves out the heading of the row names.
