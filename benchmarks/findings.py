@@ -73,7 +73,7 @@ def accuracy() -> None:
 
 
 def main() -> None:
-    main_runs = runs_of("Penalties against PC")
+    main_runs = runs_of("The lassos against PC")
     show("1 and 2. Mean SHD by α", main_runs.pivot_table("shd", ["variables", "method"], "alpha"))
     runs = runs_of("Sensitivity to γ", alphas=(0.1,), sizes=(50, 100, 200))
     show("2. Mean SHD of the adaptive lasso by γ", runs.pivot_table("shd", "variables", "gamma"))
@@ -88,7 +88,7 @@ def main() -> None:
     show("6. Median milliseconds", 1e3 * usual(runs_of("Running time"), "seconds", "median"))
     ecoli_arrays()
     accuracy()
-    null = run_experiment(replace(PRESETS["No true edges: what α promises"], replicates=2000)).runs
+    null = run_experiment(replace(PRESETS["No true edges: false alarms"], replicates=2000)).runs
     shares = null.pivot_table("joins_unrelated", "method", "alpha")
     show("Share of data sets with any edge among 50 independent variables", shares, 3)
 

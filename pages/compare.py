@@ -1,22 +1,23 @@
 """Two methods or settings side by side, or two groups of samples."""
 
-from dagpen.ui.compare import groups_panel, methods_panel
+from dagpen.ui.compare import choices, groups_panel, methods_panel
 from dagpen.ui.frame.page import page
 from dagpen.ui.parts.widgets import show_tabs
 
 with page(
     "Compare", "What differs between two methods, or two groups of samples?", controls="data"
 ) as bench:
-    if methods_panel.choose_subject():
+    if choices.choose_subject():
         groups_panel.choose(bench)
         groups_panel.show(bench)
     else:
-        choices = methods_panel.choose()
-        methods_panel.scores(bench, choices)
+        methods = choices.choose_methods()
+        methods_panel.verdict(bench, methods)
+        methods_panel.scores(bench, methods)
         tabs = {
             "Side by side": methods_panel.networks,
             "Difference": methods_panel.differences,
             "Across α and γ": methods_panel.sweeps,
             "Why they differ": methods_panel.paths,
         }
-        show_tabs(tabs, "compare_tab", bench, choices)
+        show_tabs(tabs, "compare_tab", bench, methods)

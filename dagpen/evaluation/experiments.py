@@ -125,6 +125,7 @@ def run_experiment(experiment: Experiment, workers: Workers = ALL_THREADS) -> Ou
                     "false_share": fp / max(tp + fp, 1),
                     "married": int((married[pairs] & ~truth[pairs]).sum()),
                     "joins_unrelated": float(unrelated[pairs].any()),
+                    "unrelated": int(unrelated[pairs].sum()),
                 }
             )
             violations.append(found.violation)
@@ -134,7 +135,7 @@ def run_experiment(experiment: Experiment, workers: Workers = ALL_THREADS) -> Ou
 
 
 PRESETS = {
-    "Penalties against PC": Experiment(),
+    "The lassos against PC": Experiment(),
     "Sensitivity to γ": Experiment(
         sizes=(50, 100), methods=("lasso", "adaptive"), gammas=(0.5, 1.0, 2.0)
     ),
@@ -152,7 +153,7 @@ PRESETS = {
         methods=("adaptive", "calibrated", "fdr"),
         alphas=(0.01, 0.05, 0.1, 0.2),
     ),
-    "No true edges: what α promises": Experiment(
+    "No true edges: false alarms": Experiment(
         Scenario(edges=0), (50,), ("lasso", "adaptive", "calibrated", "fdr"), replicates=200
     ),
 }

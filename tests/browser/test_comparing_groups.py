@@ -21,7 +21,7 @@ def test_from_a_sample_sheet_to_the_planted_difference_and_back(new_visit, tmp_p
         "graph.data.edges.filter((edge) => edge.panel === 2 && edge.width > 1)"
         ".map((edge) => edge.title.split('\\n')[0])"
     )
-    assert visit.graph(marked) == ["{} → {}: lost".format(*lost.iloc[0])]
+    assert visit.graph(marked) == ["{} – {}: lost".format(*lost.iloc[0])]
     assert visit.graph().locator("h2").all_inner_texts()[:2] == [HOSTILE_NAMES[2], HOSTILE_NAMES[0]]
     table = pd.read_csv(visit.click("Table", "tab").download("Download differences", tmp_path))
 
@@ -32,5 +32,8 @@ def test_from_a_sample_sheet_to_the_planted_difference_and_back(new_visit, tmp_p
     again = pd.read_csv(later.click("Table", "tab").download("Download differences", tmp_path))
     # A first fit runs as plain Python, whose last digits differ from the compiled code's.
     pd.testing.assert_frame_equal(again, table, rtol=1e-10, atol=0)
-    assert "1. PC algorithm" in later.toggle("Two methods").graph().locator("h2").all_inner_texts()
+    assert (
+        "1. PC algorithm (α = 0.1)"
+        in later.toggle("Two methods").graph().locator("h2").all_inner_texts()
+    )
     assert visit.page.evaluate("window.hacked") is None

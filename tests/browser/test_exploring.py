@@ -7,9 +7,9 @@ from dagpen.ui.learn.lessons import STEPS
 pytestmark = pytest.mark.slow
 
 
-def walk_tabs(visit):
+def walk_tabs(visit, key):
     """Open every tab, let its run finish, and see that it draws something."""
-    for label in visit.page.get_by_role("tab").all_inner_texts():
+    for label in visit.page.locator(f".st-key-{key}").get_by_role("tab").all_inner_texts():
         visit.click(label, "tab").finish()
         visit.page.locator('.js-plotly-plot, .graph, [data-testid="stDataFrame"]').last.wait_for()
         assert visit.problems() == [], label
@@ -19,7 +19,7 @@ def walk_tabs(visit):
     "data", ["Sachs", pytest.param("seven factors", marks=pytest.mark.long), "upload"]
 )
 @pytest.mark.slow
-def test_compare_and_confidence(new_visit, tmp_path, data):
+def test_compare_and_the_tabs_of_network(new_visit, tmp_path, data):
     visit = new_visit("data")
     if data == "upload":
         correlated(0, 100, 9).to_csv(tmp_path / "mine.csv", index=False)
@@ -27,29 +27,30 @@ def test_compare_and_confidence(new_visit, tmp_path, data):
     else:
         visit.choose("data_set", data)
     assert len(visit.go("Compare").drawn_edges()) == (2 if data == "upload" else 3)
-    walk_tabs(visit)
-    walk_tabs(visit.go("Confidence"))
+    box = visit.graph().bounding_box()
+    assert box["y"] + box["height"] <= 768
+    walk_tabs(visit, "compare_tab")
+    walk_tabs(visit.go("Network"), "edge_tab")
     visit.click("Ranking", "tab").finish()
     assert ("average precision" in visit.text()) == (data != "upload")
     assert pd.read_csv(
         visit.download("Download the ranking", tmp_path)
     ).score.is_monotonic_decreasing
-    for name in ("Effects", "Learn", "Simulation lab"):
-        assert visit.go(name).problems() == []
+    assert visit.go("Learn").problems() == []
 
 
 @pytest.mark.slow
 def test_the_papers_baselines_on_sachs(new_visit):
     visit = new_visit("compare").choose("first_method", "PC").choose("second_method", "Graphical")
     titles = visit.graph().locator("h2").all_inner_texts()
-    assert titles == ["1. PC algorithm", "2. Graphical lasso", "Known network"]
+    assert titles == ["1. PC algorithm (α = 0.1)", "2. Graphical lasso (α = 0.1)", "Known network"]
     assert min(visit.drawn_edges()) >= 20
 
 
 @pytest.mark.slow
 def test_the_lab_and_its_data(new_visit):
     visit = new_visit("simulation_lab").enter("lab_replicates", 3).finish()
-    walk_tabs(visit)
+    walk_tabs(visit, "lab_tab")
     visit.click("Use as the current data").go("Network").choose("method", "Calibrated")
     assert "of 50 variables" in visit.text() and float(visit.scores()["MCC"]) > 0.9
 
@@ -57,11 +58,12 @@ def test_the_lab_and_its_data(new_visit):
 @pytest.mark.slow
 def test_a_long_run_survives_a_page_switch_and_stops(new_visit):
     visit = new_visit("simulation_lab").enter("lab_replicates", 2000)
+    assert min(visit.drawn_edges()) > 0
     visit.page.get_by_role("button", name="Run", exact=True).first.click()
     visit.page.get_by_text("Simulating…").wait_for()
+    visit.page.locator(".st-key-menu").get_by_text("Compare").click()
+    visit.page.get_by_text("Side by side").wait_for()
     visit.page.locator(".st-key-menu").get_by_text("Learn").click()
-    visit.page.get_by_text("Two genes rise and fall").wait_for()
-    visit.page.locator(".st-key-menu").get_by_text("Simulation lab").click()
     visit.page.locator(".st-key-stop_lab button").first.click()
     visit.page.get_by_text("Stopped.").wait_for()
     assert visit.page.get_by_role("progressbar").count() == 0
@@ -80,6 +82,7 @@ def test_the_tour(new_visit):
             assert "too much trust" in visit.choose("learn_trick", "Hide a cause").text()
         else:
             assert sum(visit.drawn_edges()) > 0
+            assert ("direction not known" in visit.text()) == (number == 3)
         box = visit.page.locator(".st-key-lesson").bounding_box()
         assert box["y"] + box["height"] <= 720
         if number == 1:
@@ -98,8 +101,7 @@ def test_controls_show_their_values_after_a_run_that_follows_a_page_switch(new_v
     visit = new_visit().choose("data_set", "seven factors")
     visit.remedy()
     visit.slide("alpha", -1)
-    for name in ("Confidence", "Effects", "Network"):
-        visit.go(name).finish()
+    for tab in ("Inclusion heatmap", "One variable"):
+        visit.go("Regulators").go("Network").click(tab, "tab").finish()
         assert visit.page.locator(".st-key-method input").input_value() == "Adaptive lasso"
         assert "0.05" in visit.page.locator(".st-key-alpha").inner_text()
-        assert "α₀ = 25%" in visit.text()

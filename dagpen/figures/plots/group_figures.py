@@ -1,4 +1,4 @@
-"""A group's network beside the baseline's, their differences, and the data behind one edge."""
+"""Where two methods or two groups differ, and the data behind one edge of the groups."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -9,24 +9,30 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.figures.graphs.scene import (
+    READABLE_NODES,
     Line,
     Panel,
     Scene,
     View,
     choose_view,
+    estimate_panel,
     first_names,
     head_of,
     line_width,
 )
-from dagpen.figures.palette import BLUE, ORANGE
+from dagpen.figures.palette import ABSENT, PLAIN, SERIES
 from dagpen.figures.plots.charts import framed, plain, points_with_line
+from dagpen.model.network import strongest_first
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
 from dagpen.questions.groups.differences import LOST, UNCHANGED, UNTESTED, Differences, differing
 from dagpen.text import count
+from dagpen.workbench import two_groups
+from dagpen.workbench.bench import Workbench
 
 READABLE_IN_A_THIRD, READABLE_IN_A_HALF, READABLE_ALONE = 18, 48, 110  # variables
 MOST_DIFFERENCES = 150  # in one panel
+MOST_CLOSE_CALLS = 10
 
 
 def _ends(edges: pd.DataFrame) -> list[tuple[Hashable, Hashable]]:
@@ -44,19 +50,40 @@ def _fitting(edges: pd.DataFrame, most: int) -> pd.DataFrame:
     return edges[(edges.source.isin(names) & edges.target.isin(names)).cummin()]
 
 
-def _view_of_differences(tiers: Tiers, drawn: pd.DataFrame, counted: int, more: str) -> View:
+def _view_of_differences(
+    tiers: Tiers, drawn: pd.DataFrame, counted: int, more: str, best: str = "clearest"
+) -> View:
     names = {name for ends in _ends(drawn) for name in ends}
     view = choose_view(restricted(tiers, names), drawn, most=len(names))
-    which = f"the {len(drawn):,} clearest of" if len(drawn) < counted else "all"
+    which = f"the {len(drawn):,} {best} of" if len(drawn) < counted else "all"
     return replace(view, description=f"{which} {count(counted, 'difference')}{more}")
 
 
+def difference_scene(tiers: Tiers, edges: pd.DataFrame, first: str, second: str) -> Scene:
+    """Two methods' edges in one graph. Of a large network, it shows the disputed ones."""
+    apart, view = strongest_first(edges[edges.status != "both"]), choose_view(tiers, edges)
+    if view.description and len(apart):
+        view = _view_of_differences(
+            tiers, _fitting(apart, READABLE_NODES), len(apart), "", "strongest"
+        )
+    return Scene(view, [estimate_panel(f"{first} against {second}", edges, view)])
+
+
+def _head(edge: dict[Hashable, Any], sign: float) -> str:
+    return head_of(sign) if edge.get("oriented", True) else "none"
+
+
+def edge_name(source: Hashable, target: Hashable, oriented: bool) -> str:
+    return f"{source} {'→' if oriented else '–'} {target}"
+
+
 def _tooltip(found: Differences, edge: dict[Hashable, Any]) -> str:
+    name = edge_name(edge["source"], edge["target"], edge.get("oriented", True))
     effects = zip(found.groups.names, (edge["effect_1"], edge["effect_2"]), strict=True)
     return "\n".join(
         [
-            f"{edge['source']} → {edge['target']}: {edge['change']}",
-            *(f"{name}: {effect:+.3g}" for name, effect in effects),
+            f"{name}: {edge['change']}",
+            *(f"{group}: {effect:+.3g}" for group, effect in effects),
             f"q = {edge['q_value']:.2g}",
         ]
     )
@@ -67,7 +94,7 @@ def _group_panel(found: Differences, side: int, edges: pd.DataFrame) -> Panel:
     for at, edge in reversed(edges.to_dict("index").items()):
         effect = edge[f"effect_{side + 1}"]
         style = ("negative" if effect < 0 else "positive") if clear[at] else "unclear"
-        head, width = head_of(effect * clear[at]), line_width(effect * found.unit[at])
+        head, width = _head(edge, effect * clear[at]), line_width(effect * found.unit[at])
         lines.append(
             Line(edge["source"], edge["target"], style, head, width, _tooltip(found, edge))
         )
@@ -80,7 +107,7 @@ def _difference_panel(found: Differences, title: str, edges: pd.DataFrame, wides
         change, before, after = edge["change"], edge["effect_1"], edge["effect_2"]
         size = min(abs(edge["difference"] * found.unit[at]), 1)
         width = 1.0 if change == UNCHANGED else widest * (0.4 + 0.6 * size)
-        head = head_of({LOST: before, UNCHANGED: before + after}.get(change, after))
+        head = _head(edge, {LOST: before, UNCHANGED: before + after}.get(change, after))
         lines.append(
             Line(edge["source"], edge["target"], change, head, width, _tooltip(found, edge))
         )
@@ -107,7 +134,8 @@ def groups_scene(found: Differences, table: pd.DataFrame, tiers: Tiers) -> Scene
     view = replace(view, description=view.description.replace("strongest", "most different"))
     shown = view.within(edges)
     panels = [_group_panel(found, side, shown) for side in (0, 1)]
-    panels.append(_difference_panel(found, "What differs", shown, 5))
+    title = "What differs" if len(changed) else "No edge differs clearly"
+    panels.append(_difference_panel(found, title, shown, 5))
     return Scene(view, panels, by_weight=False)
 
 
@@ -134,11 +162,27 @@ def overview_scene(
     return Scene(view, panels, by_weight=False)
 
 
+def directed_tables(bench: Workbench) -> list[pd.DataFrame]:
+    """Each group's differences, with `oriented` where the ordering may not give a direction."""
+    return [
+        table.assign(oriented=False) if bench.learned else bench.with_directions(table)
+        for table in two_groups.tables(bench)
+    ]
+
+
+def comparison_scene(bench: Workbench, group: int | None = None) -> Scene:
+    """Of one group against the baseline, by its place; by default, of all."""
+    found, tables = two_groups.compared(bench), directed_tables(bench)
+    if group is None and len(found) > 1:
+        return overview_scene(found, tables, bench.tiers)
+    return groups_scene(found[group or 0], tables[group or 0], bench.tiers)
+
+
 def groups_scatter(found: Differences, edge: int, source: Hashable, target: Hashable) -> go.Figure:
     figure = make_subplots(
-        cols=2, subplot_titles=["As measured", "Centred, with the other parents' share removed"]
+        cols=2, subplot_titles=["As measured", "Centred, with the other edges' effects taken out"]
     )
-    looks = (BLUE, "circle-open", "solid"), (ORANGE, "x", "dash")
+    looks = (SERIES[0], "circle-open", "solid"), (SERIES[1], "x", "dash")
     for name, both, (colour, symbol, dash) in zip(
         found.groups.names, found.points(edge), looks, strict=True
     ):
@@ -153,4 +197,28 @@ def groups_scatter(found: Differences, edge: int, source: Hashable, target: Hash
                 showlegend=column == 1,
             )
             figure.add_traces([dots, line], 1, column)
-    return framed(figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target)))
+    figure.update_xaxes(title=plain(source)).update_yaxes(title=plain(target))
+    return framed(figure, meta=plain(f"{source} and {target} by group"))
+
+
+def closest_calls(found: Differences, table: pd.DataFrame) -> go.Figure:
+    """The edges that come nearest to differing, each with the 95% interval of its change."""
+    edges = _clearest_first(table).head(MOST_CLOSE_CALLS)
+    unit = found.unit[edges.index]
+    names = [
+        plain(edge_name(edge["source"], edge["target"], edge.get("oriented", True)))
+        for edge in edges.to_dict("records")
+    ]
+    bars = {
+        "array": (edges.high - edges.difference) * unit,
+        "arrayminus": (edges.difference - edges.low) * unit,
+    }
+    dots = go.Scatter(
+        x=edges.difference * unit, y=names, error_x=bars, mode="markers", marker_color=PLAIN
+    )
+    figure = go.Figure(dots).add_vline(0, line={"color": ABSENT, "dash": "dash"})
+    figure.update_yaxes(type="category", autorange="reversed", dtick=1)
+    title = plain(f"Change in {_title(found)}, in standard deviations")
+    return framed(
+        figure, 110 + 24 * len(edges), xaxis_title=title, meta="closest calls", margin_t=5
+    )

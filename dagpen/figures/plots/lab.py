@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from dagpen.evaluation.experiments import Outcome
-from dagpen.figures.palette import GREY
+from dagpen.figures.palette import ABSENT
 from dagpen.figures.plots.charts import framed
 from dagpen.figures.plots.curves import log_axis, look
 from dagpen.figures.plots.heatmaps import SHARE_SCALE
@@ -49,7 +49,13 @@ def inclusion(outcome: Outcome, size: int) -> go.Figure:
     figure.update_xaxes(**frame).update_yaxes(**frame, autorange="reversed")
     colours = {"colorscale": SHARE_SCALE, "cmin": 0, "cmax": 1, "colorbar_tickformat": ".0%"}
     figure.update_annotations(font_size=13)
-    return framed(figure, rows * (min(900 // columns, 380) + 50), coloraxis=colours, margin_pad=0)
+    return framed(
+        figure,
+        rows * (min(900 // columns, 380) + 50),
+        coloraxis=colours,
+        margin_pad=0,
+        meta=f"inclusion with {size} variables",
+    )
 
 
 def against_alpha(outcome: Outcome, measure: str, title: str) -> go.Figure:
@@ -62,7 +68,9 @@ def against_alpha(outcome: Outcome, measure: str, title: str) -> go.Figure:
                 x=means.index, y=means, showlegend=column == 1, row=1, col=column, **style
             )
     figure.update_xaxes(title="α", **log_axis(outcome.experiment.alphas))
-    return framed(figure.update_yaxes(rangemode="tozero"), yaxis_title=title)
+    return framed(
+        figure.update_yaxes(rangemode="tozero"), yaxis_title=title, meta=f"{title} against alpha"
+    )
 
 
 def promise(outcome: Outcome, measure: str, title: str) -> go.Figure:
@@ -74,7 +82,7 @@ def promise(outcome: Outcome, measure: str, title: str) -> go.Figure:
             y=alphas,
             name="α itself",
             mode="lines",
-            line={"color": GREY, "width": 5},
+            line={"color": ABSENT, "width": 5},
             opacity=0.5,
             showlegend=column == 1,
             row=1,

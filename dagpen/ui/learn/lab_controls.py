@@ -12,7 +12,11 @@ from dagpen.workbench import explain
 
 _OWN = "Your own settings"
 _GRAPHS = {"random": "Random, at most 5 neighbours", "hub": "Hubs: a tenth regulate the rest"}
-_NOISES = {"normal": "Normal", "t4": "Heavy-tailed (t₄)", "mixture": "Half normal, half t₃"}
+_NOISES = {
+    "normal": "Normal",
+    "t4": "With outliers (t₄)",
+    "mixture": "Half normal, half with outliers (t₃)",
+}
 
 
 def _control(widget: Any, label: str, name: str, help: str, **options: Any) -> None:
@@ -59,9 +63,9 @@ def _network_and_data() -> None:
     )
     _control(
         st.slider,
-        "Coefficient size",
+        "Strength of the edges",
         "coefficient",
-        "The effect of a parent on its child.",
+        "How strongly the source of a true edge moves its target.",
         min_value=0.1,
         max_value=1.5,
         step=0.05,
@@ -70,7 +74,7 @@ def _network_and_data() -> None:
         st.slider,
         "Share of negative edges",
         "negative_share",
-        "The paper has none.",
+        "Edges that inhibit. The paper's experiments have none.",
         min_value=0.0,
         max_value=1.0,
         step=0.1,
@@ -87,7 +91,7 @@ def _network_and_data() -> None:
         st.selectbox,
         "Noise",
         "noise",
-        "Heavy tails give outliers; the methods assume none.",
+        "The methods assume that there are no outliers.",
         options=list(_NOISES),
         format_func=_NOISES.get,
     )
@@ -142,13 +146,14 @@ def show() -> Experiment:
             choose,
             key="preset",
             options=list(dict.fromkeys([*PRESETS, name])),
-            help="The paper's experiments. Change any setting below to make your own.",
+            help="Most are from the paper behind the method (Shojaie and Michailidis, 2010). "
+            "Change any setting below to make your own.",
         )
         _control(
             st.number_input,
             "Replicates",
             "replicates",
-            "Data sets drawn from each network.",
+            "How many data sets are simulated from each network.",
             min_value=1,
             max_value=2000,
             step=10,

@@ -13,12 +13,12 @@ from dagpen.model.analysis import Analysis, Protocol, known_edges
 from dagpen.model.prior import as_tiers
 from dagpen.tables.table import Table
 from dagpen.text import listing
-from dagpen.ui.learn import lab_controls
+from dagpen.ui.learn import lab_controls, lab_preview
 from dagpen.ui.parts.long_runs import long_run
 from dagpen.ui.parts.pictures import chart
-from dagpen.ui.parts.widgets import button, csv_button, kept, remark, show_tabs
+from dagpen.ui.parts.widgets import button, csv_button, kept, notices, remark, show_tabs
 from dagpen.ui.visit import state
-from dagpen.workbench import explain
+from dagpen.workbench import explain, lab_words
 
 QUICK_WORK = 1e8
 _SHUFFLED = " Direction is ignored."
@@ -58,47 +58,56 @@ def _usual(experiment: Experiment) -> str:
 
 def errors(outcome: Outcome) -> None:
     chart(
-        lab.against_alpha(outcome, "shd", "wrong edges (SHD)"),
-        "The mean number of extra plus missed edges, as α changes. Lower is better.",
+        lab.against_alpha(outcome, "shd", "false + missed edges"),
+        "The mean number of mistakes (SHD), as α changes. Lower is better.",
     )
+    notices(lab_words.why_it_loses(outcome))
 
 
 def heatmaps(outcome: Outcome) -> None:
     chart(
         lab.inclusion(outcome, _size(outcome.experiment, "lab_size")),
-        "Each cell is a possible edge from its row to its column, and stronger colour means more "
-        f"replicates. A perfect method would copy the first panel. {_usual(outcome.experiment)}",
+        "Each square is a possible edge from its row to its column; the stronger its colour, "
+        "the more often it was found. A perfect method would copy the first panel. "
+        + _usual(outcome.experiment),
     )
+    notices(lab_words.why_it_loses(outcome, every_alpha=False))
 
 
 def rates(outcome: Outcome) -> None:
-    measures = {"mcc": "MCC", "fpr": "False-positive rate", "tpr": "True-positive rate"}
+    measures = {
+        "mcc": "Agreement with the truth (MCC)",
+        "fpr": "Share of non-edges drawn",
+        "tpr": "Share of true edges found",
+    }
     chart(
         lab.against_size(outcome, measures),
         "Points are medians, and bars cover the middle 80% of replicates. "
         + _usual(outcome.experiment),
     )
+    notices(lab_words.why_it_loses(outcome, every_alpha=False))
 
 
 def times(outcome: Outcome) -> None:
     chart(
-        lab.against_size(outcome, {"seconds": "Seconds for one fit"}),
-        "Measured on this computer just now. This PC is compiled, and far faster than the one "
+        lab.against_size(outcome, {"seconds": "Seconds for one network"}),
+        "Measured on this computer just now. Our PC algorithm is far faster than the one "
         f"that the paper timed. {_usual(outcome.experiment)}",
     )
 
 
-def promise(outcome: Outcome) -> None:
+def false_alarms(outcome: Outcome) -> None:
     chart(
         lab.promise(outcome, "joins_unrelated", "share of data sets"),
         "How often a method draws any edge between unrelated variables (neither is upstream of the "
-        "other, and nothing is upstream of both). The lasso promises to stay under the thick line;"
+        "other, and nothing is upstream of both). The lasso should stay under the thick line;"
         f" with {outcome.experiment.replicates} replicates, expect some scatter.",
     )
+    notices(filter(None, [lab_words.why_above_alpha(outcome)]))
     if "fdr" in outcome.experiment.methods:
         chart(
             lab.promise(outcome, "false_share", "share of edges that are false"),
-            "The false discovery rate makes another promise: that this share stays near the line.",
+            "For the false discovery rate, α limits this share, which should stay near the line.",
         )
 
 
@@ -130,7 +139,7 @@ def time_course(seed: int) -> None:
         )
 
     with st.expander("Simulate a time course instead"):
-        remark("Edges act at lag 1 or 2, and X1 → X2 → X3 → X1 is a feedback loop.")
+        remark("Edges act after one or two time points, and X1 → X2 → X3 → X1 is a feedback loop.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             sizes = (
                 number("Variables", 20, 4, 200, "The size of the system."),
@@ -158,19 +167,23 @@ def take_away(experiment: Experiment, outcome: Outcome | None) -> None:
         )
         if outcome is not None:
             runs = outcome.runs.assign(method=outcome.runs.method.map(explain.METHOD_NAMES))
-            csv_button("Download all runs", runs, "simulation.csv", "One row per fit.")
+            csv_button(
+                "Download all runs", runs, "simulation.csv", "One row for each estimated network."
+            )
 
 
 def show() -> None:
     experiment = lab_controls.show()
     outcome = run(experiment)
-    if outcome is not None:
+    if outcome is None:
+        lab_preview.show(experiment)
+    else:
         tabs = {
             "Errors against α": errors,
             "Inclusion heatmaps": heatmaps,
-            "Rates against size": rates,
+            "Accuracy against size": rates,
             "Running time": times,
-            "What α promises": promise,
+            "Does α limit false edges?": false_alarms,
         }
         show_tabs(tabs, "lab_tab", outcome)
     take_away(experiment, outcome)

@@ -113,8 +113,8 @@ def married_parents(ask: Ask) -> None:
     st.markdown(
         "Two unrelated factors switch on one gene. Among cells with the *same* level of the gene, "
         "more of A must mean less of B. The graphical lasso looks at each pair with everything "
-        "else held fixed, the gene included, so it links the two parents. An ordered method never "
-        "holds a later variable fixed."
+        "else held fixed, the gene included, so it links the two factors (the gene's parents). "
+        "An ordered method never holds a later variable fixed."
     )
     truth = toy_systems.system(toy_systems.COLLIDER, 1.2, ask("samples"))
     problem, view = Problem.of(truth.data), _triangle("Factor A", "Factor B", "Gene", False)
@@ -134,12 +134,17 @@ def tuning(ask: Ask) -> None:
     with st.container(horizontal=True):
         alpha, gamma = ask("alpha"), ask("gamma")
     truth = simulate(Scenario(10, 60, 11, 0.45, 0.3), seed=3)
-    network, view = estimate(truth.data, alpha=alpha, gamma=gamma), _view(truth.order, truth)
+    network, view = (
+        estimate(truth.data, truth.order, alpha=alpha, gamma=gamma),
+        _view(truth.order, truth),
+    )
     _draw(truth, view, [_panel("Adaptive lasso", network, truth, view)])
     found, edges = score(network, truth.known), network.edges
     text = f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false."
     if len(edges):
-        text += f" The penalty leaves {(edges.weight / edges.refit).mean():.0%} of an edge's size."
+        text += (
+            f" Edges are shrunk to {(edges.weight / edges.refit).mean():.0%} of their full weight."
+        )
     notice(text)
 
 
@@ -158,7 +163,7 @@ def false_edge(ask: Ask) -> None:
     if why:
         paths = {name: problem.path("Gene", one) for name, one in both.items()}
         _chart(curves.paths(paths, set(toy_systems.ROUTES)))
-        notice("The weights into Gene as the penalty grows. The grey line is the penalty in use.")
+        notice("The weights into Gene as a method gets stricter. The upright line marks α = 0.1.")
     else:
         _draw(
             truth, view, [_panel(name, problem.fit(one), truth, view) for name, one in both.items()]
@@ -177,7 +182,9 @@ def hidden_causes(ask: Ask) -> None:
         truth = toy_systems.system(toy_systems.FORK, 1.0, 500)
         seen = truth if measured else toy_systems.hiding(truth, "Stress")
         view = _triangle("Gene A", "Gene B", "Stress", tip_is_cause=True)
-        estimated = _panel("Estimate", estimate(seen.data, method="calibrated"), truth, view)
+        estimated = _panel(
+            "Estimate", estimate(seen.data, seen.order, method="calibrated"), truth, view
+        )
         if not measured:
             unseen = known_panel(truth.known, view).lines
             lines = [line._replace(style="unmeasured", head="activation") for line in unseen]
@@ -206,7 +213,7 @@ def depth(ask: Ask) -> None:
     how = Preparation(
         tuple(truth.order[:8]), transform="log1p", normalize="depth" if normalized else "none"
     )
-    network = estimate(steps.apply(as_table(truth.data), how), method="calibrated")
+    network = estimate(steps.apply(as_table(truth.data), how), truth.order[:8], method="calibrated")
     view, found = _view(network.variables, truth), score(network, truth.known)
     _draw(truth, view, [_panel("Eight of 200 genes", network, truth, view)])
     notice(f"Found {found.tp} of {len(truth.known)} true edges, with {found.fp} false.")
@@ -221,7 +228,7 @@ def error_rates(ask: Ask) -> None:
     alpha = ask("alpha")
     truth = simulate(Scenario(14, 100, 20, 0.35, 0.3), seed=8)
     networks = {
-        title: estimate(truth.data, method=method, alpha=alpha)
+        title: estimate(truth.data, truth.order, method=method, alpha=alpha)
         for title, method in (("Family-wise (lasso)", "lasso"), ("False discovery rate", "fdr"))
     }
     view = _view(truth.order, truth)
@@ -269,12 +276,12 @@ def fooling_decoys(ask: Ask) -> None:
     notice(f"The verdict: {verdict.by_tests(tests)[1]}.")
     truly = f"In truth {found.fp} of {edges} edges are false ({1 - found.precision:.0%})."
     if error > _FOOLED_BEYOND:
-        outcome = "Fooled into too much doubt: a blurred regulator's targets predict each other."
+        outcome = "Fooled into too much doubt: a noisy regulator's targets predict each other."
     elif error < -_FOOLED_BEYOND:
         outcome = "Fooled into too much trust: no decoy follows the cause as regulators do."
     else:
         outcome = "The decoys were not fooled."
-    notice(f"{truly} {outcome}", "caution" if abs(error) > _FOOLED_BEYOND else "note")
+    notice(f"{truly} {outcome}", "warning" if abs(error) > _FOOLED_BEYOND else "note")
 
 
 STEPS: dict[str, Callable[[Ask], None]] = {

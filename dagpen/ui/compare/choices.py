@@ -1,0 +1,84 @@
+"""The sidebar's choice of what to compare, and of the two methods."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from dagpen.estimation.settings import Settings
+from dagpen.evaluation import comparison
+from dagpen.evaluation.baselines import BASELINES, Choice, choice
+from dagpen.ui.frame import sidebar
+from dagpen.ui.parts.widgets import bound, remark
+from dagpen.ui.visit import state
+from dagpen.workbench import explain
+
+
+def _side(name: str) -> Choice:
+    side, methods = getattr(state.analysis().comparison, name), list(explain.METHOD_NAMES)
+
+    def store(part: str, value: object) -> None:
+        state.change(lambda analysis: analysis.comparing(**{name: replace(side, **{part: value})}))
+
+    bound(
+        st.selectbox,
+        f"{name.capitalize()} method",
+        side.method,
+        partial(store, "method"),
+        key=f"{name}_method",
+        options=methods,
+        format_func=explain.METHOD_NAMES.get,
+        help=" ".join(f"{explain.METHOD_NAMES[m]}: {explain.METHOD_SENTENCES[m]}" for m in methods),
+    )
+    if side.method in BASELINES:
+        remark(explain.METHOD_SENTENCES[side.method])
+    sidebar.stepped(
+        "Error rate α",
+        side.alpha,
+        sidebar.ALPHAS,
+        partial(store, "alpha"),
+        key=f"{name}_alpha",
+        help="Higher gives more edges.",
+    )
+    if not comparison.uses_gamma(choice(side.method)):
+        return choice(side.method, side.alpha)
+    sidebar.stepped(
+        "Adaptivity γ",
+        side.gamma,
+        sidebar.GAMMAS,
+        partial(store, "gamma"),
+        key=f"{name}_gamma",
+        help="Higher favours strong edges more sharply.",
+    )
+    return choice(side.method, side.alpha, side.gamma)
+
+
+def _title(one: Choice) -> str:
+    gamma = (
+        f", γ = {one.gamma:g}" if isinstance(one, Settings) and comparison.uses_gamma(one) else ""
+    )
+    return f"{explain.METHOD_NAMES[one.method]} (α = {one.alpha:g}{gamma})"
+
+
+def choose_subject() -> bool:
+    """Whether groups of samples are compared, and not methods."""
+    of_groups = state.analysis().comparison.of_groups
+    with st.sidebar:
+        bound(
+            st.radio,
+            "Compare",
+            of_groups,
+            lambda groups: state.adopt(state.analysis().comparing(of_groups=groups)),
+            key="subject",
+            options=[False, True],
+            format_func={False: "Two methods", True: "Groups of samples"}.get,
+            help="Methods on the same data, or groups such as treated and control.",
+        )
+    return of_groups
+
+
+def choose_methods() -> dict[str, Choice]:
+    """The two choices, by the label that the page and its exports show."""
+    with st.sidebar:
+        pair = _side("first"), _side("second")
+    return {f"{number}. {_title(one)}": one for number, one in enumerate(pair, start=1)}
