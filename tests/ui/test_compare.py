@@ -56,7 +56,7 @@ def test_two_empty_networks_give_way_to_a_chart(scenes):
 
 
 def test_groups_without_edges_show_their_named_samples(scenes):
-    data = pd.DataFrame(np.random.default_rng(1).normal(size=(24, 30))).add_prefix("g")
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(24, 30))).add_prefix("g")
     data.iloc[1::2, 17] += 6
     app, _ = shown(in_two_groups(data.rename("mouse {}".format)))
     chart = app.get("plotly_chart")[0]

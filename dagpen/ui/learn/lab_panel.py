@@ -26,9 +26,10 @@ _SHUFFLED = " Direction is ignored."
 
 def run(experiment: Experiment) -> Outcome | None:
     scenario = experiment.scenario
+    edges = f"up to {scenario.edges}" if scenario.edges else "no"
     remark(
         f"{experiment.replicates} data sets of {scenario.samples} samples from a known network "
-        f"with up to {scenario.edges} edges, for {listing(experiment.sizes)} variables."
+        f"with {edges} edges, for {listing(experiment.sizes)} variables."
         + _SHUFFLED
         * (scenario.shuffled_share > 0)
     )

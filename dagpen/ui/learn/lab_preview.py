@@ -4,7 +4,7 @@ import numpy as np
 
 from dagpen.estimation.settings import Settings
 from dagpen.evaluation.experiments import Experiment
-from dagpen.evaluation.scores import judged_edges
+from dagpen.evaluation.scores import EXTRA, FOUND, judged_edges
 from dagpen.evaluation.simulation import Simulated
 from dagpen.figures.graphs.scene import Scene, choose_view, estimate_panel, known_panel
 from dagpen.figures.plots import charts
@@ -37,10 +37,15 @@ def show(experiment: Experiment) -> None:
         return
     network = Problem.of(simulated.data, simulated.order).fit(Settings())
     view = choose_view(as_tiers(simulated.order), known.assign(weight=1.0), most=MOST_VARIABLES)
-    part = f" ({len(view.places)} of {len(simulated.order)} variables)" * bool(view.description)
-    remark(f"The first data set{part}. The run scores every chosen method on all the data sets.")
+    part = f" Here are {len(view.places)} of its {len(simulated.order)} variables."
+    edges = judged_edges(network, known)
+    found, false = (edges.status.eq(status).sum() for status in (FOUND, EXTRA))
+    remark(
+        f"In the first data set, the adaptive lasso finds {found} of {len(known)} true edges, with "
+        f"{false} false.{part * bool(view.description)} A run tries every method on every data set."
+    )
     panels = [
-        estimate_panel(settings_text(Settings()), judged_edges(network, known), view),
+        estimate_panel(settings_text(Settings()), edges, view),
         known_panel(known, view)._replace(title="The truth"),
     ]
     live_graph.draw(Scene(view, panels), 400, key="preview_graph")

@@ -14,7 +14,6 @@ from dagpen.evaluation import designs, flawed_data, toy_systems
 from dagpen.evaluation.baselines import choice, fit_choices
 from dagpen.evaluation.scores import judged_edges, score
 from dagpen.evaluation.simulation import Scenario, Simulated, simulate
-from dagpen.figures.bars import bars_html
 from dagpen.figures.graphs.scene import Panel, Scene, View, choose_view, estimate_panel, known_panel
 from dagpen.figures.plots import charts, curves
 from dagpen.model.analysis import Analysis
@@ -25,7 +24,7 @@ from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.table import as_table
 from dagpen.ui.parts.live_graph import draw
-from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.pictures import bar_picture, chart
 from dagpen.ui.parts.widgets import notice
 from dagpen.workbench import verdict
 from dagpen.workbench.bench import Workbench
@@ -272,7 +271,7 @@ def fooling_decoys(ask: Ask) -> None:
         Bar("False edges, in truth", found.fp, False),
         Bar("All edges", edges, False),
     ]
-    st.html(bars_html(bars))
+    bar_picture(bars, "lesson")
     notice(f"The verdict: {verdict.by_tests(tests)[1]}.")
     truly = f"In truth {found.fp} of {edges} edges are false ({1 - found.precision:.0%})."
     if error > _FOOLED_BEYOND:
