@@ -48,15 +48,13 @@ def wait_for_warm_up(server: subprocess.Popen[bytes]) -> None:
         pass
 
 
-def redraw_seconds(visit: Visit) -> list[float]:
-    """Every move is to an α that is no longer cached."""
-    times = []
-    for _ in range(8):
-        visit.page.evaluate(_REDRAW)
-        visit.slider("alpha").press("ArrowLeft")
-        times.append(visit.page.evaluate("window.redraw") / 1000)
-        visit.settle()
-    return times
+def redraw_seconds(visit: Visit) -> float:
+    """Of one move, to a lower α and so to one that is not cached."""
+    visit.page.evaluate(_REDRAW)
+    visit.slider("alpha").press("ArrowLeft")
+    seconds = visit.page.evaluate("window.redraw") / 1000
+    visit.settle()
+    return seconds
 
 
 def ten_visitors(browser: Browser, address: str, folder: Path, first_seed: int) -> None:
@@ -98,7 +96,7 @@ def one_round(
             if start == LATER_STARTS:
                 for example in ("Sachs", "whole genome"):
                     other = Visit(browser, address).open().choose("data_set", example)
-                    times[f"Redraw, {example}"] += redraw_seconds(other)
+                    times[f"Redraw, {example}"] += [redraw_seconds(other) for _ in range(8)]
                     other.context.close()
             visit.page.close()
             visit = Visit(browser, address, context=visit.context)

@@ -1,5 +1,6 @@
 """An address opens an example or a lesson at given settings."""
 
+import html
 from dataclasses import replace
 from urllib.parse import parse_qsl, urlsplit
 
@@ -53,7 +54,7 @@ def shown(app):
 
 
 def text(app):
-    return " ".join(part.proto.body for part in app.get("html"))
+    return html.unescape(" ".join(part.proto.body for part in app.get("html")))
 
 
 def test_a_link_is_applied_once_and_is_one_step_to_undo(identity):
@@ -77,7 +78,7 @@ def test_kept_work_outlasts_a_link_to_the_same_example(identity):
     opened().session_state.autosave.note({"sachs": work})
     app = opened("example=sachs&alpha=0.01")
     assert shown(app) == SACHS.tuned(alpha=0.01)
-    assert "Undo, or Recent" in app.session_state.visit.messages[0][1]
+    assert "Undo, or Recent" in text(app)
     saver = (app := opened()).session_state.autosave
     assert shown(app).settings.alpha == 0.01
     assert work in [saver.open(copies[0]).analysis for copies in saver.recent()]
@@ -96,7 +97,7 @@ def test_a_link_holds_when_the_tab_turns_out_to_have_kept_work(identity):
     ("query", "message", "settings"),
     [
         ("example=yeast&alpha=0.2", "no example called “yeast”", Settings()),
-        ("example=ecoli-kao", "not on this computer", Settings()),
+        ("example=ecoli-kao", "does not have its data", Settings()),
         ("alpha=5&gamma=2", "alpha must be above 0 and at most 1", Settings(gamma=2)),
         ("alpha=nan", "alpha must be above 0", Settings()),
         ("alpha=low", "must be a number", Settings()),
@@ -110,8 +111,7 @@ def test_a_link_holds_when_the_tab_turns_out_to_have_kept_work(identity):
 )
 def test_what_a_link_gets_wrong_is_said(query, message, settings, identity):
     app = opened(query, "Learn")
-    [(_, said)] = app.session_state.visit.messages
-    assert message in said and shown(app) == replace(SACHS, settings=settings)
+    assert message in text(app.run()) and shown(app) == replace(SACHS, settings=settings)
 
 
 def test_on_compare_a_setting_goes_to_both_sides_unless_one_has_its_own():

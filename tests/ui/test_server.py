@@ -5,21 +5,19 @@ import re
 import signal
 import socket
 import sys
-import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
-from urllib.parse import urlsplit
 
+import psutil
 import pytest
 import streamlit
 from driver import dashboard
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from light_tab import Client
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import AppTest
-from websockets.sync.client import connect
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from dagpen.resources import ROOT
 from dagpen.ui import streamlit_internals
@@ -44,61 +42,33 @@ main()
 """
 
 
-def fetch(url):
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as response:
-        return response.read()
-
-
-class Tab:
-    def __init__(self, connection):
-        self.connection = connection
-
-    def _ask(self, last, **request):
-        self.connection.send(BackMsg(**request).SerializeToString())
-        answers = []
-        while not answers or answers[-1].WhichOneof("type") != last:
-            answers.append(ForwardMsg.FromString(self.connection.recv(120)))
-        return answers
-
-    def run(self):
-        return self._ask("script_finished", rerun_script={"query_string": ""})
-
-    def click_download(self, messages):
-        """Where the browser is told to fetch the page's first download."""
-        buttons = (message.delta.new_element.download_button for message in messages)
-        file = {"file_id": next(filter(None, (button.deferred_file_id for button in buttons)))}
-        request = {"request_id": "1", "session_id": self.session(messages), "deferred_file": file}
-        answer = self._ask("backend_operation_response", backend_operation_request=request)[-1]
-        return answer.backend_operation_response.deferred_file.url
-
-    @staticmethod
-    def session(messages):
-        return next(filter(None, (one.new_session.initialize.session_id for one in messages)))
-
-
 @contextmanager
-def tab_at(address):
-    with connect(
-        f"ws://{urlsplit(address).netloc}/_stcore/stream",
-        open_timeout=120,
-        proxy=None,
-        max_size=None,
-    ) as one:
-        yield Tab(one)
+def held_port():
+    """A port that is merely free can go to another test's server while this one is starting."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":  # elsewhere the server could not listen beside it
+            holder.close()
+        yield port
 
 
 def test_a_download_outlasts_runs_in_other_tabs(tmp_path):
     """Both tabs come while dagpen is still being imported."""
     with (
-        dashboard(tmp_path, STREAMLIT_THEME_BASE_FONT_SIZE="21") as (address, _),
-        tab_at(address) as tab,
-        tab_at(address) as other,
+        dashboard(tmp_path, STREAMLIT_THEME_BASE_FONT_SIZE="21") as (address, server),
+        Client(address).tab() as tab,
+        Client(address).tab() as other,
     ):
-        page = tab.run()
-        url = tab.click_download(page)
+        page = tab.run().page
+        url = tab.click_download("Download CSV")
+        assert {one.laddr.ip for one in psutil.Process(server.pid).net_connections()} == {
+            "127.0.0.1"
+        }
         for _ in range(3):
             other.run()
-        assert len(fetch(address + url).splitlines()) == 32
+        assert len(tab.client.ask(url).body.splitlines()) == 32
     [options] = [one.new_session for one in page if one.HasField("new_session")]
     assert options.custom_theme.base_font_size == 21  # from the environment
     assert options.config.hide_sidebar_nav  # from .streamlit/config.toml
@@ -111,13 +81,14 @@ def test_a_busy_server_saves_and_stops(stop, tmp_path, monkeypatch):
     monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path))
     largest = max(SCRIPTS.iterdir(), key=lambda path: path.stat().st_size)
     with (
-        dashboard(tmp_path, [sys.executable, "-c", BUSY_DAGPEN]) as (address, server),
-        tab_at(address) as tab,
+        held_port() as port,
+        dashboard(tmp_path, [sys.executable, "-c", BUSY_DAGPEN], port) as (address, server),
+        Client(address).tab() as tab,
         socket.socket() as stalled,
     ):
         tab.run()
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        stalled.connect(("127.0.0.1", urlsplit(address).port))
+        stalled.connect(("127.0.0.1", port))
         stalled.sendall(
             f"GET /static/js/{largest.name} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode()
         )
@@ -148,6 +119,24 @@ def test_a_held_download_is_let_go_in_the_end(monkeypatch):
     assert b"a,b" in stored_after_runs()
     timers[0].function(*timers[0].args)
     assert b"a,b" not in stored_after_runs()
+
+
+def test_large_downloads_that_differ_in_one_place_are_kept_apart():
+    streamlit_internals.tell_all_downloads_apart()
+    storage, one = MemoryMediaFileStorage("/media"), bytes(2_000_000)
+    other = one[:300_000] + b"1" + one[300_001:]
+    names = [storage.load_and_get_id(content, "text/csv", "media") for content in (one, other)]
+    assert storage.get_file(names[1]).content == other
+
+
+def test_a_foreign_page_does_not_make_streamlit_go_online(monkeypatch):
+    def go_online(*_, **__):
+        pytest.fail("It tried to")
+
+    monkeypatch.setattr(socket, "socket", go_online)
+    monkeypatch.setattr("streamlit.net_util._make_blocking_http_get", go_online)
+    streamlit_internals.never_ask_for_own_address()
+    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
 
 
 def test_an_upload_is_released():

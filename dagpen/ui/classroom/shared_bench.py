@@ -14,7 +14,7 @@ from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import Request
 from dagpen.workbench.memo import Memo
 
-MOST_WORK = 5e10  # possible edges × samples, of which fewer than 100 save no time
+MOST_WORK = 2e11  # possible edges × samples, of which fewer than 100 save no time
 MOST_BASELINE_VARIABLES = 150  # PC and the graphical lasso cannot be interrupted
 
 

@@ -45,7 +45,9 @@ def keep_to_the_rules() -> None:
 
 def reminder() -> None:
     if room.current:
-        remark("In a class your work is not kept: a reload loses it. Save it on Export.")
+        st.space("stretch")
+        with st.container(width="content"):
+            remark("Your work is not kept here. Save it on Export.")
 
 
 def unpacked(files: Iterable[Any]) -> list[Source]:

@@ -107,6 +107,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
             part()
     with menu, guard(remedies=False):
         links.button(name)
+        student.reminder()
     visit.forget_absent_controls()
     warm_up.start()
     if asking:

@@ -4,6 +4,7 @@ import secrets
 import time
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -15,7 +16,7 @@ from dagpen.model.analysis import Analysis
 from dagpen.text import in_words
 from dagpen.ui.classroom import room, whereabouts
 from dagpen.ui.frame.addresses import PAGES, PARTS
-from dagpen.ui.parts.widgets import remark
+from dagpen.ui.parts.widgets import notice, remark
 from dagpen.ui.visit import link_settings, state
 from dagpen.ui.visit.link_settings import Given
 from dagpen.workbench.examples import example_analysis
@@ -23,15 +24,27 @@ from dagpen.workbench.examples import example_analysis
 _LAB = "Simulation lab"
 
 
+class _Followed(NamedTuple):
+    given: Given
+    identity: object  # of the tab, as it was known then
+    notices: list[tuple[str, str]]
+    position: object
+
+
+def _position(page_name: str) -> object:
+    visit = state.visit()
+    return page_name, len(visit.history.past), visit.choices.get("step")
+
+
 def _work_in(analysis: Analysis) -> Analysis:
     return replace(analysis, appearance=analysis.appearance.only_by_hand())
 
 
-def _keep_aside(slot: str, linked: Analysis) -> None:
+def _keep_aside(slot: str, linked: Analysis) -> list[str]:
     """A tab keeps one analysis of each example, so the one that gives way is kept as another's."""
     earlier, saver = state.visit().analyses.get(slot), state.autosave()
     if earlier is None or _work_in(earlier) in (linked, example_analysis(slot)):
-        return
+        return []
     if saver:
         try:
             saver.folder.save(secrets.token_hex(8), slot, earlier, time.time() - 1)
@@ -40,20 +53,21 @@ def _keep_aside(slot: str, linked: Analysis) -> None:
                 "The link was not followed, as your earlier work on this example could not be "
                 f"kept beside it ({error.strerror})."
             ) from None
-    if _work_in(earlier) != replace(example_analysis(slot), settings=earlier.settings):
-        state.say(
-            "The link opened this example afresh. Undo, or Recent on the Data page, brings back "
-            "your earlier work on it."
-        )
+    if _work_in(earlier) == replace(example_analysis(slot), settings=earlier.settings):
+        return []
+    return [
+        "The link opened this example afresh. Undo, or Recent on the Data page, brings back your "
+        "earlier work on it."
+    ]
 
 
 def _open_example(given: Given, page_name: str) -> list[str]:
     slot = link_settings.example_name(given)
     if slot == "ecoli-kao" and not kao.is_cached():
         state.visit().wants_kao = True
-        raise DagpenError("The link was not followed: its data are not on this computer yet.")
+        raise DagpenError("The link was not followed: dagpen does not have its data yet.")
     linked, faults = link_settings.linked_example(given, page_name == "Compare")
-    _keep_aside(slot, linked)
+    faults += _keep_aside(slot, linked)
     state.visit().step_is_open = False
     state.adopt(linked, slot)
     return faults
@@ -67,30 +81,41 @@ def _open_lesson(given: Given) -> list[str]:
     return faults
 
 
+def _open(given: Given, page_name: str) -> list[tuple[str, str]]:
+    """What is to be said of it: the kind and the text of each notice."""
+    try:
+        faults = _open_lesson(given) if "lesson" in given else _open_example(given, page_name)
+    except DagpenError as error:
+        return [("error", str(error))]
+    for name in given:
+        if len(set(st.query_params.get_all(name))) > 1:
+            faults.append(f"The link gives “{name:.40}” more than once. The last counts.")
+    return [("caution", "\n".join(faults))] * bool(faults)
+
+
 def follow(page_name: str) -> None:
     """Call it on every run, once the tab has its kept work.
 
     The settings leave the address, so that a reload does not apply them again.
     """
     session, given = st.session_state, st.query_params.to_dict()
-    twice = [name for name in given if len(set(st.query_params.get_all(name))) > 1]
+    followed: _Followed | None = session.get("followed")
+    if not given and followed and followed.identity != session.get("identity"):
+        given = dict(followed.given)  # a tab that was taken for new has since got its kept work
     if given:
+        notices = _open(given, page_name)
+        wanted = "Learn" if "lesson" in given else page_name
+        followed = _Followed(given, session.get("identity"), notices, _position(wanted))
+        session.followed = followed
         st.query_params.clear()
-    elif "followed" in session and session.followed[1] != session.get("identity"):
-        given = session.followed[0]  # a tab that was taken for new has since got its kept work
-    else:
-        return
-    session.followed = given, session.get("identity")
-    try:
-        faults = _open_lesson(given) if "lesson" in given else _open_example(given, page_name)
-    except DagpenError as error:
-        state.say(str(error), "error")
-        return
-    faults += [f"The link gives “{name:.40}” more than once. The last counts." for name in twice]
-    if faults:
-        state.say("\n".join(faults), "caution")
-    if "lesson" in given and page_name != "Learn":
-        st.switch_page(PAGES["Learn"])
+        if wanted != page_name:
+            st.switch_page(PAGES[wanted])
+    # A page runs again by itself, so they stay until the visitor has moved on.
+    if followed and followed.position != _position(page_name):
+        followed.notices.clear()
+    with st.container(gap="xsmall"):
+        for kind, text in followed.notices if followed else ():
+            notice(text, kind)
 
 
 def _path(script: str) -> str:
