@@ -15,10 +15,10 @@ _LEAST_VARIANCE = 1e-12
 def _log_odds_of_following(pushed: Floats, free: Floats, untouched: Mask, rows: Mask) -> float:
     """That in `rows`, where `pushed` was set, `free` depends on it as it does when left alone."""
     x, y = (values - values[untouched].mean() for values in (pushed, free))
-    slope = x[untouched] @ y[untouched] / max(x[untouched] @ x[untouched], _LEAST_VARIANCE)
+    slope = x[untouched] @ y[untouched] / max(float(x[untouched] @ x[untouched]), _LEAST_VARIANCE)
 
     def log_likelihood(errors: Floats) -> float:
-        variance = max(np.mean(errors[untouched] ** 2), _LEAST_VARIANCE)
+        variance = max(float(np.mean(errors[untouched] ** 2)), _LEAST_VARIANCE)
         return -0.5 * float(np.sum(errors[rows] ** 2 / variance + np.log(variance)))
 
     return log_likelihood(y - slope * x) - log_likelihood(y)

@@ -18,8 +18,8 @@ LEARNED_NOTE = (
     "allows. An edge with no arrowhead fits the data equally well in either direction."
 )
 FLATTERED_NOTE = (
-    "The ordering comes from the known network, so scores against that network are flattered: the "
-    "directions were copied from it, and the data only chose which pairs to link."
+    "The ordering is the known network's own, so scores against that network are flattered: the "
+    "directions were bound to agree, and the data only chose which pairs to link."
 )
 
 

@@ -112,10 +112,10 @@ def _ordering(bench: Workbench) -> str:
             "data cannot tell are reported without one"
         )
     if reordering.follows_known(bench):
-        edited = " and then edited" * bool(bench.analysis.knowledge.placed_by_hand)
+        edited = ", edited by hand" * bool(bench.analysis.knowledge.placed_by_hand)
         return (
-            f"an ordering taken from the known network{edited}, so agreement with that network is "
-            "not an independent test"
+            f"the known network's own ordering{edited}, so agreement with that network is not an "
+            "independent test"
         )
     if len(prior.tiers) == len(prior.variables):
         return "a given ordering of the variables"

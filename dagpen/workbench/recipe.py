@@ -89,7 +89,7 @@ def _order_lines(bench: Workbench) -> tuple[list[str], str]:
         return [f"regulators = {_literal(list(tiers[0]))}"], "regulators=regulators"
     order = [tier[0] if len(tier) == 1 else list(tier) for tier in tiers]
     origin = "  # from dagpen.learn_order" * bench.learned
-    origin += "  # from the known network, which flatters the scores" * follows_known(bench)
+    origin += "  # the known network's own, which flatters the scores" * follows_known(bench)
     return [f"order = {_literal(order)}{origin}"], "order"
 
 

@@ -53,8 +53,8 @@ def follows_known(bench: Workbench) -> bool:
         return False
     if len(knowledge.tiers) == 2 and knowledge.tiers == knowledge.given_tiers:
         return False  # a list of regulators, which may well be those of the known network
-    unmoved = set(bench.variables) - set(knowledge.placed_by_hand)
-    tiers = restricted(bench.tiers, unmoved)
+    unmoved = {name for tier in knowledge.tiers for name in tier} - set(knowledge.placed_by_hand)
+    tiers = restricted(knowledge.tiers, unmoved)
     sources = {edge[0] for edge in (*knowledge.known, *knowledge.required)}
     if len(tiers) < 2 or not all(map(sources.issuperset, tiers[:-1])):
         return False

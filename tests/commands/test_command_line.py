@@ -32,7 +32,7 @@ def test_preparing(run):
     assert "TP 9  FP 1" in notes
     Path("some.txt").write_text("raf\nmek\nerk\n")
     _, _, notes = run("fit", "sachs", "--variables=some.txt", "--keep-rows", "condition=PMA")
-    assert "3 variables, from 913 samples" in notes
+    assert "3 variables, from 913 cells" in notes and "flattered" not in notes
 
 
 def test_the_check_says_what_its_remedies_would_give(run):

@@ -93,7 +93,7 @@ def test_figures(bench):
 
 def test_the_report_has_scores_methods_and_citation():
     page = made(Workbench(example_analysis("sachs")), "html").decode()
-    for text in ("<th>TP</th><td>15</td>", "11 variables in 7,466 samples", "Biometrika 97"):
+    for text in ("<th>TP</th><td>15</td>", "11 variables in 7,466 cells", "Biometrika 97"):
         assert text in page
 
 

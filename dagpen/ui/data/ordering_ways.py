@@ -21,7 +21,8 @@ _POPOVER_WIDTH = 380
 
 def _use_regulators(menu_key: str, text_key: str) -> None:
     analysis, text = state.analysis(), st.session_state[text_key]
-    chosen, notes = list(st.session_state.get(menu_key, ())), []
+    chosen = list(st.session_state.get(menu_key, ()))
+    notes: list[str] = []
     if text.strip():
         sheet = Sheet.of(Source.unpacked(PASTED, text.encode()))
         pasted, notes = from_files.with_knowledge(analysis, "regulators", sheet)
