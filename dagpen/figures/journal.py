@@ -35,11 +35,15 @@ def comparison_scene(bench: Workbench, group: int | None = None) -> Scene:
     return groups_scene(found[group or 0], tables[group or 0], bench.tiers)
 
 
-def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
+def printed(scene: Scene, kind: str, width_mm: int, **options: Any) -> "Drawing":
     from dagpen.figures.graphs.in_print import draw  # matplotlib is slow to import
 
     caption = f"Showing {scene.view.description}." if scene.view.description else ""
-    return draw(scene, kind, bench.analysis.appearance.width_mm, caption, **options)
+    return draw(scene, kind, width_mm, caption, **options)
+
+
+def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
+    return printed(scene, kind, bench.analysis.appearance.width_mm, **options)
 
 
 def network_figure(bench: Workbench, kind: str) -> bytes:

@@ -14,6 +14,7 @@ from dagpen.figures.graphs.scene import READABLE_NODES, Scene
 Measure = Callable[[str], float]  # the width of one line of text, in font sizes
 FONT, CROWDED_FONT, LINE_HEIGHT = 13.0, 11.0, 1.15
 LONGEST_LINE, MOST_LINES = 20, 3
+ROOMY_ROW = 84  # of a part of the network, which takes only the height that it needs
 ROW_HEIGHT, LOOP_ROOM, LAG_ROOM, GAP, GROWTH = 56, 30, 14, 3, 1.1
 
 
@@ -101,6 +102,10 @@ def _fanned(places: Floats) -> Floats:
 
 def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canvas:
     view, labels, regulators = scene.view, labels_of(scene), scene.regulators
+    if not labels:
+        nowhere = np.empty((0, 2))
+        size = np.array([room.width, 0.0])
+        return Canvas(size, np.ones(2), np.zeros(2), nowhere, nowhere, [], np.empty(0))
     font, padding = (CROWDED_FONT, 0.16) if len(labels) > READABLE_NODES + 14 else (FONT, 0.3)
     fonts = np.array([font + 2 * (name in regulators) for name in view.places])
     halves = _halves(labels, fonts, measure, padding)
@@ -110,13 +115,15 @@ def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canv
     apart = np.maximum(places[:, None] - places, 0.01)
     loops = LOOP_ROOM * any(line.source == line.target for line in scene.lines)
     border, row_height = 5 + loops, ROW_HEIGHT + loops + LAG_ROOM * scene.shows_lags
+    flattest = 2.2 if view.description else 1.6
+    rows_across = max(view.rows, 3) if view.around is None else 1
 
     def attempt(size: Floats) -> tuple[Canvas, float]:
         limits = np.maximum(size / 2 - needed - border, 1)
         reach = limits.max(axis=0)
         if view.rows:
             reach[1] = min(reach[1], row_height * max(view.rows - 1, 1.5))
-        reach[0] = min(reach[0], max(1.6 * reach[1], 1.1 * needed[:, 0].sum() / max(view.rows, 3)))
+        reach[0] = min(reach[0], max(flattest * reach[1], 1.1 * needed[:, 0].sum() / rows_across))
         # The picture shrinks or shifts only as far as it must, so a dragged node stays where it is.
         reach = np.minimum(reach, ((limits[:, None] + limits) / apart).min(axis=(0, 1)))
         room_left = limits / reach
@@ -124,7 +131,10 @@ def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canv
         centres, overlap = _nudged((places - middle) * reach, needed, limits)
         return Canvas(size, reach, middle, centres, halves, labels, fonts), overlap
 
-    tall = max(room.height, (row_height - 26 + 2 * needed[:, 1].max()) * (view.rows - 0.3))
+    wanted = room.height
+    if view.description and view.rows:
+        wanted = min(wanted or room.tallest / 2, ROOMY_ROW * (view.rows - 0.3))
+    tall = max(wanted, (row_height - 26 + 2 * needed[:, 1].max()) * (view.rows - 0.3))
     first = np.array([room.width, tall]) * (max(tall / room.tallest, 1), 1)
     canvas, overlap = attempt(first)
     for _ in range(40):

@@ -15,16 +15,8 @@ from matplotlib.textpath import text_to_path
 
 from dagpen.figures.graphs.canvas import FONT, LINE_HEIGHT, Canvas, Room, canvas_for, labels_of
 from dagpen.figures.graphs.routing import LABEL_FONT, Route, head_size, routes
-from dagpen.figures.graphs.scene import (
-    FEW_LEGEND,
-    HEADS,
-    READABLE_NODES,
-    STYLES,
-    Line,
-    Panel,
-    Scene,
-    line_width,
-)
+from dagpen.figures.graphs.scene import ESTIMATED, READABLE_NODES, Line, Panel, Scene, line_width
+from dagpen.figures.graphs.styles import NODE_FILLS, STYLES, share_width
 from dagpen.figures.matplotlib_lock import matplotlib_settings
 from dagpen.text import listing
 
@@ -93,7 +85,7 @@ class _Pen(NamedTuple):
 
     def edge(self, line: Line, route: Route, colour: str | None = None) -> None:
         style, length = STYLES[line.style], route.head_length
-        look = {"ec": colour or style.colour, "fc": "none", "alpha": style.opacity, "zorder": 2}
+        look = {"ec": colour or style.colour, "fc": "none", "alpha": line.opacity, "zorder": 2}
         short = {"activation": 0.8 * length, "unsigned": 1}.get(line.head, 0) * route.heading
         curve = Path(self.xy(route.curve - short * np.array([0, 0, 0.5, 1])), [1, 4, 4, 4])
         dashes = (0, [self.scale * dash for dash in style.dashes]) if style.dashes else "solid"
@@ -108,7 +100,7 @@ class _Pen(NamedTuple):
             look |= {"fc": look["ec"], "ec": "none"}
         self.axes.add_artist(PathPatch(wedge, lw=max(0.7 * line.width, 1.6) * self.scale, **look))
 
-    def box(self, centre: complex, half: complex, regulator: bool) -> None:
+    def box(self, centre: complex, half: complex, regulator: bool, central: bool = False) -> None:
         self.axes.add_artist(
             FancyBboxPatch(
                 self.xy(centre - half),
@@ -117,8 +109,8 @@ class _Pen(NamedTuple):
                 f"round,pad=0,rounding_size={5 * self.scale}",
                 ec="#7d8896",
                 zorder=4,
-                fc="#dbe7f6" if regulator else "#f6f7f9",
-                lw=0.9 * self.scale,
+                fc=NODE_FILLS["regulator" if regulator else "other"][0],
+                lw=(2.5 if central else 0.9) * self.scale,
             )
         )
 
@@ -136,7 +128,7 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
                     radius,
                     fc="white",
                     ec=_INK,
-                    lw=pen.scale * line.rests_on_few,
+                    lw=pen.scale * (line.rests_on_few or line.opposed),
                     zorder=3,
                 )
             )
@@ -150,7 +142,7 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
         canvas.fonts,
         strict=True,
     ):
-        pen.box(centre, half, name in regulators)
+        pen.box(centre, half, name in regulators, name == scene.view.around)
         lines = label.split("\n")
         for at, text in enumerate(lines):
             pen.text(centre + 1j * (at - (len(lines) - 1) / 2) * LINE_HEIGHT * font, text, font)
@@ -182,11 +174,21 @@ def _key(scene: Scene, scale: float) -> list[list[_Entry]]:
     used = {line.style for line in scene.lines}
     groups = [
         [_Entry(style.legend, sample(name)) for name, style in STYLES.items() if name in used],
-        [_Entry(HEADS[head], sample(head=head, width=1.6), _INK) for head in scene.heads],
+        [_Entry(text, sample(head=head, width=1.6), _INK) for head, text in scene.heads.items()],
         [_Entry("regulator", box=True)] * bool(scene.regulators),
-        [_Entry("numbers are lags, in time steps")] * scene.shows_lags,
-        [_Entry(FEW_LEGEND)] * scene.marks_few,
+        *([_Entry(legend)] for legend in scene.marks),
     ]
+    if scene.note or not scene.lines:
+        return groups
+    if scene.shares_of:
+        lines = {
+            f"{share:.0%}": sample(width=share_width(share) * scale / _KEY_SCALE)._replace(
+                share=share
+            )
+            for share in (0.25, 0.75, 1)
+        }
+        shares = [_Entry(text, line, _INK) for text, line in lines.items()]
+        return [*groups, [_Entry(f"share of {scene.shares_of} with the edge:"), *shares]]
     if not scene.by_weight:
         return [*groups, [_Entry("thicker is stronger")]]
     widths = [
@@ -247,7 +249,8 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
     """The scene as "svg", "pdf" or "png". In a narrow figure the panels are stacked."""
     file, width, count = io.BytesIO(), width_mm * POINTS_PER_MM, len(scene.panels)
     across = (2 if count == 4 else min(count, 3)) if width_mm >= SIDE_BY_SIDE_FROM_MM else 1
-    down, panel_width, title_row = -(-count // across), width / across, _TITLE_ROW * (count > 1)
+    down, panel_width = -(-count // across), width / across
+    title_row = _TITLE_ROW * (count > 1 or scene.panels[0].title != ESTIMATED)
     roomy = panel_width > 400 and len(scene.view.places) <= READABLE_NODES
     scale = (10 if roomy else 8 if across < 3 else 7) / FONT
     pixels, tallest = panel_width / scale, TALLEST_MM * POINTS_PER_MM / down / scale
@@ -257,20 +260,24 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
         scale = panel_width / canvas.size[0]
         panel_height = title_row + scale * canvas.size[1]
         key = _in_rows(_key(scene, scale), width) + _wrapped(caption, width)
-        height = down * panel_height + 4 + len(key) * _KEY_ROW
+        note = _wrapped(scene.note, 0.95 * width)
+        above = len(note) * _KEY_ROW + 4 * bool(note)
+        height = above + down * panel_height + 4 + len(key) * _KEY_ROW
         figure = _NotebookFigure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()
         for index, panel in enumerate(scene.panels):
             top = complex((index % across + 0.5) * panel_width, index // across * panel_height)
+            top += 1j * above
             if title_row:
                 size = min(9, 0.9 * panel_width / (_measure(panel.title) + 0.1))
                 _Pen(axes, top, 1).text(0.5j * title_row, panel.title, size, weight="bold")
             middle = top + 0.5j * (title_row + panel_height)
             _draw_panel(_Pen(axes, middle, scale), scene, panel, canvas)
-        _draw_key(axes, key, down * panel_height + 2, width)
+        _draw_key(axes, note, 2, width)
+        _draw_key(axes, key, above + down * panel_height + 2, width)
         figure.savefig(file, format=kind, dpi=dpi)
-    content, font = file.getvalue(), float(canvas.fonts.min() * scale)
+    content, font = file.getvalue(), float(min(canvas.fonts * scale, default=_KEY_FONT))
     if kind == "svg":  # it will be opened on computers with other fonts
         ours = ", ".join(map(repr, _families()))
         content = content.replace(

@@ -10,7 +10,8 @@ import numpy as np
 
 from dagpen.figures.graphs.canvas import LINE_HEIGHT, Room, canvas_for
 from dagpen.figures.graphs.routing import LABEL_FONT, remembered_routes
-from dagpen.figures.graphs.scene import FEW_LEGEND, HEADS, STYLES, Scene
+from dagpen.figures.graphs.scene import Scene
+from dagpen.figures.graphs.styles import NODE_FILLS, STYLES
 
 _FOLDER = Path(__file__).parents[1] / "templates"
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
@@ -49,6 +50,7 @@ def graph_data(
             "label": label,
             "title": str(name),
             "regulator": name in regulators,
+            "central": name == scene.view.around,
             "x": x,
             "y": y,
             "half": half,
@@ -80,19 +82,19 @@ def graph_data(
                     "title": line.tooltip,
                     "width": float(line.width),
                     "tint": style.colour,
-                    "strength": style.opacity,
+                    "strength": line.opacity,
                     "pattern": style.dashes,
                     "head": line.head,
                     "curve": _xy(route.curve),
                     "heading": _xy(route.heading),
                     "headSize": (route.head_length, route.head_half_width),
                     "mark": scene.label(line),
-                    "ringed": line.rests_on_few,
+                    "ringed": line.rests_on_few or line.opposed,
                     "labelAt": _xy(route.label_at) if scene.label(line) else None,
                 }
             )
-    notes = ["number = lag"] * scene.shows_lags + [FEW_LEGEND] * scene.marks_few
-    notes += ["thicker = stronger"] * bool(edges)
+    widths = f"bolder = in more {scene.shares_of}" if scene.shares_of else "thicker = stronger"
+    estimated = bool(edges) and not scene.note
     return {
         "titles": [panel.title for panel in scene.panels],
         "nodes": nodes,
@@ -106,8 +108,10 @@ def graph_data(
         "lineHeight": LINE_HEIGHT,
         "labelFont": LABEL_FONT,
         "styles": [style._asdict() for style in scene.styles],
-        "heads": {head: HEADS[head] for head in scene.heads},
-        "notes": notes + ["larger = regulator"] * bool(regulators),
+        "heads": scene.heads,
+        "notes": scene.marks + [widths] * estimated,
+        "fills": NODE_FILLS,
+        "note": scene.note,
     }
 
 

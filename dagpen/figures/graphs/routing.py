@@ -185,7 +185,7 @@ def _with_labels(
     paths = _at(np.array([route.curve for route in routes]), np.linspace(0, 1, 40))
     t = np.linspace(0.1, 0.8, 15)
     for index, (line, route) in enumerate(zip(lines, routes, strict=True)):
-        if line.lag is None and not line.rests_on_few:
+        if not line.is_marked:
             continue
         spots = _at(route.curve, t)
         clash = np.maximum(LABEL_RADIUS + np.array(radii) + 1 - np.abs(spots[:, None] - taken), 0)
@@ -216,7 +216,7 @@ def routes(lines: Sequence[Line], ends: Ints, canvas: Canvas) -> list[Route]:
     for line, one, choice in zip(lines, options, _choose(options, ends), strict=True):
         curve, (length, half_width) = one.curves[choice], head_size(line, shrink)
         found.append(Route(curve, complex(_headings(curve, length)), length, half_width, 0j))
-    labelled = any(line.lag or line.rests_on_few for line in lines)
+    labelled = any(line.is_marked for line in lines)
     return _with_labels(found, lines, centres, halves) if labelled else found
 
 
@@ -225,7 +225,7 @@ _RECENT = Memo()
 
 def remembered_routes(lines: Sequence[Line], ends: Ints, canvas: Canvas) -> list[Route]:
     """The known network's curves stay the same while a setting moves."""
-    shapes = [(line.head, line.width, line.lag, line.rests_on_few) for line in lines]
+    shapes = [(line.head, line.width, line.is_marked) for line in lines]
     arrays = ends, canvas.centres, canvas.halves, canvas.size, canvas.fonts
     key = shapes, [array.tobytes() for array in arrays]
     return _RECENT.get("routes", key, lambda: routes(lines, ends, canvas), keep=8)

@@ -9,58 +9,25 @@ import numpy as np
 import pandas as pd
 
 from dagpen.estimation.arrays import Ints
-from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
-from dagpen.figures.graphs.placement import Places, place
-from dagpen.figures.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SLATE
+from dagpen.figures.graphs.placement import Places, is_directed, place
+from dagpen.figures.graphs.styles import (
+    HEADS,
+    KNOWN_HEADS,
+    OPPOSED_LEGEND,
+    OPPOSED_MARK,
+    STYLES,
+    Style,
+    share_opacity,
+    share_width,
+)
 from dagpen.model.appearance import AUTOMATIC
 from dagpen.model.network import RESTS_ON, sign_of, strongest_first
 from dagpen.model.prior import Tiers
 from dagpen.model.tier_edits import restricted
-from dagpen.questions.groups.differences import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
 from dagpen.text import count
 
 READABLE_NODES = 26
-
-
-class Style(NamedTuple):
-    legend: str
-    colour: str
-    dashes: tuple[int, ...] = ()
-    opacity: float = 1.0
-
-
-STYLES = {
-    FOUND: Style("found (true positive)", BLUE),
-    EXTRA: Style("extra (false positive)", RED, (7, 4)),
-    MISSED: Style("missed", GREY, (2, 4), 0.8),
-    RULED_OUT: Style(RULED_OUT, GREY, (9, 4, 2, 4), 0.8),
-    OWN_PAST: Style(OWN_PAST, SLATE),
-    "known": Style("known", SLATE),
-    "unmeasured": Style("true, from a hidden cause", SLATE, (2, 4)),
-    "confirmed": Style("previously known", BLUE),
-    "new": Style("not previously known", RED, (7, 4)),
-    "not found": Style("known, not found", GREY, (2, 4), 0.8),
-    "positive": Style("positive weight", BLUE),
-    "negative": Style("negative weight", ORANGE),
-    "unsure": Style("sign not certain", SLATE, (5, 3)),
-    "stable": Style("estimated", BLUE),
-    "unclear": Style("not clear in this group", GREY, (2, 4), 0.8),
-    GAINED: Style(GAINED, GREEN),
-    LOST: Style(LOST, RED, (7, 4)),
-    STRONGER: Style(STRONGER, BLUE, (16, 4)),
-    WEAKER: Style(WEAKER, ORANGE, (2, 3)),
-    REVERSED: Style(REVERSED, PURPLE, (9, 4, 2, 4)),
-    UNCHANGED: Style(UNCHANGED, GREY, opacity=0.45),
-    "both": Style("in both", SLATE, opacity=0.6),
-    "left": Style("only in the first", PURPLE, (7, 4)),
-    "right": Style("only in the second", ORANGE, (1, 3)),
-}
-HEADS = {
-    "activation": "activation",
-    "inhibition": "inhibition",
-    "unsigned": "sign not known",
-    "none": "direction not known",
-}
+ESTIMATED = "Estimated network"
 FEW_MARK = "!"
 FEW_LEGEND = f"{FEW_MARK} = rests on a few samples"
 
@@ -74,11 +41,22 @@ class Line(NamedTuple):
     tooltip: str
     lag: int | None = None
     rests_on_few: bool = False
+    share: float | None = None  # of the fits that found it, which then gives its width
+    opposed: bool = False  # negative, with neither a head nor a colour to show it
+
+    @property
+    def opacity(self) -> float:
+        return STYLES[self.style].opacity * (1 if self.share is None else share_opacity(self.share))
+
+    @property
+    def is_marked(self) -> bool:
+        return bool(self.lag or self.rests_on_few or self.opposed)
 
 
 class Panel(NamedTuple):
     title: str
     lines: list[Line]
+    shares_of: str = "resamples"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +67,11 @@ class View:
     regulators: frozenset[Hashable] | None  # None in a full ordering, where the edges decide
     description: str = ""  # empty if every variable is on show
     rows: int = 0  # of a layered layout
+    around: Hashable | None = None  # only the edges of this variable are on show
+    why_empty: str = ""  # if the estimate has no edges
 
     def within(self, edges: pd.DataFrame) -> pd.DataFrame:
-        shown = list(self.places)
+        shown, edges = list(self.places), touching(edges, self.around)
         return edges[edges.source.isin(shown) & edges.target.isin(shown)]
 
 
@@ -101,6 +81,7 @@ class Scene:
     panels: list[Panel]
     captions: dict[Hashable, str] = field(default_factory=dict)  # a second line under a name
     by_weight: bool = True  # whether every estimated line's width is `line_width` of its weight
+    note: str = ""  # why the first panel has no estimated edge
 
     @property
     def lines(self) -> list[Line]:
@@ -115,7 +96,7 @@ class Scene:
     def regulators(self) -> frozenset[Hashable]:
         if self.view.regulators is not None:
             return self.view.regulators
-        return frozenset(line.source for line in self.panels[-1].lines)
+        return frozenset(line.source for line in self.panels[-1].lines if line.head != "none")
 
     @property
     def styles(self) -> list[Style]:
@@ -127,18 +108,34 @@ class Scene:
         """A 1 on every edge would say nothing."""
         return any(line.lag not in (None, 1) for line in self.lines)
 
-    @property
-    def marks_few(self) -> bool:
-        return any(line.rests_on_few for line in self.lines)
-
     def label(self, line: Line) -> str:
         """What is written on the line."""
-        return str(line.lag or "") * self.shows_lags + FEW_MARK * line.rests_on_few
+        lag = str(line.lag or "") * self.shows_lags
+        return lag + OPPOSED_MARK * line.opposed + FEW_MARK * line.rests_on_few
 
     @property
-    def heads(self) -> list[str]:
+    def marks(self) -> list[str]:
+        """The key to what is written on lines."""
+        used = {
+            "number = lag, in time steps": self.shows_lags,
+            OPPOSED_LEGEND: any(line.opposed for line in self.lines),
+            FEW_LEGEND: any(line.rests_on_few for line in self.lines),
+        }
+        return [legend for legend, is_used in used.items() if is_used]
+
+    @property
+    def heads(self) -> dict[str, str]:
+        """The key to the heads."""
         used = {line.head for line in self.lines}
-        return [head for head in HEADS if head in used]
+        estimated = {line.head for line in self.lines if line.style != "known"}
+        words = KNOWN_HEADS if estimated == {"none"} else HEADS
+        return {head: legend for head, legend in words.items() if head in used}
+
+    @property
+    def shares_of(self) -> str:
+        """What the lines' shares are of; empty if their widths show a strength."""
+        shared = (one for one in self.panels if any(line.share is not None for line in one.lines))
+        return next((panel.shares_of for panel in shared), "")
 
 
 def first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Hashable]:
@@ -150,50 +147,31 @@ def first_names(pairs: Iterable[tuple[Hashable, Hashable]], most: int) -> set[Ha
     return names
 
 
-def _touching(edges: pd.DataFrame, name: Hashable | None) -> pd.DataFrame:
+def touching(edges: pd.DataFrame, name: Hashable | None) -> pd.DataFrame:
     return edges if name is None else edges[(edges.source == name) | (edges.target == name)]
 
 
-def view_at(
-    places: Places, rows: int, tiers: Tiers, edges: pd.DataFrame, around: Hashable | None
-) -> View:
-    """The view with these places, and with the words for what it shows."""
-    variables, description = sum(map(len, tiers)), ""
-    if around is not None:
-        touching = _touching(edges, around)
-        neighbours = {*touching.source.tolist(), *touching.target.tolist()} - {around}
-        shown = len(neighbours.intersection(places))
-        part = f"{shown:,} of " * (shown < len(neighbours))
-        description = f"{around} and {part}its {count(len(neighbours), 'neighbour')}"
-    elif len(places) < variables:
-        every_edge = edges.source.isin(places).all() and edges.target.isin(places).all()
-        which = "that have an edge" if every_edge else "on the strongest edges"
-        which = which if len(edges) else "first in the ordering"
-        description = f"{len(places)} of {variables:,} variables, those {which}"
-    in_tiers = 1 < len(tiers) < variables
-    return View(
-        places, frozenset(places).difference(tiers[-1]) if in_tiers else None, description, rows
-    )
+def regulators_among(places: Places, tiers: Tiers) -> frozenset[Hashable] | None:
+    in_tiers = 1 < len(tiers) < sum(map(len, tiers))
+    return frozenset(places).difference(tiers[-1]) if in_tiers else None
 
 
 def choose_view(
-    tiers: Tiers,
-    edges: pd.DataFrame,
-    around: Hashable | None = None,
-    most: int = READABLE_NODES,
-    layout: str = AUTOMATIC,
+    tiers: Tiers, edges: pd.DataFrame, most: int = READABLE_NODES, layout: str = AUTOMATIC
 ) -> View:
-    """All variables if they are few; else those on the strongest edges, or `around` one."""
+    """All variables if they are few; else those on the strongest edges."""
     names, edges = [name for tier in tiers for name in tier], strongest_first(edges)
-    if len(names) <= most and around is None:
-        shown = set(names)
-    else:
-        touching = _touching(edges, around)
-        pairs = zip(touching.source.tolist(), touching.target.tolist(), strict=True)
-        shown = first_names(pairs, most) or set(names[:most] if around is None else [around])
+    shown, description = set(names), ""
+    if len(names) > most:
+        pairs = zip(edges.source.tolist(), edges.target.tolist(), strict=True)
+        shown = first_names(pairs, most) or set(names[:most])
     among = edges[edges.source.isin(shown) & edges.target.isin(shown)]
-    places, rows = place(restricted(tiers, shown), among, layout, around)
-    return view_at(places, rows, tiers, edges, around)
+    if len(names) > most:
+        which = "that have an edge" if len(among) == len(edges) else "on the strongest edges"
+        which = which if len(edges) else "first in the ordering"
+        description = f"{len(shown)} of {len(names):,} variables, those {which}"
+    places, rows = place(restricted(tiers, shown), among, layout, is_directed(edges))
+    return View(places, regulators_among(places, tiers), description, rows)
 
 
 def head_of(sign: float) -> str:
@@ -211,7 +189,7 @@ def _lag_of(edge: dict[Any, Any]) -> int | None:
 def evidence_lines(edge: Mapping[Any, Any]) -> list[str]:
     written = {
         "q_value": "p = {p_value:.2g}, q = {q_value:.2g}",
-        "inclusion": "Inclusion {inclusion:.0%}",
+        "inclusion": "Inclusion {inclusion:.0%} of resamples",
         "probability": "Predicted probability {probability:.2f}",
     }
     lines = [text.format_map(edge) for name, text in written.items() if pd.notna(edge.get(name))]
@@ -220,34 +198,52 @@ def evidence_lines(edge: Mapping[Any, Any]) -> list[str]:
     return lines
 
 
-def estimate_line(edge: dict[Any, Any]) -> Line:
+def _missed_line(edge: dict[Any, Any], head: str) -> Line:
+    source, target, style = edge["source"], edge["target"], edge["status"]
+    known = f"Known, but {STYLES[style].legend}".replace("but known, ", "but ")
+    tooltip = "\n".join([f"{source} → {target}", known, *evidence_lines(edge)])
+    return Line(source, target, style, head, 1.3, tooltip)
+
+
+def estimate_line(edge: dict[Any, Any], missed_head: str = "unsigned") -> Line:
     source, target, weight = edge["source"], edge["target"], edge["weight"]
-    sign = sign_of(edge)
-    style = edge.get("status") or ("unsure", "positive", "negative")[sign]
     if pd.isna(weight):
-        known = f"Known, but {STYLES[style].legend}"
-        tooltip = "\n".join([f"{source} → {target}", known, *evidence_lines(edge)])
-        return Line(source, target, style, "unsigned", 1.3, tooltip)
-    head, lag = head_of(sign) if edge.get("oriented", True) else "none", _lag_of(edge)
+        return _missed_line(edge, missed_head)
+    sign, lag, status = sign_of(edge), _lag_of(edge), edge.get("status")
+    if edge.get("oriented", True):
+        head, by_sign = head_of(sign), ("unsure", "positive", "negative")[sign]
+        meaning = HEADS[head]
+    else:
+        head, by_sign = "none", ("unsure", "together", "opposed")[sign]
+        meaning = f"{'they ' * bool(sign)}{STYLES[by_sign].legend}; {HEADS[head]}"
     lines = [
         f"{source} {'–' if head == 'none' else '→'} {target}" + f", at lag {lag}" * bool(lag),
-        f"Weight {weight:+.3f} ({HEADS[head]})",
+        f"Weight {weight:+.3f} ({meaning})",
+        *evidence_lines(edge),
     ]
-    lines += evidence_lines(edge)
     if not sign:
-        lines.append(f"Without the penalty it is {edge['refit']:+.3f}, so the sign is not certain")
-    if edge.get("status"):
-        lines.append(STYLES[style].legend.capitalize())
+        lines.append(f"Without shrinking it is {edge['refit']:+.3f}, so the sign is not certain")
+    if status:
+        lines.append(STYLES[status].legend.capitalize())
     if edge.get("opposite_sign"):
-        lines.append(f"The known sign is the opposite ({HEADS[head_of(-sign)]})")
-    few = pd.notna(edge.get(RESTS_ON))
-    return Line(source, target, style, head, line_width(weight), "\n".join(lines), lag, few)
+        lines.append(
+            "The known sign is the opposite" + f" ({HEADS[head_of(-sign)]})" * (head != "none")
+        )
+    share = float(edge["inclusion"]) if pd.notna(edge.get("inclusion")) else None
+    width = line_width(weight) if share is None else share_width(share)
+    few, opposed = pd.notna(edge.get(RESTS_ON)), bool(status) and by_sign == "opposed"
+    style, tooltip = status or by_sign, "\n".join(lines)
+    return Line(source, target, style, head, width, tooltip, lag, few, share, opposed)
 
 
 def estimate_panel(title: str, edges: pd.DataFrame, view: View, missed: bool = True) -> Panel:
-    shown = view.within(edges if missed else edges[edges.weight.notna()])
-    # Strong edges are drawn last, on top.
-    return Panel(title, [*map(estimate_line, strongest_first(shown).to_dict("records")[::-1])])
+    estimated = edges[edges.weight.notna()]
+    shown = strongest_first(view.within(edges if missed else estimated))
+    headless = "oriented" in edges and len(estimated) and not estimated.oriented.any()
+    head = "none" if headless else "unsigned"
+    lines = [estimate_line(edge, head) for edge in shown.to_dict("records")[::-1]]
+    # The boldest are drawn last, on top.
+    return Panel(title, sorted(lines, key=lambda line: line.share or 0))
 
 
 def known_panel(known: pd.DataFrame, view: View) -> Panel:
@@ -262,16 +258,21 @@ def known_panel(known: pd.DataFrame, view: View) -> Panel:
 def result_scene(
     edges: pd.DataFrame, known: pd.DataFrame | None, view: View, missed: bool = True
 ) -> Scene:
-    estimate = estimate_panel("Estimated network", edges, view, missed)
-    return Scene(view, [estimate] if known is None else [estimate, known_panel(known, view)])
+    if view.why_empty and known is None:
+        return Scene(View({}, None), [Panel(ESTIMATED, [])], note=view.why_empty)
+    beside = [] if known is None else [known_panel(known, view)]
+    return Scene(
+        view, [estimate_panel(ESTIMATED, edges, view, missed), *beside], note=view.why_empty
+    )
 
 
 def coverage(view: View, edges: pd.DataFrame | None) -> str:
     """What part of the network a view shows; empty if it shows all."""
     if not view.description:
         return ""
-    share = "" if edges is None else f" ({len(view.within(edges)):,} of {len(edges):,} edges)"
-    return f"Showing {view.description}{share}. Scores and tables cover everything."
+    if edges is None or edges.empty:
+        return f"Showing {view.description}." * bool(view.places)
+    return f"Showing {view.description} ({len(view.within(edges)):,} of {len(edges):,} edges)."
 
 
 def difference(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
@@ -288,9 +289,9 @@ def share_panel(title: str, pairs: pd.DataFrame, column: str, view: View, head: 
     for edge in view.within(pairs).to_dict("records"):
         source, target, share = edge["source"], edge["target"], edge[column]
         tooltip = f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the fits"
-        style = edge.get("status", "stable")
-        lines.append(Line(source, target, style, head, 0.5 + 2 * share, tooltip, _lag_of(edge)))
-    return Panel(title, lines)
+        style, width = edge.get("status", "stable"), 0.7 * share_width(share)
+        lines.append(Line(source, target, style, head, width, tooltip, _lag_of(edge), share=share))
+    return Panel(title, lines, "fits")
 
 
 def effects_scene(

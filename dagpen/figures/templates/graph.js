@@ -37,11 +37,12 @@ globalThis.DagpenGraph = (() => {
   }
 
   return class {
-    // `listeners` may have moved(name, x, y), picked(edge) and resized(width).
+    // `listeners` may have moved(name, x, y), picked(edge), clicked(name), saved() and resized(width).
     constructor(root, listeners = {}) {
       Object.assign(this, { root, listeners, panels: [], selected: null, camera: null, dragged: null });
       this.row = element("div", { className: "panels" });
       this.key = element("footer");
+      this.note = element("p", { className: "why", role: "status" });
       root.classList.add("graphs");
       root.append(this.row, this.key);
       root.graph = this;
@@ -74,7 +75,10 @@ globalThis.DagpenGraph = (() => {
         ...data.styles.map(({ legend, colour, dashes }) => keyEntry(legend, { d: "M0 6H24", stroke: colour, "stroke-width": 2.5, "stroke-dasharray": dashes.join(" ") })),
         ...Object.entries(data.heads).map(([head, legend]) => keyEntry(legend, { d: HEAD_ICONS[head], stroke: "currentColor", fill: "currentColor", "stroke-width": 1.5 })),
         ...data.notes.map((note) => element("span", {}, note)),
+        ...(data.nodes.some((node) => node.regulator) ? [element("span", { className: "regulator" }, "regulator")] : []),
       );
+      this.note.textContent = data.note;
+      this.root.classList.toggle("bare", !data.nodes.length);
       this.followTheme();
       this.fit();
     }
@@ -97,10 +101,14 @@ globalThis.DagpenGraph = (() => {
     build() {
       const sections = this.data.titles.map(() => element("section", {}, element("h2"), element("div", { className: "graph", role: "img" })));
       const button = (text, title, action) => element("button", { title, onclick: action }, text);
+      const save = element("button", { title: "Save this graph as SVG, PDF or PNG", ariaLabel: "Save this graph", onclick: () => this.listeners.saved() });
+      save.append(keyEntry("", { d: "M12 0V8M8.5 4.5L12 8L15.5 4.5M7 11H17", stroke: "currentColor", fill: "none", "stroke-width": 1.5 }).firstChild);
+      sections[0].append(this.note);
       sections.at(-1).append(element("nav", {},
         button("+", "Zoom in (or click the graph, then scroll)", () => this.follow(this.panels[0].network, 1.3)),
         button("−", "Zoom out", () => this.follow(this.panels[0].network, 1 / 1.3)),
         button("⤢", "Show the whole graph", () => { this.camera = this.selected = null; this.aim(); }),
+        ...(this.listeners.saved ? [save] : []),
       ));
       this.root.style.setProperty("--height", `${this.data.panelHeight}px`);
       this.row.replaceChildren(...sections);
@@ -119,10 +127,10 @@ globalThis.DagpenGraph = (() => {
       });
       const panel = { heading, box, nodes, edges, network, links: [] };
       // The wheel scrolls the page until the user has clicked into the graph.
-      box.addEventListener("pointerdown", () => { this.engaged = true; }, true);
+      box.addEventListener("pointerdown", () => { Object.assign(this, { engaged: true, hasMoved: false }); }, true);
       box.addEventListener("wheel", (event) => { if (!this.engaged && !event.ctrlKey) event.stopPropagation(); }, true);
       network.on("zoom", () => this.follow(network));
-      network.on("dragStart", ({ nodes: [id] }) => { this.dragged = id ?? null; });
+      network.on("dragStart", ({ nodes: [id] }) => { Object.assign(this, { dragged: id ?? null, hasMoved: true }); });
       network.on("dragging", () => {
         if (this.dragged === null) return;
         const { x, y } = network.body.nodes[this.dragged];
@@ -137,12 +145,14 @@ globalThis.DagpenGraph = (() => {
       });
       network.on("click", ({ nodes: [id], edges: [edge] }) => {
         network.unselectAll();
+        if (this.hasMoved) return;
+        if (id !== undefined && this.listeners.clicked) return this.listeners.clicked(this.data.nodes[id].title);
         if (id === undefined && edge !== undefined) return this.listeners.picked?.(edges.get(edge).link);
         this.selected = id === undefined || id === this.selected ? null : id;
         this.aim();
       });
       const point = (cursor) => () => { box.style.cursor = cursor; };
-      network.on("hoverNode", point("grab")).on("blurNode", point("")).on("blurEdge", point(""));
+      network.on("hoverNode", () => point(this.listeners.clicked ? "pointer" : "grab")()).on("blurNode", point("")).on("blurEdge", point(""));
       network.on("hoverEdge", () => this.listeners.picked && point("pointer")());
       network.on("afterDrawing", (context) => {
         for (const link of panel.links) if (link.labelAt) this.drawLag(context, panel, link);
@@ -222,14 +232,14 @@ globalThis.DagpenGraph = (() => {
     }
 
     drawNode(panel, { ctx: context, id, x, y }) {
-      const { label, regulator, fontSize, half: [across, down] } = this.data.nodes[id];
+      const { label, regulator, central, fontSize, half: [across, down] } = this.data.nodes[id];
       const drawNode = () => {
         const lines = label.split("\n"), step = this.data.lineHeight * fontSize;
         context.beginPath();
         context.roundRect(x - across, y - down, 2 * across, 2 * down, 5);
         context.globalAlpha = this.isFaded(panel, id) ? 0.25 : 1;
-        context.fillStyle = regulator ? (this.dark ? "#33445c" : "#dbe7f6") : (this.dark ? "#22262f" : "#f6f7f9");
-        Object.assign(context, { strokeStyle: "#7d8896", lineWidth: id === this.selected ? 3 : 1 });
+        context.fillStyle = this.data.fills[regulator ? "regulator" : "other"][+this.dark];
+        Object.assign(context, { strokeStyle: "#7d8896", lineWidth: central || id === this.selected ? 3 : 1 });
         context.fill();
         context.stroke();
         Object.assign(context, { font: `${fontSize}px Arial, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: this.ink });
@@ -246,6 +256,7 @@ globalThis.DagpenGraph = (() => {
       Object.assign(this, { paper, ink: this.dark ? "#f0f2f6" : "#20242c" });
       this.root.style.setProperty("--paper", paper);
       this.root.style.setProperty("--ink", this.ink);
+      this.root.style.setProperty("--regulator", this.data.fills.regulator[+this.dark]);
       for (const { network } of this.panels) network.redraw();
     }
 
@@ -254,10 +265,10 @@ globalThis.DagpenGraph = (() => {
       const { laidOutFor, panelHeight, size, zoom = 1 } = this.data, width = this.root.clientWidth;
       if (!width) return;
       const larger = Math.min(width / laidOutFor, Math.max(innerHeight / 768, 1));
-      this.root.style.setProperty("--height", `${Math.round(panelHeight * larger)}px`);
+      this.root.style.setProperty("--height", `${Math.max(Math.round(panelHeight * larger), 1)}px`);
       this.root.style.setProperty("--zoom", Math.max(1, Math.sqrt(zoom * larger)));
       const { clientWidth, clientHeight } = this.panels[0].box;
-      this.scale = Math.min(clientWidth / size[0], clientHeight / size[1]);
+      this.scale = Math.min(clientWidth / size[0], clientHeight / size[1]) || 1;
       for (const { network } of this.panels) network.setSize("100%", "100%");
       this.aim();
       this.listeners.resized?.(width);

@@ -15,7 +15,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
   function show() {
     if (!root.isConnected) return;
     if (!globalThis.DagpenGraph) return addEventListener("dagpen-graph-ready", show, { once: true });
-    const { nodes, version, pickable } = root.latest, listeners = { resized };
+    const { nodes, version, pickable, clickable } = root.latest, listeners = { resized };
+    listeners.saved = () => root.report("saved", true);
+    if (clickable) listeners.clicked = (name) => root.report("clicked", { name });
     listeners.moved = (name, x, y) => root.report("moved", { name, x, y });
     if (pickable) listeners.picked = ({ from, to, lag }) => root.report("picked", { source: nodes[from].title, target: nodes[to].title, lag });
     const graph = root.graph ?? new DagpenGraph(root, listeners);

@@ -11,6 +11,7 @@ import streamlit as st
 
 from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_script
 from dagpen.figures.graphs.scene import Scene
+from dagpen.ui.parts import graph_export
 from dagpen.ui.parts.widgets import callback
 from dagpen.ui.visit import state
 
@@ -42,10 +43,12 @@ def draw(
     zoom: float = 1.0,
     moved: Moved | None = None,
     pickable: bool = False,
+    clicked: Callable[[Hashable], object] | None = None,
 ) -> Picked | None:
     """Returns the edge that was just clicked. `share` is of the page's width.
 
-    Without `moved`, a dragged node keeps its place for the visit only.
+    Without `moved`, a dragged node keeps its place for the visit only. Without `clicked`, a
+    click on a node highlights its neighbours.
     """
     choices, named = state.visit().choices, {str(name): name for name in scene.view.places}
     dragged = choices.setdefault(f"{key} places", {})
@@ -60,6 +63,11 @@ def draw(
             name, place = named[move["name"]], (round(move["x"], 4), round(move["y"], 4))
             moved(name, *place) if moved else dragged.update({None: layout, name: place})
 
+    def on_click() -> None:
+        node = st.session_state[key].get("clicked")
+        if clicked and node and node["name"] in named:
+            clicked(named[node["name"]])
+
     def on_resize() -> None:
         if width := st.session_state[key].get("width"):
             choices["page width"] = min(max(width / share, 300), PAGE_WIDTH)
@@ -72,11 +80,16 @@ def draw(
     )
     result = mount(
         key=key,
-        data=data | {"pickable": pickable, "widest": share * PAGE_WIDTH},
+        data=data
+        | {"pickable": pickable, "clickable": bool(clicked), "widest": share * PAGE_WIDTH},
         on_moved_change=callback((key, "moved"), on_move),
         on_width_change=callback((key, "width"), on_resize),
+        on_clicked_change=callback((key, "clicked"), on_click),
         on_picked_change=lambda: None,
+        on_saved_change=lambda: None,
     )
+    if result.get("saved"):
+        graph_export.dialog(shown)
     edge = result.get("picked")
     if not edge or not {edge["source"], edge["target"]} <= set(named):
         return None
