@@ -56,6 +56,30 @@ def test_a_scene_that_comes_during_a_drag_is_shown(report, names):
     assert report.graph("graph.panels[0].links.map(({lag}) => lag)") == [2] * (len(names) - 1)
 
 
+def test_a_click_on_a_node_is_reported_but_not_the_shortest_drag(report):
+    report.graph("{ window.clicks = []; graph.listeners.clicked = (name) => clicks.push(name); }")
+    mouse, (x, y) = report.page.mouse, report.node_point("c")
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + 7, y)
+    mouse.up()
+    mouse.click(*report.node_point("f"))
+    report.page.wait_for_function("clicks.length")
+    assert report.page.evaluate("clicks") == ["f"]
+
+
+@pytest.mark.slow
+def test_a_clicked_variable_is_shown_alone_and_saved_where_it_stands(visit, tmp_path):
+    visit.page.mouse.click(*visit.node_point("Erk"))
+    visit.page.get_by_text("Showing Erk and its").wait_for()
+    names = visit.settle().node_names()
+    assert "Mek" in names and "Jnk" not in names
+    svg = visit.click("Save this graph").download("SVG", tmp_path).read_text()
+    assert ">Mek<" in svg and ">Jnk<" not in svg
+    visit.click("Close").click("Whole network")
+    assert len(visit.node_names()) == 11
+
+
 def test_a_tooltip_goes_with_its_edge(report):
     report.page.mouse.move(*report.edge_point("g", "h"), steps=3)
     tooltip = report.page.get_by_text("g → h")
@@ -68,4 +92,4 @@ def test_a_graph_follows_the_theme_and_is_let_go_with_its_page(visit):
     assert visit.graph("(window.shown = graph).dark") is False
     visit.page.emulate_media(color_scheme="dark")
     visit.page.wait_for_function("shown.dark")
-    visit.go("Prior knowledge").page.wait_for_function("shown.panels.length === 0")
+    visit.go("Data").page.wait_for_function("shown.panels.length === 0")

@@ -11,7 +11,7 @@ import numpy as np
 from dagpen.figures.graphs.canvas import LINE_HEIGHT, Room, canvas_for
 from dagpen.figures.graphs.routing import LABEL_FONT, remembered_routes
 from dagpen.figures.graphs.scene import Scene
-from dagpen.figures.graphs.styles import NODE_FILLS, STYLES
+from dagpen.figures.graphs.styles import NODE_FILLS, STYLES, Style
 
 _FOLDER = Path(__file__).parents[1] / "templates"
 TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True)
@@ -35,6 +35,13 @@ def graph_style() -> str:
 
 def _xy(points: Any) -> Any:
     return np.round(np.stack([np.real(points), np.imag(points)], axis=-1), 2).tolist()
+
+
+def _for_key(style: Style) -> dict[str, Any]:
+    """The key is to fit on one line. An edge's tooltip has the words in full."""
+    return style._asdict() | {
+        "legend": style.legend.removesuffix(" (true positive)").removesuffix(" (false positive)")
+    }
 
 
 def graph_data(
@@ -107,7 +114,7 @@ def graph_data(
         "panelHeight": float(canvas.size[1] * panel_width / canvas.size[0]),
         "lineHeight": LINE_HEIGHT,
         "labelFont": LABEL_FONT,
-        "styles": [style._asdict() for style in scene.styles],
+        "styles": [_for_key(style) for style in scene.styles],
         "heads": scene.heads,
         "notes": scene.marks + [widths] * estimated,
         "fills": NODE_FILLS,

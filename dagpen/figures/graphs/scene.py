@@ -289,7 +289,7 @@ def share_panel(title: str, pairs: pd.DataFrame, column: str, view: View, head: 
     for edge in view.within(pairs).to_dict("records"):
         source, target, share = edge["source"], edge["target"], edge[column]
         tooltip = f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the fits"
-        style, width = edge.get("status", "stable"), 0.7 * share_width(share)
+        style, width = edge.get("status", "stable"), share_width(share)
         lines.append(Line(source, target, style, head, width, tooltip, _lag_of(edge), share=share))
     return Panel(title, lines, "fits")
 

@@ -64,7 +64,7 @@ NODE_FILLS = {"regulator": ("#dcdcdc", "#45474d"), "other": ("#fafafa", "#22242a
 
 def share_width(share: float) -> float:
     """Most edges come back in most resamples, so the upper shares get most of the range."""
-    return 0.8 + 3.2 * share**2
+    return 0.8 + 2.0 * share**2
 
 
 def share_opacity(share: float) -> float:

@@ -218,6 +218,8 @@ def view_of(bench: Workbench, arrangement: Arrangement | None = None) -> View:
     """By default, that of the Network page."""
     chosen = arrangement or arrangement_of(bench)
     places = {name: (x, y) for name, x, y in chosen.places}
-    regulators = frozenset() if bench.unordered else regulators_among(places, bench.tiers)
+    regulators = regulators_among(places, bench.tiers)
+    if bench.unordered or (regulators is None and chosen.around is not None):
+        regulators = frozenset()
     description = _description(bench, chosen)
     return View(places, regulators, description, chosen.rows, chosen.around, _why_empty(bench))

@@ -127,10 +127,14 @@ globalThis.DagpenGraph = (() => {
       });
       const panel = { heading, box, nodes, edges, network, links: [] };
       // The wheel scrolls the page until the user has clicked into the graph.
-      box.addEventListener("pointerdown", () => { Object.assign(this, { engaged: true, hasMoved: false }); }, true);
+      box.addEventListener("pointerdown", ({ x, y }) => { Object.assign(this, { engaged: true, pressed: [x, y], hasMoved: false }); }, true);
+      // vis takes a short, quick drag for a click as well.
+      box.addEventListener("pointermove", ({ x, y, buttons }) => {
+        if (buttons && this.pressed && Math.hypot(x - this.pressed[0], y - this.pressed[1]) > 4) this.hasMoved = true;
+      }, true);
       box.addEventListener("wheel", (event) => { if (!this.engaged && !event.ctrlKey) event.stopPropagation(); }, true);
       network.on("zoom", () => this.follow(network));
-      network.on("dragStart", ({ nodes: [id] }) => { Object.assign(this, { dragged: id ?? null, hasMoved: true }); });
+      network.on("dragStart", ({ nodes: [id] }) => { this.dragged = id ?? null; });
       network.on("dragging", () => {
         if (this.dragged === null) return;
         const { x, y } = network.body.nodes[this.dragged];

@@ -40,11 +40,22 @@ def tables_of(shown):
     return [pa.ipc.open_stream(base64.b64decode(one)).read_pandas() for one in shown["tables"]]
 
 
+def _centre(shown):
+    """The variable whose edges alone are on show."""
+    found = _said(
+        shown, r"^Showing (.*?)(?: and (?:the best-supported [\d,]+ of )?its \d|, which is linked)"
+    )
+    return found and found[1]
+
+
 def _same_edges(shown, painted, table):
-    """A graph that says that it shows a part must have every edge among its nodes."""
+    """A graph that says that it shows a part must have every edge among its nodes; or,
+    around one variable, every such edge of that variable."""
     rows, nodes = table.to_dict("records"), set(shown["graphs"][0][0]["nodes"])
     if _said(shown, "^Showing "):
         rows = [row for row in rows if nodes.issuperset(_key(row)[:2])]
+    if centre := _centre(shown):
+        rows = [row for row in rows if centre in _key(row)[:2]]
     drawn, listed = Counter(map(_key, painted)), Counter(map(_key, rows))
     assert drawn == listed, f"only drawn: {[*drawn - listed]}; only listed: {[*listed - drawn]}"
     by_key, looks = {_key(edge): edge for edge in painted}, set()
@@ -73,9 +84,7 @@ def _check_network_page(shown, table):
     assert [len(_estimated(painted)), _number(counted)] == stated, f"the page states {stated}"
     if table is None:
         return
-    if centre := _said(shown, r"^These are the .*? edges? of (.*)\. Clear the search"):
-        painted = [edge for edge in painted if centre[1] in _key(edge)[:2]]
-    else:
+    if not _centre(shown):
         assert table.weight.count() == _number(counted), f"the page counts {counted} edges"
     _same_edges(shown, painted, table if shown["missed"] else table[table.weight.notna()])
 
@@ -84,12 +93,13 @@ def check(shown):
     """Returns whether there was a table of edges to compare with."""
     for panel in (panel for graph in shown["graphs"] for panel in graph):
         painted = [[edge["source"], edge["target"], edge["title"]] for edge in panel["painted"]]
-        assert panel["nodes"] and panel["width"], f"{panel['title']} is blank"
+        assert (panel["nodes"] or not painted) and panel["width"], f"{panel['title']} is blank"
         assert sorted(painted) == sorted(panel["held"]), f"{panel['title']} paints other edges"
         for source, target, title in painted:
             assert title.startswith((f"{source} → {target}", f"{source} – {target}")), title
     if not shown["graphs"]:
-        assert shown["page"] != "Network" or shown["stopped"], "no graph, and no word of why"
+        explained = shown["stopped"] or _said(shown, "^No edge")
+        assert shown["page"] != "Network" or explained, "no graph, and no word of why"
         return False
     panels, tables = shown["graphs"][0], tables_of(shown)
     table = next((one for one in tables if {"source", "target"} <= set(one)), None)
