@@ -73,6 +73,21 @@ def test_a_required_edge_keeps_its_direction(tmp_path):
     assert heads_in(tmp_path / "net.dot") == {("a", "b")}
 
 
+def test_a_required_edge_against_the_tables_order_asks_for_an_ordering():
+    bench = Workbench(Analysis("t", as_table(cascade())).knowing(required=(("c", "b"),)))
+    with pytest.raises(dagpen.DagpenError, match="Give an ordering with c before b"):
+        bench.check_knowledge()
+
+
+def test_a_comparison_of_groups(run):
+    cascade(set_rows=300).assign(arm=["set"] * 300 + ["free"] * 300).to_csv("d.csv", index=False)
+    run("compare", "d.csv", "--groups=arm", "--output=groups.svg", "--output=groups.graphml")
+    figure = Path("groups.svg").read_text()
+    assert "direction not known" in figure and "inhibition" not in figure
+    kinds = networkx.read_graphml("groups.graphml").edges(data="interaction")
+    assert {kind for *_, kind in kinds} == {"linked"}
+
+
 def test_the_dashboards_files():
     analysis = Analysis("t", as_table(cascade())).knowing(known=(("c", "b", 1), ("c", "a", 0)))
     bench = Workbench(analysis)

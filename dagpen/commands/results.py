@@ -196,9 +196,10 @@ def compare(flags: Namespace, client: Any) -> None:
             write_pairs(two_groups.table(bench), path, bench)
             continue
         from dagpen.figures import journal, outputs  # the figure libraries are slow to import
+        from dagpen.figures.plots.group_figures import comparison_scene
 
         if ending in FIGURE_FORMATS:
-            drawing = journal.drawn(journal.comparison_scene(bench), bench, ending)
+            drawing = journal.drawn(comparison_scene(bench), bench, ending)
             _write_file(path, drawing.content, drawing.cautions)
         else:
             _write_file(path, *outputs.file_of(bench, ending))

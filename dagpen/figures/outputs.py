@@ -11,7 +11,8 @@ from dagpen.figures.bars import bars_html
 from dagpen.figures.graphs.on_screen import TEMPLATES, graph_html
 from dagpen.figures.graphs.scene import coverage, result_scene
 from dagpen.figures.graphs.views import view_of
-from dagpen.figures.journal import comparison_scene, drawn, network_figure, network_scene
+from dagpen.figures.journal import drawn, network_figure, network_scene
+from dagpen.figures.plots.group_figures import comparison_scene
 from dagpen.io.results import exports
 from dagpen.io.results.destinations import TABLE_FORMATS
 from dagpen.io.results.saved import save_analysis

@@ -158,6 +158,15 @@ class Workbench:
                     labels[variable].append(label)
         return dict(labels)
 
+    def _check_required_unordered(self) -> None:
+        for source, target in self._fixed_edges[1] if self.unordered else ():
+            if self.variables.index(source) > self.variables.index(target):
+                raise DagpenError(
+                    f"The required edge {source} → {target} runs against the table's order, which "
+                    f"is used while there is no ordering. Give an ordering with {source} before "
+                    f"{target}, or stop requiring the edge."
+                )
+
     def _build_problem(self) -> Problem:
         protocol, prepared, (forbidden, required) = (
             self.analysis.protocol,
@@ -171,6 +180,7 @@ class Workbench:
                 "The ordering names fewer than 2 of the variables in use. Give another "
                 "ordering, or put the unlisted variables last."
             )
+        self._check_required_unordered()
         data = prepared.data
         if len(self.variables) < data.shape[1]:
             data = data.drop(columns=self.omitted)
@@ -354,4 +364,5 @@ class Workbench:
         if self.timed:
             Unordered.among(pd.Index(self.variables), self.regulators, *self._fixed_edges)
         else:
+            self._check_required_unordered()
             Prior.for_columns(pd.Index(self.variables), self.tiers, *self._fixed_edges)
