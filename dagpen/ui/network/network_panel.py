@@ -15,7 +15,7 @@ from dagpen.ui.data import check_panel, ordering_editor
 from dagpen.ui.network import verdict_panel, view_panel
 from dagpen.ui.parts.widgets import bound, kept, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, explain
+from dagpen.workbench import cautions, explain, reordering
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -38,20 +38,21 @@ def judged_estimate(bench: Workbench) -> None:
         verdict_panel.show(bench)
 
 
-def _cautions(bench: Workbench) -> list[str]:
+def _facts(bench: Workbench) -> list[str]:
     """Every page says in its own way that there is no ordering."""
-    return [note for note in cautions.beside_verdict(bench) if note != cautions.COLUMN_ORDER_NOTE]
+    return [note for note in cautions.facts(bench) if note != cautions.COLUMN_ORDER_NOTE]
 
 
 def estimate(bench: Workbench) -> None:
     """Fit, and say what must be known before the result is read."""
     judged_estimate(bench)
     with st.container():
-        notices(_cautions(bench), "caution")
+        notices(cautions.to_act_on(bench), "caution")
+        remark(" ".join(_facts(bench)))
 
 
 def _notes(bench: Workbench) -> None:
-    pressing, notes = _cautions(bench), cautions.on_data(bench)
+    pressing, notes = cautions.to_act_on(bench), [*_facts(bench), *cautions.on_data(bench)]
     if pressing or notes:
         with st.popover(
             count(len(pressing), "caution") if pressing else count(len(notes), "note"),
@@ -75,6 +76,10 @@ def summary(bench: Workbench) -> None:
         )
         if bench.timed:
             remark(f"Time gives the order; {explain.time_course_text(bench)}.")
+        elif bench.unordered:
+            ordering_editor.ways(bench)
+        elif reordering.follows_known(bench):
+            remark(f"The known network's own, which flatters the scores: {described(bench.tiers)}")
         else:
             remark("Learned from the data: " * bench.learned + described(bench.tiers))
         _notes(bench)
