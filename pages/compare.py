@@ -1,6 +1,6 @@
 """Two methods or settings side by side, or two groups of samples."""
 
-from dagpen.ui.compare import choices, groups_panel, methods_panel
+from dagpen.ui.compare import choices, group_choices, groups_panel, methods_panel
 from dagpen.ui.frame.page import page
 from dagpen.ui.parts.widgets import show_tabs
 
@@ -8,7 +8,7 @@ with page(
     "Compare", "What differs between two methods, or two groups of samples?", controls="data"
 ) as bench:
     if choices.choose_subject():
-        groups_panel.choose(bench)
+        group_choices.choose(bench)
         groups_panel.show(bench)
     else:
         methods = choices.choose_methods()

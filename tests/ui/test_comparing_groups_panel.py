@@ -1,10 +1,14 @@
 """The choice of groups on Compare, and its question about donors."""
 
+import numpy as np
+import pandas as pd
 import pytest
+from support import correlated
 from test_pages import opened
 
 from dagpen.evaluation.grouped_data import from_donors
 from dagpen.model.analysis import Analysis
+from dagpen.tables.table import Table
 from dagpen.ui.visit.state import Visit
 
 
@@ -34,4 +38,15 @@ def test_one_click_settles_the_question_about_donors(answer):
     assert texts(app).count("come from one donor") == 1
     next(one for one in app.button if one.label.startswith(f"{answer}, ")).click().run()
     assert "come from one donor" not in texts(app)
-    assert ("of 3 donors" in texts(app)) == (answer == "Yes")
+    assert ("from 3 donors" in texts(app)) == (answer == "Yes")
+
+
+def test_without_controls_the_largest_group_is_taken_and_a_refusal_shows_the_sizes():
+    labels = pd.DataFrame({"stage": np.repeat(["early", "late", "middle"], [8, 20, 3])})
+    analysis = Analysis("test", Table(correlated(0, 31, 4), labels)).comparing(of_groups=True)
+    app = opened("Compare", Visit({"own": analysis}, "own"))
+    app.selectbox("groups_label").select("stage").run()
+    assert app.multiselect("groups_group").value == ["late"] and "notice error" not in texts(app)
+    app.multiselect("groups_group").set_value(["middle"]).run()
+    assert "too small" in texts(app)
+    assert app.dataframe[0].value.iloc[0, 1] == "late (20), early (8), middle (3)"

@@ -175,7 +175,10 @@ def comparison_scene(bench: Workbench, group: int | None = None) -> Scene:
     found, tables = two_groups.compared(bench), directed_tables(bench)
     if group is None and len(found) > 1:
         return overview_scene(found, tables, bench.tiers)
-    return groups_scene(found[group or 0], tables[group or 0], bench.tiers)
+    scene = groups_scene(found[group or 0], tables[group or 0], bench.tiers)
+    *beside, last = scene.panels
+    title = f"{last.title} (FDR {bench.analysis.comparison.fdr * 100:g}%)"
+    return replace(scene, panels=[*beside, last._replace(title=title)])
 
 
 def groups_scatter(found: Differences, edge: int, source: Hashable, target: Hashable) -> go.Figure:

@@ -118,9 +118,9 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
             _cautions(bench, choices)
     edges = _difference(bench, choices)
     facts = [_overlap(edges) if len(edges) else ""]
-    if bench.unordered:
+    if bench.unordered and len(edges):
         facts.append("With no ordering, the edges have no direction.")
-    elif bench.skeleton and bench.known is not None:
+    if bench.skeleton and bench.known is not None:
         facts.append("The scores ignore direction.")
 
     def say(*sentences: str) -> None:
