@@ -13,7 +13,6 @@ from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
 from dagpen.ui.frame.addresses import link
 from dagpen.ui.network import view_panel
 from dagpen.ui.parts.widgets import bound, button, download_button, notice, notices, remark
-from dagpen.ui.regulators.targets_panel import top_control
 from dagpen.ui.visit import state
 from dagpen.workbench import advice, methods_text
 from dagpen.workbench.bench import Workbench
@@ -89,8 +88,6 @@ def _part_on_show(bench: Workbench) -> None:
     """A part that was chosen on another page can be left here."""
     look, around = bench.analysis.appearance, centre_of(bench)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if around is not None:
-            top_control("As many as fit")
         if around is not None or look.listed:
             button(
                 "Back to the whole network",

@@ -6,12 +6,19 @@ from functools import partial
 import pandas as pd
 
 from dagpen.errors import DagpenError
-from dagpen.model.network import strongest_first
 from dagpen.model.problem import Problem
 from dagpen.questions import regulators
 from dagpen.text import count
 from dagpen.workbench import variable_values
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.support import best_supported
+
+KIND_WORDS = {
+    regulators.BOTH: "known, and found",
+    regulators.ESTIMATED: "found, not known",
+    regulators.KNOWN: "known, but missed",
+    regulators.PREDICTED: "predicted",
+}
 
 
 def known_in_use(bench: Workbench) -> pd.DataFrame | None:
@@ -74,19 +81,22 @@ def targets(bench: Workbench, regulator: Hashable) -> pd.DataFrame:
 
 
 def top_targets(
-    bench: Workbench, regulator: Hashable, targets: pd.DataFrame
+    bench: Workbench, regulator: Hashable, targets: pd.DataFrame, top: int | None
 ) -> tuple[pd.DataFrame, str]:
-    """Those of its `targets` that a figure keeps, the best supported first, and its title."""
-    likely = (
-        targets.sort_values("probability", ascending=False) if "probability" in targets else targets
-    )
-    found = strongest_first(targets[targets.weight.notna()])
-    if "inclusion" in found:
-        found = found.sort_values("inclusion", ascending=False, kind="stable")
-    best = pd.concat([found, likely[likely.weight.isna()]])
-    best = best.iloc[: bench.analysis.appearance.top_targets]
-    part = f"top {len(best):,} of " * (len(best) < len(targets))
-    return best, f"{regulator}: {part}{count(len(targets), 'target')}"
+    """So many of its `targets`, the best supported first, and the title of their figure."""
+    edges = best_supported(bench)
+    best = edges.target[(edges.source == regulator) & (edges.target != regulator)].unique()
+    found = targets.iloc[pd.Index(targets.target).get_indexer(best)]
+    others = targets[~targets.target.isin(best)]
+    if "probability" in others:
+        others = others.sort_values("probability", ascending=False, kind="stable")
+    shown = pd.concat([found, others]).iloc[: max(top or len(targets), 1)]
+    title = f"top {len(shown):,} of " * (len(shown) < len(found)) + count(len(found), "target")
+    if (more := len(shown) - len(found)) > 0:
+        part = f"{more:,} of " * (more < len(others))
+        why = " or ".join(dict.fromkeys(others.kind))
+        title += f" found, and {part}{len(others):,} only {why}"
+    return shown, f"{regulator}: {title}"
 
 
 def levels(bench: Workbench, regulator: Hashable) -> variable_values.Values:

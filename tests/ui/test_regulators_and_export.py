@@ -10,11 +10,13 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dagpen.figures.palette import AGREES, DOWN, UP
+from dagpen.figures.regulon_scene import regulon_scene
 from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table
 from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.visit.state import Visit
+from dagpen.workbench.bench import Workbench
 
 # Strong targets stand last, so that neither the table's order nor the alphabet finds them.
 SLOPES = {f"t{number}": slope for number, slope in enumerate([0.6] * 4 + [3, -3, 3, -3, 3])}
@@ -60,6 +62,23 @@ def test_a_figure_keeps_the_best_supported_targets_and_says_so():
     assert drawn == {UP: ["t4 +", "t6 +", "t8 +"], DOWN: ["t5 −", "t7 −"]}
     assert AGREES not in json.dumps(figure["data"])
     assert 'data-name="tf-targets"' in words(app)
+
+
+@pytest.mark.parametrize(
+    ("top", "title", "drawn"),
+    [
+        (5, "tf: top 5 of 9 targets", range(4, 9)),
+        (None, "tf: 9 targets found, and 1 only known", range(10)),
+    ],
+)
+def test_the_figure_for_a_journal_keeps_the_same_targets(top, title, drawn):
+    analysis = analysis_of(200)
+    data = analysis.table.data.assign(t9=np.resize([0.0, 1.0], 200))
+    analysis = replace(analysis, table=replace(analysis.table, data=data))
+    analysis = analysis.ordered((("tf",), (*SLOPES, "t9"))).knowing(known=(("tf", "t9", 1),))
+    (panel,) = regulon_scene(Workbench(analysis.showing(top_targets=top)), "tf").panels
+    assert panel.title == title
+    assert sorted(line.target for line in panel.lines) == [f"t{number}" for number in drawn]
 
 
 def test_a_heatmap_names_its_samples_and_orders_them_by_treatment():

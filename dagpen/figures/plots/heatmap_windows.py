@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from dagpen.estimation.arrays import Mask
-from dagpen.model.network import RESTS_ON
 from dagpen.model.prior import Tiers
 from dagpen.text import count, listing
 
@@ -33,12 +32,13 @@ def _is_rare(pairs: pd.DataFrame, value: str) -> pd.Series:
 
 
 def _best_first(pairs: pd.DataFrame, value: str) -> pd.DataFrame:
-    """Each pair once, with its `support` summed over methods or lags."""
+    """Each pair once, with its `support`, or else its value, summed over methods or lags."""
     pairs = pairs[~_is_rare(pairs, value)]
-    support = pairs[value].abs() * pairs.get("inclusion", 1)
-    if RESTS_ON in pairs:
-        support = support.where(pairs[RESTS_ON].isna(), support / 100)
-    summed = pairs.assign(support=support).groupby(["source", "target"], sort=False).support.sum()
+    summed = (
+        pairs.assign(support=pairs.get("support", pairs[value].abs()))
+        .groupby(["source", "target"], sort=False)
+        .support.sum()
+    )
     return summed.sort_values(ascending=False, kind="stable").reset_index()
 
 
@@ -76,7 +76,8 @@ def pages(
         return {"All": every}
     hubs = [name for names in [*targets.values()][:PAGE_SOURCES] for name in names[:each]]
     rest = {label: names for label, names in _packed(targets) if names != hubs}
-    return {"The best-supported sources, with their top targets": hubs} | rest
+    best_ones = "strongest" if value == "weight" and "support" not in pairs else "best-supported"
+    return {f"The {best_ones} sources, with their top targets": hubs} | rest
 
 
 def _whole(
@@ -101,11 +102,11 @@ def _sources_of(
     into = _best_first(pairs[pairs.target.isin(columns)], value)
     leaders = into.drop_duplicates("target").set_index("target").source.reindex(columns).dropna()
     support = into.groupby("source", sort=False).support.sum()
-    if known is not None:
-        marks = known.source[known.target.isin(columns)].value_counts()
-        support = support.add(marks * into.support.median() / 2, fill_value=0)
-    every = list(dict.fromkeys([*leaders, *support.sort_values(ascending=False).index]))
-    rows = every[: max(PAGE_ROWS, leaders.nunique())]
+    # A further row must say about as much as a typical column's best edge.
+    enough = support[support >= into.groupby("target").support.max().median() / 2]
+    rows = list(dict.fromkeys([*leaders, *enough.sort_values(ascending=False).index]))
+    rows = rows[: max(PAGE_ROWS, leaders.nunique())]
+    every = {*into.source, *(() if known is None else known.source[known.target.isin(columns)])}
     return rows, len(every) - len(rows)
 
 
@@ -135,8 +136,9 @@ def window(
         rare = _is_rare(pairs, value)
         which = f"an edge in at least {RARE:.0%} of resamples" if rare.any() else "an edge"
         total = count(pairs.target[~rare].nunique(), "target")
-        said.append(f"Shown: {len(columns)} of the {total} with {which}")
-        said[0] += f", without {count(more, 'weaker source')}." if more else "."
+        said.append(f"These are {len(columns)} of the {total} with {which}.")
+        others = "Weaker sources" if known is None else "Weaker or merely known sources"
+        said += [f"{others} ({more:,}) are left out."] * bool(more)
     ruled_out = _ruled_out(rows, columns, tiers) if tiers else None
     if ruled_out is not None and ruled_out.any():
         why = "The ordering allows no edge in the blank part."

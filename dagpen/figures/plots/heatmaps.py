@@ -34,7 +34,7 @@ _WEIGHT_SCALE = [
     (1, faded(UP, 1)),
 ]
 # In pixels: the room for squares on a laptop, and for all that is around them.
-_ROOM, _BESIDE, _WIDEST_SQUARE, _PANEL_TITLE, _LETTER = 840, 190, 70, 30, 6.5
+_ROOM, _BESIDE, _WIDEST_SQUARE, _PANEL_TITLE, _LETTER = 840, 190, 80, 30, 6.5
 _LONGEST_NAME = 24
 
 

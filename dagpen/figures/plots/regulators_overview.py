@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from dagpen.estimation.arrays import Floats
 from dagpen.figures.palette import ABSENT, PLAIN
 from dagpen.figures.plots.charts import framed, plain
-from dagpen.figures.plots.heatmaps import SHARE_SCALE, short_name
+from dagpen.figures.plots.heatmaps import faded, short_name
 from dagpen.figures.plots.regulon_figures import BY_SIGN, bricks, canvas, label_width, segments
 from dagpen.model.network import strongest_first
 from dagpen.text import count
@@ -34,14 +34,17 @@ def _few_regulators(edges: pd.DataFrame, sizes: pd.Series, shared: Floats) -> go
                 y=places,
                 name=name,
                 orientation="h",
-                marker={"color": colour, "pattern_shape": ("x", "", "/")[sign]},
+                marker={
+                    "color": colour,
+                    "pattern": {"shape": ("x", "", "/")[sign], "fillmode": "overlay"},
+                },
                 hovertemplate=f"%{{x}} {name}<extra></extra>",
             )
     figure.update_xaxes(dtick=1 if sizes.max() < 10 else None, showgrid=True, col=1)
     if common.any():
         figure.add_heatmap(
             z=np.where(np.eye(len(sizes)), np.nan, common),
-            colorscale=SHARE_SCALE,
+            colorscale=[faded(PLAIN, 0.08), PLAIN],
             zmin=0,
             zmax=1.4 * common.max(),  # pale enough for the numbers to read on either page
             showscale=False,

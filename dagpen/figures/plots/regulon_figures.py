@@ -16,12 +16,13 @@ from dagpen.model.network import RESTS_ON
 from dagpen.questions.prediction import Recovery
 from dagpen.questions.regulators import BOTH, ESTIMATED, KNOWN, PREDICTED
 from dagpen.text import count
+from dagpen.workbench.regulons import KIND_WORDS
 
 _BY_KIND = {
-    BOTH: ("known, and found", AGREES, "circle", "solid"),
-    ESTIMATED: ("found, not known", UNEXPECTED, "diamond", "dash"),
-    KNOWN: ("known, but missed", ABSENT, "x", "dot"),
-    PREDICTED: ("predicted", SERIES[1], "star", "dashdot"),
+    BOTH: (KIND_WORDS[BOTH], AGREES, "circle", "solid"),
+    ESTIMATED: (KIND_WORDS[ESTIMATED], UNEXPECTED, "diamond", "dash"),
+    KNOWN: (KIND_WORDS[KNOWN], ABSENT, "x", "dot"),
+    PREDICTED: (KIND_WORDS[PREDICTED], SERIES[1], "star", "dashdot"),
 }
 BY_SIGN = {
     1: ("activated", UP, "triangle-up", "solid"),
@@ -99,6 +100,8 @@ def regulon(
     for key, (kind, colour, symbol, dash) in looks.items():
         if not len(rows := np.flatnonzero(targets[by] == key)):
             continue
+        # A hollow marker in the key would say that all are shaky.
+        rows = rows[np.argsort(shaky[rows], kind="stable")]
         for part, strength in ((rows[~shaky[rows]], 1), (rows[shaky[rows]], 0.4)):
             figure.add_scatter(
                 **segments(0 * places[part], places[part]),

@@ -1,5 +1,6 @@
 """A regulator and its targets, sample by sample."""
 
+import textwrap
 from collections.abc import Hashable
 
 import numpy as np
@@ -12,6 +13,7 @@ from dagpen.figures.plots.charts import framed, plain, points_with_line
 from dagpen.figures.plots.heatmaps import faded, short_name
 from dagpen.questions.regulators import TARGET_KINDS
 from dagpen.text import count
+from dagpen.workbench.regulons import KIND_WORDS
 from dagpen.workbench.variable_values import Values
 
 MOST_NAMED, MOST_COLUMNS = 60, 400
@@ -49,10 +51,15 @@ def _column_names(names: pd.Series, groups: pd.Series, columns: Ints, noun: str)
 
 
 def _group_ticks(groups: pd.Series) -> tuple[dict[str, object], float]:
-    """Each name over its group, upright if need be; and the height that they take."""
+    """Each name over its group, wrapped or upright if need be; and the height that they take."""
     places = pd.Series(np.arange(len(groups))).groupby(groups.to_numpy(), sort=False)
     middles, pixels = places.mean(), _ROOM / len(groups)
     names = [f"{float(n):.4g}" if groups.cat.ordered else short_name(n) for n in middles.index]
+    rooms = (places.size() * pixels / _LETTER).astype(int).clip(lower=1)
+    lines = [textwrap.wrap(name, room) for name, room in zip(middles.index, rooms, strict=True)]
+    if not groups.cat.ordered and rooms.min() >= 10 and (most := max(map(len, lines))) <= 3:
+        wrapped = ["<br>".join(map(plain, own)) for own in lines]
+        return {"tickvals": [*middles], "ticktext": wrapped, "tickangle": 0}, _LINE * most
     widths = _LETTER * np.array([*map(len, names)]) + 6
     fits = (np.diff(middles) * pixels >= (widths[1:] + widths[:-1]) / 2).all()
     upright = not fits and not groups.cat.ordered
@@ -101,7 +108,7 @@ def expression_heatmap(
     samples = rows.names.str.partition("\n")[0]
     groups = groups.iloc[np.unique(columns, return_index=True)[1]]
     names = _column_names(samples, groups, columns, noun)
-    kinds = [f" ({kind})" * (targets.kind.nunique() > 1) for kind in targets.kind]
+    kinds = [f" ({KIND_WORDS[kind]})" * (targets.kind.nunique() > 1) for kind in targets.kind]
     labels = [f"<b>{plain(regulator)}</b>"]
     labels += [plain(name) + kind for name, kind in zip(targets.target, kinds, strict=True)]
     body = len(labels) * float(np.clip(330 / len(labels), 13, 34))
@@ -130,7 +137,7 @@ def expression_heatmap(
     figure.update_xaxes(**common, title={"text": along, "standoff": 8}, showticklabels=named)
     if named:
         figure.update_xaxes(tickvals=[*range(len(names))], ticktext=ticks, tickangle=-90)
-    above, strip = 36.0, 0 if values.label is None else _STRIP + _GAP
+    above, strip = 42.0, 0 if values.label is None else _STRIP + _GAP
     if strip:
         axis, height = _group_ticks(groups)
         above, bare = above + height, {"showgrid": False, "zeroline": False, "fixedrange": True}

@@ -26,7 +26,7 @@ MOST_BARS, MOST_GROUPS = 300, 10
 MOST_STYLES = 30  # further groups share them
 
 
-def _bars(axes: Axes, picture: Bars) -> None:
+def _bars(axes: Axes, picture: Bars, rows: str) -> None:
     order = np.argsort(picture.values)
     order = order[evenly(len(order), MOST_BARS)]
     axes.stairs(
@@ -38,17 +38,17 @@ def _bars(axes: Axes, picture: Bars) -> None:
     if picture.marked is not None:
         at = np.flatnonzero(picture.marked[np.argsort(picture.values)])
         axes.plot(at + 0.5, np.sort(picture.values)[at], "x", color=_MARK, clip_on=False)
-    axes.set(xlabel="samples, sorted", ylabel=picture.measure)
+    axes.set(xlabel=f"{rows}, sorted", ylabel=picture.measure)
 
 
-def _histogram(axes: Axes, picture: Histogram) -> None:
+def _histogram(axes: Axes, picture: Histogram, rows: str) -> None:
     axes.hist(picture.values, bins=30, color=PLAIN)
     if picture.cut is not None:
         axes.axvline(picture.cut, color=_MARK, linestyle="dashed")
-    axes.set(xlabel=picture.measure[:40], ylabel="samples" if picture.cut is None else "variables")
+    axes.set(xlabel=picture.measure[:40], ylabel=rows if picture.cut is None else "variables")
 
 
-def _components(axes: Axes, picture: Components) -> None:
+def _components(axes: Axes, picture: Components, rows: str) -> None:
     (x, y), label = picture.scores.T, picture.label
     size = 22 if len(x) < 100 else 6
     if label is None:
@@ -82,25 +82,25 @@ def _components(axes: Axes, picture: Components) -> None:
                 handletextpad=0,
                 borderaxespad=0,
             )
-    axes.set(xlabel="component 1", ylabel="component 2", xticks=[], yticks=[])
+    axes.set(xlabel="main pattern (PC1)", ylabel="second (PC2)", xticks=[], yticks=[])
 
 
-def _curve(axes: Axes, picture: Curve) -> None:
+def _curve(axes: Axes, picture: Curve, rows: str) -> None:
     needed = np.minimum(picture.needed, 1)
     axes.plot(picture.samples, needed, color=PLAIN)
     axes.plot(picture.samples[0], needed[0], "o", color=_MARK, clip_on=False)
     axes.annotate("you", (picture.samples[0], needed[0]), (7, 0), textcoords="offset points")
-    axes.set(xlabel="samples", ylabel="correlation needed", ylim=(0, 1.05))
+    axes.set(xlabel=rows, ylabel="correlation needed", ylim=(0, 1.05))
 
 
-def _verdict(axes: Axes, bars: Sequence[Bar]) -> None:
+def _verdict(axes: Axes, bars: Sequence[Bar], rows: str) -> None:
     for place, bar in enumerate(bars):
         look = {"color": PLAIN} if bar.own else {"color": ABSENT, "hatch": "//", "ec": "white"}
         axes.bar_label(axes.barh(-place, bar.value, **look), [bar.figure], padding=3)
     axes.set_yticks(-np.arange(len(bars)), [bar.label for bar in bars])
 
 
-_DRAWN: dict[type, Callable[[Axes, Any], None]] = {
+_DRAWN: dict[type, Callable[[Axes, Any, str], None]] = {
     Bars: _bars,
     Histogram: _histogram,
     Components: _components,
@@ -110,23 +110,23 @@ _DRAWN: dict[type, Callable[[Axes, Any], None]] = {
 _INKED = "text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"
 
 
-def _file(picture: Picture | list[Bar], ink: str, inches: float, **saving: Any) -> bytes:
+def _file(picture: Picture | list[Bar], noun: str, ink: str, inches: float, **saving: Any) -> bytes:
     file = io.BytesIO()
     with matplotlib_settings(dict.fromkeys(_INKED, ink) | {"font.size": 8.5}):
         figure = Figure(figsize=(3.7, inches), layout="constrained")
         axes = figure.subplots()
         axes.spines[["top", "right"]].set_visible(False)
-        _DRAWN[type(picture)](axes, picture)
+        _DRAWN[type(picture)](axes, picture, f"{noun}s")
         figure.savefig(file, **saving)
     return file.getvalue()
 
 
-def thumbnail(picture: Picture) -> bytes:
+def thumbnail(picture: Picture, noun: str = "sample") -> bytes:
     """A PNG with a clear background."""
-    return _file(picture, _INK, 1.5, format="png", dpi=180, transparent=True)
+    return _file(picture, noun, _INK, 1.5, format="png", dpi=180, transparent=True)
 
 
-def on_paper(picture: Picture | list[Bar], kind: str) -> bytes:
+def on_paper(picture: Picture | list[Bar], kind: str, noun: str = "sample") -> bytes:
     """Black on white, as "svg" or "png"."""
     inches = 1.3 if isinstance(picture, list) else 2.4
-    return _file(picture, "black", inches, format=kind, dpi=600, facecolor="white")
+    return _file(picture, noun, "black", inches, format=kind, dpi=600, facecolor="white")

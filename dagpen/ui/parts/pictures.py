@@ -12,7 +12,9 @@ import streamlit as st
 from dagpen.figures.bars import bars_html
 from dagpen.questions.checks.finding import Picture
 from dagpen.ui.parts.widgets import download_button, remark
+from dagpen.ui.visit import state
 from dagpen.workbench.decoy_words import Bar
+from dagpen.workbench.row_words import row_noun
 
 _STYLE, _SCRIPT = (
     Path(__file__).with_suffix(ending).read_text(encoding="utf-8") for ending in (".css", ".js")
@@ -61,10 +63,10 @@ def chart(figure: go.Figure, explanation: str, key: str | None = None, tools: bo
     st.plotly_chart(figure, width=figure.layout.width or "stretch", config=config, key=key)
 
 
-def _on_paper(picture: Picture | list[Bar], kind: str) -> bytes:
+def _on_paper(picture: Picture | list[Bar], noun: str, kind: str) -> bytes:
     from dagpen.figures.plots.thumbnails import on_paper  # matplotlib is slow to import
 
-    return on_paper(picture, kind)
+    return on_paper(picture, kind, noun)
 
 
 def _save_buttons(make: Callable[[str], bytes], name: str, key: str) -> None:
@@ -84,10 +86,10 @@ def small_picture(shown: bytes, picture: Picture, name: str, key: str) -> None:
     """`shown` is the `thumbnail` of a finding's `picture`."""
     with st.container(width=333, gap=None, horizontal_alignment="right"):
         st.image(shown, width=333, alt=f"A picture of the finding “{name}”")
-        _save_buttons(partial(_on_paper, picture), name, key)
+        _save_buttons(partial(_on_paper, picture, row_noun(state.analysis())), name, key)
 
 
 def bar_picture(bars: Sequence[Bar], key: str) -> None:
     if bars:
         st.html(bars_html(bars))
-        _save_buttons(partial(_on_paper, [*bars]), bars[0].label, key)
+        _save_buttons(partial(_on_paper, [*bars], ""), bars[0].label, key)

@@ -8,17 +8,26 @@ import streamlit as st
 
 from dagpen.figures.plots import regulon_figures, sample_figures
 from dagpen.figures.plots import values as value_figures
-from dagpen.questions.regulators import FEWEST_FOR_ACTIVITY, LIKELY, PREDICTED, TARGET_KINDS
+from dagpen.figures.regulon_scene import MOST_TARGETS, regulon_scene
+from dagpen.questions.regulators import (
+    BOTH,
+    FEWEST_FOR_ACTIVITY,
+    KNOWN,
+    LIKELY,
+    PREDICTED,
+    TARGET_KINDS,
+)
 from dagpen.text import count
-from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.network import view_panel
 from dagpen.ui.network.network_panel import edge_table
+from dagpen.ui.parts import graph_export
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, csv_button, kept, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import regulons, variable_values
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
+from dagpen.workbench.regulons import KIND_WORDS
 from dagpen.workbench.row_words import row_noun
 from dagpen.workbench.variable_values import NO_LABEL
 
@@ -30,8 +39,7 @@ def choose(name: Hashable) -> None:
     state.change(lambda analysis: analysis.asking(regulator=name))
 
 
-def top_control(unset: str = "All") -> None:
-    """`unset` is what the figure has when no number is chosen."""
+def _top_control() -> None:
     top = state.analysis().appearance.top_targets or 0
     bound(
         st.selectbox,
@@ -40,7 +48,7 @@ def top_control(unset: str = "All") -> None:
         lambda new: state.change(lambda analysis: analysis.showing(top_targets=new or None)),
         key="top_targets",
         options=sorted({0, *_TOP_CHOICES, top}),
-        format_func=lambda number: f"Top {number}" if number else unset,
+        format_func=lambda number: f"Top {number}" if number else "All",
         width=130,
         help="Keeps the targets with the best evidence, on screen and in the saved figure. Tables "
         "and lists keep all.",
@@ -63,12 +71,18 @@ def _label_control(bench: Workbench) -> None:
         )
 
 
+def _in_words(bench: Workbench, targets: pd.DataFrame) -> pd.DataFrame:
+    kinds = None if bench.known is None else targets.kind.map(KIND_WORDS)
+    return targets.assign(kind=kinds).dropna(axis=1, how="all")
+
+
 def _table(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
-    edge_table(targets.drop(columns="source").dropna(axis=1, how="all"), _COLUMNS)
+    edge_table(_in_words(bench, targets.drop(columns="source")), _COLUMNS)
 
 
 def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
-    (shown, title), noun = regulons.top_targets(bench, regulator, targets), row_noun(bench.analysis)
+    top, noun = bench.analysis.appearance.top_targets, row_noun(bench.analysis)
+    shown, title = regulons.top_targets(bench, regulator, targets, top)
     figure = regulon_figures.regulon(regulator, shown, bench.known is not None, title, noun)
     text = f"Predicted: at least {LIKELY:.0%} likely." * bool((shown.kind == PREDICTED).any())
     if len(shown) > regulon_figures.FEW_TARGETS:
@@ -79,17 +93,18 @@ def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
             chart(figure, text)
         with right:
             columns = shown.columns.intersection(["target", "kind", "weight", "inclusion"])
-            edge_table(shown[columns].dropna(axis=1, how="all"), _COLUMNS, row_height=28)
-    if st.button(
+            height = min(28 * len(shown) + 38, figure.layout.height + 30)
+            edge_table(_in_words(bench, shown[columns]), _COLUMNS, height=height, row_height=28)
+    if (shown.kind != PREDICTED).any() and st.button(
         "Make a figure for a journal",
-        help="Opens Export with this regulator and its neighbours, at a journal's width.",
+        help=f"Up to {MOST_TARGETS} of these targets, at a journal's width, as SVG, PDF or PNG.",
     ):
-        state.change(lambda analysis: analysis.showing(around=regulator))
-        st.switch_page(PAGES["Export"])
+        graph_export.dialog(regulon_scene(bench, regulator))
 
 
 def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
-    (shown, title), noun = regulons.top_targets(bench, regulator, targets), row_noun(bench.analysis)
+    top, noun = bench.analysis.appearance.top_targets, row_noun(bench.analysis)
+    shown, title = regulons.top_targets(bench, regulator, targets, top)
     values = regulons.levels(bench, regulator)
     figure, text = sample_figures.expression_heatmap(
         bench.prepared.data, values, shown, title, noun
@@ -99,12 +114,6 @@ def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> No
 
 def _activity(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
     activities, noun = regulons.activities(bench), row_noun(bench.analysis)
-    if regulator not in activities:
-        remark(
-            f"Activity is read from a regulator's known targets. It takes {FEWEST_FOR_ACTIVITY}, "
-            f"and {regulator} has fewer among your variables."
-        )
-        return
     values = regulons.levels(bench, regulator)
     rows = values.rows.assign(value=activities[regulator].to_numpy()[values.rows.index])
     active = values._replace(name=f"activity of {regulator}", rows=rows, unit="standard deviations")
@@ -128,7 +137,7 @@ def _lists(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
     kinds = ["all", *present * (len(present) > 1)]
     for column, kind in zip(st.columns(max(len(kinds), 3)), kinds, strict=False):
         names = targets.target if kind == "all" else targets.target[targets.kind == kind]
-        column.markdown(f"**{kind.capitalize()}** ({len(names):,})")
+        column.markdown(f"**{KIND_WORDS.get(kind, kind).capitalize()}** ({len(names):,})")
         column.code(
             "\n".join(map(str, names)), language=None, height=min(60 + 21 * len(names), 300)
         )
@@ -147,7 +156,8 @@ def show(bench: Workbench, names: list[Any]) -> None:
     chosen = bench.analysis.questions.regulator
     regulator = chosen if chosen in names else names[0]
     targets = regulons.targets(bench, regulator)
-    views = [name for name in _VIEWS if name != "Activity" or bench.known is not None]
+    known = targets.kind.isin([BOTH, KNOWN]).sum()
+    views = [name for name in _VIEWS if name != "Activity" or known >= FEWEST_FOR_ACTIVITY]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         bound(
             st.selectbox,
@@ -166,11 +176,12 @@ def show(bench: Workbench, names: list[Any]) -> None:
                 key="regulon_view",
                 options=views,
                 required=True,
-                help=f"The heatmap shows their levels in each {row_noun(bench.analysis)}.",
+                help=f"The heatmap shows their levels in each {row_noun(bench.analysis)}. "
+                f"Activity is offered if it has at least {FEWEST_FOR_ACTIVITY} known targets.",
             )
             many = len(targets) > min(_TOP_CHOICES) or bench.analysis.appearance.top_targets
             if view in ("Graph", "Heatmap") and many:
-                top_control()
+                _top_control()
             if view in ("Heatmap", "Activity"):
                 _label_control(bench)
             every = f"All its {count(len(targets), 'target')}."
