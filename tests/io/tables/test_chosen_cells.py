@@ -139,7 +139,7 @@ def test_keeping_rows_of_a_large_file_leads_to_choosing_cells(tmp_path, run, lar
         "  donor=a (60), donor=b (60).",
     ]
     code, _, told = run("fit", h5ad(tmp_path), "--cells", "cell_type=NK")
-    assert code == 0 and "from 20 samples" in told
+    assert code == 0 and "from 20 cells" in told
 
 
 def test_a_sample_is_drawn_among_the_labelled_cells_of_each_file(tmp_path):

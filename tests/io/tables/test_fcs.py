@@ -66,7 +66,7 @@ def listed(*parts):
 )
 def test_sample_files(files, run, name, note):
     code, _, notes = run("fit", files / name)
-    assert code == 0 and note in notes and "6 variables, from 40 samples" in notes
+    assert code == 0 and note in notes and "6 variables, from 40 cells" in notes
     plain = flowio.FlowData(files / "fcs_clock_hdrt.fcs").as_array()[:, 1:]
     np.testing.assert_array_equal(dagpen.read_table(files / name).data, plain)
 
@@ -168,7 +168,7 @@ def test_refusals_name_the_cause(content, message):
 
 def test_cell_limit(monkeypatch):
     monkeypatch.setattr(limits, "CELLS", 100)
-    with pytest.raises(DagpenError, match="limit of 100 cells"):
+    with pytest.raises(DagpenError, match="limit of 100 values"):
         read(fcs())
 
 

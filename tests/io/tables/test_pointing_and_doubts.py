@@ -59,7 +59,7 @@ DOUBTS = {
     "score, a position": (PLAIN.assign(**{"Retention time": RNG.random(8)}).to_csv(), True),
     "two quantities": (pd.concat([PLAIN, SPREADS.rename("{} zo".format)]).to_csv(), True),
     "several quantities": (PLAIN.join(SPREADS.add_suffix(" MFI")).to_csv(), True),
-    "stand twice": (pd.concat([WIDER, NEAR_COPY.rename("{} unshared".format)]).to_csv(), False),
+    "appear twice": (pd.concat([WIDER, NEAR_COPY.rename("{} unshared".format)]).to_csv(), False),
     "among whole numbers": (PLAIN.map(lambda v: f"{v:,.0f}".replace(",", ".")).to_csv(), False),
     "2 blocks": (f"{(PLAIN * 2).to_csv()}\nnet\n{PLAIN.to_csv()}", True),
     "names repeat": (pd.concat([PLAIN, SPREADS], axis=1).T.to_csv(index_label="gene"), False),

@@ -113,7 +113,7 @@ def either_route(request, monkeypatch):
 
 def test_old_anndata(files, run):
     code, _, told = run("fit", files / "old_anndata.h5ad")
-    assert code == 0 and "among 8 variables, from 24 samples" in told
+    assert code == 0 and "among 8 variables, from 24 cells" in told
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_the_tenx_folder(files, run, given):
     folder = files / "tenx"
     paths = sorted(folder.glob(given)) if given else [folder]
     code, _, told = run("fit", *paths, "--regulators", files / "tfs.txt")
-    assert code == 0 and "among 8 variables, from 12 samples" in told
+    assert code == 0 and "among 8 variables, from 12 cells" in told
     expected = matrix_io.mmread(folder / "matrix.mtx").toarray().T
     assert np.array_equal(read(*paths).table.data, expected)
 
