@@ -21,7 +21,9 @@ from dagpen.io.tables.file_map import (
 )
 from dagpen.io.tables.kinds import COLUMN_OPTIONS
 from dagpen.io.tables.layout.pointing import as_ranges, by_number
+from dagpen.tables.protocol import Protocol
 from dagpen.tables.reading import Reading
+from dagpen.tables.row_kinds import noun_for
 from dagpen.tables.table import Table
 from dagpen.text import count, in_words
 from dagpen.workbench.uploads import MARKS, Upload, laid_over
@@ -48,8 +50,8 @@ def summary(table: Table) -> str:
         named = len(names) and names.inferred_type == "string"
         return count(len(names), noun) + (f", like {names[0]}," if named else "")
 
-    samples, variables = some(table.data.index, "sample"), some(table.data.columns, "variable")
-    return f"{samples} × {variables}".removesuffix(",")
+    rows = some(table.data.index, noun_for(table, Protocol()))
+    return f"{rows} × {some(table.data.columns, 'variable')}".removesuffix(",")
 
 
 def marks_of(upload: Upload) -> Reading:

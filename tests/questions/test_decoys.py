@@ -122,7 +122,7 @@ def test_shuffles_tell_real_series_from_destructive_replicates(seed):
     table = designs.destructive_replicates(np.random.default_rng(seed))
     assert len(dagpen.estimate_lagged(table, 1, **TIMED).edges) > 20
     found = dagpen.decoy_control(table, **TIMED)
-    assert found.false_share > 0.8 and "Shuffled series" in found.attrs["verdict"]
+    assert found.false_share > 0.8 and "shuffled series" in found.attrs["verdict"]
 
 
 def test_shuffles_work_with_series_that_are_centred_or_have_times_of_their_own():
@@ -142,6 +142,6 @@ def test_the_spread_sees_a_hidden_cause_within_real_series():
 
 def test_where_no_test_applies_it_says_so():
     three = dagpen.decoy_control(simulate(Scenario(3, 100, 2), 0).data)
-    assert three.isna().all() and "No test" in three.attrs["verdict"]
+    assert three.isna().all() and "could not be tested" in three.attrs["verdict"]
     alone = dagpen.decoy_control(simulate_time_course(10, 1, 200)[0], **TIMED)
     assert np.isnan(alone.false_share) and "from shared trends" in alone.attrs["verdict"]

@@ -10,6 +10,7 @@ from dagpen.io.results import saved
 from dagpen.model.analysis import Analysis
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.keeping import disk
+from dagpen.workbench.row_words import row_noun
 
 RECORD_VERSION = 2
 OWN = "own"  # the slot of the user's table; an example's slot is its name
@@ -66,8 +67,9 @@ def _only_looked_at(slot: str, analysis: Analysis) -> bool:
 
 
 def summary_of(analysis: Analysis) -> str:
-    samples, variables = analysis.table.data.shape
-    return f"{variables:,} variables in {samples:,} samples"
+    rows, variables = analysis.table.data.shape
+    noun = row_noun(analysis.following(specimen=None))  # these are the rows as read
+    return f"{variables:,} variables in {rows:,} {noun}s"
 
 
 def packed(slot: str, analysis: Analysis, saved_at: float) -> bytes:
