@@ -41,6 +41,8 @@ def test_python_keeps_its_tables_and_scores_and_saves_no_direction(tmp_path):
     assert list(net.edges) == RELEASED_COLUMNS and net.edges.equals(ordered.edges)
     assert net.adjacency.equals(ordered.adjacency) and dagpen.score(net, [("b", "a")]).tp == 0
     pickle.loads(pickle.dumps(net)).save(tmp_path / "none.dot")
+    net.save(tmp_path / "edges.csv", [("b", "a"), ("c", "a")])
+    assert list(pd.read_csv(tmp_path / "edges.csv")) == [*RELEASED_COLUMNS, "status"]
     ordered.save(tmp_path / "given.dot")
     assert not heads_in(tmp_path / "none.dot")
     assert heads_in(tmp_path / "given.dot") == {("a", "b"), ("b", "c")}
@@ -96,6 +98,7 @@ def test_the_dashboards_files():
     assert matrix.any() and (matrix == matrix.T).all()
     assert (bench.score.tp, bench.score.fn, bench.score.ruled_out) == (1, 1, 0)
     assert bench.edges.oriented.tolist() == [False] * 3
+    assert outputs.OUTPUTS["csv"].make(bench).splitlines()[0].endswith(b"status,oriented")
     for words in ("ignoring direction", "reported without direction", "edges have no direction"):
         assert words in made["html"]
     lines = journal.network_scene(bench).panels[0].lines
@@ -109,8 +112,7 @@ def test_the_commands(run):
     files = ["--output=e.csv", "--output=n.sif", "--output=n.dot", "--adjacency=m.csv"]
     notes = run("fit", "data.csv", "--known=known.txt", *files)[2]
     assert "These scores ignore direction" in notes and "m.csv: Each edge stands" in notes
-    edges = pd.read_csv("e.csv")
-    assert list(edges) == [*RELEASED_COLUMNS, "status", "oriented"] and not edges.oriented.any()
+    assert list(pd.read_csv("e.csv")) == [*RELEASED_COLUMNS, "status"]
     assert Path("n.sif").read_text() == "a\tlinked\tb\nb\tlinked\tc\n" and not heads_in("n.dot")
     run("fit", "data.csv", "--order=order.txt", "--output=o.dot", "--adjacency=given.csv")
     assert heads_in("o.dot") and Path("m.csv").read_text() == Path("given.csv").read_text()

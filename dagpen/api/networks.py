@@ -53,7 +53,7 @@ def estimate(
             result of `read_table` or `prepare`. That of `prepare` brings its adjustments along.
         order: Every variable once, causes first. An item is a name or a list of names (a tier,
             with no edges inside it). With None the fit goes by column order, but figures and
-            files show no directions. If the columns are in causal order, pass them as the order.
+            graph files show no direction. If the columns are in causal order, pass them as `order`.
         regulators: In place of `order`: edges run only from these variables to all the rest.
         method: "lasso", "adaptive", "adaptive-literal", "calibrated" or "fdr".
         alpha: The error rate that sets the penalty, in (0, 1]. For "fdr" it is the false discovery

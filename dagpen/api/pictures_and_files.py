@@ -86,11 +86,12 @@ class Origin:
         )
         return Origin, (replace(self.analysis, table=table), empty, self.settled)
 
-    def _bench(self, network: Network, look: Look) -> Workbench:
+    def _bench(self, network: Network, look: Look, marked: bool = True) -> Workbench:
+        """Unless `marked`, a network with no ordering keeps just its own columns."""
         analysis = self.analysis.showing(around=look.around, width_mm=look.width_mm)
         if look.known is not None:
             analysis = analysis.knowing(known=known_edges_of(look.known))
-        if Workbench(analysis).unordered and "oriented" not in network.edges:
+        if marked and Workbench(analysis).unordered and "oriented" not in network.edges:
             network = replace(network, edges=oriented_only(network.edges, self.settled))
         bench = Workbench(analysis, prepared=self.prepared, network=network)
         if look.around is not None and look.around not in bench.variables:
@@ -134,7 +135,8 @@ class Origin:
         from dagpen.figures import outputs
 
         destinations.check_destination(path, destinations.NETWORK_FORMATS)
-        bench, ending = self._bench(network, look), destinations.format_of(path)
+        ending = destinations.format_of(path)
+        bench = self._bench(network, look, marked=ending not in destinations.TABLE_FORMATS)
         if ending in ("html", "dagpen"):
             bench = self._reopened(bench)
         content, notes = outputs.file_of(bench, ending)

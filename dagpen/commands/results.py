@@ -143,7 +143,8 @@ def fit(flags: Namespace, client: Any) -> None:
 
             _write_file(path, *outputs.file_of(bench, ending))
         else:
-            write_table(bench.estimated_edges, path)
+            # With no ordering there has never been this column, and programs count the others.
+            write_table(bench.estimated_edges.drop(columns=["oriented"] * bench.unordered), path)
     if flags.adjacency:
         # Programs that give no ordering have always been handed a triangular matrix.
         separator, mirrored = separator_for(flags.adjacency), not bench.unordered

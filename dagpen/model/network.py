@@ -76,7 +76,7 @@ class Network:
             `refit` (least squares on the chosen parents, in standard deviations) and `effect`
             (the refit in the data's own units). `estimate_lagged` adds `lag`, and the
             method "fdr" `p_value` and `q_value`. If no ordering was given, `source` is merely
-            the earlier column, and `draw` and `save` show no direction.
+            the earlier column, and figures and graph files show no direction.
         variables: The names, in the data's column order.
     """
 

@@ -278,7 +278,7 @@ class Workbench:
         if reference is None:
             return network.edges
         edges = reference.judged_edges(network)
-        if self.unordered:  # a missed pair is written in the table's order too
+        if self.unordered and "oriented" in edges:  # missed pairs follow the table's order too
             edges = edges.assign(oriented=edges.oriented.eq(True).fillna(False).astype(bool))
         return edges
 

@@ -47,7 +47,7 @@ def to_act_on(bench: Workbench) -> list[str]:
     knowledge, present, notes = bench.analysis.knowledge, set(bench.variables), []
     if lost := [name for name in bench.analysis.regulators if name not in present]:
         notes.append(
-            f"Preparing the data removed {count(len(lost), 'regulator')}: {listing(lost)}. The "
+            f"Preparing the data removed {count(len(lost), 'regulator')} ({listing(lost)}). The "
             "notes on the data say why; change that step to keep them."
         )
     if bench.omitted and not knowledge.unlisted_last:

@@ -119,5 +119,6 @@ def test_the_python_lines_reproduce_each_way(way, capsys, tmp_path):
     exec(python_lines(bench), made)
     assert str(bench.score) in capsys.readouterr().out
     made["net"].save(tmp_path / "edges.csv")
-    shown = bench.estimated_edges.drop(columns=["status", "opposite_sign"], errors="ignore")
+    extras = ["status", "opposite_sign", *["oriented"] * bench.unordered]
+    shown = bench.estimated_edges.drop(columns=extras, errors="ignore")
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "edges.csv"), shown, check_dtype=False)
