@@ -80,7 +80,7 @@ def test_the_page_opens_on_the_next_thing_to_do_and_the_lines_say_what_was_settl
     assert re.fullmatch(r"Done \| Counts; groups.* treatment", data.lines["experiment"])
     assert data.lines["knowledge"] == "To do | No ordering yet"
     assert data.click("undo").open == "experiment"
-    assert data.click("redo").click("go_on").open == "check"
+    assert data.click("accept_experiment").click("go_on").open == "check"
     assert "Normalised, logged" in data.lines["check"]
 
 

@@ -16,10 +16,10 @@ from dagpen.model.analysis import Analysis
 from dagpen.model.prior import as_tiers
 from dagpen.text import count
 from dagpen.ui.data import open_step, ordering_editor, upload_panel
-from dagpen.ui.data.step_lines import CHECK, KNOWLEDGE, knowledge_notes, preparation_error
+from dagpen.ui.data.step_lines import CHECK, KNOWLEDGE, knowledge_facts, preparation_error
 from dagpen.ui.parts.widgets import button, kept, notice, notices, open_tab, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import from_files
+from dagpen.workbench import cautions, from_files
 from dagpen.workbench.bench import Workbench
 
 _EDGE_FORMATS = (
@@ -207,7 +207,8 @@ def show(bench: Workbench) -> None:
             _edges(bench, _EDGE_TABS[name])
         else:
             _ordering(bench)
-    notices(knowledge_notes(bench), "caution")
+    notices(cautions.to_act_on(bench), "caution")
+    notices(knowledge_facts(bench))
     bench.check_knowledge()
 
 

@@ -55,8 +55,8 @@ def _chosen(bench: Workbench) -> str | None:
         due = next_to_do(bench)
         linked_to = due in (TABLE, EXPERIMENT) or line_of(due, bench).status == BROKEN
         return None if linked_to else chosen
-    undoing = st.session_state.get("undo") or st.session_state.get("redo")
-    worked_in_it = shown.analysis() is not bench.analysis and not undoing
+    undone = bool(visit.history.future)
+    worked_in_it = shown.analysis() is not bench.analysis and not undone
     return chosen or (shown.step if worked_in_it else None)
 
 

@@ -96,9 +96,10 @@ def _ordering(bench: Workbench) -> str:
     return f"an ordering in {count(len(tiers), 'step')}: {first}"
 
 
-def knowledge_notes(bench: Workbench) -> list[str]:
-    """Without the one on having no ordering, which the line and the editor say themselves."""
-    return [note for note in cautions.on_knowledge(bench) if note != cautions.COLUMN_ORDER_NOTE]
+def knowledge_facts(bench: Workbench) -> list[str]:
+    """Without that of having no ordering, which the line and the way on say themselves."""
+    facts = cautions.facts_on_knowledge(bench)
+    return [fact for fact in facts if fact != cautions.COLUMN_ORDER_NOTE]
 
 
 def _knowledge(bench: Workbench) -> Line:
@@ -111,7 +112,8 @@ def _knowledge(bench: Workbench) -> Line:
         if (listed := getattr(bench.analysis.knowledge, kind))
     ]
     text = _sentence(_ordering(bench), ", ".join(edges))
-    return Line(TO_DO if bench.unordered else DONE, text, len(knowledge_notes(bench)))
+    notes = len(knowledge_facts(bench)) + len(cautions.to_act_on(bench))
+    return Line(TO_DO if bench.unordered else DONE, text, notes)
 
 
 def _preparation(analysis: Analysis) -> str:
