@@ -83,7 +83,7 @@ def test_resamples_are_adjusted_at_the_same_cost(scheme, rows):
 
 
 def test_few_variables_are_cautioned_against(sachs):
-    with pytest.warns(dagpen.DataWarning, match="partly the network itself"):
+    with pytest.warns(dagpen.DataWarning, match="part of the real network"):
         dagpen.estimate(sachs, hidden_factors=2)
 
 

@@ -144,4 +144,4 @@ def test_where_no_test_applies_it_says_so():
     three = dagpen.decoy_control(simulate(Scenario(3, 100, 2), 0).data)
     assert three.isna().all() and "could not be tested" in three.attrs["verdict"]
     alone = dagpen.decoy_control(simulate_time_course(10, 1, 200)[0], **TIMED)
-    assert np.isnan(alone.false_share) and "from shared trends" in alone.attrs["verdict"]
+    assert np.isnan(alone.false_share) and "just share a trend" in alone.attrs["verdict"]
