@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from data_steps import open_step
 
 PLACES = "graph.panels.map(({network}) => network.getPositions())"
 
@@ -27,11 +28,51 @@ def test_both_graphs_are_drawn_and_alpha_moves_the_scores(visit):
     assert visit.drawn_edges() == [int(after["Edges"]), 20]
 
 
+def on_screen(locator):
+    box = locator.first.bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= 768
+
+
+def test_the_heatmap_and_the_two_methods_are_one_click_away(visit):
+    menu = visit.page.locator(".st-key-menu a").all_inner_texts()
+    assert " ".join(map(str.strip, menu)) == "Network Data Compare Regulators Export Learn"
+    assert on_screen(visit.page.get_by_role("tab", name="Inclusion heatmap"))
+    visit.click("Inclusion heatmap", "tab").finish()
+    visit.page.locator(".heatmaplayer image").first.wait_for()
+    assert on_screen(visit.settle().page.locator(".heatmaplayer image"))
+    titles = visit.go("Compare").graph().inner_text()
+    assert titles.index("Lasso") < titles.index("Adaptive lasso") and on_screen(visit.graph())
+
+
+@pytest.mark.slow
+def test_every_released_address_leads_to_its_content(visit):
+    for address, name in {
+        "confidence": "Inclusion heatmap",
+        "effects": "One variable",
+        "simulation_lab": "Simulation lab",
+    }.items():
+        tab = visit.open(address).finish().page.get_by_role("tab", name=name, selected=True)
+        assert on_screen(tab)
+    assert open_step(visit.open("prior_knowledge")) == "Prior knowledge"
+
+
+def test_undo_by_key_and_dismissing_the_amber(visit):
+    def edges_after(keys):
+        visit.page.keyboard.press(keys)
+        return visit.settle().scores()["Edges"]
+
+    fewer = visit.slide("alpha", -1).scores()["Edges"]
+    assert [edges_after("Control+z"), edges_after("Control+Shift+Z")] == ["31", fewer] != ["31"] * 2
+
+    verdict = visit.page.locator(".st-key-verdict .notice")
+    colour = "(notice) => getComputedStyle(notice).backgroundColor"
+    amber = verdict.evaluate(colour)
+    visit.click("Dismiss").slide("alpha", -1)
+    assert verdict.evaluate(colour) != amber and "may be false" in verdict.inner_text()
+
+
 def test_hovering_and_clicking(visit):
     mouse = visit.page.mouse
-    mouse.click(*visit.node_point("Erk"))
-    clear = "graph.data.nodes.filter(({id}) => !graph.isFaded(graph.panels[1], id))"
-    assert {node["title"] for node in visit.graph(clear)} == {"Erk", "Mek", "PKA", "Akt"}
     mouse.move(*visit.edge_point("Raf", "Mek"), steps=3)
     visit.graph().get_by_text("Weight +0.9").wait_for()
     mouse.click(*visit.edge_point("Raf", "Mek"))
@@ -80,7 +121,7 @@ def test_editing_the_ordering(visit):
     assert int(visit.toggle("Ignore direction").scores()["Found, either way (TP)"]) > 10
     visit.click("Reset").click("Shuffle")
     assert "PIP3 → Plcg → PIP2 → PKC → PKA → Raf" not in visit.text()
-    visit.click("Pick regulators").choose("regulators", "PKA")
+    visit.click("Pick regulators").choose("regulators", "PKA").click("Use these regulators")
     assert "PKA → [10 variables]" in visit.text()
 
 
@@ -97,13 +138,15 @@ def test_a_large_network_opens_on_a_stated_part(visit):
     visit.page.locator(".chip").click()
     visit.page.get_by_title("Join step 1").click()
     assert "[189 variables] → [2,396 variables]" in visit.settle().text()
-    assert visit.click("Heatmap", "tab").page.locator(".heatmaplayer image").count() == 1
+    assert visit.click("Weight heatmap", "tab").page.locator(".heatmaplayer image").count() == 1
 
 
 def test_table_heatmap_and_scatter(visit, tmp_path):
     lines = visit.download("Download CSV", tmp_path).read_text().splitlines()
     assert lines[0].startswith("source,target,weight") and len(lines) == 32
-    visit.click("Heatmap", "tab").page.locator(".heatmaplayer").get_by_text("0.98").wait_for()
+    visit.click("Weight heatmap", "tab").page.locator(".heatmaplayer").get_by_text(
+        "0.98"
+    ).wait_for()
     visit.click("The data behind an edge", "tab").choose("scatter_target", "Akt")
     visit.page.locator(".ytitle").get_by_text("Akt").wait_for()
     assert visit.problems() == []

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from data_steps import step
 
 from dagpen.evaluation import designs
 
@@ -10,7 +11,7 @@ def test_the_verdict_follows_the_settings_and_is_never_stale(new_visit, tmp_path
     truth.data.to_csv(tmp_path / "mice.csv", index=False)
     (tmp_path / "tfs.txt").write_text("\n".join(truth.order[0]))
     visit = new_visit("data").upload("table", tmp_path / "mice.csv")
-    visit.go("Prior knowledge").upload("regulators", tmp_path / "tfs.txt").go("Network")
+    step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt").go("Network")
     line = visit.page.locator(".st-key-verdict .notice")
     line.get_by_text("Decoys suggest that").wait_for()
     earlier, edges = line.inner_text(), visit.drawn_edges()

@@ -18,7 +18,7 @@ from dagpen.model.analysis import Analysis, Protocol, Questions
 from dagpen.questions.checks.finding import Finding, Histogram
 from dagpen.resources import ROOT
 from dagpen.tables.table import Table, as_table
-from dagpen.ui.frame.addresses import PAGES
+from dagpen.ui.frame.addresses import PAGES, PARTS
 from dagpen.ui.parts import widgets
 from dagpen.ui.visit import closed_tabs, idle_tabs, kept_work
 from dagpen.ui.visit.state import Visit
@@ -26,13 +26,8 @@ from dagpen.workbench import advice
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.keeping import disk
 
-TAB_KEYS = {
-    "Network": "edge_tab",
-    "Prior knowledge": "knowledge_tab",
-    "Regulators": "regulators_tab",
-    "Compare": "compare_tab",
-    "Confidence": "confidence_tab",
-}
+TAB_KEYS = {"Network": "edge_tab", "Regulators": "regulators_tab", "Compare": "compare_tab"}
+STEPS = "Table", "Experiment", "Prior knowledge", "Check"
 
 
 def of(data):
@@ -65,24 +60,16 @@ CASES = {
     "case", [pytest.param(case, marks=[pytest.mark.slow] * (case != "no edges")) for case in CASES]
 )
 def test_no_page_fails(case):
-    for name in (
-        "Network",
-        "Data",
-        "Prior knowledge",
-        "Regulators",
-        "Compare",
-        "Confidence",
-        "Effects",
-        "Export",
-    ):
+    places = [(name, None) for name in (*TAB_KEYS, "Export")] + [("Data", step) for step in STEPS]
+    for name, step in places:
         app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
         visit = app.session_state.visit = Visit({"own": CASES[case]}, "own")
-        visit.choices["editing"] = True
+        visit.choices |= {"editing": True, "data_step": step}
         app.switch_page(PAGES[name]).run()
         for label in [tab.label for tab in app.tabs] or [None]:
             for _ in range(2):  # once to start any job, and once to show its result
                 if label:
-                    app.session_state[TAB_KEYS[name]] = label
+                    app.session_state[TAB_KEYS.get(name, "knowledge_tab")] = label
                 app.run()
                 assert all(job.wait(120) for job in visit.jobs.values())
             notices = [element.proto.body for element in app.get("html")]
@@ -90,7 +77,8 @@ def test_no_page_fails(case):
             assert [text for text in notices if 'class="notice error"' in text] == [], (name, label)
 
 
-def opened(name, visit):
+def opened(name, visit, **choices):
+    visit.choices |= choices
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.session_state.visit = visit
     app.switch_page(PAGES[name]).run()
@@ -98,9 +86,32 @@ def opened(name, visit):
     return app.run()
 
 
-def test_the_interval_stands_beside_the_total_that_it_bounds():
-    table = opened("Effects", Visit({"own": of(correlated(0, 80, 5))}, "own")).dataframe[0].value
-    assert list(table.columns[1:4]) == ["total", "total, low", "total, high"]
+def notices(app):
+    return [part.proto.body for part in app.main.get("html") if 'class="notice' in part.proto.body]
+
+
+def test_an_open_question_shares_the_verdicts_notice_and_cautions_wait_behind_a_button():
+    sheet = as_table(triplicates().assign(Hours=[*range(10)] * 12))
+    analysis = Analysis("test", sheet).knowing(required=(("Il6", "absent"),))
+    app = opened("Network", Visit({"own": analysis}, "own"))
+    [behind] = [part for part in app.get("popover") if part.proto.popover.label == "1 caution"]
+    hidden = [part.proto.body for part in behind.get("html")]
+    [shown] = [text for text in notices(app) if text not in hidden]
+    assert "but is used as a measurement" in shown and 'class="dismiss"' in shown
+    assert "absent" in hidden[0]
+
+
+def test_bad_news_that_no_control_mends_is_not_amber():
+    few = of(correlated(0, 12, 60)).tuned(method="fdr", alpha=0.5)
+    [verdict, *_] = notices(opened("Network", Visit({"own": few}, "own")))
+    assert "too few" in verdict and "notice warning" in verdict and "dismiss" not in verdict
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_the_sidebar_has_the_method_only_where_it_acts(name):
+    app = opened(name, Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    has_method = any(box.key == "method" for box in app.sidebar.selectbox)
+    assert has_method == (name in ("Network", "Regulators", "Export"))
 
 
 def test_each_data_set_keeps_its_own_settings():
@@ -117,7 +128,7 @@ def test_a_fit_that_does_not_converge_in_a_resample_is_shown(monkeypatch):
     visit = Visit({"own": of(correlated(0, 80, 8))}, "own")
     app = opened("Network", visit)
     monkeypatch.setattr(solver, "MAX_STEPS", 1)
-    app.switch_page(PAGES["Confidence"]).run()
+    app.switch_page(PARTS["Inclusion heatmap"].script).run()
     assert visit.jobs["inclusion"].wait(120)
     assert any("of 10 fits did not converge" in part.proto.body for part in app.run().get("html"))
 
@@ -145,7 +156,8 @@ def test_a_prediction_that_is_no_better_than_counting_says_so_first():
         choices={"regulators_tab": "New edges to test"},
     )
     assert (
-        "no better than counting" in opened("Regulators", visit).tabs[2].get("html")[0].proto.body
+        "no better than just favouring"
+        in opened("Regulators", visit).tabs[2].get("html")[0].proto.body
     )
 
 
@@ -163,8 +175,9 @@ def test_every_view_of_two_groups(case, tab):
 def test_an_idle_visit_lets_go_of_a_large_table_and_comes_back(monkeypatch):
     app = opened("Network", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
     app.selectbox("method").select("lasso").run()
-    for name in ("Data", "Prior knowledge", "Regulators", "Compare", "Effects", "Export"):
-        app.switch_page(PAGES[name]).run()
+    parts = [PARTS[name].script for name in ("Prior knowledge", "One variable")]
+    for script in (*parts, *(PAGES[name] for name in ("Regulators", "Compare", "Export"))):
+        app.switch_page(script).run()
         assert all(job.wait(120) for job in visit.jobs.values())
     table = weakref.ref(visit.analyses["own"].table)
     del visit
@@ -201,7 +214,7 @@ def test_a_failed_save_is_shown_and_the_work_stays(monkeypatch, tmp_path):
 
 def test_without_autosave_nothing_is_written(monkeypatch):
     monkeypatch.setenv("DAGPEN_AUTOSAVE", "0")
-    app = opened("Data", Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    app = opened("Data", Visit({"own": of(correlated(0, 80, 5))}, "own"), data_step="Check")
     app.selectbox("transform").select("arcsinh").run()
     assert "autosave" not in app.session_state and not disk.root().exists()
     assert app.button("undo").click().run().selectbox("transform").value == "none"
@@ -218,7 +231,7 @@ def test_a_column_of_times_is_offered_as_the_time(replicates):
     data = correlated(0, 30, 3).assign(rep=np.repeat(replicates, 10), Hours=[*range(10)] * 3)
     visit = Visit({"own": Analysis("test", as_table(data.rename(columns={"g0": "T"})))}, "own")
     texts = [part.proto.body for part in opened("Network", visit).get("html")]
-    assert sum("Hours may be no measurement" in text for text in texts) == 1
+    assert sum("but is used as a measurement" in text for text in texts) == 1
     app = opened("Data", visit).selectbox("answer_followed").select("yes").run()
     assert visit.analyses["own"].protocol == Protocol("Hours", "rep")
     app.number_input("max_lag").set_value(2).run().selectbox("series_column").select(None).run()
@@ -247,7 +260,9 @@ def test_a_remedy_that_is_not_recommended_is_offered_with_its_preview(monkeypatc
     picture = Histogram(np.arange(9.0), "skew")
     finding = Finding("skew", "skew", "Skewed.", picture, "Rank", {"transform": "rank-normal"})
     monkeypatch.setattr(advice, "findings", lambda _: [finding.withheld("It may harm.")])
-    app = opened("Data", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"))
+    app = opened(
+        "Data", visit := Visit({"own": of(correlated(0, 80, 5))}, "own"), data_step="Check"
+    )
     assert app.button("remedy_0").label == "Rank anyway"
     app.button("remedy_0").click().run()
     assert visit.jobs["remedy"].wait(120) and visit.analyses["own"].preparation.transform == "none"
@@ -258,7 +273,7 @@ def test_a_remedy_that_is_not_recommended_is_offered_with_its_preview(monkeypatc
 
 def test_a_timer_that_brings_a_controls_earlier_value_changes_nothing(monkeypatch):
     analysis = of(correlated(0, 80, 5)).preparing(transform="arcsinh")
-    app = opened("Data", visit := Visit({"own": analysis}, "own"))
+    app = opened("Data", visit := Visit({"own": analysis}, "own"), data_step="Check")
     monkeypatch.setattr(widgets, "is_fragment_run", lambda: True)
     assert app.selectbox("transform").select("none").run().selectbox("transform").value == "arcsinh"
     assert visit.analyses["own"].preparation == analysis.preparation

@@ -109,9 +109,10 @@ def inclusion_heatmaps(bench: Workbench) -> None:
     named = {explain.METHOD_NAMES[method]: table for method, table in tables.items()}
     chart(
         heatmaps.shares(named, "inclusion", window),
-        f"The stronger a cell's colour, the more resamples gave that edge. {window.description}",
+        f"The stronger the colour, the more resamples gave that edge. {window.description}",
     )
     notice(explain.inclusion_meaning(bench))
+    both = bench.with_directions(both.reset_index(drop=True))
     csv_button("Download inclusion rates", both, "inclusion.csv", "Both methods, in one table.")
 
 
@@ -134,14 +135,14 @@ def shares_graph(
     table = table[table[column] >= least / 100 - 1e-9]
     text = f"{were(len(table), 'edge')} found in at least {least}% of the repeats"
     if bench.known is not None:
-        skeleton = bench.analysis.skeleton or not directed
+        skeleton = bench.skeleton or not directed
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f" ({(table.status == FOUND).sum():,} in the known network)"
-    remark(f"{text}. The thicker a line, the more often it was found.")
-    view, arrows = (
-        view_panel.current_view(bench),
-        directed and not (bench.learned or bench.unordered),
-    )
+    remark(f"{text}.")
+    if table.empty:
+        return
+    view = view_panel.current_view(bench)
+    arrows = directed and not (bench.learned or bench.unordered)
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
     live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph")
@@ -186,7 +187,7 @@ def ranking(bench: Workbench) -> None:
     if ranked is None:
         return
     if bench.known is not None:
-        if scored := ranking_curves(ranked, problem.scope, bench.known, bench.analysis.skeleton):
+        if scored := ranking_curves(ranked, problem.scope, bench.known, bench.skeleton):
             chart(
                 curves.precision_and_roc(scored),
                 "Going down the ranking, how quickly do known edges turn up? Above the dashed line "
@@ -194,6 +195,7 @@ def ranking(bench: Workbench) -> None:
             )
         else:
             remark("There are no curves, because all or none of the allowed edges are known.")
+    ranked = bench.with_directions(ranked)
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(f"The best {min(len(ranked), RANKS_ON_SHOW):,} of {len(ranked):,} allowed edges.")
         csv_button("Download the ranking", ranked, "ranking.csv", "All allowed edges, best first.")

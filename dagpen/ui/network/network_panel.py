@@ -113,7 +113,7 @@ def scores(bench: Workbench) -> None:
             remark(f"{count(edges, 'edge')}. For scores, add a known network on the Data page.")
         else:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
-                score_tiles(bench.score, edges, bench.analysis.skeleton)
+                score_tiles(bench.score, edges, bench.skeleton)
 
 
 def graphs(bench: Workbench) -> None:
@@ -134,9 +134,10 @@ def options(bench: Workbench) -> None:
             bound(
                 st.toggle,
                 "Ignore direction",
-                bench.analysis.skeleton,
+                bench.skeleton,
                 lambda ignore: state.change(lambda analysis: replace(analysis, skeleton=ignore)),
                 key="skeleton",
+                disabled=bench.unordered,
                 help="Count an edge as found whichever way it points. Use this when the ordering "
                 "is shuffled or uncertain.",
             )
