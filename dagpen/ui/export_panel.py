@@ -87,7 +87,7 @@ def _figure_options(bench: Workbench) -> None:
 def _part_on_show(bench: Workbench) -> None:
     """A part that was chosen on another page can be left here."""
     look, around = bench.analysis.appearance, centre_of(bench)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if around is not None or look.listed:
             button(
                 "Back to the whole network",
@@ -128,6 +128,9 @@ def figure(bench: Workbench) -> None:
             for kind in FIGURE_FORMATS:
                 _download(bench, kind, label=kind.upper(), type="primary")
         _figure_options(bench)
+        if bench.unordered:
+            remark("With no ordering, the figure has no arrowheads and the files no directions.")
+            link("Prior knowledge", "Give an ordering")
 
 
 def other_pictures(bench: Workbench) -> None:

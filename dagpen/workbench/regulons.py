@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
@@ -83,17 +84,21 @@ def targets(bench: Workbench, regulator: Hashable) -> pd.DataFrame:
 def top_targets(
     bench: Workbench, regulator: Hashable, targets: pd.DataFrame, top: int | None
 ) -> tuple[pd.DataFrame, str]:
-    """So many of its `targets`, the best supported first, and the title of their figure."""
+    """So many of its `targets`, the best supported first, and the title of their figure.
+
+    Those that the estimate lacks come last: the likeliest first, or else the most correlated.
+    """
     edges = best_supported(bench)
     best = edges.target[(edges.source == regulator) & (edges.target != regulator)].unique()
     found = targets.iloc[pd.Index(targets.target).get_indexer(best)]
     others = targets[~targets.target.isin(best)]
-    if "probability" in others:
-        others = others.sort_values("probability", ascending=False, kind="stable")
+    data = bench.prepared.data
+    following = data[others.target.tolist()].corrwith(data[regulator]).abs().to_numpy(float)
+    others = others.iloc[np.argsort(-others.get("probability", following), kind="stable")]
     shown = pd.concat([found, others]).iloc[: max(top or len(targets), 1)]
     title = f"top {len(shown):,} of " * (len(shown) < len(found)) + count(len(found), "target")
     if (more := len(shown) - len(found)) > 0:
-        part = f"{more:,} of " * (more < len(others))
+        part = f"top {more:,} of " * (more < len(others))
         why = " or ".join(dict.fromkeys(others.kind))
         title += f" found, and {part}{len(others):,} only {why}"
     return shown, f"{regulator}: {title}"

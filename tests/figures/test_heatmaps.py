@@ -1,5 +1,7 @@
 """The heatmaps of edges show the table that they are given, and lose none of it."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -59,6 +61,18 @@ def test_no_direction_is_claimed_without_an_ordering(directed):
     assert bool(figure.layout.xaxis.title.text) == directed
 
 
+@pytest.mark.parametrize("others", [0, 40])
+def test_without_an_ordering_a_pair_is_the_same_either_way(others):
+    names = [*NAMES, *(f"g{number}" for number in range(others))]
+    known = pd.DataFrame({"source": ["b"], "target": ["a"], "sign": 0})
+    (columns,) = heatmaps.pages(EDGES, "weight", names, directed=False).values()
+    window = heatmaps.window(EDGES, "weight", names, columns, known, tuple(zip(names)), False)
+    figure = heatmaps.adjacency(EDGES, window)
+    expected = {("a", "b"), ("b", "a")} if others else {("a", "b")}
+    assert framed(figure, AGREES) == expected
+    assert {squares(figure).loc[pair] for pair in expected} == {0.5}
+
+
 def test_a_sparse_network_has_no_empty_rows_or_columns():
     names = [*NAMES, *(f"g{number}" for number in range(20))]
     window = heatmaps.window(EDGES, "weight", names, names, None, tuple(zip(names)))
@@ -73,22 +87,26 @@ def test_no_pairs_at_all_can_be_drawn(size):
     assert squares(heatmaps.shares({"Lasso": none}, "inclusion", window)).max(axis=None) == 0
 
 
-def test_the_pages_of_a_large_network_hold_every_common_target_beside_its_best_source():
+def test_the_pages_of_a_large_network_hold_every_common_edge():
     random = np.random.default_rng(0)
     sources = np.repeat(["hub", "noisy", *(f"tf{n}" for n in range(20))], [70, 200, *[3] * 20])
     pairs = pd.DataFrame({"source": sources, "target": [f"g{n}" for n in range(len(sources))]})
     pairs["inclusion"] = random.uniform(0.5, 0.9, len(pairs))
     pairs.loc[pairs.source == "hub", "inclusion"] = 1.0
     pairs.loc[pairs.source == "noisy", "inclusion"] = random.uniform(0, 0.3, 200)
-    names, common = [*dict.fromkeys(sources), *pairs.target], pairs[pairs.inclusion >= 0.2]
+    names = [*dict.fromkeys(sources), "never best", *pairs.target]
+    pairs.loc[len(pairs)] = "never best", "g0", 0.25
+    common = pairs[pairs.inclusion >= 0.2]
     first, *others = (
         heatmaps.window(pairs, "inclusion", names, columns, None)
         for columns in heatmaps.pages(pairs, "inclusion", names).values()
     )
     assert first.rows[0] == "hub" and "noisy" not in first.rows
-    assert sorted(name for page in others for name in page.columns) == sorted(common.target)
+    assert "g0" not in first.columns  # as frequent as the others, but it has a rival
+    on_show = {pair for page in others for pair in product(page.rows, page.columns)}
+    assert on_show >= set(zip(common.source, common.target, strict=True))
     for page in others:
-        assert set(page.rows) == set(common.source[common.target.isin(page.columns)])
+        assert set(page.rows) <= set(common.source[common.target.isin(page.columns)])
     shown = squares(heatmaps.shares({"A": pairs, "B": pairs[:0]}, "inclusion", first))
     expected = pairs.pivot(index="source", columns="target", values="inclusion").fillna(0)
     assert np.array_equal(shown, expected.loc[first.rows, first.columns])

@@ -81,6 +81,14 @@ def test_the_figure_for_a_journal_keeps_the_same_targets(top, title, drawn):
     assert sorted(line.target for line in panel.lines) == [f"t{number}" for number in drawn]
 
 
+def test_known_targets_that_were_missed_are_not_kept_by_the_alphabet():
+    analysis = analysis_of(200).knowing(
+        known=tuple(("tf", name, 0) for name in SLOPES), forbidden=tuple(("tf", n) for n in SLOPES)
+    )
+    (panel,) = regulon_scene(Workbench(analysis.showing(top_targets=5)), "tf").panels
+    assert sorted(line.target for line in panel.lines) == ["t4", "t5", "t6", "t7", "t8"]
+
+
 def test_a_heatmap_names_its_samples_and_orders_them_by_treatment():
     analysis = analysis_of(plate=["p1", "p1", "p2", "p2"], drug=["none", "<b>x"])
     analysis = replace(analysis, protocol=Protocol(treatments=("drug",)))

@@ -1,6 +1,6 @@
 """Which sources and targets a heatmap shows: all of a small network, or one part of a large one."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from dagpen.estimation.arrays import Mask
 from dagpen.model.prior import Tiers
-from dagpen.text import count, listing
+from dagpen.text import count
 
 WHOLE_UP_TO, EMPTY_LINES_UP_TO = 30, 12
 PAGE_COLUMNS, PAGE_SOURCES, PAGE_ROWS, ONLY_PAGE_COLUMNS = 30, 6, 10, 45
@@ -25,6 +25,11 @@ class Window(NamedTuple):
     directed: bool = True
 
 
+def both_ways(pairs: pd.DataFrame) -> pd.DataFrame:
+    turned = pairs.rename(columns={"source": "target", "target": "source"})
+    return pd.concat([pairs, turned], ignore_index=True)
+
+
 def _is_rare(pairs: pd.DataFrame, value: str) -> pd.Series:
     """None is, if all would be."""
     rare = (pairs[value] < RARE) & (value == "inclusion")
@@ -34,50 +39,43 @@ def _is_rare(pairs: pd.DataFrame, value: str) -> pd.Series:
 def _best_first(pairs: pd.DataFrame, value: str) -> pd.DataFrame:
     """Each pair once, with its `support`, or else its value, summed over methods or lags."""
     pairs = pairs[~_is_rare(pairs, value)]
-    summed = (
-        pairs.assign(support=pairs.get("support", pairs[value].abs()))
-        .groupby(["source", "target"], sort=False)
-        .support.sum()
-    )
+    pairs = pairs.assign(support=pairs.get("support", pairs[value].abs()))
+    summed = pairs.groupby(["source", "target"], sort=False).support.sum()
+    # Many edges are in every resample. Of those, one with no rival for its target comes first.
+    summed += 1e-4 * summed / summed.groupby("target", sort=False).transform("sum")
     return summed.sort_values(ascending=False, kind="stable").reset_index()
 
 
-def _packed(targets: dict[Hashable, list[Hashable]]) -> Iterator[tuple[str, list[Hashable]]]:
-    """A source with many targets has pages of its own, and those with few share one."""
-    sources: list[Hashable] = []
-    columns: list[Hashable] = []
-    for source, own in targets.items():
-        if sources and (len(columns) + len(own) > PAGE_COLUMNS or len(sources) == PAGE_SOURCES):
-            yield f"Targets of {listing(sources)}", columns
-            sources, columns = [], []
-        if len(own) <= PAGE_COLUMNS:
-            sources, columns = [*sources, source], columns + own
-            continue
-        parts = np.array_split(np.arange(len(own)), -(-len(own) // PAGE_COLUMNS))
-        for first, last in ((part[0], part[-1] + 1) for part in parts):
-            yield f"Targets of {source}, {first + 1} to {last} of {len(own)}", own[first:last]
-    if sources:
-        yield f"Targets of {listing(sources)}", columns
+def _pages_of(label: str, targets: list[Hashable]) -> dict[str, list[Hashable]]:
+    if len(targets) <= PAGE_COLUMNS:
+        return {label: targets}
+    parts = np.array_split(np.arange(len(targets)), -(-len(targets) // PAGE_COLUMNS))
+    return {
+        f"{label}, {first + 1} to {last} of {len(targets)}": targets[first:last]
+        for first, last in ((part[0], part[-1] + 1) for part in parts)
+    }
 
 
 def pages(
-    pairs: pd.DataFrame, value: str, variables: Sequence[Hashable]
+    pairs: pd.DataFrame, value: str, variables: Sequence[Hashable], directed: bool = True
 ) -> dict[str, list[Hashable]]:
-    """Sets of targets that fit on screen, by label. Each target goes with its best source."""
+    """Sets of targets that fit on screen, by label: those of the hubs, and then each source's."""
     if len(variables) <= WHOLE_UP_TO or pairs.empty:
         return {"All": list(variables[:WHOLE_UP_TO])}
-    best = _best_first(pairs, value).drop_duplicates("target").groupby("source", sort=False)
-    own, each = best.target.agg(list), PAGE_COLUMNS // min(best.ngroups, PAGE_SOURCES)
+    best = _best_first(pairs if directed else both_ways(pairs), value)
+    led = best.drop_duplicates("target").groupby("source", sort=False)
+    if best.target.nunique() <= ONLY_PAGE_COLUMNS and best.source.nunique() <= PAGE_ROWS:
+        return {"All": [name for _, own in led for name in own.target]}
     # Many weak edges make no hub, so only those that the first page would show are counted.
-    support = best.head(each).groupby("source", sort=False).support.sum()
-    targets = own[support.sort_values(ascending=False, kind="stable").index].to_dict()
-    every = [name for names in targets.values() for name in names]
-    if len(every) <= ONLY_PAGE_COLUMNS and len(targets) <= PAGE_ROWS:
-        return {"All": every}
-    hubs = [name for names in [*targets.values()][:PAGE_SOURCES] for name in names[:each]]
-    rest = {label: names for label, names in _packed(targets) if names != hubs}
-    best_ones = "strongest" if value == "weight" and "support" not in pairs else "best-supported"
-    return {f"The {best_ones} sources, with their top targets": hubs} | rest
+    top = led.head(PAGE_COLUMNS // min(led.ngroups, PAGE_SOURCES)).groupby("source", sort=False)
+    hubs = top.support.sum().nlargest(PAGE_SOURCES).index
+    which = "strongest" if value == "weight" and "support" not in pairs else "best-supported"
+    first = [name for hub in hubs for name in top.get_group(hub).target]
+    ends = "targets" if directed else "partners"
+    found = {f"The {which} hubs, with their top {ends}": first}
+    for source, targets in best.groupby("source", sort=False).target:
+        found |= _pages_of(f"{ends.capitalize()} of {source}", targets.tolist())
+    return found
 
 
 def _whole(
@@ -98,14 +96,17 @@ def _whole(
 def _sources_of(
     pairs: pd.DataFrame, value: str, columns: list[Hashable], known: pd.DataFrame | None
 ) -> tuple[list[Hashable], int]:
-    """Each column's best source, then those that say most; and how many more there are."""
-    into = _best_first(pairs[pairs.target.isin(columns)], value)
-    leaders = into.drop_duplicates("target").set_index("target").source.reindex(columns).dropna()
-    support = into.groupby("source", sort=False).support.sum()
-    # A further row must say about as much as a typical column's best edge.
-    enough = support[support >= into.groupby("target").support.max().median() / 2]
-    rows = list(dict.fromkeys([*leaders, *enough.sort_values(ascending=False).index]))
-    rows = rows[: max(PAGE_ROWS, leaders.nunique())]
+    """Those of all the columns, or else each one's best, then others; and how many are left out."""
+    best = _best_first(pairs, value)
+    into = best[best.target.isin(columns)]
+    sources, leaders = into.groupby("source", sort=False).support, into.drop_duplicates("target")
+    support = sources.sum().sort_values(ascending=False, kind="stable")
+    needed = [*sources.size().loc[lambda size: size == len(columns)].index]
+    if not needed or leaders.source.nunique() <= PAGE_SOURCES:
+        needed += leaders.set_index("target").source.loc[columns].tolist()
+    if best.source.nunique() > PAGE_ROWS:  # a further row must be worth its room
+        support = support[support >= leaders.support.median() / 2]
+    rows = list(dict.fromkeys([*needed, *support.index]))[: max(PAGE_ROWS, len(set(needed)))]
     every = {*into.source, *(() if known is None else known.source[known.target.isin(columns)])}
     return rows, len(every) - len(rows)
 
@@ -127,18 +128,23 @@ def window(
     """`columns` are one of the `pages`. Without an ordering, the edges are not `directed`."""
     tiers, said = () if "lag" in pairs else tiers, []
     if len(variables) <= WHOLE_UP_TO or pairs.empty:
+        if known is not None and not directed:
+            known, place = both_ways(known), pd.Index(variables).get_indexer
+            known = known[place(known.source) < place(known.target)]
         rows, columns = _whole(pairs, columns, known, tiers)
         if len(variables) > EMPTY_LINES_UP_TO and min(len(rows), len(columns)) < len(variables):
             said.append("Empty rows and columns are left out.")
     else:
+        if not directed:
+            pairs, known, tiers = both_ways(pairs), known if known is None else both_ways(known), ()
         usable = None if known is None else known[known.source.isin(variables)]
         rows, more = _sources_of(pairs, value, columns, usable)
         rare = _is_rare(pairs, value)
         which = f"an edge in at least {RARE:.0%} of resamples" if rare.any() else "an edge"
-        total = count(pairs.target[~rare].nunique(), "target")
+        total = count(pairs.target[~rare].nunique(), "target" if directed else "variable")
         said.append(f"These are {len(columns)} of the {total} with {which}.")
-        others = "Weaker sources" if known is None else "Weaker or merely known sources"
-        said += [f"{others} ({more:,}) are left out."] * bool(more)
+        why = "weaker" if known is None else "weaker or only known"
+        said += [f"Left out as {why}: {count(more, 'row')}."] * bool(more)
     ruled_out = _ruled_out(rows, columns, tiers) if tiers else None
     if ruled_out is not None and ruled_out.any():
         why = "The ordering allows no edge in the blank part."

@@ -12,7 +12,7 @@ from plotly.subplots import make_subplots
 from dagpen.estimation.arrays import Floats, Mask
 from dagpen.figures.palette import ABSENT, AGREES, DOWN, SUPPORT, UP
 from dagpen.figures.plots.charts import framed, plain
-from dagpen.figures.plots.heatmap_windows import Window, pages, window
+from dagpen.figures.plots.heatmap_windows import Window, both_ways, pages, window
 
 __all__ = ["SHARE_SCALE", "Window", "adjacency", "faded", "pages", "shares", "window"]
 
@@ -158,7 +158,10 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
         horizontal_spacing=0.03,
         vertical_spacing=_PANEL_TITLE / (down * (rows * tall + _PANEL_TITLE)),
     )
-    matrices = [_matrix(pairs, pairs[measure.column], shown) for pairs in tables.values()]
+    # Without directions a triangle has each pair once, and a part of a large matrix has no order.
+    either_way = not shown.directed and shown.ruled_out is None
+    drawn = [both_ways(pairs) if either_way else pairs for pairs in tables.values()]
+    matrices = [_matrix(pairs, pairs[measure.column], shown) for pairs in drawn]
     full = float(np.abs(matrices).max() or 1) if measure is _WEIGHT else 1.0
     known = np.zeros((rows, columns), bool)
     if shown.known is not None:
