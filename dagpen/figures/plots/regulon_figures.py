@@ -73,8 +73,8 @@ def _hover(regulator: Hashable, edge: dict[Any, Any], kind: str, noun: str) -> s
         "probability": "Predicted probability {:.2f}",
     }
     lines = [text.format(edge[name]) for name, text in written.items() if pd.notna(edge.get(name))]
-    if pd.notna(few := edge.get(RESTS_ON)):
-        lines.append(f"Rests on only {count(few, noun)}")
+    if pd.notna(edge.get(RESTS_ON)):
+        lines.append(f"Rests on only {count(edge[RESTS_ON], noun)}")
     return "<br>".join([f"{plain(regulator)} → {plain(edge['target'])}: {kind}", *lines])
 
 

@@ -95,8 +95,9 @@ def _curve(axes: Axes, picture: Curve, rows: str) -> None:
 
 def _verdict(axes: Axes, bars: Sequence[Bar], rows: str) -> None:
     for place, bar in enumerate(bars):
-        look = {"color": PLAIN} if bar.own else {"color": ABSENT, "hatch": "//", "ec": "white"}
-        axes.bar_label(axes.barh(-place, bar.value, **look), [bar.figure], padding=3)
+        colour, hatch = (PLAIN, None) if bar.own else (ABSENT, "//")
+        drawn = axes.barh(-place, bar.value, color=colour, hatch=hatch, edgecolor="white")
+        axes.bar_label(drawn, [bar.figure], padding=3)
     axes.set_yticks(-np.arange(len(bars)), [bar.label for bar in bars])
 
 
