@@ -36,8 +36,8 @@ _TRANSFORMED = {
 
 
 class Values(NamedTuple):
-    """`rows` has `value` and `names`, and as far as they apply: `group`, or else `x` with `series`
-    and `colour`."""
+    """`rows` has `value` and `names`, and as far as they apply: `group`, or else `x` with `series`,
+    `colour` and, for a time that is written in words, `tick`."""
 
     name: Hashable
     rows: pd.DataFrame
@@ -219,6 +219,13 @@ def of(bench: Workbench, name: Hashable) -> Values | None:
         column = _label(prepared, label)
         if labels_on_offer(bench)[label] == "time" and (times := _times(column)) is not None:
             rows = rows.assign(**_over_time(bench, prepared, times))
+            if (
+                pd.to_numeric(_texts(column), errors="coerce")
+                .isna()
+                .to_numpy()[~np.isnan(times)]
+                .any()
+            ):
+                rows["tick"] = _texts(column)
         elif (numbers := as_quantity(column)) is not None:
             rows["x"] = numbers
         else:

@@ -153,3 +153,4 @@ def test_times_are_spaced_as_they_are_with_a_line_for_each_treatment():
     line = next(one for one in figure.data if one.mode == "lines" and one.name == "yes")
     means = data[data.drug == "yes"].groupby("time").a.mean()[["30 min", "2 h", "8 h"]]
     assert line.x == (0.5, 2, 8) and line.y == pytest.approx(means.tolist())
+    assert figure.layout.xaxis.ticktext == ("30 min", "2 h", "8 h")

@@ -13,7 +13,7 @@ from dagpen.text import count
 from dagpen.workbench.variable_values import Values
 
 HEIGHT, MOST_GROUPS, MOST_TIMES, FEWEST_FOR_A_BOX, MOST_BINS = 300, 40, 500, 8, 60
-LETTERS_ACROSS = 130
+LETTERS_ACROSS, MOST_TICKS = 130, 13
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash", "longdashdot"
 _MARKERS = "circle", "square", "diamond", "triangle-up", "x", "cross"
 
@@ -54,19 +54,18 @@ def _on_points(drawn: int, rows: int, noun: str) -> str:
 
 def _box(place: int, values: pd.Series) -> go.Box | go.Scatter:
     """From its five numbers, so that a million cells need not be sent."""
-    q1, median, q3 = values.quantile([0.25, 0.5, 0.75])
+    low, q1, median, q3, high = values.quantile([0.05, 0.25, 0.5, 0.75, 0.95])
     line = {"color": PLAIN, "width": 2}
     if len(values) < FEWEST_FOR_A_BOX:
         ends = [place - 0.28, place + 0.28]
         return go.Scatter(x=ends, y=[median] * 2, mode="lines", line=line, hoverinfo="skip")
-    inside = values[values.between(q1 - 1.5 * (q3 - q1), q3 + 1.5 * (q3 - q1))]
     return go.Box(
         x=[place],
         q1=[q1],
         median=[median],
         q3=[q3],
-        lowerfence=[inside.min()],
-        upperfence=[inside.max()],
+        lowerfence=[low],
+        upperfence=[high],
         width=0.64,
         line=line,
         fillcolor="rgba(0, 0, 0, 0)",
@@ -98,13 +97,16 @@ def _by_group(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
     x = some.group.cat.codes + np.random.default_rng(0).uniform(-0.22, 0.22, len(some))
     figure = go.Figure([_points(some, x, some.value, len(rows))])
     figure.add_traces([_box(place, values) for place, (_, values) in enumerate(groups)])
+    ticks = _ticks(sizes)
+    if "<br>" not in ticks[0]:  # room for slanted names
+        figure.update_layout(height=HEIGHT + 3 * max(map(len, ticks)))
     figure.update_xaxes(
         tickvals=[*range(len(names))],
-        ticktext=_ticks(sizes),
+        ticktext=ticks,
         range=[-0.6, len(names) - 0.4],
         zeroline=False,
     )
-    boxes = ", and a box holds the middle half" * bool(sizes.max() >= FEWEST_FOR_A_BOX)
+    boxes = "; a box holds the middle 50%, its whiskers 90%" * bool(sizes.max() >= FEWEST_FOR_A_BOX)
     return figure, f"{_on_points(len(some), len(rows), noun)} A line is the median{boxes}.{text}"
 
 
@@ -133,6 +135,10 @@ def _along(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
             figure.add_scatter(
                 x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False, **named
             )
+    if "tick" in rows:
+        ticks = rows.groupby("x").tick.first()
+        ticks = ticks.iloc[:: 1 + len(ticks) // MOST_TICKS]
+        figure.update_xaxes(tickvals=ticks.index, ticktext=[*map(plain, ticks)])
     text = _on_points(len(some), len(rows), noun)
     if joined and rows.duplicated(["series", "x", *["colour"] * coloured]).any():
         text += " A line joins the means at each time."
@@ -177,5 +183,6 @@ def plot(values: Values, noun: str) -> tuple[go.Figure, str]:
             text += " The axis is logarithmic."
     legend = {"orientation": "v", "x": 1.01, "y": 1}
     layout = {"showlegend": "colour" in rows, "legend": legend, "margin_t": 10}
-    framed(figure, HEIGHT, xaxis_title=x, yaxis_title=y, hovermode="closest", **layout)
+    height = figure.layout.height or HEIGHT
+    framed(figure, height, xaxis_title=x, yaxis_title=y, hovermode="closest", **layout)
     return figure, " ".join([text, *values.notes])
