@@ -116,13 +116,14 @@ def canvas_for(scene: Scene, room: Room, measure: Measure = arial_width) -> Canv
     loops = LOOP_ROOM * any(line.source == line.target for line in scene.lines)
     border, row_height = 5 + loops, ROW_HEIGHT + loops + LAG_ROOM * scene.shows_lags
     flattest = 2.2 if view.description else 1.6
-    rows_across = max(view.rows, 3) if view.around is None else 1
+    rows_across = max(view.rows, 3) if view.around is None and view.rows != 1 else 0.8
 
     def attempt(size: Floats) -> tuple[Canvas, float]:
         limits = np.maximum(size / 2 - needed - border, 1)
         reach = limits.max(axis=0)
         if view.rows:
-            reach[1] = min(reach[1], row_height * max(view.rows - 1, 1.5))
+            grown = size[1] / tall if view.description else 1  # or crowded labels would never part
+            reach[1] = min(reach[1], grown * row_height * max(view.rows - 1, 1.5))
         reach[0] = min(reach[0], max(flattest * reach[1], 1.1 * needed[:, 0].sum() / rows_across))
         # The picture shrinks or shifts only as far as it must, so a dragged node stays where it is.
         reach = np.minimum(reach, ((limits[:, None] + limits) / apart).min(axis=(0, 1)))

@@ -260,7 +260,7 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
         scale = panel_width / canvas.size[0]
         panel_height = title_row + scale * canvas.size[1]
         key = _in_rows(_key(scene, scale), width) + _wrapped(caption, width)
-        note = _wrapped(scene.note, 0.95 * width)
+        note = _wrapped(scene.note, 0.92 * width)
         above = len(note) * _KEY_ROW + 4 * bool(note)
         height = above + down * panel_height + 4 + len(key) * _KEY_ROW
         figure = _NotebookFigure(figsize=(width / 72, height / 72))

@@ -105,12 +105,20 @@ def _as_a_list(names: list[Hashable]) -> tuple[Places, int]:
 
 
 def _without_directions(names: list[Hashable], ends: Ints, layout: str) -> Places:
-    """Linked variables stand near each other, and height means nothing."""
-    points = springs.positions(len(names), ends)
+    """Linked variables stand near each other, and height means nothing. The rest go below."""
     if layout == RING or len(ends) > MOST_EDGES_PER_NODE * len(names):
-        ring = [names[at] for at in np.argsort(np.arctan2(*points.T), kind="stable")]
+        angles = np.arctan2(*springs.positions(len(names), ends).T)
+        ring = [names[at] for at in np.argsort(angles, kind="stable")]
         return _on_circle(ring, ring_angles((np.arange(len(ring)) + 0.5) / len(ring), ring))
-    return {name: (x, y) for name, (x, y) in zip(names, points.tolist(), strict=True)}
+    linked = np.unique(ends)
+    points = springs.positions(len(linked), np.searchsorted(linked, ends))
+    places: Places = {names[at]: (x, y) for at, (x, y) in zip(linked, points.tolist(), strict=True)}
+    if not (alone := [name for name in names if name not in places]):
+        return places
+    listed, rows = _as_a_list(alone)
+    share = min(0.12 * rows, 0.5)  # of the height
+    above = {name: (x, (y + 1) * (0.9 - share) - 1) for name, (x, y) in places.items()}
+    return above | {name: (x, 1 + (y - 1) * (share - 0.12)) for name, (x, y) in listed.items()}
 
 
 def is_directed(edges: pd.DataFrame) -> bool:

@@ -35,4 +35,4 @@ def positions(count: int, ends: Ints) -> Floats:
         points = solve @ (pull.sum(axis=1)[:, None] * points - pull @ points)
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
     low, high = points.min(axis=0), points.max(axis=0)
-    return (2 * points - low - high) / np.maximum(high - low, 1.5)
+    return (2 * points - low - high) / np.maximum(high - low, 2.5)

@@ -19,6 +19,7 @@ _SLOTS = {
     6: [-1j, 1 - 0.5j, 1 + 0.5j, -1 + 0.5j, -1 - 0.5j, 1j],
     8: [0.5 - 1j, 1 - 0.4j, 1 + 0.4j, 0.5 + 1j, -0.5 + 1j, -1 + 0.4j, -1 - 0.4j, -0.5 - 1j],
 }
+_MOST_IN_AN_ARC = 45
 _STAR_WIDTH, _STAR_HEIGHT = 0.66, 0.74  # as shares of its cell
 _HALF_WIDTH, _ROW, _BOX_HEIGHT, _LETTER = 210, 62, 27, 7.5  # typical pixels, to space labels evenly
 
@@ -111,20 +112,23 @@ def in_a_grid(stars: Stars, edges: pd.DataFrame) -> tuple[Places, int]:
 
 
 def _fan(names: Sequence[Hashable]) -> tuple[Floats, Floats, int]:
-    """Across from −1 to 1, and down in rows; and how many rows. No edge passes a third node."""
+    """Across from −1 to 1, and down in rows; and how many rows. Very many take several arcs."""
     size = len(names)
     if not size or size <= longest_row(names):
         return (2 * np.arange(size) - size + 1) / max(size - 1, 2), np.ones(size), min(size, 1)
     box_width = _LETTER * typical_length(names) + 22
+    arcs = math.ceil(size / _MOST_IN_AN_ARC)
     angles = np.linspace(-1.35, 1.35, 181)
-    for depth in range(2, 9):
+    for depth in range(2, 13):
         x, y = np.sin(angles), depth * np.cos(angles)
         steps = np.abs([np.diff(x) * _HALF_WIDTH / box_width, np.diff(y) * _ROW / _BOX_HEIGHT])
         room = np.r_[0, np.cumsum(steps.max(axis=0))]
-        if room[-1] >= size:
+        if room[-1] >= size / arcs**0.6:
             break
     wanted = np.linspace(0, room[-1], size)
-    return np.interp(wanted, room, x), np.interp(wanted, room, y), depth
+    inward = np.arange(size) % arcs
+    x, y = np.interp(wanted, room, x), np.interp(wanted, room, y)
+    return x * (1 - 0.22 * inward), y * (1 - 0.1 * inward), depth
 
 
 def above_and_below(

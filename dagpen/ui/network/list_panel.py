@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dagpen.model.analysis import Analysis
-from dagpen.text import count, listing
+from dagpen.text import listing
 from dagpen.ui.parts.widgets import button, kept, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import name_lists
@@ -65,20 +65,16 @@ def popover(bench: Workbench) -> None:
         controls(bench)
 
 
-def analysed_line(bench: Workbench) -> None:
-    """Says that only chosen variables are analysed, with the way back."""
-    if (chosen := bench.analysis.preparation.variables) is None:
-        return
+def analysed_note(bench: Workbench) -> None:
+    """For a row. It says that only chosen variables are analysed, and offers the way back."""
     present, total = set(bench.variables), bench.analysis.table.data.shape[1]
-    text = f"Analysing {len(present):,} of the table's {count(total, 'variable')}."
-    if unused := [name for name in chosen if name not in present]:
-        text += f" The preparation or the ordering leaves out {listing(unused, 5)}."
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    text = f"Analysing {len(present):,} of {total:,}."
+    if unused := [one for one in bench.analysis.preparation.variables or () if one not in present]:
+        text += f" The preparation or the ordering leaves out {listing(unused, 3)}."
+    with st.container(width="content"):
         remark(text)
-        button(
-            "Analyse all again",
-            lambda: state.change(lambda analysis: analysis.preparing(variables=None)),
-            type="tertiary",
-            icon=":material/undo:",
-            help="Forget the choice of variables.",
-        )
+    button(
+        "Analyse all",
+        lambda: state.change(lambda analysis: analysis.preparing(variables=None)),
+        help="Estimate the network of every variable again.",
+    )

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dagpen.figures.graphs import views
+from dagpen.figures.graphs import parts, views
 from dagpen.figures.graphs.scene import READABLE_NODES, Scene, View, coverage, result_scene
 from dagpen.model.appearance import LAYERS, LAYOUTS, Appearance
 from dagpen.text import count, for_dashboard
@@ -70,7 +70,7 @@ def _search(bench: Workbench, most: int, **options: Any) -> None:
 def layout_controls(most: int = READABLE_NODES) -> None:
     """For a popover. A small network has its search and its list here."""
     bench = state.bench()
-    layout, directed = bench.analysis.appearance.layout, views.has_directions(bench)
+    layout, directed = bench.analysis.appearance.layout, parts.has_directions(bench)
     bound(
         st.segmented_control,
         "Layout",
@@ -114,7 +114,7 @@ def _way_back(bench: Workbench, most: int) -> None:
 def _more(bench: Workbench, view: View, most: int) -> None:
     """Offered where the view leaves out something that it could show."""
     if view.around is not None:
-        is_cut = len(views.neighbours_of(bench, view.around)) >= most
+        is_cut = len(parts.neighbours_of(bench, view.around)) >= most
     else:
         is_cut = not views.listed_of(bench, most) and not (view.why_empty and bench.known is None)
     if is_cut:
@@ -126,7 +126,8 @@ def _more(bench: Workbench, view: View, most: int) -> None:
 def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = True) -> View:
     """`counted` says that the graph is the current estimate, whose edges can then be counted."""
     view, large = current_view(bench, most), len(bench.variables) > most
-    if large or view.description:
+    chosen = counted and bench.analysis.preparation.variables is not None
+    if large or view.description or chosen:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             _way_back(bench, most)
             if large:
@@ -143,8 +144,8 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
                     help="You have dragged variables, so these stay on show whatever the settings. "
                     "This returns to the best-supported ones.",
                 )
-    if counted:
-        list_panel.analysed_line(bench)
+            if chosen:
+                list_panel.analysed_note(bench)
     return view
 
 
