@@ -69,12 +69,14 @@ def test_a_click_on_a_node_is_reported_but_not_the_shortest_drag(report):
 
 
 @pytest.mark.slow
-def test_a_clicked_variable_is_shown_alone_and_saved_where_it_stands(visit, tmp_path):
+def test_a_clicked_variable_is_shown_alone_and_saved_where_it_stands(visit):
     visit.page.mouse.click(*visit.node_point("Erk"))
     visit.page.get_by_text("Showing Erk and its").wait_for()
     names = visit.settle().node_names()
     assert "Mek" in names and "Jnk" not in names
-    svg = visit.click("Save this graph").download("SVG", tmp_path).read_text()
+    with visit.click("Save this graph").page.expect_download() as started:
+        visit.page.locator(".st-key-save_graph_svg button").first.click()
+    svg = started.value.path().read_text(encoding="utf-8")
     assert ">Mek<" in svg and ">Jnk<" not in svg
     visit.click("Close").click("Whole network")
     assert len(visit.node_names()) == 11

@@ -177,6 +177,14 @@ def test_a_dragged_place_is_saved_and_outlasts_new_settings_and_knowledge():
     assert places["Erk"] == (0.125, -0.25) and len(places) == 9
 
 
+def test_a_dragged_view_of_one_variable_keeps_its_places_and_says_what_it_lacks():
+    strict = example_analysis("sachs").knowing(known=()).tuned(alpha=1e-30).showing(around="Akt")
+    moved = dragged(strict, "Erk", 0.125, -0.25)
+    before, later = views.view_of(Workbench(moved)), Workbench(moved.tuned(alpha=0.5))
+    assert views.view_of(later).places == before.places and before.places["Erk"] == (0.125, -0.25)
+    assert " of its " in views.view_of(later).description and views.is_pinned(later)
+
+
 def test_dragging_one_node_moves_no_other():
     analysis = analysis_of(correlated(0, 300, 5))
     before = canvas_for(journal.network_scene(Workbench(analysis)), ROOM)

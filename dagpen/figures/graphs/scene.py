@@ -288,10 +288,12 @@ def share_panel(title: str, pairs: pd.DataFrame, column: str, view: View, head: 
     lines = []
     for edge in view.within(pairs).to_dict("records"):
         source, target, share = edge["source"], edge["target"], edge[column]
-        tooltip = f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the fits"
+        tooltip = (
+            f"{source} {'–' if head == 'none' else '→'} {target}\nIn {share:.0%} of the repeats"
+        )
         style, width = edge.get("status", "stable"), share_width(share)
         lines.append(Line(source, target, style, head, width, tooltip, _lag_of(edge), share=share))
-    return Panel(title, lines, "fits")
+    return Panel(title, lines, "repeats")
 
 
 def effects_scene(

@@ -1,6 +1,7 @@
 """The view that an analysis asks for, on the screen and in every export."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 from dagpen.figures.graphs.parts import (
     among,
@@ -47,7 +48,7 @@ def _slot(bench: Workbench, most: int) -> tuple[Hashable | None, int, set[Hashab
     """An arrangement's `around` and `most`, and its variables where those are given."""
     room = ALL_UP_TO if bench.analysis.appearance.show_all else most
     if (around := centre_of(bench, most)) is not None:
-        return around, room, None
+        return around, min(room, len(bench.variables)), None
     if listed := listed_of(bench, most):
         return None, OF_A_LIST, set(listed[:ALL_UP_TO])
     if len(bench.variables) <= room:
@@ -56,10 +57,10 @@ def _slot(bench: Workbench, most: int) -> tuple[Hashable | None, int, set[Hashab
 
 
 def is_pinned(bench: Workbench, most: int = READABLE_NODES) -> bool:
-    """Whether dragging has fixed which part of a large network is on show."""
+    """Whether dragging has fixed which variables are on show."""
     around, room, given = _slot(bench, most)
     held = bench.analysis.appearance.arrangement(around, room)
-    return around is None and given is None and held is not None and held.by_hand
+    return given is None and held is not None and held.by_hand
 
 
 def arrangement_of(bench: Workbench, most: int = READABLE_NODES) -> Arrangement:
@@ -67,42 +68,43 @@ def arrangement_of(bench: Workbench, most: int = READABLE_NODES) -> Arrangement:
     (around, room, given), edges = _slot(bench, most), len(bench.network.edges)
     held = bench.analysis.appearance.arrangement(around, room)
     names = {name for name, _, _ in held.places} if held else set()
-    if around is not None:
-        fresh, rows = around_one(bench, around, room)
-    elif given is not None:
-        # It may have been made for a much thinner network, or by a release that assumed directions.
+    dragged = {name: (x, y) for name, x, y in held.places} if held and held.by_hand else {}
+    if given is not None:
         if held and names == given:
+            # It may be of a much thinner network, or from a release that assumed directions.
             misleading = bench.unordered and held.rows and len(among(bench.edges, given))
             if held.by_hand or not (edges > 2 * held.edges or misleading):
                 return held
         fresh, rows = placed(bench, given)
-    elif held and held.by_hand and (present := names.intersection(bench.variables)):
-        fresh, rows = {name: (x, y) for name, x, y in held.places if name in present}, held.rows
+        dragged = {} if room == OF_A_LIST else dragged  # those were another list's places
+    elif held and dragged and (present := names.intersection(bench.variables)):
+        return replace(held, places=tuple(place for place in held.places if place[0] in present))
+    elif around is not None:
+        fresh, rows = around_one(bench, around, room)
     elif held and names.issubset(bench.variables) and still_fits(bench, held):
         return held
     else:
         fresh, rows = best_part(bench, room)
-    dragged = {name: (x, y) for name, x, y in held.places} if held and held.by_hand else {}
-    if held and dragged.keys() == fresh.keys():
-        return held
-    if around is not None or room == OF_A_LIST:  # other variables need other places
-        dragged = {}
     places = ((name, *dragged.get(name, at)) for name, at in fresh.items())
     rounded = tuple((name, round(x, 4), round(y, 4)) for name, x, y in places)
-    by_hand = not dragged.keys().isdisjoint(fresh)
-    return Arrangement(
-        around, room, rounded, held.rows if held and by_hand else rows, edges, by_hand
-    )
+    if held and not dragged.keys().isdisjoint(fresh):
+        return replace(held, places=rounded, edges=edges)
+    return Arrangement(around, room, rounded, rows, edges)
 
 
 def _description(bench: Workbench, chosen: Arrangement) -> str:
     shown, total, edges = len(chosen.places), len(bench.variables), bench.network.edges
     if (centre := chosen.around) is not None:
-        if not (neighbours := len(neighbours_of(bench, centre))):
+        if not (neighbours := set(neighbours_of(bench, centre))):
             return f"{centre}, which is linked to no other variable"
-        part = f"the best-supported {shown - 1:,} of " * (shown - 1 < neighbours)
-        sides = ", regulators above and targets below" * is_layered(bench, centre)
-        return f"{centre} and {part}its {count(neighbours, 'neighbour')}{sides}"
+        drawn = sum(name in neighbours for name, _, _ in chosen.places)
+        part = ("the best-supported " * (not chosen.by_hand) + f"{drawn:,} of ") * (
+            drawn < len(neighbours)
+        )
+        sides = ", regulators above and targets below" * (
+            is_layered(bench, centre) and not chosen.by_hand
+        )
+        return f"{centre} and {part}its {count(len(neighbours), 'neighbour')}{sides}"
     if chosen.most == OF_A_LIST:
         listed = len(bench.analysis.appearance.listed)
         apart = among(edges, [name for name, _, _ in chosen.places]).empty

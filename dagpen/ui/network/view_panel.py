@@ -142,7 +142,7 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
                     lambda: _arrange_again(most),
                     icon=":material/keep_off:",
                     help="You have dragged variables, so these stay on show whatever the settings. "
-                    "This returns to the best-supported ones.",
+                    "This lets the view follow the estimate again.",
                 )
             if chosen:
                 list_panel.analysed_note(bench)

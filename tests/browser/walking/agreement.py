@@ -42,9 +42,7 @@ def tables_of(shown):
 
 def _centre(shown):
     """The variable whose edges alone are on show."""
-    found = _said(
-        shown, r"^Showing (.*?)(?: and (?:the best-supported [\d,]+ of )?its \d|, which is linked)"
-    )
+    found = _said(shown, r"^Showing (.*?)(?: and (?:[a-z -]*[\d,]+ of )?its \d|, which is linked)")
     return found and found[1]
 
 
