@@ -19,7 +19,7 @@ class Matched(NamedTuple):
 
 def matched(text: str, table: Table) -> Matched:
     """Names may be parted by commas, semicolons, spaces or lines, and may hold those too."""
-    matcher, words = TableMatcher(table), []
+    matcher, words = TableMatcher(table), list[str]()
     for cell in re.split(r"[\r\n\t]+", text):
         for part in [cell] if cell.strip() in matcher else re.split("[,;]", cell):
             words += [part.strip()] if part.strip() in matcher else matcher.split(part)

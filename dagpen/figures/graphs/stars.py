@@ -88,7 +88,7 @@ def in_a_grid(stars: Stars, edges: pd.DataFrame) -> tuple[Places, int]:
     """Each hub amid its targets. A target with an edge to another star stands on that side."""
     across = min(len(stars), max(round(math.sqrt(len(stars))), 2))
     down = math.ceil(len(stars) / across)
-    middle = {}
+    middle: dict[Hashable, complex] = {}
     for number, (hub, targets) in enumerate(stars.items()):
         row, column = divmod(number, across)
         in_row = min(across, len(stars) - row * across)
