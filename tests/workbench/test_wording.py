@@ -41,7 +41,8 @@ def test_a_time_course_is_described_as_one():
 
 def test_the_dashboard_has_a_control_for_every_flag_that_a_message_names():
     package = Path(dagpen.__file__).parent
-    sources = [path for path in package.rglob("*.py") if path.parent.name not in ("commands", "ui")]
+    at_a_terminal = "commands", "ui", "classroom"  # these speak of how dagpen was started
+    sources = [path for path in package.rglob("*.py") if path.parent.name not in at_a_terminal]
     text = "".join(path.read_text("utf-8") for path in sources if path.name != "text.py")
     named = re.findall(r".--[a-z][a-z -]+.", text)
     assert named and [flag for flag in named if "--" in for_dashboard(flag)] == []
