@@ -3,6 +3,7 @@
 import errno
 import gzip
 import socket
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -71,6 +72,7 @@ def test_where_a_class_listens_and_which_link_it_prints(monkeypatch):
     own = ["127.0.0.1", "169.254.0.9", "192.0.2.7"]
     assert whereabouts.hosts_to_print("0.0.0.0", own) == ["192.0.2.7", "169.254.0.9"]
     assert whereabouts.hosts_to_print("2001:db8::1", own) == ["[2001:db8::1]"]
+    assert sys.platform != "linux" or "127.0.0.1" in whereabouts.own_addresses()
 
     def no_network(*_, **__):
         raise OSError

@@ -67,9 +67,10 @@ def _open_example(given: Given, page_name: str) -> list[str]:
         state.visit().wants_kao = True
         raise DagpenError("The link was not followed: dagpen does not have its data yet.")
     linked, faults = link_settings.linked_example(given, page_name == "Compare")
-    faults += _keep_aside(slot, linked)
-    state.visit().step_is_open = False
-    state.adopt(linked, slot)
+    if _work_in(state.analysis()) != linked:
+        faults += _keep_aside(slot, linked)
+        state.visit().step_is_open = False
+        state.adopt(linked, slot)
     return faults
 
 
