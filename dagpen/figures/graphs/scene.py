@@ -96,7 +96,8 @@ class Scene:
     def regulators(self) -> frozenset[Hashable]:
         if self.view.regulators is not None:
             return self.view.regulators
-        return frozenset(line.source for line in self.panels[-1].lines if line.head != "none")
+        directed = (line for line in self.panels[-1].lines if line.head != "none")
+        return frozenset(line.source for line in directed if line.source != line.target)
 
     @property
     def styles(self) -> list[Style]:
