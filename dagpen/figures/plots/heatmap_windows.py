@@ -142,9 +142,9 @@ def window(
         rare = _is_rare(pairs, value)
         which = f"an edge in at least {RARE:.0%} of resamples" if rare.any() else "an edge"
         total = count(pairs.target[~rare].nunique(), "target" if directed else "variable")
-        said.append(f"These are {len(columns)} of the {total} with {which}.")
-        why = "weaker" if known is None else "weaker or only known"
-        said += [f"Left out as {why}: {count(more, 'row')}."] * bool(more)
+        said.append(f"It shows {len(columns)} of the {total} with {which}.")
+        why = "weaker" if known is None else "weaker or missed"
+        said += [f"Not shown: {count(more, f'{why} source')}."] * bool(more)
     ruled_out = _ruled_out(rows, columns, tiers) if tiers else None
     if ruled_out is not None and ruled_out.any():
         why = "The ordering allows no edge in the blank part."

@@ -35,6 +35,7 @@ _WEIGHT_SCALE = [
 ]
 # In pixels: the room for squares on a laptop, and for all that is around them.
 _ROOM, _BESIDE, _WIDEST_SQUARE, _PANEL_TITLE, _LETTER = 840, 190, 80, 30, 6.5
+_LEAST_ROOM = 250  # for the key
 _LONGEST_NAME = 24
 
 
@@ -115,8 +116,10 @@ def _numbers(matrix: Floats, full: float, measure: _Measure, size: int) -> list[
     ]
 
 
-def _frames(chosen: Mask, name: str, line: dict[str, Any], listed: bool) -> go.Scatter:
-    corners = 0.45 * np.array([[-1, 1, 1, -1, -1, np.nan], [-1, -1, 1, 1, -1, np.nan]])
+def _frames(
+    chosen: Mask, half: Floats, name: str, line: dict[str, Any], listed: bool
+) -> go.Scatter:
+    corners = half[:, None] * np.array([[-1, 1, 1, -1, -1, np.nan], [-1, -1, 1, 1, -1, np.nan]])
     y, x = (np.argwhere(chosen).T[:, :, None] + corners[:, None]).reshape(2, -1)
     return go.Scatter(
         x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip", showlegend=listed
@@ -145,7 +148,8 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
     rows, columns = len(shown.rows), len(shown.columns)
     down = len(tables) if columns > 16 and rows <= 16 else 1
     across = len(tables) // down
-    wide = min(_ROOM / across / columns, _WIDEST_SQUARE)
+    room = int(np.clip(across * columns * _WIDEST_SQUARE, _LEAST_ROOM, _ROOM))
+    wide = room / across / columns
     tall = float(np.clip(400 / down / rows, 20, min(max(wide, 22), 40)))
     longest = _LETTER * max(len(short_name(name)) for name in shown.columns)
     upright = longest > wide
@@ -169,6 +173,7 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
     lines = {"color": AGREES, "width": 2.5}, {"color": ABSENT, "width": 2, "dash": "2px,2px"}
     # A frame reads best against the page, so it gets a gap to stand in.
     listed, gap = set(), int(min(wide, tall) / 5) if known.any() else 2
+    half = 0.5 - gap / 4 / np.array([tall, wide])
     for panel, matrix in enumerate(matrices):
         traces = [_squares(matrix, known, measure, shown, gap)]
         found = np.abs(matrix) >= measure.found_from
@@ -176,7 +181,7 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
             traces += _numbers(matrix, full, measure, 12 if wide > 36 else 10)
         for marked, name, line in zip((found, ~found), measure.known_keys, lines, strict=True):
             if (known & marked).any():
-                traces.append(_frames(known & marked, name, line, name not in listed))
+                traces.append(_frames(known & marked, half, name, line, name not in listed))
                 listed.add(name)
         figure.add_traces(traces, panel // across + 1, panel % across + 1)
     figure.update_xaxes(_axis(shown.columns, None), tickangle=-90 * upright)
@@ -194,7 +199,7 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
     return framed(
         figure.update_annotations(font_size=14),
         int(top + max(squares + names - above + 10, 115)),
-        width=None if wide < _WIDEST_SQUARE else int(max(across * columns * wide + _BESIDE, 440)),
+        width=None if room == _ROOM else room + _BESIDE,
         margin={"t": top, "pad": 2},
         showlegend=bool(listed),
         legend={"yref": "container", "y": 1, "itemclick": False, "itemdoubleclick": False},

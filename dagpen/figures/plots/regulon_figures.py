@@ -143,7 +143,7 @@ def regulon(
         *["Hollow: found in under half of the resamples"] * bool(shaky.any()),
     ]
     subtitle = {"subtitle": {"text": "<br>".join(key_lines), "font_size": 12}}
-    return canvas(figure, places, width, 34 + 16 * len(key_lines)).update_layout(
+    return canvas(figure, places, width, 44 + 16 * len(key_lines)).update_layout(
         showlegend=True, title=heading(title) | subtitle, meta=f"{regulator} targets"
     )
 

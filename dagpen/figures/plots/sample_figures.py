@@ -56,8 +56,15 @@ def _group_ticks(groups: pd.Series) -> tuple[dict[str, object], float]:
     middles, pixels = places.mean(), _ROOM / len(groups)
     names = [f"{float(n):.4g}" if groups.cat.ordered else short_name(n) for n in middles.index]
     rooms = (places.size() * pixels / _LETTER).astype(int).clip(lower=1)
-    lines = [textwrap.wrap(name, room) for name, room in zip(middles.index, rooms, strict=True)]
-    if not groups.cat.ordered and rooms.min() >= 10 and (most := max(map(len, lines))) <= 3:
+    lines = [
+        textwrap.wrap(name, room, break_long_words=False)
+        for name, room in zip(middles.index, rooms, strict=True)
+    ]
+    spill = max(
+        max(map(len, own), default=0) - room for own, room in zip(lines, rooms, strict=True)
+    )
+    most = max(map(len, lines))
+    if not groups.cat.ordered and rooms.min() >= 10 and spill <= 2 and most <= 3:
         wrapped = ["<br>".join(map(plain, own)) for own in lines]
         return {"tickvals": [*middles], "ticktext": wrapped, "tickangle": 0}, _LINE * most
     widths = _LETTER * np.array([*map(len, names)]) + 6
