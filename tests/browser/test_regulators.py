@@ -29,7 +29,7 @@ def test_from_the_table_to_a_regulators_targets_and_their_download(new_visit, tm
     assert visit.page.locator(".textpoint").count() == len(targets)
     columns = pd.read_csv(visit.go("Network").download("Download CSV", tmp_path)).columns
     assert {"inclusion", "probability"} <= set(columns)
-    assert f"edges of {second}" in visit.choose("around", second).text()
+    assert f"edges of {second}" in visit.choose("around", second).click("Edge table", "tab").text()
 
 
 def test_a_chart_saved_from_the_dark_theme_is_dark_on_white(visit, tmp_path):
