@@ -79,6 +79,7 @@ def _save_buttons(make: Callable[[str], bytes], name: str, key: str) -> None:
                 help=purpose,
                 key=f"save_{key}_{kind}",
                 type="tertiary",
+                icon=":material/download:",
             )
 
 
