@@ -1,5 +1,6 @@
 """Which variable is on show, and what it is joined to in the estimate and in the known network."""
 
+import math
 from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -76,11 +77,11 @@ def _standing(edge: dict[Any, Any], known: dict[Any, int], directed: bool) -> st
 
 def _evidence(edge: dict[Any, Any], noun: str) -> list[str]:
     notes = []
-    if pd.notna(lag := edge.get("lag")):
+    if pd.notna(lag := edge.get("lag", math.nan)):
         notes.append(f"after {count(lag, 'time step')}")
     if pd.notna(share := edge.get("inclusion")):
         notes.append(f"inclusion {share:.0%}")
-    if pd.notna(few := edge.get(RESTS_ON)):
+    if pd.notna(few := edge.get(RESTS_ON, math.nan)):
         notes.append(f"rests on {count(few, noun)}")
     return notes
 

@@ -108,7 +108,7 @@ def _choose_changes(bench: Workbench, source: Hashable) -> Changes:
                 st.selectbox,
                 "Together with",
                 None,
-                lambda name: name is None or _store(source, changes | {name: -1.0}),
+                lambda name: _store(source, changes | ({} if name is None else {name: -1.0})),
                 key="change_also",
                 options=others,
                 index=None,
