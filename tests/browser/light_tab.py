@@ -109,7 +109,9 @@ class Tab:
             "widget_states": {"widgets": [widget] * bool(widget)},
         }
         self.graph_at = None
-        self.page = self._ask(finished, rerun_script=request)
+        answers = self._ask(finished, rerun_script=request)
+        last_run = max(at for at, answer in enumerate(answers) if answer.HasField("new_session"))
+        self.page = answers[last_run:]
         return self
 
     def elements(self, kind):

@@ -160,7 +160,7 @@ def test_uploads_are_bounded(seat):
     packed = gzip.compress(b"a,b\n" + b"1,2\n" * 2_000_000)
     assert "unpacks to more than the limit of 5 MB" in tab.give(packed, "a.csv.gz").text()
     packed = gzip.compress(b"a,b\n" + b"1,2\n" * 200_000)
-    assert "more than the limit of 200,000 cells" in tab.give(packed, "a.csv.gz").text()
+    assert "more than the limit of 200,000" in tab.give(packed, "a.csv.gz").text()
     assert tab.client.upload(tab.session, bytes(3_300_000)).body == b"File too large"
     assert tab.client.upload(tab.session, bytes(600_000)).status == 204
     assert tab.client.upload(tab.session, bytes(600_000)).status == 413
