@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Any
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST
 from dagpen.figures.graphs.scene import Scene, result_scene
 from dagpen.figures.graphs.views import view_of
-from dagpen.figures.plots.group_figures import groups_scene, overview_scene
-from dagpen.workbench import two_groups
 from dagpen.workbench.bench import Workbench
 
 if TYPE_CHECKING:
@@ -27,14 +25,6 @@ def network_scene(bench: Workbench) -> Scene:
     )
 
 
-def comparison_scene(bench: Workbench, group: int | None = None) -> Scene:
-    """Of one group against the baseline, by its place; by default, of all."""
-    found, tables = two_groups.compared(bench), two_groups.tables(bench)
-    if group is None and len(found) > 1:
-        return overview_scene(found, tables, bench.tiers)
-    return groups_scene(found[group or 0], tables[group or 0], bench.tiers)
-
-
 def printed(scene: Scene, kind: str, width_mm: int, **options: Any) -> "Drawing":
     from dagpen.figures.graphs.in_print import draw  # matplotlib is slow to import
 
@@ -48,7 +38,3 @@ def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing
 
 def network_figure(bench: Workbench, kind: str) -> bytes:
     return drawn(network_scene(bench), bench, kind).content
-
-
-def comparison_figure(bench: Workbench, kind: str, group: int | None = None) -> bytes:
-    return drawn(comparison_scene(bench, group), bench, kind).content

@@ -13,5 +13,3 @@ SUPPORT = "#12a06b"  # green
 PLAIN = "#6f7f92"  # slate
 # They only tell methods or groups apart, each beside its own dash or marker.
 SERIES = ("#d4569e", "#16a6b6", "#a8a21f", "#a86b4c", "#5f7d4f", "#8f8f8f")
-
-BLUE, RED, GREY, ORANGE, PURPLE, SLATE, GREEN = AGREES, UNEXPECTED, ABSENT, UP, DOWN, PLAIN, SUPPORT

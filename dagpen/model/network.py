@@ -106,11 +106,11 @@ class Network:
     def draw(
         self, known: Pairs | None = None, *, around: Hashable | None = None, width_mm: int = 180
     ) -> "Figure":
-        """A matplotlib figure, which a notebook shows. A large network shows its strongest part.
+        """A matplotlib figure, which a notebook shows. A large network shows its main hubs.
 
         Args:
             known: A network to set beside it: (source, target) pairs, a table or a directed graph.
-            around: In a large network, show this variable and its neighbours.
+            around: Show only this variable and its own edges.
             width_mm: The width at which the labels have their true size.
         """
         return self._presenting().draw(self, Look(known, around, width_mm))

@@ -40,9 +40,24 @@ def free_port():
 
 
 @contextmanager
+def held_port():
+    """A port that is merely free can go to another test's server while this one is starting."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":  # elsewhere the server could not listen beside it
+            holder.close()
+        yield port
+
+
+@contextmanager
 def dashboard(folder, command=(sys.executable, "-m", "dagpen"), port=None, **environment):
     """Run the dashboard from `folder`, where its data go too; yield its address and process."""
-    port = port or free_port()
+    if port is None:
+        with held_port() as port, dashboard(folder, command, port, **environment) as running:
+            yield running
+        return
     usual = {"PYTHONPATH": str(ROOT), "DAGPEN_DATA_DIR": str(folder), "PYTHONFAULTHANDLER": "1"}
     environment = usual | environment
     address = f"http://127.0.0.1:{port}"

@@ -128,7 +128,7 @@ def test_editing_the_ordering(visit):
 @pytest.mark.slow
 def test_a_large_network_opens_on_a_stated_part(visit):
     visit.choose("data_set", "whole genome")
-    assert "of 2,585 variables, those on the strongest edges" in visit.text()
+    assert "of 2,585 variables: the best-supported hubs" in visit.text()
     places, edges = visit.graph(PLACES), visit.scores()["Edges"]
     visit.slide("alpha", -2)
     assert visit.graph(PLACES) == places and visit.scores()["Edges"] != edges

@@ -214,9 +214,9 @@ def test_damaged_and_newer_analyses_are_refused(bench):
 
 def test_an_empty_graph_says_why():
     few = analysis_of(correlated(0, 5, 60))
-    assert "No edge can pass with 5 samples and 60 variables" in advice.why_empty(Workbench(few))
+    assert "With 60 variables and only 5 samples" in advice.why_empty(Workbench(few))
     one_tier = few.ordered((tuple(few.table.data.columns),))
-    assert "at least two tiers" in advice.why_empty(Workbench(one_tier))
+    assert "put some variables before others" in advice.why_empty(Workbench(one_tier))
     weak = analysis_of(correlated(0, 100, 2, strength=0)).tuned(method="lasso")
     assert "correlation of at least 0.20" in advice.why_empty(Workbench(weak))
 

@@ -16,6 +16,7 @@ from dagpen.estimation.regression.donor_slopes import t_test
 from dagpen.estimation.regression.least_squares import slopes
 from dagpen.evaluation.grouped_data import from_donors, nested, sequenced
 from dagpen.figures import journal
+from dagpen.figures.plots.group_figures import comparison_scene
 from dagpen.io.results import saved
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
@@ -348,7 +349,7 @@ def test_several_groups_on_the_command_line_saved_and_exported(run):
 @pytest.mark.parametrize("vanished", [5, 40])
 def test_the_picture_draws_every_difference_that_fits(vanished):
     bench = bench_of(from_donors(11, nested(1, 1), 300, vanished, vary_by=0), no_donor=True)
-    scene, table = journal.comparison_scene(bench), two_groups.table(bench)
+    scene, table = comparison_scene(bench), two_groups.table(bench)
     drawn = {line[:2] for line in scene.panels[-1].lines if line.style != "no clear difference"}
     assert drawn == passed(table) and len(drawn) >= vanished
     assert len(scene.panels) == (3 if vanished == 5 else 1)
@@ -360,11 +361,11 @@ def test_the_picture_says_how_many_of_too_many_it_draws():
     data.iloc[:100, 1:] += 2 * data.iloc[:100, :1].to_numpy()
     table = Table(data, pd.DataFrame({"arm": arm}))
     bench = bench_of(THREE_EACH._replace(table=table, regulators=["g0"]))
-    lines = journal.comparison_scene(bench).lines
+    lines = comparison_scene(bench).lines
     assert {line[:2] for line in lines} == pairs(two_groups.table(bench).head(len(lines)))
     assert (
         f"the {len(lines)} clearest of 300 differences"
-        in journal.comparison_figure(bench, "svg").decode()
+        in journal.drawn(comparison_scene(bench), bench, "svg").content.decode()
     )
 
 

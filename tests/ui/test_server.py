@@ -5,7 +5,6 @@ import re
 import signal
 import socket
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -42,18 +41,6 @@ main()
 """
 
 
-@contextmanager
-def held_port():
-    """A port that is merely free can go to another test's server while this one is starting."""
-    with socket.socket() as holder:
-        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        holder.bind(("127.0.0.1", 0))
-        port = holder.getsockname()[1]
-        if sys.platform != "linux":  # elsewhere the server could not listen beside it
-            holder.close()
-        yield port
-
-
 def test_a_download_outlasts_runs_in_other_tabs(tmp_path):
     """Both tabs come while dagpen is still being imported."""
     with (
@@ -81,14 +68,13 @@ def test_a_busy_server_saves_and_stops(stop, tmp_path, monkeypatch):
     monkeypatch.setenv("DAGPEN_DATA_DIR", str(tmp_path))
     largest = max(SCRIPTS.iterdir(), key=lambda path: path.stat().st_size)
     with (
-        held_port() as port,
-        dashboard(tmp_path, [sys.executable, "-c", BUSY_DAGPEN], port) as (address, server),
+        dashboard(tmp_path, [sys.executable, "-c", BUSY_DAGPEN]) as (address, server),
         Client(address).tab() as tab,
         socket.socket() as stalled,
     ):
         tab.run()
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        stalled.connect(("127.0.0.1", port))
+        stalled.connect(("127.0.0.1", int(address.rpartition(":")[2])))
         stalled.sendall(
             f"GET /static/js/{largest.name} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode()
         )

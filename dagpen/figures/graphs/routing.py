@@ -224,8 +224,8 @@ _RECENT = Memo()
 
 
 def remembered_routes(lines: Sequence[Line], ends: Ints, canvas: Canvas) -> list[Route]:
-    """The known network's curves stay the same while a setting moves."""
+    """The known network's curves stay the same while a setting moves, and across a class."""
     shapes = [(line.head, line.width, line.is_marked) for line in lines]
     arrays = ends, canvas.centres, canvas.halves, canvas.size, canvas.fonts
     key = shapes, [array.tobytes() for array in arrays]
-    return _RECENT.get("routes", key, lambda: routes(lines, ends, canvas), keep=8)
+    return _RECENT.get("routes", key, lambda: routes(lines, ends, canvas), keep=64)

@@ -109,9 +109,9 @@ def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
 def scores(bench: Workbench) -> None:
     edges = len(bench.network.edges)
     with st.container():
-        if bench.score is None:
+        if bench.score is None and edges:
             remark(f"{count(edges, 'edge')}. For scores, add a known network on the Data page.")
-        else:
+        elif bench.score is not None:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.skeleton)
 
@@ -122,7 +122,7 @@ def graphs(bench: Workbench) -> None:
         view_panel.network_graph(bench, 450 + 55 * (bench.score is None))
 
 
-def options(bench: Workbench) -> None:
+def _controls(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if bench.score is not None:
             view_panel.option(
@@ -146,6 +146,12 @@ def options(bench: Workbench) -> None:
         with st.popover("Layout", type="tertiary", help="Which variables are drawn, and where."):
             view_panel.layout_controls()
         check_panel.control_button(bench)
+
+
+def options(bench: Workbench) -> None:
+    with st.container():
+        if not bench.edges.empty:
+            _controls(bench)
     with st.container(key="under_graph"):
         check_panel.control_result(bench)
         verdict_panel.more_edges(bench)

@@ -33,7 +33,12 @@ def read(source: Source, asked: Reading, hints: Collection[str]) -> Read:
             limits.check_cells(file.metadata.num_rows * file.metadata.num_columns)
             frame = file.read().to_pandas()
         else:
-            frame = ipc.open_file(stream).read_pandas()
+            reader, batches, cells = ipc.open_file(stream), [], 0
+            for number in range(reader.num_record_batches):  # it states no size, and may be packed
+                batches.append(reader.get_batch(number))
+                cells += batches[-1].num_rows * batches[-1].num_columns
+                limits.check_cells(cells)
+            frame = pa.Table.from_batches(batches, reader.schema).to_pandas()
     except DagpenError:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
