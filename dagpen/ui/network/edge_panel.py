@@ -13,6 +13,7 @@ from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import csv_button, kept, remark
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.support import best_supported
 
 
 def table(bench: Workbench) -> None:
@@ -34,7 +35,8 @@ def table(bench: Workbench) -> None:
 
 def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:
     """The part of a large matrix to show; a small one is shown whole."""
-    pages = heatmaps.pages(pairs, value, bench.variables)
+    directed = not bench.unordered
+    pages = heatmaps.pages(pairs, value, bench.variables, directed)
     label = next(iter(pages))
     if len(pages) > 1:
         label = kept(
@@ -43,15 +45,17 @@ def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -
             key=key,
             options=list(pages),
             width=420,
-            help="Targets are grouped under their strongest source and shown a page at a time.",
+            help="Type a name to see its edges, 30 at a time.",
         )
-    return heatmaps.window(pairs, value, bench.variables, pages[label], bench.known, bench.tiers)
+    return heatmaps.window(
+        pairs, value, bench.variables, pages[label], bench.known, bench.tiers, directed
+    )
 
 
 def heatmap(bench: Workbench) -> None:
-    edges = bench.estimated_edges
+    edges = best_supported(bench)
     window = choose_window(edges, "weight", bench, "heatmap_page")
-    text = f"Each cell is the weight of the edge from its row to its column. {window.description}"
+    text = f"Each square is the weight of an edge. {window.description}"
     chart(heatmaps.adjacency(edges, window), text)
 
 

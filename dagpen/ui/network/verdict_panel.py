@@ -2,20 +2,19 @@
 
 import streamlit as st
 
-from dagpen.figures.bars import bars_html
 from dagpen.questions.decoys.run import DecoyTests
 from dagpen.ui.data import check_panel
 from dagpen.ui.frame.addresses import link
 from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.parts.long_runs import when_ready
+from dagpen.ui.parts.pictures import bar_picture
 from dagpen.ui.parts.widgets import notice, remark
 from dagpen.workbench import advice, bolder, experiment_words, verdict
 from dagpen.workbench.bench import Workbench
 
 
 def _reasons(found: verdict.Verdict) -> None:
-    if found.bars:
-        st.html(bars_html(found.bars))
+    bar_picture(found.bars, "verdict")
     for reason in found.reasons:
         remark(reason)
 

@@ -72,7 +72,7 @@ def long_run(
             elif job.key == key:
                 remark("Stopped.")
             else:
-                remark("The settings have changed since the last run.")
+                remark(f"The data or settings have changed. Press {label} to run it again.")
                 if not (job.stopped or job.wait()):
                     button("Stop the earlier run", job.stop, help="It is still going.")
     return None
