@@ -22,7 +22,8 @@ def test_work_outlasts_a_reload_and_a_killed_server_for_its_own_browser_only(bro
     correlated(0, 80, 5).to_csv(tmp_path / "mine.csv", index=False)
     with dashboard(tmp_path) as (address, server):
         visit = Visit(browser, address).open("data").upload("table", tmp_path / "mine.csv")
-        visit.go("Network").toggle("Edit ordering").click("Reverse").slide("alpha", -1).reload()
+        visit.go("Network").click("Use table's order").toggle("Edit ordering")
+        visit.click("Reverse").slide("alpha", -1).reload()
         assert "g4 → g3 → g2 → g1 → g0" in visit.text() and alpha(visit) == "0.05"
 
         stranger = Visit(browser, address).open("data").click("Recent")
@@ -101,8 +102,9 @@ def test_undo_restores_an_ordering_and_replaced_data(new_visit, tmp_path):
     correlated(0, 80, 4).to_csv(tmp_path / "first.csv", index=False)
     correlated(1, 50, 3).add_prefix("other ").to_csv(tmp_path / "second.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "first.csv")
-    visit.go("Network").toggle("Edit ordering").click("Reverse").click("Reset")
-    assert "g0 → g1 → g2 → g3" in visit.text()
+    visit.go("Network").click("Use table's order").toggle("Edit ordering")
+    visit.click("Reverse").click("Reset")
+    assert "No ordering yet" in visit.text()
     assert "g3 → g2 → g1 → g0" in visit.click("Undo").text()
 
     visit.go("Data").upload("table", tmp_path / "second.csv")

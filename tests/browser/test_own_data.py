@@ -48,8 +48,8 @@ def test_pasting_and_a_failed_upload(new_visit, tmp_path):
     (tmp_path / "prose.txt").write_text("Dear colleague,\nplease find attached\n")
     assert "No numbers were found" in visit.upload("table", tmp_path / "prose.txt").problems()[0]
     assert pairs(edges_of(visit, tmp_path)) == pairs(dagpen.estimate(data).edges)
-    assert "No ordering was given" in visit.text() and len(visit.drawn_edges()) == 1
-    visit.choose("data_set", "Sachs").choose("data_set", "Yours")
+    assert "No ordering yet" in visit.text() and len(visit.drawn_edges()) == 1
+    visit.click("Use table's order").choose("data_set", "Sachs").choose("data_set", "Yours")
     assert "g0 → g1 → g2 → g3" in visit.text()
 
 
@@ -62,7 +62,7 @@ def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path)
     assert (
         "5 samples, like 0, × 60 variables" in visit.choose("read_transpose", "a variable").text()
     )
-    assert "No edge can pass with 5 samples and 60 variables" in visit.go("Network").text()
+    assert "With 60 variables and only 5 samples" in visit.go("Network").text()
 
 
 def test_sachs_in_one_click_and_edges_by_pointing(new_visit):
@@ -103,7 +103,7 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
         in step(visit, "Check").text()
     )
 
-    visit.go("Network").toggle("Edit ordering")
+    visit.go("Network").click("Use table's order").toggle("Edit ordering")
     assert " → ".join(HOSTILE_NAMES) in visit.text()
     assert visit.page.locator(".chip").all_inner_texts() == HOSTILE_NAMES
     assert_tooltips_are_text(visit)
@@ -114,7 +114,7 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     visit.page.get_by_role("dialog").get_by_text(" → ".join(HOSTILE_NAMES[:2])).wait_for()
     assert_inert(visit.settle().page)
     visit.page.keyboard.press("Escape")
-    visit.click("Heatmap", "tab").page.locator(".ytick text").first.wait_for()
+    visit.click("Weight heatmap", "tab").page.locator(".ytick text").first.wait_for()
     assert visit.page.locator(".xtick text").all_text_contents() == HOSTILE_NAMES
     visit.page.locator(".nsewdrag").hover(position={"x": 200, "y": 20}, force=True)
     visit.page.locator(".hovertext").get_by_text(" → ".join(HOSTILE_NAMES[:2])).wait_for()

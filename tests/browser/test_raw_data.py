@@ -64,7 +64,7 @@ def test_a_pipelines_files_unedited_give_the_planted_network(new_visit, tmp_path
         .upload("table", tmp_path / "sheet.csv")
     )
     assert "60 samples, like" in visit.text() and "× 300 variables" in visit.text()
-    assert "The label batch explains" in step(visit, "Check").text()
+    assert "The label “batch” explains" in step(visit, "Check").text()
     step(visit, "Table").toggle("More ways to read the file").choose("left_out", "mouse_59")
     assert "59 samples, like" in visit.text() and "table lacks: mouse_59" in visit.text()
     step(visit, "Prior knowledge").upload("regulators", tmp_path / "tfs.txt")

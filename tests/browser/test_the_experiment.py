@@ -37,5 +37,5 @@ def test_thirty_knock_downs(new_visit, tmp_path):
     values.T.to_csv(tmp_path / "proteins.csv", index_label="protein")
     sheet.to_csv(tmp_path / "sheet.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "proteins.csv", tmp_path / "sheet.csv")
-    assert "30 matched" in visit.text() and "setting nothing: siCtrl" in visit.text()
+    assert "30 matched" in visit.text() and "any variable: siCtrl" in visit.text()
     assert network_after(visit, tmp_path, "Accept: match 30 perturbations") == planted
