@@ -85,10 +85,11 @@ def test_joint_changes_at_the_old_address(new_visit, tmp_path):
     visit = new_visit("effects").finish().choose("effect_source", "PKC").finish()
     visit.choose("change_kind_0", "Inhibit").finish().choose("change_also", "Raf").finish()
     visit.choose("change_kind_1", "Hold fixed").finish().choose("values_by", "(all together)")
-    effects = visit.download("Download effects", tmp_path).read_text()
-    assert "Raf" not in effects and "Mek" in effects
+    effects = pd.read_csv(visit.download("Download effects", tmp_path), index_col="target")
+    assert effects.total["P38"] < 0 and "Mek" not in effects.index  # which follows only Raf
 
     later = reopened(visit, new_visit, tmp_path).go("Network").click("One variable", "tab").finish()
     assert {"PKC\n-1.00", "Raf\n+0.00"} <= set(predicted_labels(later))
     assert "All 7,466 cells" in later.text()
-    assert later.download("Download effects", tmp_path).read_text() == effects
+    again = pd.read_csv(later.download("Download effects", tmp_path), index_col="target")
+    pd.testing.assert_frame_equal(again, effects, rtol=1e-9)

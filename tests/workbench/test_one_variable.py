@@ -129,6 +129,14 @@ def test_many_cells_give_boxes_of_all_and_a_small_group_is_drawn_whole():
     assert len(points.x) == 2000 and (np.round(points.x) == 0).sum() == 20 and "2,000" in text
 
 
+def test_skewed_values_are_spread_over_a_logarithmic_axis():
+    data = np.exp(2 * noise(1000, "ab"))
+    figure, text = plots.plot(variable_values.of(Workbench(analysis_of(data)), "a"), "cell")
+    axis = figure.layout.xaxis
+    assert "logarithmic" in text and max(figure.data[0].y) < 100
+    assert [float(tick) for tick in axis.ticktext] == [10.0**place for place in axis.tickvals]
+
+
 def test_of_very_many_groups_the_extremes_are_shown():
     data = noise(300, "ab").assign(guide=[f"k{n % 100}" for n in range(300)])
     data.loc[data.guide == "k57", "a"] -= 10

@@ -149,7 +149,9 @@ def _along(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
 
 def _histogram(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
     bins = min(MOST_BINS, int(2 * np.sqrt(len(rows))))
-    counts, edges = np.histogram(rows.value, max(bins, 1))
+    logged = _spans_decades(rows.value)
+    places = np.log10(rows.value) if logged else rows.value
+    counts, edges = np.histogram(places, max(bins, 1))
     bars = go.Bar(
         x=(edges[:-1] + edges[1:]) / 2,
         y=counts,
@@ -159,8 +161,12 @@ def _histogram(rows: pd.DataFrame, noun: str) -> tuple[go.Figure, str]:
     figure, text = go.Figure([bars], {"bargap": 0.04}), f"All {count(len(rows), noun)}."
     if len(rows) <= 300:
         below = np.full(len(rows), -0.07 * counts.max())
-        figure.add_trace(_points(rows, rows.value, below, len(rows)))
+        figure.add_trace(_points(rows, places, below, len(rows)))
         text += " Each is a point below the bars."
+    if logged:
+        powers = range(int(np.floor(edges[0])), int(np.ceil(edges[-1])) + 1)
+        figure.update_xaxes(tickvals=[*powers], ticktext=[f"{10.0**power:g}" for power in powers])
+        text += " The axis is logarithmic."
     return figure, text
 
 

@@ -151,7 +151,7 @@ def _warn_once_tested(bench: Workbench, place: Any) -> None:
     when_ready(bench.decoy_request(), warn)
 
 
-def _pictures(bench: Workbench, changes: Changes, table: pd.DataFrame) -> None:
+def _results(bench: Workbench, changes: Changes, table: pd.DataFrame) -> None:
     bars = charts.effect_bars(table.head(MOST_BARS), effects.described(changes))
     left, right = st.columns(2)
     with left:
@@ -166,6 +166,10 @@ def _pictures(bench: Workbench, changes: Changes, table: pd.DataFrame) -> None:
         if len(table) > MOST_BARS:
             text += f" These are the largest {MOST_BARS} of {len(table):,}."
         chart(bars, text, "effect_bars")
+        with st.expander("As a table", expanded=len(table) <= MOST_BARS // 2):
+            shown = [name for name in _TABLE_COLUMNS if name in table]
+            network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES), _MEANINGS)
+        csv_button("Download effects", table, "effects.csv", "Every variable that would change.")
 
 
 def _prediction(bench: Workbench, source: Hashable) -> None:
@@ -181,11 +185,7 @@ def _prediction(bench: Workbench, source: Hashable) -> None:
     key, quick = (problem.identity, settings, changes, plan), is_quick(bench, plan.resamples)
     bounded = long_run("effects", key, work, "Working out the intervals", quick, "Add intervals")
     table = table if bounded is None else bounded
-    _pictures(bench, changes, table)
-    with st.expander("The predicted changes as a table"):
-        shown = [name for name in _TABLE_COLUMNS if name in table]
-        network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES), _MEANINGS)
-    csv_button("Download effects", table, "effects.csv", "Every variable that would change.")
+    _results(bench, changes, table)
     _warn_once_tested(bench, warning)
 
 
