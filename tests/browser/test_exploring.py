@@ -5,13 +5,15 @@ from support import correlated
 from dagpen.ui.learn.lessons import STEPS
 
 pytestmark = pytest.mark.slow
+PICTURES = '.js-plotly-plot, .graph, [data-testid="stDataFrame"]'
 
 
 def walk_tabs(visit, key):
     """Open every tab, let its run finish, and see that it draws something."""
     for label in visit.page.locator(f".st-key-{key}").get_by_role("tab").all_inner_texts():
         visit.click(label, "tab").finish()
-        visit.page.locator('.js-plotly-plot, .graph, [data-testid="stDataFrame"]').last.wait_for()
+        drawn = visit.page.locator(f".st-key-{key}").locator(PICTURES)
+        drawn.filter(visible=True).first.wait_for()
         assert visit.problems() == [], label
 
 
@@ -32,7 +34,7 @@ def test_compare_and_the_tabs_of_network(new_visit, tmp_path, data):
     walk_tabs(visit, "compare_tab")
     walk_tabs(visit.go("Network"), "edge_tab")
     visit.click("Ranking", "tab").finish()
-    assert ("average precision" in visit.text()) == (data != "upload")
+    assert ("ROC" in visit.text()) == (data != "upload")
     assert pd.read_csv(
         visit.download("Download the ranking", tmp_path)
     ).score.is_monotonic_decreasing

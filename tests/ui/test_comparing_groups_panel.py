@@ -9,6 +9,7 @@ from test_pages import opened
 from dagpen.evaluation.grouped_data import from_donors
 from dagpen.model.analysis import Analysis
 from dagpen.tables.table import Table
+from dagpen.ui.compare import groups_panel
 from dagpen.ui.visit.state import Visit
 
 
@@ -50,3 +51,10 @@ def test_without_controls_the_largest_group_is_taken_and_a_refusal_shows_the_siz
     app.multiselect("groups_group").set_value(["middle"]).run()
     assert "too small" in texts(app)
     assert app.dataframe[0].value.iloc[0, 1] == "late (20), early (8), middle (3)"
+
+
+def test_a_very_long_comparison_starts_only_when_asked(monkeypatch):
+    monkeypatch.setattr(groups_panel, "MOST_PAIRS_UNASKED", 10)
+    app = comparing()
+    assert "several minutes" in texts(app) and not app.tabs
+    assert "over the 2 comparisons" in texts(app.toggle("groups_anyway").set_value(True).run())

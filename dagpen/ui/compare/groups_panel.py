@@ -11,6 +11,7 @@ from dagpen.figures.plots.group_levels import level_heatmap
 from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE, differing
 from dagpen.ui.compare import group_choices
 from dagpen.ui.data import check_panel
+from dagpen.ui.frame.addresses import link
 from dagpen.ui.network import network_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.pictures import chart
@@ -21,6 +22,7 @@ from dagpen.workbench.fair_groups import outcome
 from dagpen.workbench.row_words import row_noun
 
 EDGES_ON_OFFER = 500
+MOST_PAIRS_UNASKED = 100_000_000
 FEWEST_FOR_A_GRAPH = 3  # edges
 _COLUMNS = {
     "effect_1": "In the baseline: the change in the target per unit of the source.",
@@ -151,10 +153,38 @@ def _scatter(bench: Workbench) -> None:
     _both_lines(bench, group, edge)
 
 
+def _may_start(bench: Workbench) -> bool:
+    """A whole genome with no regulators takes minutes, and cannot be stopped."""
+    if bench.timed or (pairs := bench.problem.prior.allowed_pairs) <= MOST_PAIRS_UNASKED:
+        return True
+    question = st.container()
+    if kept(
+        st.toggle,
+        "Compare them all anyway",
+        key="groups_anyway",
+        value=False,
+        help="It can take several minutes, and cannot be stopped.",
+    ):
+        return True
+    with question:
+        notice(
+            f"Comparing {pairs:,} possible edges can take several minutes. Name your regulators or "
+            "keep fewer variables: that is faster, and real differences stand out more.",
+            "caution",
+        )
+        link("Prior knowledge", "Name regulators")
+        link("Data", "Keep fewer variables")
+    group_choices.sizes_table(bench.analysis)
+    return False
+
+
 def show(bench: Workbench) -> None:
     if bench.analysis.comparison.label is None:
         group_choices.offer_labels(bench)
         return
+    with st.container():
+        if not _may_start(bench):
+            return
     with st.container():
         with st.spinner("Comparing the groups…", show_time=True):
             bench.needs_ordering("Comparing groups")
