@@ -110,7 +110,7 @@ def test_undo_restores_an_ordering_and_replaced_data(new_visit, tmp_path):
     visit.go("Data").upload("table", tmp_path / "second.csv")
     assert "80 samples × 4 variables" in visit.click("Undo").text()
     assert "g3 → g2 → g1 → g0" in visit.go("Network").text()
-    assert "other g0 → other g1" in visit.click("Redo").text()
+    assert "3 variables in 50 samples" in visit.click("Redo").text()
 
     step(visit, "Table").click("Recent")
     visit.page.locator('[class*="st-key-open_"] button:visible').nth(1).click()

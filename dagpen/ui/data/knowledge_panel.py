@@ -1,5 +1,6 @@
 """Prior knowledge by upload, paste or pointing."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
@@ -190,7 +191,7 @@ def _edges(bench: Workbench, kind: str) -> None:
 
 
 def _ordering(bench: Workbench) -> None:
-    parts = [partial(ordering_editor.show, bench), ordering_files]
+    parts: list[Callable[[], None]] = [partial(ordering_editor.show, bench), ordering_files]
     if not bench.timed:
         remark("Put causes first. Edges run only from an earlier step to a later one.")
     for part in parts[:: -1 if bench.analysis.table.data.shape[1] > MOST_DRAGGED else 1]:
