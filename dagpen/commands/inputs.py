@@ -18,6 +18,7 @@ from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis, Comparison, Protocol, Questions
 from dagpen.model.prior import as_tiers
+from dagpen.questions import effects
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
@@ -144,6 +145,8 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
     base = _base_analysis(flags, hints)
     analysis = base.tuned(**tuning).asking(**asked)
+    if "source" in asked:
+        analysis = analysis.asking(changes=())
     if compared := _given_for(flags, Comparison):
         # Newly named groups owe nothing to those of a saved analysis.
         if {"label", "group", "baseline"} & set(compared):
@@ -201,4 +204,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
         example = as_flag("tier", analysis.table.blocks[-1].name)
         notes.append(f"To make each table a tier, name the one that comes first, as in {example}.")
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton).after(base)
+    if base.questions.changes and "source" in asked:
+        saved_changes = effects.described(base.questions.changes)
+        notes.append(f"--source replaced the saved analysis's changes: {saved_changes}.")
     return analysis, [*notes, *_replaced(base, analysis)]

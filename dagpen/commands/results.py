@@ -238,8 +238,16 @@ def effects(flags: Namespace, client: Any) -> None:
     table = answers.downstream_effects(bench)
     write_table(table, flags.output)
     tell([_EFFECTS_UNORDERED] * bench.unordered)
+    if changes := bench.analysis.questions.changes:
+        tell([f"As saved, these are the effects of {predictions.described(changes)}."])
     if table.empty:
-        tell([advice.why_no_effects(bench)])
+        tell(
+            [
+                "No other variable is predicted to change."
+                if changes
+                else advice.why_no_effects(bench)
+            ]
+        )
         return
     tell(["low and high bound total, in standard deviations; change is total in the data's units."])
     tell([predictions.ASSUMPTIONS, _verdict(bench)])

@@ -30,10 +30,10 @@ def persistence(bench: Workbench) -> pd.DataFrame:
 def downstream_effects(bench: Workbench) -> pd.DataFrame:
     bench.needs_ordering("Predicting downstream effects")
     problem, settings = bench.problem, bench.analysis.settings
-    source = bench.analysis.questions.source
-    table = effects.predicted(problem, bench.solution(settings), source)
+    source, changes = bench.analysis.questions.source, bench.analysis.questions.changes
+    table = effects.predicted(problem, bench.solution(settings), source, changes)
     plan = bench.analysis.questions.plan
-    return effects.with_intervals(table, problem, source, settings, plan, bench.workers)
+    return effects.with_intervals(table, problem, source, settings, plan, bench.workers, changes)
 
 
 def decoy_figures(bench: Workbench) -> pd.Series:

@@ -1,5 +1,8 @@
 """Several variables changed together, against a matrix inverse and against doing it."""
 
+import io
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,8 +12,11 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.resampling import Plan
 from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
+from dagpen.io.results.saved import save_analysis
+from dagpen.model.analysis import Analysis
 from dagpen.model.problem import Problem
 from dagpen.questions import effects
+from dagpen.tables.table import as_table
 
 WEIGHTS = {("a", "b"): 0.8, ("b", "c"): -0.7, ("a", "c"): 0.5, ("c", "d"): 0.6, ("b", "e"): 0.5}
 UNITS = pd.Series({"a": 1, "b": 30, "c": 0.1, "d": 5, "e": 1})
@@ -84,3 +90,14 @@ def test_holding_a_variable_fixed_blocks_the_paths_through_it():
 def test_bad_changes(changes, message):
     with pytest.raises(DagpenError, match=message):
         effects.predicted(PROBLEM, PROBLEM.fit_each([CALIBRATED])[0], "a", changes)
+
+
+def test_the_command_makes_the_saved_changes_unless_a_source_is_named(run):
+    analysis = Analysis("test", as_table(DATA), settings=CALIBRATED).ordered(tuple(zip(DATA)))
+    analysis = analysis.asking(source="a", changes=(("a", -1.0), ("b", 0.0)), resamples=3)
+    Path("saved.dagpen").write_bytes(save_analysis(analysis))
+    _, output, told = run("effects", "saved.dagpen")
+    assert set(pd.read_csv(io.StringIO(output)).target) == set("cd")
+    assert "inhibiting a by 1 SD and holding b fixed" in told
+    _, output, told = run("effects", "saved.dagpen", "--source=a")
+    assert set(pd.read_csv(io.StringIO(output)).target) == set("bcde") and "replaced" in told
