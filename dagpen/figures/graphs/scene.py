@@ -29,7 +29,7 @@ from dagpen.text import count
 READABLE_NODES = 26
 ESTIMATED = "Estimated network"
 FEW_MARK = "!"
-FEW_LEGEND = f"{FEW_MARK} = rests on a few samples"
+FEW_LEGEND = f"{FEW_MARK} = rests on a few points"
 
 
 class Line(NamedTuple):

@@ -1,16 +1,18 @@
 """Finding any variable of the table by its name."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import streamlit as st
 
+from dagpen.text import listing
 from dagpen.ui.network.focus import focus
 from dagpen.ui.parts.widgets import bound, remark
 from dagpen.ui.visit import state
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.neighbours import named_like
 
-MOST_IN_A_LIST = 1000  # a longer one keeps the browser busy at every key, so it is searched here
+MOST_IN_A_LIST = 3000  # a longer one keeps the browser busy at every key, so it is searched here
 MOST_MATCHES = 100
 _UNSETTLED = "unsettled search"
 
@@ -20,7 +22,7 @@ def _choose(name: Hashable | None) -> None:
     focus(name)
 
 
-def _by_typing(bench: Workbench, name: Hashable, key: str) -> None:
+def _by_typing(bench: Workbench, name: Hashable | None, key: str, look: dict[str, Any]) -> None:
     choices = state.visit().choices
 
     def search(text: str) -> None:
@@ -28,18 +30,18 @@ def _by_typing(bench: Workbench, name: Hashable, key: str) -> None:
         if certain or not text.strip():
             _choose(matches[0] if certain else None)
         else:
-            choices[_UNSETTLED] = name, text, matches
+            choices[_UNSETTLED] = (key, name), text, matches
 
     asked_at, text, matches = choices.get(_UNSETTLED, (None, "", []))
-    unsettled = asked_at == name
+    unsettled = asked_at == (key, name)
     bound(
         st.text_input,
         "Variable",
-        text if unsettled else str(name),
+        text if unsettled else "" if name is None else str(name),
         search,
         key=f"{key}_typed",
-        width=220,
         help="Type the name of any variable in your table, or a part of it, and press Enter.",
+        **look,
     )
     if unsettled and matches:
         shown = matches[:MOST_MATCHES]
@@ -51,7 +53,8 @@ def _by_typing(bench: Workbench, name: Hashable, key: str) -> None:
             key=f"{key}_match",
             options=shown,
             index=None,
-            placeholder=", ".join(map(str, shown[:4])),
+            placeholder=f"Did you mean {listing(shown, 3)}?",
+            label_visibility=look["label_visibility"],
             width=280,
             help="No variable has just that name. These come closest.",
         )
@@ -60,11 +63,16 @@ def _by_typing(bench: Workbench, name: Hashable, key: str) -> None:
         remark(f"No variable is called {text}. Those in this table have names like {example}.")
 
 
-def show(bench: Workbench, name: Hashable, key: str) -> None:
+def show(bench: Workbench, name: Hashable | None, key: str, labelled: bool = True) -> None:
     """`name` is the one on show."""
+    look = {
+        "width": 210,
+        "placeholder": "Search for a variable",
+        "label_visibility": "visible" if labelled else "collapsed",
+    }
     names = bench.analysis.table.data.columns
     if len(names) > MOST_IN_A_LIST:
-        _by_typing(bench, name, key)
+        _by_typing(bench, name, key, look)
         return
     bound(
         st.selectbox,
@@ -73,6 +81,7 @@ def show(bench: Workbench, name: Hashable, key: str) -> None:
         focus,
         key=key,
         options=names.tolist(),
-        width=220,
+        index=None,
         help="Choose or type any variable in your table, or click it in the graph.",
+        **look,
     )

@@ -12,7 +12,7 @@ from dagpen.model.appearance import LAYERS, LAYOUTS, Appearance
 from dagpen.text import count, for_dashboard
 from dagpen.ui.frame.addresses import link
 from dagpen.ui.frame.draw_order import unhurried
-from dagpen.ui.network import edge_data, list_panel
+from dagpen.ui.network import edge_data, list_panel, variable_search
 from dagpen.ui.network.focus import focus
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.widgets import bound, button, headline, remark
@@ -52,21 +52,6 @@ def _arrange_again(most: int, **changes: Any) -> None:
     _edit(lambda look: replace(look.only_by_hand().without(current), **changes))
 
 
-def _search(bench: Workbench, most: int, **options: Any) -> None:
-    bound(
-        st.selectbox,
-        "One variable",
-        views.centre_of(bench, most),
-        focus,
-        key="around",
-        options=bench.variables,
-        index=None,
-        placeholder="Search for a variable",
-        help="Show one variable with its own edges, as a click on it does.",
-        **options,
-    )
-
-
 def layout_controls(most: int = READABLE_NODES) -> None:
     """For a popover. A small network has its search and its list here."""
     bench = state.bench()
@@ -89,7 +74,7 @@ def layout_controls(most: int = READABLE_NODES) -> None:
         help="Places the variables anew, dragged ones too. Undo brings them back.",
     )
     if len(bench.variables) <= most:
-        _search(bench, most)
+        variable_search.show(bench, views.centre_of(bench, most), "around")
         list_panel.controls(bench)
 
 
@@ -131,7 +116,7 @@ def part_controls(bench: Workbench, most: int = READABLE_NODES, counted: bool = 
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             _way_back(bench, most)
             if large:
-                _search(bench, most, width=200, label_visibility="collapsed")
+                variable_search.show(bench, views.centre_of(bench, most), "around", labelled=False)
                 list_panel.popover(bench)
                 _more(bench, view, most)
             if not (counted and view.why_empty and bench.known is None):
