@@ -223,7 +223,7 @@ def test_without_autosave_nothing_is_written(monkeypatch):
 def test_the_sidebar_counts_the_samples_that_a_filter_leaves():
     sachs = example_analysis("sachs").preparing(keep_rows=(("condition", ("PMA",)),))
     app = opened("Network", Visit({"sachs": sachs}))
-    assert any("in 913 of 7,466 samples" in part.proto.body for part in app.sidebar.get("html"))
+    assert any("in 913 of 7,466 cells" in part.proto.body for part in app.sidebar.get("html"))
 
 
 @pytest.mark.parametrize("replicates", [[1, 2, 3], ["a", "b", "c"]])

@@ -18,6 +18,7 @@ from dagpen.ui.frame import undo_buttons
 from dagpen.ui.parts.widgets import bound, button, guarded, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import advice, explain
+from dagpen.workbench.row_words import row_noun
 
 ALPHAS, GAMMAS = SWEEPS["alpha"], SWEEPS["gamma"]
 TUNING = "method", "alpha", "gamma", "initial_alpha"  # the keys of these controls
@@ -68,15 +69,18 @@ def _size_in_use() -> str:
             samples, variables = len(bench.prepared.data), len(bench.variables)
     except DagpenError:  # the page itself shows it
         samples, variables = all_samples, all_variables
+    noun = row_noun(bench.analysis)
     if (samples, variables) == (all_samples, all_variables):
-        return "" if bench.analysis.example else f"{variables:,} variables in {samples:,} samples."
+        return (
+            "" if bench.analysis.example else f"{variables:,} variables in {count(samples, noun)}."
+        )
 
     def part(used: int, whole: int, noun: str) -> str:
         return f"{used:,} of " * (used < whole) + count(whole, noun)
 
     return (
         f"In use: {part(variables, all_variables, 'variable')} in "
-        f"{part(samples, all_samples, 'sample')}."
+        f"{part(samples, all_samples, noun)}."
     )
 
 
