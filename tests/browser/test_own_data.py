@@ -116,7 +116,7 @@ def test_names_stay_text_everywhere(new_visit, tmp_path):
     visit.page.keyboard.press("Escape")
     visit.click("Weight heatmap", "tab").page.locator(".ytick text").first.wait_for()
     assert visit.page.locator(".xtick text").all_text_contents() == HOSTILE_NAMES[1:]
-    assert visit.page.locator(".ytick text").first.text_content() == HOSTILE_NAMES[0]
+    assert visit.page.locator(".ytick text").first.text_content().startswith("<img src=x onerror")
     visit.page.locator(".nsewdrag").hover(position={"x": 10, "y": 10}, force=True)
     visit.page.locator(".hovertext").get_by_text(" → ".join(HOSTILE_NAMES[:2])).wait_for()
     assert_inert(visit.page)

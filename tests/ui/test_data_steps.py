@@ -3,6 +3,7 @@
 import html
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -10,9 +11,11 @@ from support import correlated
 
 from dagpen.evaluation.flawed_data import bulk_counts
 from dagpen.io.source import Source
+from dagpen.questions.checks.finding import Finding, Histogram
 from dagpen.resources import ROOT
 from dagpen.ui.data import upload_panel
 from dagpen.ui.frame.addresses import PAGES, PARTS
+from dagpen.workbench import advice
 
 STEPS = "table", "experiment", "knowledge", "check"
 COUNTS = bulk_counts(variables=300, edges=30).data.astype(int)[:12].T.rename_axis("gene")
@@ -128,3 +131,9 @@ def test_a_contradiction_in_the_prior_knowledge_is_the_next_thing_to_do(data):
     visit.analyses["own"] = ordered.knowing(required=(("g3", "g0"),))
     assert data.go(PAGES["Data"]).open == "knowledge"
     assert data.lines["knowledge"].startswith("Needs mending") and "g3" in data.lines["knowledge"]
+
+
+def test_a_flaw_that_has_no_remedy_gets_no_tick(data, monkeypatch):
+    flaw = Finding("trend", "a trend", "A trend.", Histogram(np.arange(9.0), "trend"))
+    monkeypatch.setattr(advice, "findings", lambda _: [flaw])
+    assert data.give(PLAIN).lines["check"] == "Take care | Values used as they are; 1 finding left"

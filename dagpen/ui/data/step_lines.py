@@ -15,6 +15,7 @@ from dagpen.workbench.row_words import row_noun
 
 TABLE, EXPERIMENT, KNOWLEDGE, CHECK = "Table", "Experiment", "Prior knowledge", "Check"
 DONE, TO_DO, BROKEN, WAITING = "done", "to-do", "broken", "waiting"
+FLAWED = "flawed"  # nothing is left to do, but a tick would say that all is well
 _USED_AS_THEY_ARE = "logs", "other"
 _TRANSFORMED = {"log": "logged", "log1p": "logged", "arcsinh": "arcsinh", "rank-normal": "ranked"}
 _GAPS = {
@@ -148,7 +149,8 @@ def _check(bench: Workbench) -> Line:
     notes, prepared = len(preparation_notes(bench)), _preparation(bench.analysis)
     found = findings(bench)
     left = f"{count(len(found), 'finding')} left" if found else "no flaw found"
-    status = TO_DO if any(finding.remedy for finding in found) else DONE
+    status = FLAWED if any(finding.serious for finding in found) else DONE
+    status = TO_DO if any(finding.remedy for finding in found) else status
     return Line(status, _sentence(prepared, left), notes)
 
 

@@ -19,7 +19,7 @@ from dagpen.ui.data import (
     step_lines,
     upload_panel,
 )
-from dagpen.ui.data.step_lines import BROKEN, DONE, TO_DO, WAITING, Line
+from dagpen.ui.data.step_lines import BROKEN, DONE, FLAWED, TO_DO, WAITING, Line
 from dagpen.ui.frame.page import guard
 from dagpen.ui.parts.widgets import button
 from dagpen.ui.visit import state
@@ -30,6 +30,7 @@ _MARKS = {
     DONE: ("✓", "Done"),
     TO_DO: ("", "To do"),
     BROKEN: ("!", "Needs mending"),
+    FLAWED: ("!", "Take care"),
     WAITING: ("", "Later"),
 }
 
