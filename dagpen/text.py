@@ -76,8 +76,8 @@ _CONTROLS = {
     "--method fdr": "in the sidebar",
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload, in the Prior knowledge step",
-    "--variables": "in the Check step of the Data page",
-    "--keep-rows": "in the Check step of the Data page",
+    "--variables": "under “More ways to prepare” in the Check step of the Data page",
+    "--keep-rows": "under “More ways to prepare” in the Check step of the Data page",
     "--adjust-for": "in the Check step of the Data page",
     "--values": "in the Experiment step of the Data page",
 } | dict.fromkeys(

@@ -10,7 +10,7 @@ from dagpen.figures import journal
 from dagpen.figures.graphs.views import centre_of
 from dagpen.figures.outputs import OUTPUTS
 from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import view_panel
 from dagpen.ui.parts.widgets import bound, button, download_button, notice, notices, remark
 from dagpen.ui.visit import state
@@ -100,7 +100,7 @@ def _part_on_show(bench: Workbench) -> None:
 def figure(bench: Workbench) -> None:
     if bench.network.edges.empty:
         notice(f"There is no network to draw. {advice.why_empty(bench)}")
-        link("Data", "Check the data and the ordering")
+        step_link("Check", "Check the data, or keep fewer variables")
         return
     view_panel.current_view(bench)
     picture, controls = st.columns([7, 3])

@@ -274,6 +274,9 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
                 _Pen(axes, top, 1).text(0.5j * title_row, panel.title, size, weight="bold")
             middle = top + 0.5j * (title_row + panel_height)
             _draw_panel(_Pen(axes, middle, scale), scene, panel, canvas)
+            if index % across:  # or the nodes at the edges of two panels would look like neighbours
+                left, ends = top.real - panel_width / 2, (top.imag + 2, top.imag + panel_height - 2)
+                axes.plot((left, left), ends, color="#d0d0d0", linewidth=0.5)
         _draw_key(axes, note, 2, width)
         _draw_key(axes, key, above + down * panel_height + 2, width)
         figure.savefig(file, format=kind, dpi=dpi)

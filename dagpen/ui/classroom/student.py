@@ -45,7 +45,6 @@ def keep_to_the_rules() -> None:
 
 def reminder() -> None:
     if room.current:
-        st.space("stretch")
         with st.container(width="content"):
             remark("Your work is not kept here. Save it on Export.")
 

@@ -14,7 +14,7 @@ from dagpen.tables.table import label_column
 from dagpen.text import listing
 from dagpen.ui.data.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.frame import sidebar
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import step_link
 from dagpen.ui.parts.widgets import bound, button, notice
 from dagpen.ui.visit import state
 from dagpen.workbench import experiment, two_groups
@@ -174,7 +174,7 @@ def offer_labels(bench: Workbench) -> None:
         groups = ["control", "treated"] * 2
         example = pd.DataFrame({noun: names, "group (an example)": groups[: len(names)]})
         st.dataframe(example, hide_index=True, width="content")
-        link("Data", "Load a sample sheet")
+        step_link("Table", "Load a sample sheet")
         return
     notice("Choose, in the sidebar, the label that holds your groups, such as treated and control.")
     if analysis.example == "sachs":

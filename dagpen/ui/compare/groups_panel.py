@@ -11,7 +11,7 @@ from dagpen.figures.plots.group_levels import level_heatmap
 from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE, differing
 from dagpen.ui.compare import group_choices
 from dagpen.ui.data import check_panel
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import network_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.pictures import chart
@@ -173,7 +173,7 @@ def _may_start(bench: Workbench) -> bool:
             "caution",
         )
         link("Prior knowledge", "Name regulators")
-        link("Data", "Keep fewer variables")
+        step_link("Check", "Keep fewer variables")
     group_choices.sizes_table(bench.analysis)
     return False
 

@@ -12,10 +12,12 @@ from dagpen.ui.data import preparation_panel, step_lines
 from dagpen.ui.data.remedy_dialog import remedy_button
 from dagpen.ui.frame.addresses import PAGES
 from dagpen.ui.parts.long_runs import long_run, start_job
+from dagpen.ui.parts.pictures import small_picture
 from dagpen.ui.parts.widgets import button, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import advice
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.row_words import row_noun
 
 
 def remedies_button(bench: Workbench, **options: Any) -> None:
@@ -32,15 +34,15 @@ def flaws_line(
             remedies_button(bench)
 
 
-def _pictures(findings: list[Finding]) -> list[bytes]:
+def _pictures(findings: list[Finding], noun: str) -> list[bytes]:
     from dagpen.figures.plots.thumbnails import thumbnail  # matplotlib is slow to import
 
-    return [thumbnail(finding.picture) for finding in findings]
+    return [thumbnail(finding.picture, noun) for finding in findings]
 
 
 def _finding(number: int, finding: Finding, picture: bytes) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.image(picture, width=333, alt=f"A picture of the finding “{finding.kind}”")
+        small_picture(picture, finding.picture, finding.title, f"finding_{number}")
         with st.container():
             bad_news = "caution" if finding.remedy else "warning"
             notice(finding.text, bad_news if finding.serious else "note")
@@ -63,7 +65,9 @@ def _findings(bench: Workbench) -> None:
         remark("Your answers under Experiment may settle some of these.")
     key = bench.prepared, [finding.text for finding in found]
     with st.spinner("Drawing the findings…"):
-        pictures = bench.memo.get("thumbnails", key, partial(_pictures, found))
+        pictures = bench.memo.get(
+            "thumbnails", key, partial(_pictures, found, row_noun(bench.analysis))
+        )
     for number, (finding, picture) in enumerate(zip(found, pictures, strict=True)):
         _finding(number, finding, picture)
 

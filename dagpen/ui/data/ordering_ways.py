@@ -8,7 +8,7 @@ from dagpen.errors import DagpenError
 from dagpen.io.knowledge.sheet import Sheet
 from dagpen.io.source import PASTED, Source
 from dagpen.model import tier_edits
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import step_link
 from dagpen.ui.parts.long_runs import start_job
 from dagpen.ui.parts.widgets import button, callback, remark
 from dagpen.ui.visit import state
@@ -94,7 +94,7 @@ def known_network(bench: Workbench, label: str) -> None:
             if bench.analysis.knowledge.known
             else "Load a known network first. Its regulators can then be put before their targets."
         )
-        link("Prior knowledge", "Load it under Prior knowledge")
+        step_link("Prior knowledge", "Load a known network", "Known network")
 
 
 def _start_search(bench: Workbench) -> None:

@@ -12,6 +12,7 @@ from dagpen.io.source import PASTED, Source
 from dagpen.io.tables.several.sample_sheets import SampleSheet
 from dagpen.model.analysis import Analysis
 from dagpen.text import in_words
+from dagpen.ui.classroom import student
 from dagpen.ui.data import joining_panel, open_step, recent_panel
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
@@ -140,7 +141,7 @@ def given_sources(
     try:
         if pasted is not None:
             return [Source.unpacked(PASTED, pasted.encode())]
-        return [Source.unpacked(file.name, file.getvalue()) for file in files]
+        return student.unpacked(files)
     except DagpenError as error:
         state.say(f"{error} Nothing was changed.", "error")
         st.rerun()

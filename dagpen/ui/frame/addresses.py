@@ -14,6 +14,7 @@ PAGES = {
     "Export": "pages/export.py",
     "Learn": "pages/learn.py",
 }
+_ARROW = ":material/arrow_forward:"
 
 
 class Part(NamedTuple):
@@ -33,14 +34,27 @@ PARTS = {
 def link(name: str, label: str) -> None:
     """To a page or a part."""
     script = PAGES[name] if name in PAGES else PARTS[name].script
-    st.page_link(script, label=label, icon=":material/arrow_forward:")
+    st.page_link(script, label=label, icon=_ARROW)
+
+
+def _open(control: str, name: str) -> None:
+    state.visit().choices[control] = name
+    st.session_state.pop(control, None)
 
 
 def open_part(name: str) -> None:
     """For a callback, or before the part's control is drawn."""
-    control = PARTS[name].control
-    state.visit().choices[control] = name
-    st.session_state.pop(control, None)
+    _open(PARTS[name].control, name)
+
+
+def step_link(step: str, label: str, knowledge_tab: str | None = None) -> None:
+    """To a step of Data, which by itself would open on the next thing to do."""
+    help = f"Opens the {step} step of the Data page."
+    if st.button(label, icon=_ARROW, type="tertiary", help=help):
+        _open("data_step", step)
+        if knowledge_tab:
+            _open("knowledge_tab", knowledge_tab)
+        st.switch_page(PAGES["Data"])
 
 
 def forward(name: str) -> None:

@@ -67,7 +67,8 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     st.set_page_config(f"{name} · dagpen", layout="wide")
     st.html(f"<style>{_STYLE}</style>")
     state.visit().drawn.clear()
-    menu = st.container(key="menu", horizontal=True, gap="xxsmall")
+    bar = st.container(key="bar", horizontal=True, vertical_alignment="center")
+    menu = bar.container(key="menu", horizontal=True, gap="xxsmall")
     with st.container(key="keeping", gap=None):
         live_graph.load_library()
         kept_work.recognise()
@@ -105,9 +106,9 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
     for part in postponed:
         with guard(remedies=False):
             part()
-    with menu, guard(remedies=False):
-        links.button(name)
+    with bar, guard(remedies=False):
         student.reminder()
+        links.button(name)
     visit.forget_absent_controls()
     warm_up.start()
     if asking:

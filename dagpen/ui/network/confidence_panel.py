@@ -98,7 +98,10 @@ def _plan(bench: Workbench, own_control: Callable[[], None] | None = None) -> Pl
 
 def _inclusion(bench: Workbench) -> dict[str, pd.DataFrame] | None:
     quick = is_quick(bench, _plan(bench, _scheme).resamples)
-    return requested(bench, bench.inclusion_request(), "Resampling", quick)
+    tables = requested(bench, bench.inclusion_request(), "Resampling", quick)
+    if tables is None:
+        notice(explain.inclusion_meaning(bench))
+    return tables
 
 
 def inclusion_heatmaps(bench: Workbench) -> None:

@@ -15,10 +15,11 @@ _TABS = {
     "Does the ordering matter?": confidence_panel.ordering_sensitivity,
 }
 _NEED_EDGES = edge_panel.heatmap, edge_panel.scatter
+_WITHOUT_EDGES = "One variable", "Inclusion heatmap", "Ranking"
 
 
 def show(bench: Workbench) -> None:
-    name, tab = open_tab(list(_TABS), "edge_tab")
+    name, tab = open_tab(list(_WITHOUT_EDGES if bench.edges.empty else _TABS), "edge_tab")
     with tab:
         if bench.network.edges.empty and _TABS[name] in _NEED_EDGES:
             remark("There are no edges to show.")

@@ -17,9 +17,6 @@ from dagpen.workbench.support import best_supported
 
 
 def table(bench: Workbench) -> None:
-    if bench.edges.empty:
-        remark("There are no edges to list.")
-        return
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(
             "Weights are in standard deviations. The method shrinks them to be cautious; the full "

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dagpen.figures.palette import DOWN, PLAIN, UP
 from dagpen.figures.plots import values
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import effects_panel, variable_search
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, remark
@@ -89,5 +89,5 @@ def show(bench: Workbench) -> None:
         if name in bench.omitted:
             link("Prior knowledge", "Change the ordering")
         else:
-            link("Data", "Change which variables are kept")
+            step_link("Check", "Change which variables are kept")
     _values(bench, name)

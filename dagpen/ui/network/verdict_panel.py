@@ -4,7 +4,7 @@ import streamlit as st
 
 from dagpen.questions.decoys.run import DecoyTests
 from dagpen.ui.data import check_panel
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import step_link
 from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.parts.long_runs import when_ready
 from dagpen.ui.parts.pictures import bar_picture
@@ -22,7 +22,7 @@ def _reasons(found: verdict.Verdict) -> None:
 def _action(bench: Workbench, open_question: str) -> None:
     """An answer comes first, since it may settle what a remedy would mend."""
     if open_question:
-        link("Data", "Describe the experiment")
+        step_link("Experiment", "Describe the experiment")
     elif advice.flaws(bench):
         check_panel.remedies_button(bench)
 

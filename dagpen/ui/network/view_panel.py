@@ -10,7 +10,7 @@ from dagpen.figures.graphs import parts, views
 from dagpen.figures.graphs.scene import READABLE_NODES, Scene, View, coverage, result_scene
 from dagpen.model.appearance import LAYERS, LAYOUTS, Appearance
 from dagpen.text import count, for_dashboard
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.network import edge_data, list_panel, variable_search
 from dagpen.ui.network.focus import focus
@@ -141,7 +141,7 @@ def _no_edges(bench: Workbench, why: str) -> None:
         with st.container(horizontal=True):
             if not bench.timed:
                 link("Prior knowledge", "Name regulators, or change the ordering")
-            link("Data", "Check the data, or keep fewer variables")
+            step_link("Check", "Check the data, or keep fewer variables")
 
 
 def network_graph(bench: Workbench, height: int) -> None:

@@ -68,11 +68,11 @@ def long_run(
             promise = "It shows its progress, can be stopped, and goes on if you leave the page."
             button(label, start, type="primary", key=f"run_{name}", help=promise)
             if job is None:
-                remark(f"This can take a minute or more. Press {label} to start.")
+                remark("This can take a minute or more, so it does not start by itself.")
             elif job.key == key:
                 remark("Stopped.")
             else:
-                remark(f"The data or settings have changed. Press {label} to run it again.")
+                remark("The data or the settings have changed since the last run.")
                 if not (job.stopped or job.wait()):
                     button("Stop the earlier run", job.stop, help="It is still going.")
     return None

@@ -5,7 +5,7 @@ import streamlit as st
 from dagpen.figures.plots import regulators_overview
 from dagpen.figures.plots.regulators_overview import FEW_REGULATORS, MOST_REGULATORS
 from dagpen.text import count
-from dagpen.ui.frame.addresses import link
+from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
 from dagpen.ui.parts.pictures import chart
@@ -61,7 +61,7 @@ def _unsure_directions(bench: Workbench) -> None:
 
 def table_and_targets(bench: Workbench) -> None:
     if not (has_edges := _has_edges(bench)) and bench.known is None:
-        link("Data", "Check the data and the ordering")
+        step_link("Check", "Check the data, or keep fewer variables")
         return
     _unsure_directions(bench)
     with st.spinner("Counting targets…"):

@@ -17,7 +17,7 @@ from walking.uploads import Uploads
 _IN_PAGE = Path(__file__).with_name("in_page.js")
 PATIENCE_MS, LONG_RUN_MS, DELAY_MS = 180_000, 4000, 600
 NEEDS_THE_INTERNET, _NO_OPTION = "Download from GitHub", "No results"
-_OF_THE_EXPERIMENT = "answer_", "accept_experiment", "experiment_unfolded", "new_label"
+_OF_THE_EXPERIMENT = "answer_", "accept_experiment", "new_label"
 # How often each sort of step is taken, where the page offers it.
 WEIGHTS = {
     "control": 40,
@@ -25,6 +25,7 @@ WEIGHTS = {
     "remedy": 12,
     "doubt": 45,
     "pointing": 35,
+    "step": 20,
     "page": 14,
     "upload": 25,
     "data set": 9,
@@ -48,6 +49,8 @@ def _sort_of(control):
         return "experiment"
     if control["key"].startswith("doubt_"):
         return "doubt"
+    if control["key"].startswith(("step_", "go_on")):
+        return "step"
     if control["key"] == "file_grid":
         return "pointing"
     if control["key"].startswith(("remedy_", "all_remedies")):
