@@ -65,12 +65,12 @@ def ten_visitors(browser: Browser, address: str, folder: Path, first_seed: int) 
         table.to_csv(folder / f"visitor{number}.csv", index=False)
         visit.page.locator("input[type=file]").set_input_files(folder / f"visitor{number}.csv")
     for visit in visits:
-        visit.page.locator(".headline", has_text="300 samples").wait_for()
+        visit.page.locator(".step-line", has_text="300 samples").wait_for()
     for visit in visits:
         visit.page.locator(".st-key-menu").get_by_text("Network").click()
     for visit, table in zip(visits, tables, strict=True):
         edges = pd.read_csv(visit.settle().download("Download CSV", folder))
-        pd.testing.assert_frame_equal(edges, dagpen.estimate(table).edges)
+        pd.testing.assert_frame_equal(edges.drop(columns="oriented"), dagpen.estimate(table).edges)
     for visit in visits:
         visit.context.close()
 
