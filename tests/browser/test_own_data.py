@@ -65,6 +65,7 @@ def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path)
     assert "With 60 variables and only 5 samples" in visit.go("Network").text()
 
 
+@pytest.mark.slow
 def test_sachs_in_one_click_and_edges_by_pointing(new_visit):
     visit = step(new_visit("data"), "Check").click("Log, adjusted for condition")
     scores = visit.go("Network").choose("method", "Lasso").scores()

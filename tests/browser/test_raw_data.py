@@ -7,6 +7,7 @@ from support import pairs
 from dagpen.evaluation.flawed_data import bulk_counts
 
 
+@pytest.mark.slow
 def test_raw_counts_become_the_planted_network_by_the_remedies(new_visit, tmp_path):
     truth = bulk_counts(variables=300, edges=30)
     counts = truth.data.astype(int).rename("S{}".format)

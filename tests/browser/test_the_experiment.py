@@ -32,6 +32,7 @@ def test_a_long_qpcr_export(new_visit, tmp_path):
     assert network_after(visit, tmp_path) == CASCADE_EDGES
 
 
+@pytest.mark.slow
 def test_thirty_knock_downs(new_visit, tmp_path):
     values, sheet, planted = knock_downs()
     values.T.to_csv(tmp_path / "proteins.csv", index_label="protein")

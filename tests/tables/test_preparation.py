@@ -132,4 +132,4 @@ def test_regulators_stay_beside_the_most_variable(run):
 def test_a_regulator_that_cannot_be_used_is_named(run):
     DATA.assign(g0=1).to_csv("data.csv", index=False)
     Path("tfs.txt").write_text("g0\ng1\n")
-    assert "removed 1 regulator: g0" in run("fit", "data.csv", "--regulators=tfs.txt")[2]
+    assert "removed 1 regulator (g0)" in run("fit", "data.csv", "--regulators=tfs.txt")[2]

@@ -135,6 +135,7 @@ def test_a_full_class_says_so_until_a_tab_is_closed(join, seat):
     assert eventually(lambda: not is_refused(late))
 
 
+@pytest.mark.slow
 def test_visitors_are_apart_and_nothing_reaches_the_disk(served, seat, sachs):
     table = correlated(0, 15_000, 5).set_axis(["Raf", "Mek", "Erk", "Akt", "Unpublished7"], axis=1)
     content = table.to_csv(index=False).encode()

@@ -10,11 +10,6 @@ from dagpen.ui.data import ordering_ways
 from dagpen.ui.visit.state import Visit
 
 
-@pytest.fixture(autouse=True)
-def no_other_pages(monkeypatch):
-    monkeypatch.setattr(ordering_ways, "link", lambda name, label: None)
-
-
 def editor():
     from dagpen.ui.data import ordering_editor
     from dagpen.ui.visit import state

@@ -102,7 +102,7 @@ def test_an_open_question_shares_the_verdicts_notice_and_cautions_wait_behind_a_
 
 
 def test_bad_news_that_no_control_mends_is_not_amber():
-    few = of(correlated(0, 12, 60)).tuned(method="fdr", alpha=0.5)
+    few = of(pd.DataFrame(np.random.default_rng(0).normal(size=(12, 400))).add_prefix("g"))
     [verdict, *_] = notices(opened("Network", Visit({"own": few}, "own")))
     assert "too few" in verdict and "notice warning" in verdict and "dismiss" not in verdict
 
