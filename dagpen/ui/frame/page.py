@@ -79,6 +79,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
         links.follow(name)
         student.keep_to_the_rules()
         _act_in_browser()
+        saving = st.container(gap=None)
     visit = state.visit()
     visit.step_is_open = False
     asking = name not in _WITHOUT_RESULTS and bool(state.analysis().table.doubts)
@@ -88,6 +89,7 @@ def page(name: str, question: str = "", controls: str = "data, method") -> Itera
         guard(remedies="data" in controls),
     ):
         unhurried(_menu, menu)
+        unhurried(kept_work.warn_if_unsaved, saving)
         ordering_editor.collect_suggestion()
         shared = "data" in controls, "method" in controls
         unhurried(partial(sidebar.show, *shared, invite=name == "Network"), st.sidebar)

@@ -62,6 +62,5 @@ def is_awake() -> bool:
             kept_work.restore(saver)
         visit.emptied = False
     session.used_at = time.monotonic()
-    kept_work.warn_if_unsaved()
     _let_go_if_idle()
     return True

@@ -113,5 +113,4 @@ def warn_if_unsaved() -> None:
     if saver := state.autosave():
         saver.hurry(WAIT_SECONDS)
         uncertain = saver.busy or saver.failure
-        with st.container(gap=None):
-            st.fragment(_warn_of_failure, run_every=ASKING_SECONDS if uncertain else None)()
+        st.fragment(_warn_of_failure, run_every=ASKING_SECONDS if uncertain else None)()
