@@ -4,7 +4,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 DOCS = Path(__file__).parent
@@ -18,11 +17,10 @@ ORDERING = "PIP3 -> Plcg -> PIP2 -> PKC -> PKA -> Raf -> Mek -> Erk -> Akt -> P3
 
 def picture(visit: Visit, name: str, height: int = 768) -> None:
     visit.page.get_by_text("Testing the edges").first.wait_for(state="detached")
-    visit.page.mouse.move(5, 700)
+    visit.page.mouse.move(800, 5)
     path = DOCS / f"{name}.png"
-    visit.settle().page.screenshot(path=path)
-    Image.open(path).crop((0, 0, 1366, height)).quantize(method=Image.Quantize.MAXCOVERAGE).save(
-        path, optimize=True
+    visit.settle().page.screenshot(
+        path=path, clip={"x": 0, "y": 0, "width": 1366, "height": height}
     )
 
 
@@ -30,9 +28,9 @@ def walk(visit: Visit, folder: Path) -> None:
     (ordering := folder / "ordering.txt").write_text(ORDERING)
     visit.go("Data").upload("table", ROOT / "data/sachs.csv.gz")
     picture(visit, "pictures/experiment", 480)
-    visit.click("Accept").upload("ordering", ordering)
+    visit.click("Accept").upload("order", ordering)
     visit.click("Known network", "tab").upload("known", ROOT / "data/sachs-known.csv")
-    picture(step(visit, "Check"), "pictures/check", 620)
+    picture(step(visit, "Check"), "pictures/check", 660)
     visit.remedy()
     picture(visit.go("Network").click("Inclusion heatmap", "tab").finish(), "pictures/inclusion")
     picture(visit.go("Export"), "pictures/figure", 620)

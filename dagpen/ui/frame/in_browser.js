@@ -31,7 +31,7 @@ function hideDismissed() {
 }
 
 function bringUp(element) {
-  if (element.getBoundingClientRect().top > innerHeight / 2) element.scrollIntoView({ block: "start" });
+  if (element.getBoundingClientRect().top > innerHeight / 3) element.scrollIntoView({ block: "start" });
 }
 
 function clicked({ target }) {
