@@ -111,10 +111,6 @@ def facts(bench: Workbench) -> list[str]:
     return [*facts_on_knowledge(bench), *plain]
 
 
-def beside_verdict(bench: Workbench) -> list[str]:
-    return [*to_act_on(bench), *facts(bench)]
-
-
 def on_reading(bench: Workbench) -> list[str]:
     """The open doubts, for a reader who has no flags to give."""
     return [

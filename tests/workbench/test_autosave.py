@@ -55,6 +55,8 @@ def files():
 
 def test_every_data_set_comes_back_whole_and_the_last_one_first():
     own = mine().ordered((("g1",), ("g0", "g2"))).tuned(alpha=0.01).showing(by_sign=True)
+    own = own.showing(listed=("g0", "g1"), top_targets=5, values_by="")
+    own = own.asking(changes=(("g1", -1.5), ("g0", 0.0)))
     sachs = example_analysis("sachs").preparing(transform="log")
     Autosave("key", "tab").note({"sachs": sachs, "own": own})
     found = after_a_restart()

@@ -102,10 +102,13 @@ def check(shown):
     panels, tables = shown["graphs"][0], tables_of(shown)
     table = next((one for one in tables if {"source", "target"} <= set(one)), None)
     if shown["page"] == "Network":
-        _check_network_page(shown, table)
-    elif panels[0]["title"] == "Where they differ":
+        of_estimate = table is not None and "weight" in table
+        _check_network_page(shown, table if of_estimate else None)
+        if table is not None and not of_estimate and len(shown["graphs"]) > 1:  # the open tab's
+            _same_edges(shown, shown["graphs"][1][0]["painted"], table)
+    elif re.match(r"1\. .* against 2\. ", panels[0]["title"]):
         apart = [edge for edge in panels[0]["painted"] if not edge["title"].endswith("In both")]
-        _same_edges(shown, apart, table)
+        _same_edges(shown, apart, pd.DataFrame() if table is None else table)
     elif table is not None:
         _same_edges(shown, panels[0]["painted"], table)
     elif tables and "Method" in tables[0]:
