@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 
 _WEIGHT = re.compile(r"\nWeight (\S+)")
+_PART = r"(?:^|\. )Showing "
 
 
 def _number(text):
@@ -50,7 +51,7 @@ def _same_edges(shown, painted, table):
     """A graph that says that it shows a part must have every edge among its nodes; or,
     around one variable, every such edge of that variable."""
     rows, nodes = table.to_dict("records"), set(shown["graphs"][0][0]["nodes"])
-    if _said(shown, "^Showing "):
+    if _said(shown, _PART):
         rows = [row for row in rows if nodes.issuperset(_key(row)[:2])]
     if centre := _centre(shown):
         rows = [row for row in rows if centre in _key(row)[:2]]
@@ -114,6 +115,6 @@ def check(shown):
     elif tables and "Method" in tables[0]:
         for panel, counted in zip(panels, map(_number, tables[0].Edges), strict=False):
             drawn = len(panel["painted"])
-            whole = not _said(shown, "^Showing ")
+            whole = not _said(shown, _PART)
             assert drawn == counted if whole else drawn <= counted, f"{drawn} of {counted} drawn"
     return table is not None
