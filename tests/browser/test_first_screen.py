@@ -144,9 +144,8 @@ def test_a_large_network_opens_on_a_stated_part(visit):
 def test_table_heatmap_and_scatter(visit, tmp_path):
     lines = visit.download("Download CSV", tmp_path).read_text().splitlines()
     assert lines[0].startswith("source,target,weight") and len(lines) == 32
-    visit.click("Weight heatmap", "tab").page.locator(".heatmaplayer").get_by_text(
-        "0.98"
-    ).wait_for()
+    numbers = visit.click("Weight heatmap", "tab").page.locator(".scatterlayer")
+    numbers.get_by_text(".98", exact=True).wait_for()
     visit.click("The data behind an edge", "tab").choose("scatter_target", "Akt")
     visit.page.locator(".ytitle").get_by_text("Akt").wait_for()
     assert visit.problems() == []

@@ -45,7 +45,7 @@ def show(bench: Workbench) -> None:
 
     def ready(tests: DecoyTests) -> None:
         found = verdict.given(bench, tests)
-        say(found.sentence, found.trust.is_bad)
+        say(found.sentence, found.trust.is_bad or bench.network.edges.empty)
 
     def buttons() -> None:
         with st.popover("Why?", help="The tests behind this verdict."), st.container(width=560):
