@@ -138,7 +138,7 @@ def _no_edges(bench: Workbench, why: str) -> None:
     with st.container(border=True, key="no_edges"):
         headline("There is no network to draw")
         remark(why)
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
             if not bench.timed:
                 link("Prior knowledge", "Name regulators, or change the ordering")
             step_link("Check", "Check the data, or keep fewer variables")
