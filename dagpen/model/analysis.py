@@ -32,6 +32,12 @@ class Knowledge:
     known: tuple[KnownEdge, ...] = ()
     learned_within: Tiers | None = None  # the tiers that were kept, if the ordering was learned
     placed_by_hand: tuple[Hashable, ...] = ()  # since it was learned
+    given_factors: bool = False  # `given_tiers` put the organism's transcription factors first
+    from_literature: bool = False  # the known network is dagpen's own, and far from complete
+
+    @property
+    def factors_first(self) -> bool:
+        return self.given_factors and self.tiers == self.given_tiers
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,9 @@ class Comparison:
     fdr: float = 0.1
     more_groups: tuple[str, ...] = ()  # each meets the baseline, as `group` does
     no_donor: bool = False  # the user has said that a label which looks like donors is not
+    regulators: tuple[
+        Hashable, ...
+    ] = ()  # whose targets are drawn; none leaves it to their activity
 
     def __post_init__(self) -> None:
         Settings(alpha=self.fdr)
@@ -165,7 +174,7 @@ class Analysis:
 
     def ordered(self, tiers: Tiers) -> Self:
         """With a newly given ordering, to which "reset" returns."""
-        return self.reordered(tiers).knowing(given_tiers=tiers)
+        return self.reordered(tiers).knowing(given_tiers=tiers, given_factors=False)
 
     def reordered(self, tiers: Tiers | None) -> Self:
         """With an ordering that was not learned."""

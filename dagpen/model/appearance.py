@@ -42,6 +42,7 @@ class Appearance:
     listed: tuple[Hashable, ...] = ()  # the variables that the user asked to see
     top_targets: int | None = None  # how many of them a regulator's figure keeps
     values_by: str | None = None  # the label by which one variable's values are shown
+    change_in: str | None = None  # the compared group whose change colours the variables
     # The rest concerns the exported figure only.
     beside_known: bool = True
     by_sign: bool = False

@@ -276,6 +276,8 @@ def apply(
         tuple(notes),
         doubts=source.doubts,
         blocks=tuple(replace(block, value_kind=None) for block in source.blocks),
+        organism=source.organism,
+        identifiers=source.identifiers,
         source=source,
         how=how,
         protocol=protocol,

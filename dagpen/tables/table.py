@@ -1,7 +1,7 @@
 """A table of measurements."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
@@ -13,6 +13,7 @@ from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.sparse_frames import dense_frame, is_sparse, to_frame, to_matrix
 from dagpen.text import listing, listing_with_near_matches
 
+ORGANISMS = "human", "mouse"
 NAME_STEM = "(sample name)"  # as a label: see `name_stems`
 # Longer lists of samples are cells or events, whose names are not searched for meaning.
 MOST_NAMED = 5000
@@ -49,6 +50,8 @@ class Table:
         doubts: A sentence on each thing in the reading that could well be wrong, with the options
             that settle it. A plain table has none.
         blocks: The `name` and `variables` of each table, if several were joined.
+        organism: "human" or "mouse", after `with_organism`.
+        identifiers: For each variable that then took a gene's symbol, the name that it had.
     """
 
     data: pd.DataFrame = field(repr=False)
@@ -57,6 +60,8 @@ class Table:
     value_kind: str | None = field(default=None, kw_only=True)
     doubts: tuple[str, ...] = field(default=(), kw_only=True)
     blocks: tuple[Block, ...] = field(default=(), kw_only=True)
+    organism: str | None = field(default=None, kw_only=True)
+    identifiers: Mapping[str, str] = field(default_factory=dict, kw_only=True, repr=False)
 
     def tiers(self, *first: str) -> list[list[str]]:
         """An ordering with a tier for each joined table: those named `first`, and then the rest."""

@@ -7,7 +7,7 @@ import typing
 import zipfile
 import zlib
 from collections.abc import Hashable
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.tables.protocol import VALUE_KINDS
 from dagpen.tables.sparse_frames import is_sparse, to_frame, to_matrix
-from dagpen.tables.table import Block, Table, blocks_of
+from dagpen.tables.table import ORGANISMS, Block, Table, blocks_of
 from dagpen.version import __version__
 
 # It rises with every new field or value, so that an older release says why it cannot open a file.
@@ -79,6 +79,8 @@ def save_analysis(analysis: Analysis) -> bytes:
             "value_kind": table.value_kind,
             "doubts": table.doubts,
             "blocks": blocks_of(table),
+            "organism": table.organism,
+            "identifiers": [*table.identifiers.items()],
             **({} if matrix is None else {"sparse_rows": len(table.data)}),
         },
     }
@@ -146,7 +148,11 @@ def _table(stored: dict[str, Any], archive: zipfile.ZipFile) -> Table:
     if blocks and {name for block in blocks for name in block.variables} != {*variables}:
         raise ValueError("the joined tables do not hold the variables")
     notes, doubts = _typed(stored["notes"], texts), _typed(stored.get("doubts", []), texts)
-    return Table(data, labels, notes, value_kind=kind, doubts=doubts, blocks=blocks)
+    if (organism := stored.get("organism")) not in (None, *ORGANISMS):
+        raise ValueError(f"unexpected value {organism!r:.40}")
+    identifiers = dict(_typed(stored.get("identifiers", []), tuple[tuple[str, str], ...]))
+    table = Table(data, labels, notes, value_kind=kind, doubts=doubts, blocks=blocks)
+    return replace(table, organism=organism, identifiers=identifiers)
 
 
 def with_table(description: dict[str, Any], table: Table) -> Analysis:
