@@ -25,6 +25,8 @@ if TYPE_CHECKING:
         prepare,
         rank_edges,
         read_table,
+        regulator_activity,
+        with_organism,
     )
     from dagpen.errors import ConvergenceWarning, DagpenError, DataWarning
     from dagpen.evaluation.scores import Score, score
@@ -56,7 +58,9 @@ __all__ = [
     "prepare",
     "rank_edges",
     "read_table",
+    "regulator_activity",
     "score",
+    "with_organism",
 ]
 
 

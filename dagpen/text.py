@@ -74,6 +74,8 @@ def were(number: SupportsInt, noun: str) -> str:
 
 _CONTROLS = {
     "--method fdr": "in the sidebar",
+    "--organism": "in the Prior knowledge step of the Data page",
+    "--known": "in the Prior knowledge step of the Data page",
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload, in the Prior knowledge step",
     "--variables": "under “More ways to prepare” in the Check step of the Data page",

@@ -7,7 +7,7 @@ from dagpen.ui.regulators import new_edges_panel, table_panel
 
 with page("Regulators", "Which regulators matter, and which targets are worth testing?") as bench:
     if bench.unordered:
-        table_panel.ask_for_an_ordering()
+        table_panel.ask_for_an_ordering(bench)
     else:
         network_panel.estimate(bench)
         tabs = {

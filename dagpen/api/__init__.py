@@ -1,5 +1,6 @@
 """The public functions."""
 
+from dagpen.api.genes import regulator_activity, with_organism
 from dagpen.api.networks import estimate, estimate_lagged, learn_order
 from dagpen.api.questions import compare_groups, downstream_effects, predict_edges, rank_edges
 from dagpen.api.tables import prepare, read_table
@@ -26,4 +27,6 @@ __all__ = [
     "prepare",
     "rank_edges",
     "read_table",
+    "regulator_activity",
+    "with_organism",
 ]

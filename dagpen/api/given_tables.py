@@ -37,7 +37,8 @@ def _strict_table(data: Any) -> Table:
 def _plain(table: Table, data: pd.DataFrame, labels: pd.DataFrame) -> Table:
     """With all that is known of how it was read."""
     kind, doubts, blocks = table.value_kind, table.doubts, table.blocks
-    return Table(data, labels, table.notes, value_kind=kind, doubts=doubts, blocks=blocks)
+    plain = Table(data, labels, table.notes, value_kind=kind, doubts=doubts, blocks=blocks)
+    return replace(plain, organism=table.organism, identifiers=table.identifiers)
 
 
 def unprepared(table: Table, how: Preparation) -> Prepared:
@@ -47,6 +48,8 @@ def unprepared(table: Table, how: Preparation) -> Prepared:
         table.labels,
         doubts=table.doubts,
         blocks=table.blocks,
+        organism=table.organism,
+        identifiers=table.identifiers,
         source=table,
         how=how,
         protocol=Protocol(),

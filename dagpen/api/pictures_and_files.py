@@ -48,6 +48,8 @@ def _as_prepared(analysis: Analysis, prepared: Prepared) -> Analysis:
         prepared.notes,
         doubts=prepared.doubts,
         blocks=prepared.blocks,
+        organism=prepared.organism,
+        identifiers=prepared.identifiers,
     )
     covariates = tuple("log depth" if name == DEPTH else name for name in how.covariates)
     adjustments = Preparation(
@@ -79,6 +81,8 @@ class Origin:
             source.labels.iloc[:0].copy(),
             doubts=source.doubts,
             blocks=source.blocks,
+            organism=source.organism,
+            identifiers=source.identifiers,
         )
         data, labels = prepared.data.iloc[:0].copy(), prepared.labels.iloc[:0].copy()
         empty = replace(
@@ -90,7 +94,8 @@ class Origin:
         """Unless `marked`, a network with no ordering keeps just its own columns."""
         analysis = self.analysis.showing(around=look.around, width_mm=look.width_mm)
         if look.known is not None:
-            analysis = analysis.knowing(known=known_edges_of(look.known))
+            ours = bool(analysis.table.organism) and "pubmed" in getattr(look.known, "columns", ())
+            analysis = analysis.knowing(known=known_edges_of(look.known), from_literature=ours)
         if marked and Workbench(analysis).unordered and "oriented" not in network.edges:
             network = replace(network, edges=oriented_only(network.edges, self.settled))
         bench = Workbench(analysis, prepared=self.prepared, network=network)

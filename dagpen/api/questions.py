@@ -118,6 +118,30 @@ def _with_label(prepared: Prepared, given: Any, argument: str) -> tuple[Prepared
     return as_label(prepared, column, argument.removesuffix("s"))
 
 
+def in_groups(
+    data: Any,
+    ordering: Ordering,
+    adjustments: Adjustments,
+    groups: Iterable[Hashable],
+    between: Sequence[Hashable | None] | None,
+    donor: Iterable[Hashable] | Literal[False] | None,
+) -> Call:
+    named = [name for name in (groups, donor) if isinstance(name, str)]
+    analysis, prepared = ordered(data, ordering, adjustments, named)
+    prepared, label = _with_label(prepared, groups, "groups")
+    split_groups(prepared.labels[label], between)  # refuses what does not make groups
+    if donor is not None:
+        name = None
+        if donor is not False:
+            prepared, name = _with_label(prepared, donor, "donor")
+        prepared = replace(prepared, protocol=replace(prepared.protocol, donor=name))
+    baseline, *others = [None] if between is None else between
+    asked = Comparison(
+        of_groups=True, label=label, baseline=cast(Any, baseline), no_donor=donor is False
+    )
+    return Call(replace(analysis, table=prepared.source, comparison=asked.of(others)), prepared)
+
+
 def compare_groups(
     data: Any,
     order: Order | None = None,
@@ -154,29 +178,15 @@ def compare_groups(
 
     The other arguments are those of `estimate`.
     """
-    analysis, prepared = ordered(
+    analysis, prepared = in_groups(
         data,
         Ordering(order, regulators, forbidden, required),
         Adjustments(conditions, covariates, hidden_factors, intervened),
-        [name for name in (groups, donor) if isinstance(name, str)],
+        groups,
+        between,
+        donor,
     )
-    prepared, label = _with_label(prepared, groups, "groups")
-    split_groups(prepared.labels[label], between)  # refuses what does not make groups
-    if donor is not None:
-        name = None
-        if donor is not False:
-            prepared, name = _with_label(prepared, donor, "donor")
-        prepared = replace(prepared, protocol=replace(prepared.protocol, donor=name))
-    baseline, *others = [None] if between is None else between
-    asked = Comparison(
-        of_groups=True,
-        label=label,
-        baseline=cast(Any, baseline),
-        fdr=alpha,
-        no_donor=donor is False,
-    )
-    analysis = replace(analysis, table=prepared.source, comparison=asked.of(others))
-    bench = Call(analysis, prepared).bench()
+    bench = Call(analysis.comparing(fdr=alpha), prepared).bench()
     question = two_groups.donor_question(bench)
     answer = f" Say so with donor={outcome(bench).supposed_donor!r}, or else with donor=False."
     notes = [question and question + answer, two_groups.thinning_note(bench)]

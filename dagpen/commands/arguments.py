@@ -12,6 +12,7 @@ from dagpen.questions.rankings import RANKINGS
 from dagpen.tables.missing import MISSING_TREATMENTS
 from dagpen.tables.normalizing import NORMALIZATIONS
 from dagpen.tables.protocol import VALUE_KINDS
+from dagpen.tables.table import ORGANISMS
 from dagpen.tables.transforms import TRANSFORMS
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -154,6 +155,11 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="each joined table is a tier, and this one comes first; may repeat",
     )
+    add(
+        "--organism",
+        choices=ORGANISMS,
+        help="symbols for gene ids and, unless given, the regulators and the known network",
+    )
     add("--learn-order", action="store_true", help="learn the ordering, within any tiers given")
     add(
         "--unlisted-last",
@@ -231,6 +237,27 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
     _add_preparing(parser)
 
 
+def _add_groups(parser: argparse.ArgumentParser, formats: str) -> None:
+    add = parser.add_argument
+    add("--groups", dest="label", metavar="COLUMN", help="the label that holds the groups")
+    add(
+        "--group",
+        action="append",
+        metavar="VALUE",
+        help="a group of interest; may repeat; without --baseline, it meets all the rest",
+    )
+    add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
+    add(
+        "--no-donor",
+        action="store_true",
+        default=None,
+        help="the samples are independent, although a label looks like donors",
+    )
+    add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
+    add("--output", metavar="FILE", action="append", help=f"write here instead: {formats}")
+    _add_analysis(parser)
+
+
 def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     """`command` makes a command's parser from its name and purpose."""
     fit = command("fit", "estimate a network and print its edges as CSV")
@@ -270,29 +297,11 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
     effects.add_argument("--source", metavar="VARIABLE", help="the one to raise")
     _add_method(effects)
     compare = command("compare", "print which edges differ between groups of samples")
-    add = compare.add_argument
-    add("--groups", dest="label", metavar="COLUMN", help="the label that holds the groups")
-    add(
-        "--group",
-        action="append",
-        metavar="VALUE",
-        help="a group of interest; may repeat; without --baseline, it meets all the rest",
+    _add_groups(compare, "CSV, .tsv .graphml .svg .pdf .png .html or .dagpen")
+    activity = command(
+        "activity", "rank regulators by how their known targets moved between groups"
     )
-    add("--baseline", metavar="VALUE", help="what it is compared with; of two, the first by name")
-    add(
-        "--no-donor",
-        action="store_true",
-        default=None,
-        help="the samples are independent, although a label looks like donors",
-    )
-    add("--alpha", dest="fdr", type=float, metavar="A", help="the false discovery rate (0.1)")
-    add(
-        "--output",
-        metavar="FILE",
-        action="append",
-        help="write here instead: CSV, .tsv .graphml .svg .pdf .png .html or .dagpen",
-    )
-    _add_analysis(compare)
+    _add_groups(activity, "CSV, .tsv, .dagpen, or the top regulators' targets as .svg .pdf .png")
     check = command("check", "print what is wrong with the data, and the flags that mend it")
     control = command("control", "test how many edges are false, by decoys and by shuffling")
     control.add_argument(

@@ -9,6 +9,10 @@ from dagpen.workbench.bench import Workbench
 from dagpen.workbench.fair_groups import likely_donors
 
 _FLAGS = {"controls": "resamples"}
+_OF_A_FIT = (
+    *("order", "regulators", "tier", "forbidden", "required", "unlisted_last", "scheduler"),
+    *("time_column", "series_column", "max_lag", "intervention_column", "intervene"),
+)
 _SCORING = ("fit", "rank", "predict")
 _SEEDED = ("inclusion", "rank", "predict", "sensitivity", "effects", "control")
 
@@ -33,7 +37,9 @@ def _reasons(flags: Namespace, bench: Workbench) -> dict[tuple[str, ...], str]:
         ("seed",): "nothing here is random" * (not random),
         ("resamples", "threads"): "the ridge ranking draws no samples" * ridge,
         ("scheduler",): "this runs on one computer" * (ridge or command == "predict"),
-        ("known",): f"{command} does not use a known network" * (not scoring),
+        ("known",): f"{command} does not use a known network"
+        * (not scoring and command != "activity"),
+        _OF_A_FIT: "activity reads the known network, and fits none" * (command == "activity"),
         ("skeleton",): "nothing is scored by direction here"
         * (not scoring or not knowledge.known or command == "predict"),
         ("matrix_sources",): "no file of edges was given"

@@ -23,7 +23,7 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
 from dagpen.text import as_flag, listing
-from dagpen.workbench import experiment, experiment_words, from_files
+from dagpen.workbench import experiment, experiment_words, from_files, organism
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.usual_steps import matches_note, with_own_steps, with_usual_steps
 
@@ -144,6 +144,8 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     sheets = {kind: Sheet.of(Source.of(path)) for kind, path in paths.items()}
     hints = {name for sheet in sheets.values() for name in sheet.mentioned()}
     base = _base_analysis(flags, hints)
+    if flags.organism:
+        base = organism.with_symbols(base, flags.organism)
     analysis = base.tuned(**tuning).asking(**asked)
     if "source" in asked:
         analysis = analysis.asking(changes=())
@@ -182,6 +184,8 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     for kind, sheet in sheets.items():
         analysis, more = from_files.with_knowledge(analysis, kind, sheet, in_rows, adding)
         notes += more
+    if flags.organism:
+        analysis = organism.with_knowledge(analysis)
     if flags.unlisted_last:
         analysis = analysis.knowing(unlisted_last=True)
     earlier = analysis.preparation

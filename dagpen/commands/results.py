@@ -25,6 +25,7 @@ from dagpen.io.results.destinations import (
     write,
 )
 from dagpen.io.results.exports import FIGURE_FORMATS
+from dagpen.io.results.saved import save_analysis
 from dagpen.model.tier_edits import described
 from dagpen.questions import effects as predictions
 from dagpen.questions.checks.finding import Finding
@@ -32,12 +33,14 @@ from dagpen.questions.control import CONTROLS
 from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
+from dagpen.workbench import activity as activities
 from dagpen.workbench import (
     advice,
     answers,
     bolder,
     cautions,
     explain,
+    organism,
     preview,
     reordering,
     two_groups,
@@ -45,7 +48,7 @@ from dagpen.workbench import (
 )
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import few_samples_note
-from dagpen.workbench.fair_groups import outcome
+from dagpen.workbench.fair_groups import outcome, too_small_for_edges
 from dagpen.workbench.row_words import row_noun
 
 _GIVE_AN_ORDERING = (
@@ -94,13 +97,14 @@ def _open_bench(
     if flags.learn_order:
         bench = Workbench(reordering.order_search(bench)(_show_progress), bench.memo, workers)
         notes.append(f"The learned ordering: {described(bench.tiers, len(bench.tiers))}")
-    notes = [
-        *cautions.on_data(bench),
-        *notes,
-        *idle_flags.notes_on(flags, bench),
-        *cautions.on_problem(bench),
-        *[_GIVE_AN_ORDERING] * bench.unordered,
-    ]
+    notes = [*cautions.on_data(bench), *notes, *idle_flags.notes_on(flags, bench)]
+    if flags.command != "activity":  # which fits no network
+        notes += [*cautions.on_problem(bench), *[_GIVE_AN_ORDERING] * bench.unordered]
+    if name := organism.on_offer(bench):
+        notes.append(
+            f"These look like {name} genes. --organism {name} adds their symbols, the "
+            "transcription factors and the published edges."
+        )
     tell(notes + _warnings(bench, bench.check.findings) if warn else notes)
     return bench
 
@@ -119,7 +123,9 @@ def _summary(bench: Workbench) -> list[str]:
     lines += filter(None, [convergence_note(bench.network._violation)])
     lines += filter(None, [few_samples_note(bench.estimated_edges, noun)])
     lines += filter(None, [_verdict(bench), verdict.why_few_edges(bench), bolder.advice_on(bench)])
-    if bench.score:
+    if bench.score and bench.analysis.knowledge.from_literature:
+        lines += [organism.agreement(bench.score), *organism.score_remarks(bench)]
+    elif bench.score:
         figures = explain.score_figures(bench.score)
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
         lines.append(explain.chance_remark(bench.score))
@@ -144,7 +150,9 @@ def fit(flags: Namespace, client: Any) -> None:
             _write_file(path, *outputs.file_of(bench, ending))
         else:
             # With no ordering there has never been this column, and programs count the others.
-            write_table(bench.estimated_edges.drop(columns=["oriented"] * bench.unordered), path)
+            write_table(
+                bench.estimated_edges.drop(columns=["oriented"] * bench.unordered), path, bench
+            )
     if flags.adjacency:
         # Programs that give no ordering have always been handed a triangular matrix.
         separator, mirrored = separator_for(flags.adjacency), not bench.unordered
@@ -189,9 +197,18 @@ def predict(flags: Namespace, client: Any) -> None:
     write_pairs(table, flags.output, bench)
 
 
+def _has_comparable_edges(bench: Workbench) -> None:
+    try:
+        two_groups.compared(bench)
+    except DagpenError as error:
+        if bench.timed or not too_small_for_edges(bench):
+            raise
+        raise DagpenError(f"{error} dagpen activity needs only two in each group.") from None
+
+
 def compare(flags: Namespace, client: Any) -> None:
     check_outputs(flags, flags.output or [], (*EDGE_FORMATS, *FIGURE_FORMATS, "html", "dagpen"))
-    bench = _open_bench(flags, client, warn=False, vet=two_groups.compared)
+    bench = _open_bench(flags, client, warn=False, vet=_has_comparable_edges)
     for path in flags.output or [None]:
         if path is None or (ending := format_of(path)) in EDGE_FORMATS:
             write_pairs(two_groups.table(bench), path, bench)
@@ -217,6 +234,25 @@ def compare(flags: Namespace, client: Any) -> None:
     tell(filter(None, notes))
 
 
+def activity(flags: Namespace, client: Any) -> None:
+    check_outputs(flags, flags.output or [], (*TABLE_FORMATS, *FIGURE_FORMATS, "dagpen"))
+    bench = _open_bench(flags, client, warn=False, vet=activities.table)
+    for path in flags.output or [None]:
+        if path is None or (ending := format_of(path)) in TABLE_FORMATS:
+            write_table(activities.table(bench), path, bench)
+        elif ending == "dagpen":
+            write(path, save_analysis(bench.analysis))
+        else:
+            from dagpen.figures import journal  # the figure libraries are slow to import
+            from dagpen.figures.activity_scene import activity_scene
+
+            drawing = journal.drawn(activity_scene(bench), bench, ending)
+            _write_file(path, drawing.content, drawing.cautions)
+    tell(activities.summary(bench, group) for group in range(len(activities.compared(bench))))
+    unit = f"own_change is the {activities.changes(bench, 0).unit}."
+    tell([*activities.all_notes(bench), f"{activities.READS_ONLY} {unit}"])
+
+
 def sensitivity(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], EDGE_FORMATS)
     bench = _open_bench(
@@ -236,7 +272,7 @@ def effects(flags: Namespace, client: Any) -> None:
     check_outputs(flags, [flags.output], TABLE_FORMATS)
     bench = _open_bench(flags, client, vet=_has_source)
     table = answers.downstream_effects(bench)
-    write_table(table, flags.output)
+    write_table(table, flags.output, bench)
     tell([_EFFECTS_UNORDERED] * bench.unordered)
     if changes := bench.analysis.questions.changes:
         tell([f"As saved, these are the effects of {predictions.described(changes)}."])

@@ -12,6 +12,7 @@ from dagpen.errors import DagpenError
 from dagpen.io.results import exports
 from dagpen.io.results.destinations import check_destination, format_of, separator_for, write
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.organism import annotated
 
 
 def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequence[str]) -> None:
@@ -25,12 +26,14 @@ def check_outputs(flags: Namespace, outputs: Iterable[str | None], formats: Sequ
 def write_pairs(table: pd.DataFrame, path: str | None, bench: Workbench) -> None:
     """A graph says which edges have no direction. A table has just the columns of Python's."""
     if path is not None and format_of(path) == "graphml":
-        write(path, exports.as_graphml(bench.with_directions(table), bench.variables))
+        table = annotated(bench.with_directions(table), bench.analysis)
+        write(path, exports.as_graphml(table, bench.variables))
     else:
-        write_table(table, path)
+        write_table(table, path, bench)
 
 
-def write_table(table: pd.DataFrame, path: str | None) -> None:
+def write_table(table: pd.DataFrame, path: str | None, bench: Workbench) -> None:
+    table = annotated(table, bench.analysis)
     tell(exports.spreadsheet_cautions(table))
     if path is None:
         sys.stdout.write(exports.as_csv(table))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST
+from dagpen.figures.graphs.dressing import dressed
 from dagpen.figures.graphs.scene import Scene, result_scene
 from dagpen.figures.graphs.views import view_of
 from dagpen.workbench.bench import Workbench
@@ -33,7 +34,7 @@ def printed(scene: Scene, kind: str, width_mm: int, **options: Any) -> "Drawing"
 
 
 def drawn(scene: Scene, bench: Workbench, kind: str, **options: Any) -> "Drawing":
-    return printed(scene, kind, bench.analysis.appearance.width_mm, **options)
+    return printed(dressed(scene, bench), kind, bench.analysis.appearance.width_mm, **options)
 
 
 def network_figure(bench: Workbench, kind: str) -> bytes:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.figures.bars import bars_html
+from dagpen.figures.graphs.dressing import dressed
 from dagpen.figures.graphs.on_screen import TEMPLATES, graph_html
 from dagpen.figures.graphs.scene import coverage, result_scene
 from dagpen.figures.graphs.views import view_of
@@ -20,7 +21,17 @@ from dagpen.model.tier_edits import described
 from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE
 from dagpen.questions.prediction import MEANING
 from dagpen.text import for_dashboard
-from dagpen.workbench import advice, bolder, cautions, explain, methods_text, two_groups, verdict
+from dagpen.workbench import (
+    activity,
+    advice,
+    bolder,
+    cautions,
+    explain,
+    methods_text,
+    organism,
+    two_groups,
+    verdict,
+)
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS, few_samples_note
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
@@ -33,6 +44,28 @@ def _as_html(table: pd.DataFrame) -> str:
     gapped = table.select_dtypes(["Int64", "boolean"]).astype(object)
     table = table.assign(**gapped.where(gapped.notna(), ""))
     return table.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format)
+
+
+def _edges(bench: Workbench) -> pd.DataFrame:
+    return organism.annotated(bench.estimated_edges, bench.analysis)
+
+
+def _activity_part(bench: Workbench) -> dict[str, Any] | None:
+    if bench.analysis.comparison.label is None or not activity.is_readable(bench):
+        return None
+    try:
+        table = activity.table(bench)
+    except DagpenError as error:
+        return {"notes": [str(error)]}
+    groups = range(len(activity.compared(bench)))
+    return {
+        "notes": [
+            activity.READS_ONLY,
+            *(activity.summary(bench, group) for group in groups),
+            *map(for_dashboard, activity.all_notes(bench)),
+        ],
+        "table": _as_html(organism.annotated(table, bench.analysis)),
+    }
 
 
 def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
@@ -62,6 +95,7 @@ def report(bench: Workbench) -> bytes:
         f"{verdict.why_few_edges(bench)} {bolder.advice_on(bench)}".strip(),
     )
     found, resting = bench.predicted, few_samples_note(bench.estimated_edges, row_noun(analysis))
+    scene = result_scene(bench.edges, bench.known, view, analysis.appearance.missed)
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
         settings=explain.settings_text(analysis.settings),
@@ -70,10 +104,10 @@ def report(bench: Workbench) -> bytes:
         bars=bars_html(judged.bars),
         cautions=[*map(for_dashboard, cautions.on_reading(bench)), *cautions.to_act_on(bench)],
         facts=[*cautions.facts(bench), *filter(None, [for_dashboard(thin), resting])],
-        graph=graph_html(result_scene(bench.edges, bench.known, view, analysis.appearance.missed)),
+        graph=graph_html(dressed(scene, bench)),
         coverage=coverage(view, bench.network.edges),
-        scores=score and explain.figures_with_chance(score),
-        remarks=score and explain.score_remarks(score),
+        scores=score and explain.figures_with_chance(score, bench),
+        remarks=organism.score_remarks(bench),
         meanings=explain.SCORE_SENTENCES,
         skeleton=bench.skeleton,
         flattered=follows_known(bench),
@@ -84,7 +118,8 @@ def report(bench: Workbench) -> bytes:
         python=python_lines(bench),
         columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
         recovery=found and [found.recovery.caution, found.recovery.sentence, MEANING],
-        edges=_as_html(bench.edges),
+        edges=_as_html(organism.annotated(bench.edges, analysis)),
+        activity=_activity_part(bench),
         groups=_comparison_part(bench),
     )
     return page.encode()
@@ -102,7 +137,7 @@ OUTPUTS = {
         "Edge table",
         "edges.csv",
         "One row per estimated edge, for a spreadsheet.",
-        lambda bench: exports.for_spreadsheet(bench.estimated_edges),
+        lambda bench: exports.for_spreadsheet(_edges(bench)),
     ),
     "adjacency": Output(
         "Adjacency matrix",
@@ -115,7 +150,7 @@ OUTPUTS = {
         "GraphML",
         "network.graphml",
         "For Cytoscape or Gephi, with weights and signs.",
-        lambda bench: exports.as_graphml(bench.estimated_edges, bench.variables),
+        lambda bench: exports.as_graphml(_edges(bench), bench.variables),
     ),
     "sif": Output(
         "SIF",
@@ -165,6 +200,6 @@ def file_of(bench: Workbench, ending: str) -> tuple[bytes, list[str]]:
         drawing = drawn(network_scene(bench), bench, ending)
         return drawing.content, drawing.cautions
     if ending in TABLE_FORMATS:
-        edges, separator = bench.estimated_edges, "\t" if ending == "tsv" else ","
+        edges, separator = _edges(bench), "\t" if ending == "tsv" else ","
         return exports.for_spreadsheet(edges, separator), exports.spreadsheet_cautions(edges)
     return OUTPUTS[ending].make(bench), []

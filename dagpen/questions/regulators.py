@@ -1,21 +1,13 @@
-"""The network seen from its regulators: their targets, and their activity."""
+"""The network seen from its regulators: each with its targets."""
 
 from collections.abc import Hashable, Sequence
 
-import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from dagpen.estimation.adjusting.adjustment import leading_components
-from dagpen.estimation.adjusting.standardize import standardize
-from dagpen.estimation.arrays import Floats, Ints
-from dagpen.estimation.running.threads import serial_blas
 from dagpen.model.network import sign_of, strongest_first
 from dagpen.model.prior import as_pairs
 from dagpen.questions.prediction import Prediction
 
-FEWEST_FOR_ACTIVITY = 3
-ACTIVITY_ROUNDS = 3
 BOTH, ESTIMATED, KNOWN, PREDICTED = TARGET_KINDS = (
     "known and estimated",
     "estimated",
@@ -102,50 +94,3 @@ def targets_of(
     return table.sort_values(
         "kind", key=lambda kind: kind.map(TARGET_KINDS.index), kind="stable", ignore_index=True
     )
-
-
-def _loadings(z: Floats, activity: Floats, source: Ints, target: Ints) -> sparse.csr_array:
-    """Each target's ridge regression on its own regulators. `target` is sorted."""
-    gram, sizes, value = activity @ activity.T, np.bincount(target)[target], np.empty(len(source))
-    for size in np.unique(sizes):
-        entries = np.flatnonzero(sizes == size).reshape(-1, size)
-        own = source[entries]
-        shared = np.stack(
-            [(activity[column] * z[target[entries[:, 0]]]).sum(axis=1) for column in own.T], axis=1
-        )
-        systems = gram[own[:, :, None], own[:, None, :]] + 0.1 * np.eye(size)
-        value[entries] = np.linalg.solve(systems, shared[..., None])[..., 0]
-    return sparse.csr_array((value, (target, source)), (len(z), len(activity)))
-
-
-def _unit_rows(matrix: Floats) -> Floats:
-    return matrix / np.maximum(np.linalg.norm(matrix, axis=1, keepdims=True), 1e-12)
-
-
-@serial_blas
-def activities(data: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
-    """By sample, the standardised activity of each regulator that has a few known targets.
-
-    Activities and loadings on the known edges are fitted in turn (network component analysis, Liao
-    and others 2003), from each regulon's first component. High means that activated targets are
-    high and repressed ones low; with no signs known, that most targets are high.
-    """
-    known = known[known.source != known.target]  # or its own level would pass for its activity
-    known = known[known.groupby("source").target.transform("size") >= FEWEST_FOR_ACTIVITY]
-    if known.empty:
-        return pd.DataFrame(index=data.index)
-    (target, genes), (source, names) = pd.factorize(known.target), pd.factorize(known.source)
-    order = np.argsort(target, kind="stable")
-    source, target, sign = source[order], target[order], known.sign.to_numpy()[order]
-    z = standardize(data.to_numpy(), data.columns.get_indexer(genes)).z
-    activity = np.array(
-        [leading_components(z[target[source == at]], 1)[1][:, 0] for at in range(len(names))]
-    )
-    for _ in range(ACTIVITY_ROUNDS):
-        loadings = _loadings(z, activity, source, target)
-        activity = _unit_rows(
-            np.linalg.solve((loadings.T @ loadings).toarray() + np.eye(len(names)), loadings.T @ z)
-        )
-    agreement = np.bincount(source, loadings[target, source] * np.where(sign == 0, 1e-6, sign))
-    activity *= np.where(agreement < 0, -1, 1)[:, None] * np.sqrt(len(data))
-    return pd.DataFrame(activity.T, data.index, names)

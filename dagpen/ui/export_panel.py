@@ -50,20 +50,21 @@ def _colours(bench: Workbench) -> None:
     look = bench.analysis.appearance
     signs = "Positive or negative" if bench.unordered else "Activation or inhibition"
     names = dict(zip(_COLOURS, ["True or false", "Known or new", signs], strict=True))
+    literature = bench.analysis.knowledge.from_literature  # which is never taken as complete
     bound(
         st.radio,
         "Colour each edge as",
-        "sign" if look.by_sign else "new" if look.extra_as_new else "truth",
+        "sign" if look.by_sign else "new" if look.extra_as_new or literature else "truth",
         lambda choice: state.change(lambda analysis: analysis.showing(**_COLOURS[choice])),
         key="colours",
-        options=list(_COLOURS),
+        options=list(_COLOURS)[literature:],
         format_func=names.get,
         captions=[
             "to test a method: the known network is taken as complete",
             "to report findings: what it lacks may be a discovery",
             "by its sign, whether it is known or not",
-        ],
-        help="The first two have the same colours, and differ in the words of the figure's key.",
+        ][literature:],
+        help="True or false, and known or new, differ only in the words of the figure's key.",
     )
 
 
@@ -109,7 +110,7 @@ def figure(bench: Workbench) -> None:
             scene, look = journal.network_scene(bench), bench.analysis.appearance
             preview = bench.remembered(
                 "preview",
-                (look, scene.panels),
+                (look, scene.panels, bench.analysis.comparison, bench.analysis.knowledge),
                 lambda: journal.drawn(scene, bench, "png", dpi=_PREVIEW_DPI),
             )
         notices(preview.cautions, "caution")

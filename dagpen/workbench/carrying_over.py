@@ -87,12 +87,20 @@ def _renamed(
             interventions=tuple((label, new(name)) for label, name in protocol.interventions),
         ),
         questions=within(analysis.questions, "source", "regulator", "changes"),
-        comparison=within(analysis.comparison, "path_target", "label"),
+        comparison=within(analysis.comparison, "path_target", "label", "regulators"),
         appearance=replace(
             within(appearance, "around", "listed", "values_by"),
             arrangements=tuple(within(one, "around", "places") for one in appearance.arrangements),
         ),
     )
+
+
+def with_renamed_table(analysis: Analysis, table: Table) -> Analysis:
+    """`table` differs from its own only in the variables' names, which every choice then takes."""
+    names = zip(analysis.table.data.columns.tolist(), table.data.columns.tolist(), strict=True)
+    if changed := {old: new for old, new in names if old != new}:
+        analysis = _renamed(analysis, changed, {})
+    return replace(analysis, table=table)
 
 
 def _beside_other_tables(earlier: Analysis, table: Table) -> Analysis:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.tables.table import Table
 from dagpen.text import Step, cause_and_assumption, count, listing
-from dagpen.workbench import reordering
+from dagpen.workbench import organism, reordering
 from dagpen.workbench.bench import Workbench
 
 COLUMN_ORDER_NOTE = (
@@ -33,6 +33,10 @@ def _facts_on_ordering(bench: Workbench) -> Iterator[str]:
         yield LEARNED_NOTE
     if reordering.follows_known(bench):
         yield FLATTERED_NOTE
+    if analysis.knowledge.factors_first and (
+        lost := len(analysis.regulators) - len(bench.regulators or ())
+    ):
+        yield f"The preparation left out {lost:,} of the transcription factors."
     if bench.omitted and analysis.knowledge.unlisted_last:
         yield f"{_omission(bench)} put last: {listing(bench.omitted)}."
 
@@ -45,7 +49,9 @@ def _omission(bench: Workbench) -> str:
 def to_act_on(bench: Workbench) -> list[str]:
     """What the user gave and is not being used, each with what would mend that."""
     knowledge, present, notes = bench.analysis.knowledge, set(bench.variables), []
-    if lost := [name for name in bench.analysis.regulators if name not in present]:
+    # Of all transcription factors, many are silent in any one tissue.
+    named = () if knowledge.factors_first else bench.analysis.regulators
+    if lost := [name for name in named if name not in present]:
         notes.append(
             f"Preparing the data removed {count(len(lost), 'regulator')} ({listing(lost)}). The "
             "notes on the data say why; change that step to keep them."
@@ -62,7 +68,7 @@ def to_act_on(bench: Workbench) -> list[str]:
                 f"These {kind} edges are ignored, because one end is not in the analysis: {edges}. "
                 "Bring those variables back, or take the edges off the list."
             )
-    if knowledge.known and bench.known is None:
+    if knowledge.known and bench.known is None and not knowledge.from_literature:
         notes.append(
             "There is no score, because no known edge joins two of the variables in use. Check "
             "whether the preparation or the ordering left them out."
@@ -125,4 +131,4 @@ def on_table(table: Table) -> list[str]:
 
 
 def on_data(bench: Workbench) -> list[str]:
-    return [*on_table(bench.analysis.table), *bench.prepared.notes]
+    return [*on_table(bench.analysis.table), *organism.notes(bench), *bench.prepared.notes]

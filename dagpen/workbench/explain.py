@@ -30,7 +30,10 @@ METHOD_SENTENCES = {
     "come from the ordering.",
     "glasso": "Finds links that have no direction. Arrows come from the ordering.",
 }
+REPORTED, UNREPORTED = "Previously reported", "Not previously reported"
 SCORE_SENTENCES = {
+    REPORTED: "Estimated edges that are in the literature, for any cell type.",
+    UNREPORTED: "Estimated edges that the literature lacks. They may be new, or false.",
     "TP": "True positives: estimated edges that are in the known network, whether or not they "
     "agree on activation or inhibition.",
     "TP by chance": "How many edges would match a shuffled copy of the known network, in which "
@@ -70,8 +73,15 @@ def chance_figure(score: Score) -> str:
     return f"{score.chance_tp:,.0f}" if score.chance_tp >= 99.95 else f"{score.chance_tp:.1f}"
 
 
-def figures_with_chance(score: Score) -> dict[str, str]:
+def figures_with_chance(score: Score, bench: Workbench) -> dict[str, str]:
+    """The literature is too incomplete for an edge that it lacks to count as an error."""
     figures = score_figures(score)
+    if bench.analysis.knowledge.from_literature:
+        return {
+            REPORTED: figures["TP"],
+            "TP by chance": chance_figure(score),
+            UNREPORTED: figures["FP"],
+        }
     return {"TP": figures["TP"], "TP by chance": chance_figure(score)} | figures
 
 

@@ -49,7 +49,39 @@ class Outcome(NamedTuple):
         return [one.found for one in self.comparisons]
 
 
-def _donor_label(bench: Workbench) -> pd.Series | None:
+def comparisons(bench: Workbench) -> list[Groups]:
+    asked = bench.analysis.comparison
+    if asked.label is None:
+        raise DagpenError("Name the label that holds the groups (--groups).")
+    return split_groups(label_column(bench.prepared, asked.label), asked.between)
+
+
+def too_small_for_edges(bench: Workbench) -> bool:
+    return any(len(rows) < FEWEST_IN_A_GROUP for one in comparisons(bench) for rows in one.rows)
+
+
+def unbalanced_labels(bench: Workbench, groups: Groups) -> list[Hashable]:
+    """Those with a value that half or more of one group have, and none of the other."""
+    asked, found = bench.analysis.comparison.label, []
+    for name, label in bench.prepared.labels.items():
+        first, second = (label.iloc[rows].astype(str).value_counts() for rows in groups.rows)
+        if name == asked or _says_the_same(label, label_column(bench.prepared, asked)):
+            continue
+        if any(
+            own.drop(other.index, errors="ignore").max() >= max(own.sum() / 2, 2)
+            for own, other in ((first, second), (second, first))
+        ):
+            found.append(name)
+    return found
+
+
+def _says_the_same(label: pd.Series, groups: pd.Series) -> bool:
+    """As a second name for more than two groups does. With only two, it may well be a batch."""
+    pairs = len({*zip(label.astype(str), groups.astype(str), strict=True)})
+    return 2 < pairs == label.nunique() == groups.nunique()
+
+
+def donor_label(bench: Workbench) -> pd.Series | None:
     prepared, asked = bench.prepared, bench.analysis.comparison
     if prepared.protocol.donor is not None:
         return prepared.labels[prepared.protocol.donor]
@@ -59,7 +91,6 @@ def _donor_label(bench: Workbench) -> pd.Series | None:
 def likely_donors(bench: Workbench) -> pd.Series | None:
     """The label that looks like donors, whatever the user has said of that."""
     prepared, asked = bench.prepared, bench.analysis.comparison
-    comparisons = split_groups(label_column(prepared, asked.label), asked.between)
     said, adjusted = prepared.protocol.roles, prepared.how.adjusted_for
     labels = {
         name: prepared.labels.get(name, label.iloc[prepared.rows]).rename(name)
@@ -68,7 +99,7 @@ def likely_donors(bench: Workbench) -> pd.Series | None:
         and said.get(name, "nothing") == "nothing"
         and (name not in adjusted or roles.named_as(name) not in (None, "batch"))
     }
-    return labels.get(likely_donor(labels, comparisons))
+    return labels.get(likely_donor(labels, comparisons(bench)))
 
 
 def _pairing(prepared: Prepared, comparisons: list[Groups], donor: Hashable) -> list[Hashable]:
@@ -115,7 +146,7 @@ def _problem_of(bench: Workbench, prepared: Prepared) -> Problem:
     return Workbench(bench.analysis, prepared=prepared).problem
 
 
-def _with_donors(
+def with_donors(
     label: pd.Series | None, groups: Groups, declared: bool
 ) -> tuple[Donors | None, Groups, str | None]:
     """Also the group, if any, that has too few of them for them to be the unit."""
@@ -141,7 +172,7 @@ def _compared(
     label: pd.Series | None,
     counts: thinning.Counts | None,
 ) -> Compared:
-    donors, groups, lone = _with_donors(label, chosen, prepared.protocol.donor is not None)
+    donors, groups, lone = with_donors(label, chosen, prepared.protocol.donor is not None)
     detection, raw, shares = noise.detection(prepared.data), bool(counts and counts.raw), None
     tables, kept, detected, unequal = iter([prepared]), None, None, frozenset[Hashable]()
     if counts is not None:
@@ -165,19 +196,15 @@ def _compared(
 
 def outcome(bench: Workbench) -> Outcome:
     bench.needs_ordering("Comparing groups")
-    asked, prepared = bench.analysis.comparison, bench.prepared
-    if asked.label is None:
-        raise DagpenError("Name the label that holds the groups (--groups).")
-    column = label_column(prepared, asked.label)
+    asked, prepared, chosen = bench.analysis.comparison, bench.prepared, comparisons(bench)
 
     def compute() -> Outcome:
-        comparisons = split_groups(column, asked.between)
-        label, counts = _donor_label(bench), _counts(bench)
+        label, counts = donor_label(bench), _counts(bench)
         donor = None if label is None else label.name
-        pairing = _pairing(prepared, comparisons, donor)
+        pairing = _pairing(prepared, chosen, donor)
         fair = _not_adjusting(prepared, pairing) if pairing else prepared
         return Outcome(
-            [_compared(bench, fair, groups, label, counts) for groups in comparisons],
+            [_compared(bench, fair, groups, label, counts) for groups in chosen],
             donor if prepared.protocol.donor is None else None,
             pairing,
         )

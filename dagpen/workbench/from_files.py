@@ -98,7 +98,7 @@ def with_knowledge(
         analysis = analysis.ordered(found.tiers)
     for what, edges in found.edges.items():
         if what == "known":
-            analysis = analysis.knowing(known=edges)
+            analysis = analysis.knowing(known=edges, from_literature=False)
             continue
         pairs = dict.fromkeys(edge[:2] for edge in edges)
         earlier = [pair for pair in getattr(analysis.knowledge, what) if pair not in pairs]

@@ -9,7 +9,7 @@ from dagpen.model.analysis import Analysis
 from dagpen.tables.preparation import DEPTH
 from dagpen.text import Step, count, in_words, listing, were
 from dagpen.version import __version__
-from dagpen.workbench import advice, explain, reordering, two_groups, verdict
+from dagpen.workbench import activity, advice, explain, organism, reordering, two_groups, verdict
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 
@@ -155,6 +155,7 @@ def paragraph(bench: Workbench) -> str:
     sentences = [
         *_cells(analysis),
         *_experiment(bench),
+        *organism.methods_sentences(analysis),
         "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
         _scaling(bench),
@@ -168,6 +169,9 @@ def paragraph(bench: Workbench) -> str:
     if two_groups.is_set_up(bench):
         with suppress(DagpenError):  # the comparison itself says why it cannot be made
             sentences.append(two_groups.methods_sentence(bench))
+    if analysis.comparison.label is not None and activity.is_readable(bench):
+        with suppress(DagpenError):
+            sentences.append(activity.methods_sentence(bench))
     if titles := [finding.title for finding in advice.flaws(bench)]:
         sentences.append(
             f"No correction was made for {in_words(titles)}, so there may be more false edges than "

@@ -10,6 +10,7 @@ import pandas as pd
 from dagpen.model.network import RESTS_ON, sign_of, strongest_first
 from dagpen.text import count
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.organism import UNREPORTED
 from dagpen.workbench.row_words import row_noun
 
 REGULATORS, TARGETS, LINKED = "Regulators", "Targets", "Linked with"
@@ -67,11 +68,11 @@ def _side(name: Hashable, source: Hashable, target: Hashable, directed: bool) ->
     return side if directed else LINKED, other
 
 
-def _standing(edge: dict[Any, Any], known: dict[Any, int], directed: bool) -> str:
+def _standing(edge: dict[Any, Any], known: dict[Any, int], directed: bool, other: str) -> str:
     pair = edge["source"], edge["target"]
     sign = known.get(pair, None if directed else known.get(pair[::-1]))
     if sign is None:
-        return "known the other way round" if pair[::-1] in known else "not known"
+        return "known the other way round" if pair[::-1] in known else other
     return "known with the opposite sign" if sign * sign_of(edge) < 0 else "known"
 
 
@@ -95,7 +96,7 @@ def of(bench: Workbench, name: Hashable) -> dict[str, list[Neighbour]]:
     present = set(bench.variables)
     known = {(a, b): sign for a, b, sign in given if a != b and {a, b} <= present}
     listed: dict[str, list[Neighbour]] = {side: [] for side in (*MISSED, *MISSED.values())}
-    found = set()
+    found, unknown = set(), UNREPORTED if bench.analysis.knowledge.from_literature else "not known"
     for edge in edges.to_dict("records"):
         pair, notes = (edge["source"], edge["target"]), _evidence(edge, noun)
         directed = edge.get("oriented", not bench.unordered)
@@ -103,7 +104,7 @@ def of(bench: Workbench, name: Hashable) -> dict[str, list[Neighbour]]:
         if pair[0] == pair[1]:
             notes.insert(0, "its own past")
         elif bench.known is not None:
-            notes.insert(0, _standing(edge, known, directed))
+            notes.insert(0, _standing(edge, known, directed, unknown))
         side, other = _side(name, *pair, directed)
         listed[side].append(Neighbour(other, sign_of(edge), tuple(notes)))
     for pair, sign in known.items():

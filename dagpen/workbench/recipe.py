@@ -8,6 +8,7 @@ from dagpen.model.tier_edits import regulators_first
 from dagpen.tables.blocks import tables_in_order
 from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import ON_PURPOSE
+from dagpen.workbench import activity, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.reordering import follows_known
@@ -78,7 +79,9 @@ def _order_lines(bench: Workbench) -> tuple[list[str], str]:
     example, tiers = bench.analysis.example, bench.tiers
     if bench.unordered:
         return ["order = None  # so the edges have no direction"], "order"
-    if example and example_analysis(example).knowledge.tiers == tiers:
+    if bench.analysis.knowledge.factors_first or (
+        example and example_analysis(example).knowledge.tiers == tiers
+    ):
         return ["order = table.order"], "order"
     if first := tables_in_order(bench.prepared, tiers):
         return [f"order = prepared.tiers({', '.join(map(repr, first))})"], "order"
@@ -91,6 +94,11 @@ def _order_lines(bench: Workbench) -> tuple[list[str], str]:
     origin = "  # from dagpen.learn_order" * bench.learned
     origin += "  # the known network's own, which flatters the scores" * follows_known(bench)
     return [f"order = {_literal(order)}{origin}"], "order"
+
+
+def _donor_argument(bench: Workbench) -> bool | None:
+    denied = bench.analysis.comparison.no_donor and bench.analysis.protocol.donor is None
+    return False if denied else None
 
 
 def _estimating_lines(bench: Workbench) -> list[str]:
@@ -116,10 +124,10 @@ def _estimating_lines(bench: Workbench) -> list[str]:
         lines.append(f"label = prepared.labels[{protocol.intervention_column!r}]")
         arguments.append(f"intervened={{{', '.join(masks)}}}")
     lines.append("net = " + _call("dagpen.estimate", *arguments, **options))
-    if (asked := analysis.comparison).label is not None:
+    if two_groups.edges_can_be_compared(bench):
+        asked = analysis.comparison
         arguments.append(f"groups={asked.label!r}")
-        denied = asked.no_donor and protocol.donor is None
-        choices = {"between": asked.between, "donor": False if denied else None, "alpha": asked.fdr}
+        choices = {"between": asked.between, "donor": _donor_argument(bench), "alpha": asked.fdr}
         call = _call("dagpen.compare_groups", *arguments, **choices, **fixed)
         lines.append(f"differences = {call}")
     if within := analysis.knowledge.learned_within:
@@ -130,10 +138,20 @@ def _estimating_lines(bench: Workbench) -> list[str]:
 
 def python_lines(bench: Workbench) -> str:
     analysis = bench.analysis
-    lines = ["import dagpen", "", _reading_line(bench), _preparing_line(bench)]
+    lines = ["import dagpen", "", _reading_line(bench)]
+    if organism := analysis.table.organism:
+        lines.append(f"table = dagpen.with_organism(table, {organism!r})")
+    lines.append(_preparing_line(bench))
     lines += [*_estimating_lines(bench), "print(net.edges)"]
     example = analysis.example
-    if example and example_analysis(example).knowledge.known == analysis.knowledge.known:
+    at_hand = analysis.knowledge.from_literature or (
+        example and example_analysis(example).knowledge.known == analysis.knowledge.known
+    )
+    if at_hand and bench.known is not None:
         skeleton = ", skeleton=True" if bench.skeleton else ""
         lines.append(f"print(dagpen.score(net, table.known{skeleton}))")
+    if at_hand and (asked := analysis.comparison).label is not None and activity.is_readable(bench):
+        groups = {"groups": asked.label, "between": asked.between, "donor": _donor_argument(bench)}
+        call = _call("dagpen.regulator_activity", "prepared", "table.known", **groups)
+        lines.append(f"activity = {call}")
     return "\n".join(lines) + "\n"

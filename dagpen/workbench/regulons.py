@@ -8,7 +8,7 @@ import pandas as pd
 
 from dagpen.errors import DagpenError
 from dagpen.model.problem import Problem
-from dagpen.questions import regulators
+from dagpen.questions import activity, regulators
 from dagpen.text import count
 from dagpen.workbench import variable_values
 from dagpen.workbench.bench import Workbench
@@ -29,15 +29,6 @@ def known_in_use(bench: Workbench) -> pd.DataFrame | None:
     return known[used & (known.source != known.target)]
 
 
-def activities(bench: Workbench) -> pd.DataFrame:
-    """From the data before any adjustment, which would remove the differences between groups."""
-    known, data = known_in_use(bench), bench.prepared.data
-    if known is None:
-        return pd.DataFrame(index=data.index)
-    key = bench.analysis.knowledge.known
-    return bench.remembered("activities", key, partial(regulators.activities, data, known))
-
-
 def _adjusted_data(bench: Workbench) -> pd.DataFrame:
     problem, prepared = bench.problem, bench.prepared
     if bench.timed:  # its problem holds lagged copies, and activity belongs to each sample
@@ -54,8 +45,8 @@ def _adjusted_data(bench: Workbench) -> pd.DataFrame:
 def _following(bench: Workbench, known: pd.DataFrame) -> pd.Series:
     """After the adjustments, since a batch moves a regulator and its targets together."""
     data = _adjusted_data(bench)
-    activity = regulators.activities(data, known)
-    return activity.corrwith(data[activity.columns])
+    active = activity.by_sample(data, activity.regulons(known, data.columns))
+    return active.corrwith(data[active.columns])
 
 
 def table(bench: Workbench) -> pd.DataFrame:

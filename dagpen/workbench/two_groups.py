@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis
 from dagpen.questions.checks.finding import Finding
 from dagpen.questions.groups.differences import (
@@ -20,7 +21,7 @@ from dagpen.questions.groups.split import coincide
 from dagpen.text import count, in_words, listing
 from dagpen.workbench import advice
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.fair_groups import THINNINGS, Compared, outcome
+from dagpen.workbench.fair_groups import THINNINGS, Compared, outcome, too_small_for_edges
 
 _BATCH_WORDS = ("batch", "plate", "run", "lane", "flowcell", "date")
 
@@ -33,6 +34,13 @@ def sachs_example(analysis: Analysis) -> Analysis:
 
 def is_set_up(bench: Workbench) -> bool:
     return bench.analysis.comparison.label is not None and not bench.timed
+
+
+def edges_can_be_compared(bench: Workbench) -> bool:
+    try:
+        return is_set_up(bench) and not too_small_for_edges(bench)
+    except DagpenError:
+        return False
 
 
 def compared(bench: Workbench) -> list[Differences]:

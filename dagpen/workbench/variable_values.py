@@ -207,14 +207,9 @@ def _adjustments_note(how: Preparation) -> list[str]:
     return [text] * bool(names)
 
 
-def of(bench: Workbench, name: Hashable) -> Values | None:
-    """Normalised and transformed, but not adjusted. None if it cannot be prepared."""
-    if (prepared := _with(bench, name)) is None:
-        return None
-    label, noun, notes = chosen_label(bench), row_noun(bench.analysis), list[str]()
-    rows = pd.DataFrame(
-        {"value": prepared.data[name].to_numpy(float), "names": _hover_names(bench, prepared)}
-    )
+def _arranged(bench: Workbench, prepared: Prepared, values: pd.Series) -> pd.DataFrame:
+    label = chosen_label(bench)
+    rows = pd.DataFrame({"value": values.to_numpy(float), "names": _hover_names(bench, prepared)})
     if label is not None:
         column = _label(prepared, label)
         if labels_on_offer(bench)[label] == "time" and (times := _times(column)) is not None:
@@ -230,14 +225,36 @@ def of(bench: Workbench, name: Hashable) -> Values | None:
             rows["x"] = numbers
         else:
             rows["group"] = _groups(column)
+    return rows
+
+
+def _placed(bench: Workbench, rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    if "x" not in rows or not (lost := ~np.isfinite(rows.x)).any():
+        return rows
+    unplaced = count(lost.sum(), row_noun(bench.analysis))
+    notes.append(f"Not shown: {unplaced} with no {chosen_label(bench)}.")
+    return rows[~lost]
+
+
+def of_numbers(bench: Workbench, name: str, values: pd.Series, unit: str) -> Values:
+    """Of anything that has a number for each prepared row."""
+    notes = _adjustments_note(bench.prepared.how)
+    rows = _placed(bench, _arranged(bench, bench.prepared, values), notes)
+    return Values(name, rows, unit, chosen_label(bench), notes)
+
+
+def of(bench: Workbench, name: Hashable) -> Values | None:
+    """Normalised and transformed, but not adjusted. None if it cannot be prepared."""
+    if (prepared := _with(bench, name)) is None:
+        return None
+    label, noun, notes = chosen_label(bench), row_noun(bench.analysis), list[str]()
+    rows = _arranged(bench, prepared, prepared.data[name])
     if (gaps := ~np.isfinite(_as_read(bench, name).to_numpy())).any():
         if prepared.protocol.specimen is not None:
             notes.append("Where no repeat was measured, the value was filled in.")
         elif (filled := gaps[prepared.rows]).any():
             notes.append(f"Not shown: {count(filled.sum(), noun)} in which {name} is missing.")
             rows = rows[~filled]
-    if "x" in rows and (lost := ~np.isfinite(rows.x)).any():
-        notes.append(f"Not shown: {count(lost.sum(), noun)} with no {label}.")
-        rows = rows[~lost]
+    rows = _placed(bench, rows, notes)
     notes += _adjustments_note(bench.prepared.how)
     return Values(name, rows, _unit(_own_steps(prepared, name)), label, notes)

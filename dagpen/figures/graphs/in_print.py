@@ -100,7 +100,7 @@ class _Pen(NamedTuple):
             look |= {"fc": look["ec"], "ec": "none"}
         self.axes.add_artist(PathPatch(wedge, lw=max(0.7 * line.width, 1.6) * self.scale, **look))
 
-    def box(self, centre: complex, half: complex, regulator: bool, central: bool = False) -> None:
+    def box(self, centre: complex, half: complex, fill: str, central: bool = False) -> None:
         self.axes.add_artist(
             FancyBboxPatch(
                 self.xy(centre - half),
@@ -109,7 +109,7 @@ class _Pen(NamedTuple):
                 f"round,pad=0,rounding_size={5 * self.scale}",
                 ec="#7d8896",
                 zorder=4,
-                fc=NODE_FILLS["regulator" if regulator else "other"][0],
+                fc=fill,
                 lw=(2.5 if central else 0.9) * self.scale,
             )
         )
@@ -133,7 +133,6 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
                 )
             )
             pen.text(route.label_at, written, LABEL_FONT)
-    regulators = scene.regulators
     for name, label, centre, half, font in zip(
         scene.view.places,
         canvas.labels,
@@ -142,7 +141,7 @@ def _draw_panel(pen: _Pen, scene: Scene, panel: Panel, canvas: Canvas) -> None:
         canvas.fonts,
         strict=True,
     ):
-        pen.box(centre, half, name in regulators, name == scene.view.around)
+        pen.box(centre, half, scene.fills(name)[0], name == scene.view.around)
         lines = label.split("\n")
         for at, text in enumerate(lines):
             pen.text(centre + 1j * (at - (len(lines) - 1) / 2) * LINE_HEIGHT * font, text, font)
@@ -175,10 +174,10 @@ def _key(scene: Scene, scale: float) -> list[list[_Entry]]:
     groups = [
         [_Entry(style.legend, sample(name)) for name, style in STYLES.items() if name in used],
         [_Entry(text, sample(head=head, width=1.6), _INK) for head, text in scene.heads.items()],
-        [_Entry("regulator", box=True)] * bool(scene.regulators),
+        [_Entry("regulator", box=True)] * bool(scene.regulators and not scene.changes),
         *([_Entry(legend)] for legend in scene.marks),
     ]
-    if scene.note or not scene.lines:
+    if scene.note or all(line.style == "known" for line in scene.lines):
         return groups
     if scene.shares_of:
         lines = {
@@ -228,7 +227,7 @@ def _draw_key(axes: Axes, rows: list[list[_Entry]], top: float, width: float) ->
                 route = Route(np.linspace(0j, length, 4), 1, *head_size(entry.line), 0j)
                 pen.edge(entry.line, route, entry.colour)
             if entry.box:
-                pen.box(complex(length / 2), complex(length / 2, 6), regulator=True)
+                pen.box(complex(length / 2), complex(length / 2, 6), NODE_FILLS["regulator"][0])
             pen.text(entry.indent / _KEY_SCALE, entry.text, _KEY_FONT / _KEY_SCALE, ha="left")
             left += entry.width
 
@@ -259,7 +258,8 @@ def draw(scene: Scene, kind: str, width_mm: float, caption: str = "", dpi: int =
         canvas = canvas_for(scene, room, _measure)
         scale = panel_width / canvas.size[0]
         panel_height = title_row + scale * canvas.size[1]
-        key = _in_rows(_key(scene, scale), width) + _wrapped(caption, width)
+        key = _in_rows(_key(scene, scale), width)
+        key += _wrapped(scene.change_key, width) + _wrapped(caption, width)
         note = _wrapped(scene.note, 0.92 * width)
         above = len(note) * _KEY_ROW + 4 * bool(note)
         height = above + down * panel_height + 4 + len(key) * _KEY_ROW

@@ -56,7 +56,9 @@ def graph_data(
             "id": number,
             "label": label,
             "title": str(name),
-            "regulator": name in regulators,
+            "about": scene.about.get(name, ""),
+            "regulator": name in regulators and not scene.changes,
+            "fills": scene.fills(name),
             "central": name == scene.view.around,
             "x": x,
             "y": y,
@@ -101,7 +103,7 @@ def graph_data(
                 }
             )
     widths = f"bolder = in more {scene.shares_of}" if scene.shares_of else "thicker = stronger"
-    estimated = bool(edges) and not scene.note
+    estimated = not scene.note and any(line.style != "known" for line in scene.lines)
     return {
         "titles": [panel.title for panel in scene.panels],
         "nodes": nodes,
@@ -116,7 +118,7 @@ def graph_data(
         "labelFont": LABEL_FONT,
         "styles": [_for_key(style) for style in scene.styles],
         "heads": scene.heads,
-        "notes": scene.marks + [widths] * estimated,
+        "notes": [*scene.marks, *[widths] * estimated, *filter(None, [scene.change_key])],
         "fills": NODE_FILLS,
         "note": scene.note,
     }

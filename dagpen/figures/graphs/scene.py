@@ -13,10 +13,12 @@ from dagpen.figures.graphs.placement import Places, is_directed, place
 from dagpen.figures.graphs.styles import (
     HEADS,
     KNOWN_HEADS,
+    NODE_FILLS,
     OPPOSED_LEGEND,
     OPPOSED_MARK,
     STYLES,
     Style,
+    change_fills,
     share_opacity,
     share_width,
 )
@@ -82,6 +84,19 @@ class Scene:
     captions: dict[Hashable, str] = field(default_factory=dict)  # a second line under a name
     by_weight: bool = True  # whether every estimated line's width is `line_width` of its weight
     note: str = ""  # why the first panel has no estimated edge
+    changes: dict[Hashable, float] = field(default_factory=dict)  # which colour the variables
+    change_words: str = ""  # what they are
+    about: dict[Hashable, str] = field(default_factory=dict)  # a gene's full name
+
+    def fills(self, name: Hashable) -> tuple[str, str]:
+        """On a light page and on a dark one."""
+        if not self.changes:
+            return NODE_FILLS["regulator" if name in self.regulators else "other"]
+        return change_fills(self.changes.get(name, 0) / max(1, *map(abs, self.changes.values())))
+
+    @property
+    def change_key(self) -> str:
+        return f"orange = rose, purple = fell; number = {self.change_words}" * bool(self.changes)
 
     @property
     def lines(self) -> list[Line]:
@@ -92,7 +107,7 @@ class Scene:
         number = {name: index for index, name in enumerate(self.view.places)}
         return np.array([(number[line.source], number[line.target]) for line in panel.lines], int)
 
-    @property
+    @cached_property
     def regulators(self) -> frozenset[Hashable]:
         if self.view.regulators is not None:
             return self.view.regulators

@@ -26,6 +26,8 @@ STYLES = {
     "unmeasured": Style("true, from a hidden cause", PLAIN, (2, 4)),
     "confirmed": Style("previously known", AGREES),
     "new": Style("not previously known", UNEXPECTED, (7, 4)),
+    "reported": Style("previously reported", AGREES),
+    "unreported": Style("not previously reported", UNEXPECTED, (7, 4)),
     "not found": Style("known, not found", ABSENT, (2, 4), 0.8),
     "positive": Style("positive weight", UP),
     "negative": Style("negative weight", DOWN),
@@ -60,6 +62,16 @@ OPPOSED_MARK = "−"
 OPPOSED_LEGEND = f"{OPPOSED_MARK} = move oppositely (the rest rise together)"
 # On a light page and on a dark one.
 NODE_FILLS = {"regulator": ("#dcdcdc", "#45474d"), "other": ("#fafafa", "#22242a")}
+
+
+def change_fills(share: float) -> tuple[str, str]:
+    """From −1 to 1. Even the strongest leaves the name readable."""
+    tint, part = bytes.fromhex((UP if share > 0 else DOWN)[1:]), 0.7 * abs(share)
+    light, dark = (
+        "#" + bytes(round(a + part * (b - a)) for a, b in zip(paper, tint, strict=True)).hex()
+        for paper in (bytes.fromhex(fill[1:]) for fill in NODE_FILLS["other"])
+    )
+    return light, dark
 
 
 def share_width(share: float) -> float:

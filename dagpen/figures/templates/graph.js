@@ -62,7 +62,7 @@ globalThis.DagpenGraph = (() => {
     // the earlier data goes before the new data come: the edges always, and with other variables
     // the panels too.
     show(data) {
-      const outline = ({ nodes, titles }) => JSON.stringify([titles.length, nodes.map((node) => node.title)]);
+      const outline = ({ nodes, titles }) => JSON.stringify([titles.length, nodes.map((node) => [node.title, node.about])]);
       if (this.data && outline(this.data) !== outline(data)) this.dropPanels();
       for (const panel of this.panels) this.dropEdges(panel);
       this.data = data;
@@ -163,7 +163,7 @@ globalThis.DagpenGraph = (() => {
         box.dataset.drawn = panel.links.length;
         box.dataset.version = this.data.version;
       });
-      nodes.add(this.data.nodes.map(({ id, title, x, y }) => ({ id, title, x, y })));
+      nodes.add(this.data.nodes.map(({ id, title, about, x, y }) => ({ id, title: about ? `${title}: ${about}` : title, x, y })));
       return panel;
     }
 
@@ -236,13 +236,13 @@ globalThis.DagpenGraph = (() => {
     }
 
     drawNode(panel, { ctx: context, id, x, y }) {
-      const { label, regulator, central, fontSize, half: [across, down] } = this.data.nodes[id];
+      const { label, fills, central, fontSize, half: [across, down] } = this.data.nodes[id];
       const drawNode = () => {
         const lines = label.split("\n"), step = this.data.lineHeight * fontSize;
         context.beginPath();
         context.roundRect(x - across, y - down, 2 * across, 2 * down, 5);
         context.globalAlpha = this.isFaded(panel, id) ? 0.25 : 1;
-        context.fillStyle = this.data.fills[regulator ? "regulator" : "other"][+this.dark];
+        context.fillStyle = fills[+this.dark];
         Object.assign(context, { strokeStyle: "#7d8896", lineWidth: central || id === this.selected ? 3 : 1 });
         context.fill();
         context.stroke();

@@ -1,5 +1,6 @@
 """What a file adds to an analysis, given the kind of prior knowledge that was asked for."""
 
+from collections import Counter
 from fnmatch import fnmatchcase
 from itertools import chain, product
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from dagpen.io.knowledge.tabs import best_tab
 from dagpen.io.knowledge.tetrad import Sections
 from dagpen.model.analysis import Analysis, KnownEdge
 from dagpen.model.prior import Tiers
+from dagpen.questions.activity import FEWEST_TARGETS
 from dagpen.text import count, in_words, listing
 
 Edges = tuple[KnownEdge, ...]
@@ -73,6 +75,13 @@ def _joining(edges: Edges, analysis: Analysis) -> list[KnownEdge]:
     return [(a, b, sign) for a, b, sign in edges if a != b and a in variables and b in variables]
 
 
+def _shows_activity(edges: Edges, analysis: Analysis) -> bool:
+    """That needs only the targets to have been measured."""
+    variables = set(analysis.table.data.columns)
+    sizes = Counter(a for a, b, _ in edges if a != b and b in variables)
+    return sum(size >= FEWEST_TARGETS for size in sizes.values()) > 1
+
+
 def _why_none_joins(edges: Edges, analysis: Analysis) -> str:
     variables = set(analysis.table.data.columns)
     if all(a == b for a, b, _ in edges):
@@ -118,7 +127,10 @@ def _from_network(analysis: Analysis, kind: str, sheet: Sheet, in_rows: bool | N
         edges, notes = read_edges(
             tab, analysis.table, in_rows, analysis.regulators, kind == "forbidden"
         )
-        if (kind == "known" or sheet.tabs) and not _joining(edges, analysis):
+        if kind == "known" and not _joining(edges, analysis) and _shows_activity(edges, analysis):
+            cause = _why_none_joins(edges, analysis)
+            notes.append(f"{sheet.name} can show regulators' activity, but score no edge. {cause}")
+        elif (kind == "known" or sheet.tabs) and not _joining(edges, analysis):
             raise DagpenError(
                 f"No edge in {sheet.name} joins two of the variables, so none can be "
                 f"{'scored' if kind == 'known' else 'used'}. {_why_none_joins(edges, analysis)}"

@@ -3,13 +3,34 @@
 from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from dagpen.errors import DagpenError
+from dagpen.io.genes.catalogue import catalogue
+from dagpen.io.genes.recognition import recognised
+from dagpen.io.genes.symbols import variables_by_gene
 from dagpen.io.knowledge.sheet import Rows, Sheet, as_number
 from dagpen.io.names import Matcher, fold, spellings
 from dagpen.tables.table import Table
 from dagpen.text import count, in_words, listing, listing_with_near_matches
+
+# Each is also an alias of some gene.
+_HEADINGS = {
+    "id",
+    "ids",
+    "name",
+    "na",
+    "nan",
+    "gene",
+    "tf",
+    "tfs",
+    "to",
+    "from",
+    "mor",
+    "tier",
+    "type",
+}
 
 
 class Fit(NamedTuple):
@@ -20,10 +41,14 @@ class Fit(NamedTuple):
 
 
 class TableMatcher(Matcher):
-    """Of a table's variables. A name that joined tables share stands for that of each."""
+    """Of a table's variables. A name that joined tables share stands for that of each.
+
+    Once the organism is known, any name of a gene stands for the variables of that gene.
+    """
 
     def __init__(self, table: Table) -> None:
         super().__init__(table.data.columns)
+        self._table = table
         self._shared: dict[str, list[str]] = defaultdict(list)
         for block in table.blocks:
             ending = block.own_name("")
@@ -37,7 +62,27 @@ class TableMatcher(Matcher):
     def find_all(self, name: str) -> list[str]:
         if found := super().find(name):
             return [found]
-        return self._shared.get(fold(name), []) if self._shared else []
+        shared = self._shared.get(fold(name)) if self._shared else None
+        return shared or self._of_the_same_gene(name)
+
+    @cached_property
+    def _by_gene(self) -> dict[str, list[str]]:
+        return variables_by_gene(self._table)
+
+    @cached_property
+    def _by_identifier(self) -> dict[str, str]:
+        return {identifier: name for name, identifier in self._table.identifiers.items()}
+
+    def _of_the_same_gene(self, name: str) -> list[str]:
+        if self._table.organism is None:
+            return []
+        # A short number is far more often a sign or a tier than an identifier.
+        if (numbers := len(name) > 2) and name in self._by_identifier:
+            return [self._by_identifier[name]]
+        if name.casefold() in _HEADINGS:
+            return []
+        symbol = catalogue(self._table.organism).match(name, numbers).symbol
+        return self._by_gene.get(symbol or "", [])
 
 
 def columns_of(rows: Rows, width: int = 0) -> Rows:
@@ -91,9 +136,11 @@ def check_matches(
     names, notes = list(dict.fromkeys(given)), []
     matcher.forget_rivals(names)
     if several := [name for name in names if len(matcher.find_all(name)) > 1]:
+        how = "that several tables use can stand for the variable of each"
+        how = how if table.blocks else "can stand for several variables of one gene"
         notes.append(
-            f"{sheet.name}: {count(len(several), 'name')} that several tables use can stand for "
-            f"the variable of each, as {several[0]} for {in_words(matcher.find_all(several[0]))}."
+            f"{sheet.name}: {count(len(several), 'name')} {how}, as {several[0]} for "
+            f"{in_words(matcher.find_all(several[0]))}."
         )
     if respelled := matcher.respelled(n for n in names if len(matcher.find_all(n)) < 2):
         examples = listing((f"{name} as {variable}" for name, variable in respelled.items()), 3)
@@ -120,6 +167,8 @@ def check_matches(
         else "The table may need transposing, or the two files may use different identifiers, "
         "such as gene symbols and accession numbers."
     )
+    if table.organism is None and (organism := recognised(table)):
+        cause += f" Any kinds match once dagpen may take these for {organism} genes (--organism)."
     raise DagpenError(
         f"No name in {sheet.name} matches a variable. It has {near or 'none'}, while the data have "
         f"{listing(matcher.variables, 5)}. {cause}"

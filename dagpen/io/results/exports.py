@@ -22,7 +22,12 @@ def looks_like_formula(cell: object) -> bool:
 
 
 def spreadsheet_cautions(table: pd.DataFrame) -> list[str]:
-    changed = any(map(looks_like_formula, {*table.get("source", ()), *table.target}))
+    changed = any(
+        map(
+            looks_like_formula,
+            {*table.get("source", table.get("regulator", ())), *table.get("target", ())},
+        )
+    )
     return [
         "Names that begin with = + - or @ get a leading ' so that spreadsheets show them."
     ] * changed

@@ -8,10 +8,11 @@ import streamlit as st
 from dagpen.estimation.settings import Settings
 from dagpen.evaluation import comparison
 from dagpen.evaluation.baselines import BASELINES, Choice, choice
+from dagpen.ui.compare.group_choices import with_first_groups
 from dagpen.ui.frame import sidebar
 from dagpen.ui.parts.widgets import bound, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import explain
+from dagpen.workbench import activity, explain
 
 
 def _side(name: str) -> Choice:
@@ -60,6 +61,14 @@ def _title(one: Choice) -> str:
     return f"{explain.METHOD_NAMES[one.method]} (α = {one.alpha:g}{gamma})"
 
 
+def _set_subject(of_groups: bool) -> None:
+    bench = state.bench()
+    ready = of_groups and activity.is_readable(bench)  # that answer is quick, so it need not wait
+    state.adopt(
+        (with_first_groups(bench) if ready else bench.analysis).comparing(of_groups=of_groups)
+    )
+
+
 def choose_subject() -> bool:
     """Whether groups of samples are compared, and not methods."""
     of_groups = state.analysis().comparison.of_groups
@@ -68,7 +77,7 @@ def choose_subject() -> bool:
             st.radio,
             "Compare",
             of_groups,
-            lambda groups: state.adopt(state.analysis().comparing(of_groups=groups)),
+            _set_subject,
             key="subject",
             options=[False, True],
             format_func={False: "Two methods", True: "Groups of samples"}.get,

@@ -14,8 +14,8 @@ from dagpen.tables.table import label_column
 from dagpen.text import listing
 from dagpen.ui.data.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.frame import sidebar
-from dagpen.ui.frame.addresses import step_link
-from dagpen.ui.parts.widgets import bound, button, notice
+from dagpen.ui.frame.addresses import PAGES, step_link
+from dagpen.ui.parts.widgets import bound, button, kept, notice
 from dagpen.ui.visit import state
 from dagpen.workbench import experiment, two_groups
 from dagpen.workbench.bench import Workbench
@@ -24,6 +24,8 @@ from dagpen.workbench.row_words import row_noun
 
 RATES = (0.001, 0.01, 0.05, 0.1, 0.2)
 MOST_GROUPS_AT_FIRST, MOST_GROUPS_LISTED = 6, 12
+EDGES, ACTIVITY = "Edges", "Regulator activity"
+_PLAIN = re.compile(r"[^\W_]+(?:[ _+-][^\W_]+)*")
 _CONTROL = re.compile(
     r"control|ctr?l|untreated|unstim(ulated)?|vehicle|dmso|mock|wt|wild.?type|healthy|baseline",
     re.IGNORECASE,
@@ -57,6 +59,48 @@ def _choose_label(label: str | None) -> None:
     if others and not each:  # a small group may be too small to compare
         others = [max(reversed(others), key=_sizes(state.analysis(), label).__getitem__)]
     _set_groups(baseline, others, label=label)
+
+
+def with_first_groups(bench: Workbench) -> Analysis:
+    """Unless groups have been chosen, those of the first treatment against its likely baseline."""
+    analysis, protocol = bench.analysis, bench.analysis.protocol
+    if analysis.comparison.label is not None:
+        return analysis
+    for label in (*protocol.treatments, protocol.intervention_column, protocol.sampling_time):
+        sizes = {} if label is None else _sizes(analysis, label)
+        order = [] if label is None else experiment.values_of_label(analysis.table, label)
+        if len(values := [value for value in order if sizes[value] > 1]) > 1:
+            baseline = next(filter(_CONTROL.fullmatch, values), values[0])
+            others = [value for value in values if value != baseline][:MOST_GROUPS_AT_FIRST]
+            asked = replace(analysis.comparison, label=str(label), baseline=baseline).of(others)
+            return replace(analysis, comparison=asked)
+    return analysis
+
+
+def open_activity(tab: str = "Ranking") -> None:
+    """From the script of another page."""
+    state.adopt(with_first_groups(state.bench()).comparing(of_groups=True))
+    state.visit().choices |= {"groups_question": ACTIVITY, "activity_tab": tab}
+    st.switch_page(PAGES["Compare"])
+
+
+def group_on_show(groups: list[str]) -> int:
+    """Its place among the comparisons."""
+    if len(groups) == 1:
+        return 0
+    # Buttons take one click, but their labels are Markdown, which only plain names survive.
+    plain = len(groups) <= MOST_GROUPS_AT_FIRST and all(map(_PLAIN.fullmatch, groups))
+    look: dict[str, Any] = {"required": True} if plain else {"width": 360}
+    widget: Any = st.segmented_control if plain else st.selectbox
+    chosen = kept(
+        widget,
+        "Group on show",
+        key="groups_shown_as_buttons" if plain else "groups_shown",
+        options=groups,
+        help="Each group is compared with the baseline by itself.",
+        **look,
+    )
+    return groups.index(chosen)
 
 
 def _choose_baseline(name: str | None, before: str | None, groups: list[str]) -> None:

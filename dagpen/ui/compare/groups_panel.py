@@ -8,17 +8,18 @@ from dagpen.errors import DagpenError
 from dagpen.figures.graphs.scene import coverage
 from dagpen.figures.plots import group_figures
 from dagpen.figures.plots.group_levels import level_heatmap
-from dagpen.questions.groups.differences import LEVEL_IS_NO_EDGE, differing
-from dagpen.ui.compare import group_choices
-from dagpen.ui.data import check_panel
+from dagpen.questions.groups.differences import FEWEST_IN_A_GROUP, LEVEL_IS_NO_EDGE, differing
+from dagpen.ui.compare import activity_panel, group_choices
+from dagpen.ui.compare.group_choices import ACTIVITY, EDGES
+from dagpen.ui.data import check_panel, organism_offer
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import network_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import csv_button, kept, notice, notices, remark, show_tabs
-from dagpen.workbench import cautions, two_groups
+from dagpen.workbench import activity, cautions, two_groups
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.fair_groups import outcome
+from dagpen.workbench.fair_groups import outcome, too_small_for_edges
 from dagpen.workbench.row_words import row_noun
 
 EDGES_ON_OFFER = 500
@@ -37,19 +38,7 @@ _COLUMNS = {
 
 def _group_on_show(bench: Workbench) -> int:
     """Its place among the comparisons."""
-    _, *groups = two_groups.names(bench)
-    if len(groups) == 1:
-        return 0
-    return groups.index(
-        kept(
-            st.selectbox,
-            "Group on show",
-            key="groups_shown",
-            options=groups,
-            width=360,
-            help="Each group is compared with the baseline by itself.",
-        )
-    )
+    return group_choices.group_on_show([*two_groups.names(bench)[1:]])
 
 
 def _both_lines(bench: Workbench, group: int, edge: Any) -> None:
@@ -104,7 +93,7 @@ def _graphs(bench: Workbench) -> None:
             _closest(bench, group)
         return
     beside = len(scene.panels) > 1
-    if edge := live_graph.draw(scene, 430 if beside else 520, pickable=True):
+    if edge := live_graph.draw(scene, 430 if beside else 520, pickable=True, bench=bench):
         _edge_dialog(bench, group, edge)
     trust = "Trust the right-hand graph, not a comparison by eye. " * beside
     remark(trust + coverage(scene.view, None))
@@ -114,7 +103,7 @@ def _graphs(bench: Workbench) -> None:
 
 def _overview(bench: Workbench) -> None:
     scene = group_figures.comparison_scene(bench)
-    live_graph.draw(scene, 430, key="groups_overview")
+    live_graph.draw(scene, 430, key="groups_overview", bench=bench)
     remark(coverage(scene.view, None))
 
 
@@ -178,12 +167,15 @@ def _may_start(bench: Workbench) -> bool:
     return False
 
 
-def show(bench: Workbench) -> None:
-    if bench.analysis.comparison.label is None:
-        group_choices.offer_labels(bench)
-        return
+def _ways_to_activity(bench: Workbench) -> None:
+    remark("With a known network, two in a group are enough to see which regulators changed.")
+    if not organism_offer.show(bench):
+        step_link("Prior knowledge", "Load a known network", "Known network")
+
+
+def _edges(bench: Workbench) -> None:
     with st.container():
-        if not _may_start(bench):
+        if not too_small_for_edges(bench) and not _may_start(bench):
             return
     with st.container():
         with st.spinner("Comparing the groups…", show_time=True):
@@ -193,6 +185,8 @@ def show(bench: Workbench) -> None:
                 found += two_groups.warnings_on(bench)
             except DagpenError as error:  # the sizes show what else can be compared
                 notice(str(error), "error")
+                if not activity.is_readable(bench):
+                    _ways_to_activity(bench)
                 group_choices.sizes_table(bench.analysis)
                 return
         check_panel.flaws_line(bench, two_groups.flaws)
@@ -205,3 +199,32 @@ def show(bench: Workbench) -> None:
         tabs["All groups in one figure"] = _overview
     show_tabs(tabs, "groups_tab", bench)
     remark(" ".join([*general, LEVEL_IS_NO_EDGE]))
+
+
+def show(bench: Workbench) -> None:
+    """Activity is the first answer where the groups' edges cannot be compared."""
+    readable = activity.is_readable(bench)
+    if bench.analysis.comparison.label is None:
+        group_choices.offer_labels(bench)
+        if readable:
+            st.subheader(ACTIVITY)
+            activity_panel.by_sample(bench)
+            remark(activity.READS_ONLY)
+        return
+    try:
+        small = too_small_for_edges(bench)
+    except DagpenError as error:  # the sizes show what else can be compared
+        notice(str(error), "error")
+        return group_choices.sizes_table(bench.analysis)
+    choices, question = st.container(horizontal=True, gap="medium"), EDGES
+    if readable:
+        question = kept(
+            choices.segmented_control,
+            "What differs",
+            key="groups_question",
+            options=[ACTIVITY, EDGES] if small or bench.timed else [EDGES, ACTIVITY],
+            required=True,
+            help="Activity is read from the known network, and needs two samples in a group. "
+            f"Edges are estimated in each group, and need at least {FEWEST_IN_A_GROUP}.",
+        )
+    activity_panel.show(bench, choices) if question == ACTIVITY else _edges(bench)

@@ -24,7 +24,7 @@ from dagpen.ui.parts.long_runs import is_quick, long_run
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, csv_button, notice, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, explain
+from dagpen.workbench import cautions, explain, organism
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 from dagpen.workbench.why_behind import why_behind
@@ -86,7 +86,7 @@ def _score_table(bench: Workbench, choices: dict[str, Choice]) -> None:
     for label, one in choices.items():
         score = bench.score_of(network := bench.fit(one))
         row = {"Method": label, "Edges": f"{len(network.edges):,}"}
-        rows.append(row | (explain.figures_with_chance(score) if score else {}))
+        rows.append(row | (explain.figures_with_chance(score, bench) if score else {}))
     columns: Any = {
         name: st.column_config.TextColumn(_HEADINGS.get(name), help=text, alignment="right")
         for name, text in ({"Edges": "Estimated edges."} | explain.SCORE_SENTENCES).items()
@@ -127,6 +127,8 @@ def scores(bench: Workbench, choices: dict[str, Choice]) -> None:
         with line:
             remark(" ".join(sentences))
 
+    if bench.analysis.knowledge.from_literature:  # too incomplete to say which method is better
+        return say(*facts, organism.INCOMPLETE)
     say(*facts)
     # Finding the reason can take another fit, for which the graphs should not wait.
     last(lambda: say(why_behind(bench, [*choices.values()]) or facts[0], *facts[1:]))
@@ -153,7 +155,7 @@ def networks(bench: Workbench, choices: dict[str, Choice]) -> None:
     )
     if usual or not view.description:
         view_panel.draw(bench, scene, height, READABLE_IN_A_THIRD)
-    elif edge := live_graph.draw(scene, height, pickable=True):
+    elif edge := live_graph.draw(scene, height, pickable=True, bench=bench):
         edge_data.dialog(shown, edge)
 
 
@@ -176,7 +178,7 @@ def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
         return
     scene = difference_scene(bench.tiers, edges, *choices)
     remark(f"{_overlap(edges)} {coverage(scene.view, None)}")
-    live_graph.draw(scene, 400, key="difference_graph")
+    live_graph.draw(scene, 400, key="difference_graph", bench=bench)
     if len(apart := edges[edges.status != "both"]):
         words = {"left": "only in the first", "right": "only in the second"}
         apart = apart.assign(status=apart.status.map(words))

@@ -16,11 +16,12 @@ from dagpen.io.source import Source
 from dagpen.model.analysis import Analysis
 from dagpen.model.prior import as_tiers
 from dagpen.text import count
-from dagpen.ui.data import open_step, ordering_editor, upload_panel
+from dagpen.ui.compare import group_choices
+from dagpen.ui.data import open_step, ordering_editor, organism_offer, upload_panel
 from dagpen.ui.data.step_lines import CHECK, KNOWLEDGE, knowledge_facts, preparation_error
 from dagpen.ui.parts.widgets import button, kept, notice, notices, open_tab, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, from_files
+from dagpen.workbench import activity, cautions, from_files, organism
 from dagpen.workbench.bench import Workbench
 
 _EDGE_FORMATS = (
@@ -139,7 +140,8 @@ def ordering_files() -> None:
 
 
 def _store(kind: str, edges: list[tuple[Any, ...]]) -> None:
-    state.change(lambda analysis: analysis.knowing(**{kind: tuple(edges)}))
+    emptied = {"from_literature": False} if kind == "known" and not edges else {}
+    state.change(lambda analysis: analysis.knowing(**{kind: tuple(edges)}, **emptied))
 
 
 def _pointer(bench: Workbench, kind: str, edges: list[tuple[Any, ...]]) -> None:
@@ -187,6 +189,8 @@ def _edges(bench: Workbench, kind: str) -> None:
         table = pd.DataFrame(listed, columns=["source", "target", "sign"][: len(listed[0])])
         if "sign" in table:
             table["sign"] = table.sign.map({1: "activation", -1: "inhibition", 0: "not known"})
+        if kind == "known" and bench.analysis.knowledge.from_literature:
+            remark(organism.INCOMPLETE)
         st.dataframe(table, hide_index=True, height=min(36 * len(table) + 38, 300))
 
 
@@ -202,6 +206,10 @@ def _ordering(bench: Workbench) -> None:
 def show(bench: Workbench) -> None:
     if error := preparation_error(bench):
         return notice(error, "error")
+    with st.container():
+        if offer := organism_offer.offered(bench):
+            organism_offer.sentence(bench, offer)
+        organism_offer.in_use(bench)
     name, tab = open_tab(["Ordering", *_EDGE_TABS], "knowledge_tab")
     with tab:
         if name in _EDGE_TABS:
@@ -213,6 +221,18 @@ def show(bench: Workbench) -> None:
     bench.check_knowledge()
 
 
+def _to_activity(bench: Workbench, offer: str | None = None) -> None:
+    if group_choices.with_first_groups(bench).comparison.label is None:
+        return
+    label = "Use it, and see which regulators changed" if offer else "See which regulators changed"
+    if st.button(
+        label, help="Ranks the regulators by how their known targets moved between groups."
+    ):
+        if offer:
+            organism_offer.take(offer)
+        group_choices.open_activity()
+
+
 def way_on(bench: Workbench) -> None:
     if preparation_error(bench):
         button(
@@ -222,8 +242,15 @@ def way_on(bench: Workbench) -> None:
             type="primary",
             help="Its controls are under Check.",
         )
+        return
+    if offer := organism.on_offer(bench):
+        organism_offer.use_button(offer)
+        _to_activity(bench, offer)
+        open_step.way_on(KNOWLEDGE, "Go on without it", primary=False)
     elif bench.unordered:
         open_step.way_on(KNOWLEDGE, "Go on without an ordering")
         remark("The network will then show links, but not which way they run.")
     else:
         open_step.way_on(KNOWLEDGE)
+        if activity.is_readable(bench):
+            _to_activity(bench)

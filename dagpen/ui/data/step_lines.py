@@ -9,7 +9,15 @@ from dagpen.questions.checks.finding import Finding
 from dagpen.tables import blocks
 from dagpen.text import count, listing
 from dagpen.ui.visit import state
-from dagpen.workbench import advice, cautions, experiment, experiment_words, from_files, pointing
+from dagpen.workbench import (
+    advice,
+    cautions,
+    experiment,
+    experiment_words,
+    from_files,
+    organism,
+    pointing,
+)
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 
@@ -114,6 +122,8 @@ def _knowledge(bench: Workbench) -> Line:
     ]
     text = _sentence(_ordering(bench), ", ".join(edges))
     notes = len(knowledge_facts(bench)) + len(cautions.to_act_on(bench))
+    if offer := bench.analysis.knowledge.tiers is None and organism.on_offer(bench):
+        return Line(TO_DO, f"{text}; these look like {offer} genes", notes)
     return Line(TO_DO if bench.unordered else DONE, text, notes)
 
 

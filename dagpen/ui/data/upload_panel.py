@@ -16,7 +16,7 @@ from dagpen.ui.classroom import student
 from dagpen.ui.data import joining_panel, open_step, recent_panel
 from dagpen.ui.streamlit_internals import release_uploads
 from dagpen.ui.visit import state
-from dagpen.workbench import from_files, pointing
+from dagpen.workbench import from_files, organism, pointing
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.carrying_over import carried_over, mostly_same_names, same_numbers
 from dagpen.workbench.uploads import Upload
@@ -81,6 +81,7 @@ def with_earlier_choices(new: Analysis, upload: Upload) -> Loaded:
     """Every table that is read from files comes through here. Raises if it cannot be used."""
     visit = state.visit()
     own, held = visit.analyses.get(state.OWN), visit.upload.sources if visit.upload else ()
+    new = organism.named_as(own, new) if own else new
     same_files = [one.content for one in held] == [one.content for one in upload.sources]
     if own and (same_files or same_numbers(own.table, new.table)):
         loaded = _as_another_reading(new, upload, own)

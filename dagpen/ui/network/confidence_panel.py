@@ -148,7 +148,7 @@ def shares_graph(
     arrows = directed and not (bench.learned or bench.unordered)
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
-    live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph")
+    live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph", bench=bench)
     network_panel.edge_table(table)
 
 

@@ -1,12 +1,16 @@
 """The data behind one edge."""
 
+import html
 from collections.abc import Hashable
+from urllib.parse import quote
 
 import streamlit as st
 
 from dagpen.estimation.regression.influence import NO_ROW
+from dagpen.figures.graphs.dressing import worded
 from dagpen.figures.graphs.scene import estimate_line
 from dagpen.figures.plots import charts
+from dagpen.io.genes import literature
 from dagpen.questions.time_course import lagged_name
 from dagpen.text import count
 from dagpen.ui.parts.live_graph import Picked
@@ -14,6 +18,8 @@ from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import notice
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
+
+PUBMED, MOST_LINKS = "https://pubmed.ncbi.nlm.nih.gov/", 6
 
 
 def _rows_behind(bench: Workbench, source: Hashable, target: Hashable) -> list[int]:
@@ -45,6 +51,22 @@ def scatter(bench: Workbench, source: Hashable, target: Hashable, key: str) -> N
     chart(charts.edge_scatter(source, target, measured, adjusted, few), text, key)
 
 
+def references(bench: Workbench, source: Hashable, target: Hashable) -> None:
+    table, cited = bench.analysis.table, bench.analysis.knowledge.from_literature
+    if not cited or (pair := literature.human_pair(table, source, target)) is None:
+        return
+    papers = literature.references(table, source, target)
+    links = {paper: f"{paper}/" for paper in papers[:MOST_LINKS]}
+    if len(papers) > MOST_LINKS:
+        links[f"all {len(papers)}"] = f"?term={','.join(papers)}"
+    links["search for more" if papers else "search"] = f"?term={quote(' AND '.join(pair))}"
+    human = html.escape(f" for the human homologues {pair[0]} → {pair[1]}")
+    anchors = ", ".join(
+        f'<a href="{PUBMED}{to}" target="_blank">{text}</a>' for text, to in links.items()
+    )
+    st.html(f"<p>Previously reported{human * (table.organism == 'mouse')}. PubMed: {anchors}</p>")
+
+
 @st.dialog("The data behind this edge", width="large")
 def dialog(bench: Workbench, edge: Picked) -> None:
     edges, (source, target, lag) = bench.estimated_edges, edge
@@ -52,11 +74,13 @@ def dialog(bench: Workbench, edge: Picked) -> None:
     if lag is not None:
         edges = edges[edges.lag == lag]
     if found := edges.to_dict("records"):
-        notice(". ".join(estimate_line(found[0]).tooltip.split("\n")) + ".")
+        line = worded(estimate_line(found[0]), bench.analysis)
+        notice(". ".join(line.tooltip.split("\n")) + ".")
         lag = found[0].get("lag")
     else:
         joint = "–" if bench.unordered else "→"
         notice(f"{source} {joint} {target} was not found with the current settings.")
+    references(bench, source, target)
     regressor = lagged_name(source, lag or 1) if bench.timed else source
     if regressor in bench.problem.prior.position:
         scatter(bench, regressor, target, "clicked_edge")

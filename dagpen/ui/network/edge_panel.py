@@ -13,6 +13,7 @@ from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import csv_button, kept, remark
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.organism import annotated
 from dagpen.workbench.support import best_supported
 
 
@@ -27,7 +28,9 @@ def table(bench: Workbench) -> None:
     if around is not None:
         edges = edges[(edges.source == around) | (edges.target == around)]
         remark(f"Only the {count(len(edges), 'edge')} of {around}. The download has all.")
-    edge_table(strongest_first(edges))
+    if bench.analysis.knowledge.from_literature and around is None:
+        edges = bench.estimated_edges  # and not the thousands that are only in the literature
+    edge_table(annotated(strongest_first(edges), bench.analysis))
 
 
 def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:
@@ -73,4 +76,5 @@ def scatter(bench: Workbench) -> None:
         options=bench.problem.source_names(edges[edges.target == target]),
         help="A variable with an edge to that target.",
     )
+    edge_data.references(bench, source, target)
     edge_data.scatter(bench, source, target, "chosen_edge")

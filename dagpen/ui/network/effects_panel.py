@@ -159,7 +159,9 @@ def _results(bench: Workbench, changes: Changes, table: pd.DataFrame) -> None:
         uncut = edges[~edges.target.isin(made.target)]
         scene = effects_scene(bench.tiers, uncut, changes[0][0], pd.concat([made, table]))
         height = bars.layout.height + 30
-        if edge := live_graph.draw(scene, height, key="effects_graph", share=0.5, pickable=True):
+        if edge := live_graph.draw(
+            scene, height, key="effects_graph", share=0.5, pickable=True, bench=bench
+        ):
             edge_data.dialog(bench, edge)
     with right:
         text = "Direct is along one edge; indirect passes through other variables."

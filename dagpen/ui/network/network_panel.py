@@ -12,10 +12,10 @@ from dagpen.model.network import RESTS_ON
 from dagpen.model.tier_edits import described
 from dagpen.text import count
 from dagpen.ui.data import check_panel, ordering_editor
-from dagpen.ui.network import verdict_panel, view_panel
+from dagpen.ui.network import colour_control, verdict_panel, view_panel
 from dagpen.ui.parts.widgets import bound, kept, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, explain, reordering
+from dagpen.workbench import cautions, explain, organism, reordering
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
@@ -106,11 +106,35 @@ def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
         )
 
 
+def _literature_tiles(bench: Workbench, score: Score) -> None:
+    figures = explain.figures_with_chance(score, bench)
+    st.metric(
+        "Edges",
+        f"{len(bench.network.edges):,}",
+        width="content",
+        delta_description="estimated",
+        help="The number of estimated edges.",
+    )
+    words = {
+        explain.REPORTED: f"{explain.chance_figure(score)} by chance",
+        explain.UNREPORTED: "new, or false",
+    }
+    for name, below in words.items():
+        help = explain.SCORE_SENTENCES[name]
+        st.metric(name, figures[name], width="content", delta_description=below, help=help)
+    remark(" ".join(organism.score_remarks(bench)))
+
+
 def scores(bench: Workbench) -> None:
     edges = len(bench.network.edges)
     with st.container():
         if bench.score is None and edges:
             remark(f"{count(edges, 'edge')}. For scores, add a known network on the Data page.")
+        elif bench.score is not None and bench.analysis.knowledge.from_literature:
+            with st.container(
+                horizontal=True, gap="large", vertical_alignment="center", key="scores"
+            ):
+                _literature_tiles(bench, bench.score)
         elif bench.score is not None:
             with st.container(horizontal=True, horizontal_alignment="distribute", key="scores"):
                 score_tiles(bench.score, edges, bench.skeleton)
@@ -141,10 +165,17 @@ def _controls(bench: Workbench) -> None:
                 help="Count an edge as found whichever way it points. Use this when the ordering "
                 "is shuffled or uncertain.",
             )
-        remarks = explain.score_remarks(bench.score) if bench.score else []
+        remarks = (
+            explain.score_remarks(bench.score)
+            if bench.score and not bench.analysis.knowledge.from_literature
+            else []
+        )
         remark(" ".join(remarks) or "Click a variable or an edge to see its data.")
-        with st.popover("Layout", type="tertiary", help="Which variables are drawn, and where."):
+        with st.popover(
+            "Layout", type="tertiary", help="Which variables are drawn, where, and in what colour."
+        ):
             view_panel.layout_controls()
+            colour_control.show(bench)
         check_panel.control_button(bench)
 
 

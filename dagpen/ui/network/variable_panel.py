@@ -7,6 +7,7 @@ import streamlit as st
 
 from dagpen.figures.palette import DOWN, PLAIN, UP
 from dagpen.figures.plots import values
+from dagpen.io.genes.symbols import description
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import effects_panel, variable_search
 from dagpen.ui.parts.pictures import chart
@@ -22,8 +23,7 @@ MOST_NAMED = 12
 _SIGNS = {1: ("+", UP), -1: ("−", DOWN), 0: ("", PLAIN)}
 
 
-def _controls(bench: Workbench, name: Hashable) -> None:
-    variable_search.show(bench, name, "effect_source")
+def label_control(bench: Workbench) -> None:
     if labels := variable_values.labels_on_offer(bench):
         chosen = variable_values.chosen_label(bench)
         bound(
@@ -74,7 +74,9 @@ def _values(bench: Workbench, name: Hashable) -> None:
 def show(bench: Workbench) -> None:
     name = neighbours.variable_on_show(bench)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        _controls(bench, name)
+        variable_search.show(bench, name, "effect_source")
+        label_control(bench)
+        remark(description(bench.analysis.table, name))
     if name in bench.variables:
         _neighbours(bench, name)
         _values(bench, name)

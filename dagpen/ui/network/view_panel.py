@@ -10,6 +10,7 @@ from dagpen.figures.graphs import parts, views
 from dagpen.figures.graphs.scene import READABLE_NODES, Scene, View, coverage, result_scene
 from dagpen.model.appearance import LAYERS, LAYOUTS, Appearance
 from dagpen.text import count, for_dashboard
+from dagpen.ui.data import organism_offer
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.frame.draw_order import unhurried
 from dagpen.ui.network import edge_data, list_panel, variable_search
@@ -138,6 +139,7 @@ def _no_edges(bench: Workbench, why: str) -> None:
     with st.container(border=True, key="no_edges"):
         headline("There is no network to draw")
         remark(why)
+        organism_offer.show(bench)
         with st.container(horizontal=True, vertical_alignment="center"):
             if not bench.timed:
                 link("Prior knowledge", "Name regulators, or change the ordering")
@@ -172,5 +174,7 @@ def draw(
         arrangement = views.arrangement_of(state.bench(), most).moved(name, x, y)
         _edit(lambda look: look.keeping(arrangement))
 
-    if edge := live_graph.draw(scene, height, moved=moved, pickable=True, clicked=clicked):
+    if edge := live_graph.draw(
+        scene, height, moved=moved, pickable=True, clicked=clicked, bench=bench
+    ):
         edge_data.dialog(bench, edge)

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from dagpen.figures.graphs.dressing import dressed
 from dagpen.figures.graphs.on_screen import PAGE_WIDTH, graph_data, graph_script
 from dagpen.figures.graphs.scene import Scene
 from dagpen.ui.parts import graph_export
 from dagpen.ui.parts.widgets import callback
 from dagpen.ui.visit import state
+from dagpen.workbench.bench import Workbench
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _ANNOUNCE = '\nexport default () => { dispatchEvent(new Event("dagpen-graph-ready")); };'
@@ -44,12 +46,14 @@ def draw(
     moved: Moved | None = None,
     pickable: bool = False,
     clicked: Callable[[Hashable], object] | None = None,
+    bench: Workbench | None = None,
 ) -> Picked | None:
     """Returns the edge that was just clicked. `share` is of the page's width.
 
     Without `moved`, a dragged node keeps its place for the visit only. Without `clicked`, a
-    click on a node highlights its neighbours.
+    click on a node highlights its neighbours. `bench` is for a graph of the user's analysis.
     """
+    scene = dressed(scene, bench) if bench else scene
     choices, named = state.visit().choices, {str(name): name for name in scene.view.places}
     dragged = choices.setdefault(f"{key} places", {})
     layout = repr(scene.view.places)

@@ -14,6 +14,7 @@ from dagpen.io.results.exports import for_spreadsheet
 from dagpen.text import for_dashboard
 from dagpen.ui.streamlit_internals import hold_download, is_fragment_run
 from dagpen.ui.visit import state
+from dagpen.workbench.organism import annotated
 
 _ICONS = {"note": "ℹ", "warning": "⚠", "caution": "⚠", "error": "✖"}
 
@@ -179,4 +180,7 @@ def download_button(
 
 
 def csv_button(label: str, table: pd.DataFrame, file_name: str, help: str) -> None:
-    download_button(label, lambda: for_spreadsheet(table), file_name, "text/csv", help=help)
+    analysis = state.analysis()
+    download_button(
+        label, lambda: for_spreadsheet(annotated(table, analysis)), file_name, "text/csv", help=help
+    )

@@ -5,6 +5,7 @@ import streamlit as st
 from dagpen.figures.plots import regulators_overview
 from dagpen.figures.plots.regulators_overview import FEW_REGULATORS, MOST_REGULATORS
 from dagpen.text import count
+from dagpen.ui.data import organism_offer
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
@@ -29,11 +30,12 @@ _COLUMNS = {
 }
 
 
-def ask_for_an_ordering() -> None:
+def ask_for_an_ordering(bench: Workbench) -> None:
     notice(
         "No regulators can be named yet. Without an ordering, dagpen can tell which variables are "
         "linked, but not which acts on which. List your regulators, or give an ordering."
     )
+    organism_offer.show(bench)
     link("Prior knowledge", "Name the regulators, or give an ordering")
     link("Network", "See the links without direction")
 

@@ -6,25 +6,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dagpen.figures.graphs.dressing import dressed
 from dagpen.figures.plots import regulon_figures, sample_figures
-from dagpen.figures.plots import values as value_figures
 from dagpen.figures.regulon_scene import MOST_TARGETS, regulon_scene
-from dagpen.questions.regulators import (
-    BOTH,
-    FEWEST_FOR_ACTIVITY,
-    KNOWN,
-    LIKELY,
-    PREDICTED,
-    TARGET_KINDS,
-)
+from dagpen.io.genes.symbols import description
+from dagpen.questions.regulators import LIKELY, PREDICTED, TARGET_KINDS
 from dagpen.text import count
+from dagpen.ui.compare import activity_panel
 from dagpen.ui.network import view_panel
 from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts import graph_export
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import bound, csv_button, kept, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import regulons, variable_values
+from dagpen.workbench import activity, regulons, variable_values
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.regulons import KIND_WORDS
@@ -99,7 +94,7 @@ def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
         "Make a figure for a journal",
         help=f"Up to {MOST_TARGETS} of these targets, at a journal's width, as SVG, PDF or PNG.",
     ):
-        graph_export.dialog(regulon_scene(bench, regulator))
+        graph_export.dialog(dressed(regulon_scene(bench, regulator), bench))
 
 
 def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
@@ -112,24 +107,10 @@ def _heatmap(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> No
     chart(figure, " ".join([text, *values.notes]))
 
 
-def _activity(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
-    activities, noun = regulons.activities(bench), row_noun(bench.analysis)
-    values = regulons.levels(bench, regulator)
-    rows = values.rows.assign(value=activities[regulator].to_numpy()[values.rows.index])
-    active = values._replace(name=f"activity of {regulator}", rows=rows, unit="standard deviations")
-    remark(
-        "Activity is what its known targets have in common. High means that those it activates "
-        "are high and those it represses low; with no signs known, that most are high."
-    )
-    chart(*value_figures.plot(active, noun))
-    chart(
-        sample_figures.against_own_level(regulator, values.rows.value, rows.value),
-        "If its activity does not follow its own level, that level cannot reveal its targets.",
-    )
-    table = activities.set_axis(bench.prepared.samples).rename_axis("(sample)").reset_index()
-    csv_button(
-        "Download all activities", table, "activities.csv", f"Every regulator in every {noun}."
-    )
+def _activity_link(regulator: Hashable) -> None:
+    help = "How active its known targets show it to be, on the Compare page."
+    if st.button("Its activity", icon=":material/arrow_forward:", type="tertiary", help=help):
+        activity_panel.open_on(regulator)
 
 
 def _lists(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
@@ -143,21 +124,13 @@ def _lists(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
         )
 
 
-_VIEWS = {
-    "Graph": _graph,
-    "Table": _table,
-    "Heatmap": _heatmap,
-    "Activity": _activity,
-    "Lists to copy": _lists,
-}
+_VIEWS = {"Graph": _graph, "Table": _table, "Heatmap": _heatmap, "Lists to copy": _lists}
 
 
 def show(bench: Workbench, names: list[Any]) -> None:
     chosen = bench.analysis.questions.regulator
     regulator = chosen if chosen in names else names[0]
     targets = regulons.targets(bench, regulator)
-    known = targets.kind.isin([BOTH, KNOWN]).sum()
-    views = [name for name in _VIEWS if name != "Activity" or known >= FEWEST_FOR_ACTIVITY]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         bound(
             st.selectbox,
@@ -174,18 +147,20 @@ def show(bench: Workbench, names: list[Any]) -> None:
                 st.segmented_control,
                 "Show as",
                 key="regulon_view",
-                options=views,
+                options=list(_VIEWS),
                 required=True,
-                help=f"The heatmap shows their levels in each {row_noun(bench.analysis)}. "
-                f"Activity is offered if it has at least {FEWEST_FOR_ACTIVITY} known targets.",
+                help=f"The heatmap shows their levels in each {row_noun(bench.analysis)}.",
             )
             many = len(targets) > min(_TOP_CHOICES) or bench.analysis.appearance.top_targets
             if view in ("Graph", "Heatmap") and many:
                 _top_control()
-            if view in ("Heatmap", "Activity"):
+            if view == "Heatmap":
                 _label_control(bench)
             every = f"All its {count(len(targets), 'target')}."
             csv_button("Download targets", targets, "targets.csv", every)
+        if activity.is_readable(bench) and regulator in activity.regulons(bench).source.array:
+            _activity_link(regulator)
+    remark(description(bench.analysis.table, regulator))
     if targets.empty:
         remark(f"No target of {regulator} was found.")
     else:
