@@ -15,6 +15,7 @@ BOTH, ESTIMATED, KNOWN, PREDICTED = TARGET_KINDS = (
     "predicted",
 )
 LIKELY = 0.5
+_SIZES = ["targets", "known_targets"]
 
 
 def _between(edges: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +56,7 @@ def regulator_table(
     if "inclusion" in edges:
         table["stability"] = edges.groupby("source").inclusion.mean()
     return (
-        table.sort_values("targets", ascending=False, kind="stable")
+        table.sort_values([*table.columns.intersection(_SIZES)], ascending=False, kind="stable")
         .rename_axis("regulator")
         .reset_index()
     )

@@ -109,14 +109,19 @@ def _arranged(
     return series, timeline
 
 
+def too_many_for_regulators(variables: int, regulators: int, max_lag: int) -> str:
+    """Why a list of regulators cannot be used; empty if it can."""
+    return (
+        f"{variables:,} variables are too many for a time course with a list of regulators. Keep "
+        f"at most {int((MOST_EXCLUDED_PAIRS / max_lag) ** 0.5):,}, such as the most variable."
+    ) * ((variables - regulators) * max_lag * variables > MOST_EXCLUDED_PAIRS)
+
+
 def _from_regulators_only(targets: Targets, regulates: Mask, max_lag: int) -> Targets:
     """Forbid the past of all other variables, except each one's own."""
     size = len(regulates)
-    if (~regulates).sum() * max_lag * size > MOST_EXCLUDED_PAIRS:
-        raise DagpenError(
-            f"{size:,} variables are too many for a time course with a list of regulators. Keep "
-            f"at most {int((MOST_EXCLUDED_PAIRS / max_lag) ** 0.5):,}, such as the most variable."
-        )
+    if obstacle := too_many_for_regulators(size, int(regulates.sum()), max_lag):
+        raise DagpenError(obstacle)
     target, source = np.nonzero(np.tile(~regulates & ~np.eye(size, dtype=bool), max_lag))
     excluded = Entries(target + max_lag * size, source.copy(), np.full(len(source), np.inf))
     return replace(targets, fixed=Entries.merged([targets.fixed, excluded.without(targets.fixed)]))

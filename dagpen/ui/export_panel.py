@@ -10,6 +10,7 @@ from dagpen.figures import journal
 from dagpen.figures.graphs.views import centre_of
 from dagpen.figures.outputs import OUTPUTS
 from dagpen.io.results.exports import FIGURE_FORMATS, MOST_MATRIX_CELLS
+from dagpen.ui.compare import group_choices
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network import view_panel
 from dagpen.ui.parts.widgets import bound, button, download_button, notice, notices, remark
@@ -102,6 +103,7 @@ def figure(bench: Workbench) -> None:
     if bench.network.edges.empty:
         notice(f"There is no network to draw. {advice.why_empty(bench)}")
         step_link("Check", "Check the data, or keep fewer variables")
+        group_choices.activity_button(bench)
         return
     view_panel.current_view(bench)
     picture, controls = st.columns([7, 3])

@@ -263,8 +263,8 @@ def methods_sentence(bench: Workbench) -> str:
     found, asked = compared(bench), bench.analysis.comparison
     groups = in_words([one.groups.names[1] for one in found])
     sentences = [
-        f"Regulator activity was compared between {groups} and {found[0].groups.names[0]} "
-        f"({asked.label}): each variable's moderated t (Smyth 2004) was regressed on the signs of "
+        f"Regulator activity in {groups} was compared with that in {found[0].groups.names[0]} "
+        f"({asked.label}): all variables' moderated t (Smyth 2004) were regressed on the signs of "
         f"each regulator with at least {FEWEST_TARGETS} known targets, and regulators were ranked "
         "by the slope's t (Badia-i-Mompel et al. 2022).",
         _ready(bench)[1],

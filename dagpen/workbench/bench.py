@@ -27,7 +27,7 @@ from dagpen.questions.checks.trials import tried
 from dagpen.questions.decoys.run import run_tests
 from dagpen.questions.prediction import Prediction, learn_from_known
 from dagpen.questions.settled_directions import settled_pairs
-from dagpen.questions.time_course import LaggedProblem, lagged_problem
+from dagpen.questions.time_course import LaggedProblem, lagged_problem, too_many_for_regulators
 from dagpen.tables import steps
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.sparse_frames import is_sparse
@@ -134,10 +134,20 @@ class Workbench:
         return [name for tier in self.tiers for name in tier]
 
     @cached_property
+    def why_factors_wait(self) -> str:
+        """The organism's factors came unasked, so they give way where a user's list is refused."""
+        if not (self.timed and self.analysis.knowledge.factors_first):
+            return ""
+        present = len({*self.analysis.regulators}.intersection(self.variables))
+        return too_many_for_regulators(len(self.variables), present, self.analysis.protocol.max_lag)
+
+    @cached_property
     def regulators(self) -> list[Any] | None:
         """The named regulators that are in use; None if none were named."""
         named, present = self.analysis.regulators, set(self.variables)
-        return [name for name in named if name in present] if named else None
+        if not named or self.why_factors_wait:
+            return None
+        return [name for name in named if name in present]
 
     def applicable(self, pairs: tuple[Pair, ...]) -> tuple[Pair, ...]:
         present = set(self.variables)

@@ -33,7 +33,9 @@ def _facts_on_ordering(bench: Workbench) -> Iterator[str]:
         yield LEARNED_NOTE
     if reordering.follows_known(bench):
         yield FLATTERED_NOTE
-    if analysis.knowledge.factors_first and (
+    if why := bench.why_factors_wait:
+        yield f"The transcription factors are not yet used as the regulators. {why}"
+    elif analysis.knowledge.factors_first and (
         lost := len(analysis.regulators) - len(bench.regulators or ())
     ):
         yield f"The preparation left out {lost:,} of the transcription factors."

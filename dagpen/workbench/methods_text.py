@@ -155,7 +155,7 @@ def paragraph(bench: Workbench) -> str:
     sentences = [
         *_cells(analysis),
         *_experiment(bench),
-        *organism.methods_sentences(analysis),
+        *organism.methods_sentences(bench),
         "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
         _scaling(bench),

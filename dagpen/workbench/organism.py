@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from dagpen.evaluation.scores import EXTRA, Score
+from dagpen.evaluation.scores import EXTRA, FOUND, Score
 from dagpen.io.genes import literature, symbols
 from dagpen.io.genes.catalogue import catalogue
 from dagpen.io.genes.recognition import recognised
@@ -23,6 +23,7 @@ INCOMPLETE = (
     "types. An edge that it lacks may be real, and one that it has may be inactive here."
 )
 BY_HOMOLOGY = "For mouse, the factors and the known edges are those of the human homologues."
+_STATUSES = {FOUND: explain.REPORTED.lower(), EXTRA: UNREPORTED}
 _NAMING = "source", "target", "regulator"
 
 
@@ -40,7 +41,7 @@ def with_symbols(analysis: Analysis, organism: str) -> Analysis:
     return with_renamed_table(analysis, symbols.with_symbols(analysis.table, organism))
 
 
-def with_knowledge(analysis: Analysis) -> Analysis:
+def with_knowledge(analysis: Analysis, regulators: bool = True, known: bool = True) -> Analysis:
     """The factors as regulators, and the literature as the known network, unless they are given."""
     table, given = analysis.table, analysis.knowledge
     if table.organism is None:
@@ -48,9 +49,9 @@ def with_knowledge(analysis: Analysis) -> Analysis:
     variables, names = symbols.variables_by_gene(table), table.data.columns.tolist()
     known_factors = catalogue(table.organism).factors
     factors = [name for gene, own in variables.items() if gene in known_factors for name in own]
-    if given.tiers is None and 0 < len(factors) < len(names):
+    if regulators and given.tiers is None and 0 < len(factors) < len(names):
         analysis = analysis.ordered(regulators_first(factors, names)).knowing(given_factors=True)
-    if not given.known and (edges := literature.edges_among(variables, table.organism)):
+    if known and not given.known and (edges := literature.edges_among(variables, table.organism)):
         # Its thousands of edges that are not found would bury those that are.
         analysis = analysis.knowing(known=edges, from_literature=True).showing(missed=False)
     return analysis
@@ -90,6 +91,15 @@ def named_as(earlier: Analysis, new: Analysis) -> Analysis:
     ):
         return new
     return replace(new, table=symbols.with_symbols(new.table, organism))
+
+
+def knowing_as(earlier: Analysis, new: Analysis) -> Analysis:
+    """What was taken from the organism is looked up again for another table's variables."""
+    was = earlier.knowledge
+    if new.knowledge == was and new.table.data.columns.equals(earlier.table.data.columns):
+        return new
+    again = with_knowledge(without_knowledge(new), was.factors_first, was.from_literature)
+    return again.showing(missed=new.appearance.missed)
 
 
 def summary(analysis: Analysis) -> str:
@@ -134,8 +144,8 @@ def score_remarks(bench: Workbench) -> list[str]:
     return [INCOMPLETE, *[BY_HOMOLOGY] * (bench.analysis.table.organism == "mouse")]
 
 
-def methods_sentences(analysis: Analysis) -> list[str]:
-    table, knowledge = analysis.table, analysis.knowledge
+def methods_sentences(bench: Workbench) -> list[str]:
+    table, knowledge = bench.analysis.table, bench.analysis.knowledge
     if table.organism is None:
         return []
     homology = ", carried over from human by homology (HomoloGene)" * (table.organism == "mouse")
@@ -143,7 +153,7 @@ def methods_sentences(analysis: Analysis) -> list[str]:
         "Gene identifiers were converted to symbols (org.Hs.eg.db 3.16, Ensembl 100)."
         * bool(table.identifiers),
         f"The regulators were the genes annotated as transcription factors (GO:0003700){homology}."
-        * knowledge.factors_first,
+        * (knowledge.factors_first and not bench.why_factors_wait),
         "The known network was the openly licensed part of CollecTRI (Müller-Dott et al. 2023), "
         f"by way of OmniPath{homology}." * knowledge.from_literature,
     ]
@@ -170,5 +180,5 @@ def annotated(results: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
         papers = [
             "" if is_ == EXTRA else "; ".join(references(analysis, a, b)) for a, b, is_ in ends
         ]
-        results = results.assign(status=results.status.replace(EXTRA, UNREPORTED), pubmed=papers)
+        results = results.assign(status=results.status.replace(_STATUSES), pubmed=papers)
     return with_identifiers(results, analysis.table)

@@ -44,7 +44,8 @@ def coloured(scene: Scene, changes: activity.Changes) -> Scene:
 
 def dressed(scene: Scene, bench: Workbench) -> Scene:
     analysis = bench.analysis
-    if not scene.captions and (changes := activity.colouring(bench)):
+    # With three panels side by side, the larger boxes would hide the edges.
+    if not scene.captions and len(scene.panels) < 3 and (changes := activity.colouring(bench)):
         scene = coloured(scene, changes)
     if analysis.table.organism is None:
         return scene

@@ -72,12 +72,17 @@ def _linked(edges: pd.DataFrame) -> set[Hashable]:
     return {*edges.source.unique(), *edges.target.unique()}
 
 
+def _by_size(known: pd.DataFrame) -> pd.DataFrame:
+    sizes = known.source.map(known.source.value_counts()).astype(float)
+    return known.assign(support=sizes).sort_values("support", ascending=False, kind="stable")
+
+
 def _choose(bench: Workbench, most: int) -> tuple[set[Hashable], stars.Stars]:
     """The variables, and their stars if they form some. With no estimate, of the known network."""
     estimated = not bench.network.edges.empty
     if estimated and len(every := _linked(bench.network.edges)) <= most:
         return every, {}
-    ranked = best_supported(bench) if estimated else bench.edges.assign(support=1.0)
+    ranked = best_supported(bench) if estimated else _by_size(bench.edges)
     hubs = stars.best_hubs(ranked, most, has_directions(bench) or not estimated)
     spokes = [(hub, target) for hub, targets in hubs.items() for target in targets]
     if len(spokes) >= 2 * len(hubs) and len(spokes) + len(hubs) > 0.7 * most:

@@ -34,7 +34,7 @@ def edges_among(variables: Mapping[str, list[str]], organism: str) -> tuple[Know
     return tuple(
         (source, target, sign)
         for a, b, sign in rows
-        for source in measured.get(a) or unmeasured.get(a, ())
+        for source in measured.get(a) or unmeasured.get(a, [])
         for target in measured[b]
     )
 

@@ -26,13 +26,13 @@ from dagpen.workbench.row_words import row_noun
 
 def _ranking(bench: Workbench, group: int) -> None:
     ranked, found = activity.ranking(bench, group), activity.compared(bench)[group]
-    footnote = "Read from known targets. The score is a rank, not a p-value."
+    footnote = "Read from a known network. The score only ranks regulators, and is no p-value."
     if activity.noise_warning(bench, group):
         footnote = "Hardly any variable differs between these groups, so this may be noise."
     chart(
         activity_bars(ranked, found.groups.names, footnote),
         f"The most changed of {count(len(ranked), 'regulator')}, each with how many of its known "
-        "targets moved that way.",
+        "targets moved that way. This reads a known network, and estimates none.",
     )
 
 
@@ -84,7 +84,16 @@ def by_sample(bench: Workbench, group: int | None = None) -> None:
     name = asked if asked in names else names[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "Type to search."
-        bound(st.selectbox, "Activity of", name, choose, key="active", options=names, help=help)
+        bound(
+            st.selectbox,
+            "Activity of",
+            name,
+            choose,
+            key="active",
+            options=names,
+            width=220,
+            help=help,
+        )
         variable_panel.label_control(bench)
         table = activities.set_axis(bench.prepared.samples).rename_axis("(sample)").reset_index()
         every = f"Every regulator in every {noun}."

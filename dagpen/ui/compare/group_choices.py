@@ -1,7 +1,7 @@
 """The choice of the groups to compare."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ from dagpen.ui.frame import sidebar
 from dagpen.ui.frame.addresses import PAGES, step_link
 from dagpen.ui.parts.widgets import bound, button, kept, notice
 from dagpen.ui.visit import state
-from dagpen.workbench import experiment, two_groups
+from dagpen.workbench import activity, experiment, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.fair_groups import outcome
 from dagpen.workbench.row_words import row_noun
@@ -82,6 +82,21 @@ def open_activity(tab: str = "Ranking") -> None:
     state.adopt(with_first_groups(state.bench()).comparing(of_groups=True))
     state.visit().choices |= {"groups_question": ACTIVITY, "activity_tab": tab}
     st.switch_page(PAGES["Compare"])
+
+
+def activity_button(
+    bench: Workbench,
+    label: str = "See which regulators changed",
+    first: Callable[[], object] | None = None,
+) -> None:
+    """Where there are groups, and a known network to read or else `first` brings one."""
+    if not (first or activity.is_readable(bench)):
+        return
+    help = "Ranks the regulators by how their known targets moved between your groups."
+    if with_first_groups(bench).comparison.label is not None and st.button(label, help=help):
+        if first:
+            first()
+        open_activity()
 
 
 def group_on_show(groups: list[str]) -> int:

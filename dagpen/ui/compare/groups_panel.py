@@ -205,11 +205,14 @@ def show(bench: Workbench) -> None:
     """Activity is the first answer where the groups' edges cannot be compared."""
     readable = activity.is_readable(bench)
     if bench.analysis.comparison.label is None:
-        group_choices.offer_labels(bench)
+        first, second = st.container(), st.container()
+        with second if bench.timed else first:  # a time course needs no groups
+            group_choices.offer_labels(bench)
         if readable:
-            st.subheader(ACTIVITY)
-            activity_panel.by_sample(bench)
-            remark(activity.READS_ONLY)
+            with first if bench.timed else second:
+                st.subheader(ACTIVITY)
+                activity_panel.by_sample(bench)
+                remark(activity.READS_ONLY)
         return
     try:
         small = too_small_for_edges(bench)

@@ -188,6 +188,8 @@ def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
 
 def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
     problem, known, skeleton = bench.problem, bench.known, bench.skeleton
+    if bench.analysis.knowledge.from_literature:  # its gaps would count as errors
+        known = None
     steps = [(parameter, label) for parameter in comparison.SWEEPS for label in choices]
 
     def work(workers: Workers) -> dict[tuple[str, str], pd.DataFrame]:
@@ -198,7 +200,7 @@ def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:
             for done, (parameter, label) in enumerate(steps)
         }
 
-    key = problem.identity, choices, bench.analysis.knowledge.known, skeleton
+    key = problem.identity, choices, known is not None and bench.analysis.knowledge.known, skeleton
     tables = long_run("sweeps", key, work, "Trying each setting", is_quick(bench, 50))
     if tables is None:
         return

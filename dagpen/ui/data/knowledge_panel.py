@@ -21,7 +21,7 @@ from dagpen.ui.data import open_step, ordering_editor, organism_offer, upload_pa
 from dagpen.ui.data.step_lines import CHECK, KNOWLEDGE, knowledge_facts, preparation_error
 from dagpen.ui.parts.widgets import button, kept, notice, notices, open_tab, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import activity, cautions, from_files, organism
+from dagpen.workbench import cautions, from_files, organism
 from dagpen.workbench.bench import Workbench
 
 _EDGE_FORMATS = (
@@ -221,18 +221,6 @@ def show(bench: Workbench) -> None:
     bench.check_knowledge()
 
 
-def _to_activity(bench: Workbench, offer: str | None = None) -> None:
-    if group_choices.with_first_groups(bench).comparison.label is None:
-        return
-    label = "Use it, and see which regulators changed" if offer else "See which regulators changed"
-    if st.button(
-        label, help="Ranks the regulators by how their known targets moved between groups."
-    ):
-        if offer:
-            organism_offer.take(offer)
-        group_choices.open_activity()
-
-
 def way_on(bench: Workbench) -> None:
     if preparation_error(bench):
         button(
@@ -245,12 +233,13 @@ def way_on(bench: Workbench) -> None:
         return
     if offer := organism.on_offer(bench):
         organism_offer.use_button(offer)
-        _to_activity(bench, offer)
+        group_choices.activity_button(
+            bench, "Use it, and see which regulators changed", partial(organism_offer.take, offer)
+        )
         open_step.way_on(KNOWLEDGE, "Go on without it", primary=False)
     elif bench.unordered:
         open_step.way_on(KNOWLEDGE, "Go on without an ordering")
         remark("The network will then show links, but not which way they run.")
     else:
         open_step.way_on(KNOWLEDGE)
-        if activity.is_readable(bench):
-            _to_activity(bench)
+        group_choices.activity_button(bench)

@@ -87,6 +87,8 @@ def with_earlier_choices(new: Analysis, upload: Upload) -> Loaded:
         loaded = _as_another_reading(new, upload, own)
     else:
         loaded = _as_new_data(new, upload, own)
+    if own and own.table.organism:
+        loaded = loaded._replace(analysis=organism.knowing_as(own, loaded.analysis))
     Workbench(loaded.analysis, visit.memo).prepared  # noqa: B018 (raises if it cannot be used)
     return loaded
 

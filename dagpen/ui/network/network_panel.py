@@ -11,6 +11,7 @@ from dagpen.evaluation.scores import Score
 from dagpen.model.network import RESTS_ON
 from dagpen.model.tier_edits import described
 from dagpen.text import count
+from dagpen.ui.compare import group_choices
 from dagpen.ui.data import check_panel, ordering_editor
 from dagpen.ui.network import colour_control, verdict_panel, view_panel
 from dagpen.ui.parts.widgets import bound, kept, notices, remark
@@ -128,11 +129,15 @@ def _literature_tiles(bench: Workbench, score: Score) -> None:
 def scores(bench: Workbench) -> None:
     edges = len(bench.network.edges)
     with st.container():
+        if not edges:
+            group_choices.activity_button(bench)
         if bench.score is None and edges:
             remark(f"{count(edges, 'edge')}. For scores, add a known network on the Data page.")
         elif bench.score is not None and bench.analysis.knowledge.from_literature:
+            if not edges:
+                return
             with st.container(
-                horizontal=True, gap="large", vertical_alignment="center", key="scores"
+                horizontal=True, gap="large", vertical_alignment="center", wrap=False, key="scores"
             ):
                 _literature_tiles(bench, bench.score)
         elif bench.score is not None:

@@ -5,6 +5,7 @@ import streamlit as st
 from dagpen.figures.plots import regulators_overview
 from dagpen.figures.plots.regulators_overview import FEW_REGULATORS, MOST_REGULATORS
 from dagpen.text import count
+from dagpen.ui.compare import group_choices
 from dagpen.ui.data import organism_offer
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network.network_panel import edge_table
@@ -47,6 +48,7 @@ def _has_edges(bench: Workbench) -> bool:
         return True
     own_past = "No variable acts on another: each follows only its own past."
     notice(advice.why_empty(bench) if edges.empty else own_past)
+    group_choices.activity_button(bench)
     return False
 
 
