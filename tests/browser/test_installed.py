@@ -6,6 +6,7 @@ import subprocess
 import psutil
 import pytest
 from driver import Visit, dashboard
+from genes import RISEN, by_id, counts
 
 from dagpen.ui.frame.addresses import PAGES
 
@@ -20,6 +21,10 @@ def test_fit_and_deep_links(command, browser, tmp_path):
         [command, "fit", "sachs"], cwd=tmp_path, env=environment, capture_output=True
     )
     assert len(fitted.stdout.splitlines()) == 32, fitted.stderr
+    by_id(counts()).to_csv(tmp_path / "genes.csv", index=False)
+    asked = [command, "activity", "genes.csv", "--organism=human", "--groups=arm"]
+    ranked = subprocess.run(asked, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ranked.stdout.splitlines()[1].startswith(RISEN), ranked.stderr
     with dashboard(tmp_path, [command], PYTHONPATH="") as (address, server):
         sockets = psutil.Process(server.pid).net_connections()
         assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}

@@ -21,12 +21,12 @@ def in_sight(visit, selector):
     return not scrolled and visit.page.locator(selector).first.evaluate(_IN_SIGHT)
 
 
-def walk(visit, *files):
+def walk(visit, *files, onward="Go on without an ordering"):
     assert in_sight(visit, '[class*="st-key-table_"] [data-testid=stFileUploaderDropzone]')
     visit.upload("table", *files)
     for name, first_control, way_on in (
         ("Experiment", ".st-key-answer_values", "Accept: normalise"),
-        ("Prior knowledge", '[class*="st-key-regulators_"]', "Go on without an ordering"),
+        ("Prior knowledge", '[class*="st-key-regulators_"]', onward),
         ("Check", ".st-key-inside_check :is(.notice, .remark)", "See the network"),
     ):
         visit.page.locator(first_control).first.wait_for()
@@ -53,4 +53,5 @@ def test_simulated_counts(new_visit, tmp_path):
 def test_real_counts(new_visit, sheet):
     if not REAL.is_dir():
         pytest.skip("The real data sets are not in ../shared/data/real")
-    walk(new_visit("data"), *(REAL / name for name in ["nk_counts.txt.gz", *sheet]))
+    files = (REAL / name for name in ["nk_counts.txt.gz", *sheet])
+    walk(new_visit("data"), *files, onward="Go on without it")

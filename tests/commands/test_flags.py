@@ -20,6 +20,7 @@ COMMANDS = {
     "sensitivity": ["--resamples=3"],
     "effects": ["--resamples=3", "--source=g0"],
     "compare": ["--groups=arm"],
+    "activity": ["--groups=arm", "--known=edges.csv"],
     "check": ["--alpha=1e-12"],  # at which the samples are too few
     "control": ["--resamples=3"],
 }
@@ -44,7 +45,7 @@ VALUES = {
     **{"--donor": "plate", "--treatment": "arm", "--label": "g4"},
     **{"--data-lines": "2-60", "--data-columns": "2-9", "--label-lines": 2, "--label-columns": 2},
     **{"--sample-column": "arm", "--cells": "arm=x", "--most-cells": 50, "--cell-seed": 1},
-    **{"--per-table": "data:transform=log1p", "--tier": "data"},
+    **{"--per-table": "data:transform=log1p", "--tier": "data", "--organism": "human"},
 }
 # These choose who computes, and must not change the result. The rest state what is guessed.
 HARMLESS = {"--help", "--threads", "--scheduler", "--no-transpose", "--no-compensate", "--no-join"}

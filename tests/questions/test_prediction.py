@@ -21,7 +21,6 @@ from dagpen.model.analysis import Analysis, known_edges
 from dagpen.model.prior import as_tiers
 from dagpen.model.problem import Problem
 from dagpen.questions import prediction
-from dagpen.questions.regulators import activities
 from dagpen.tables.table import as_table
 from dagpen.workbench import regulons
 from dagpen.workbench.bench import Workbench
@@ -169,7 +168,7 @@ def computed(bench):
 
 
 def test_activity_is_recovered_with_its_sign():
-    found = activities(DATA, KNOWN)[ORDER[0]]
+    found = dagpen.regulator_activity(DATA, KNOWN)[ORDER[0]]
     assert found.corrwith(pd.DataFrame(ACTIVITY, columns=ORDER[0])).min() > 0.8
 
 

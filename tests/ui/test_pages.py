@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 import streamlit as st
 from experiments import triplicates
+from genes import by_id, counts
 from streamlit.testing.v1 import AppTest
-from support import correlated
+from support import HOSTILE_NAMES, correlated
 
 from dagpen.estimation.lasso import solver
 from dagpen.evaluation.lag_simulation import simulate_time_course
@@ -25,6 +26,7 @@ from dagpen.ui.visit.state import Visit
 from dagpen.workbench import advice
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.keeping import disk
+from dagpen.workbench.organism import with_organism
 
 TAB_KEYS = {"Network": "edge_tab", "Regulators": "regulators_tab", "Compare": "compare_tab"}
 STEPS = "Table", "Experiment", "Prior knowledge", "Check"
@@ -53,6 +55,7 @@ CASES = {
     .knowing(known=KNOWN)
     .with_learned(NOISE.columns[:28], (tuple(NOISE.columns),)),
     "own past": own_past(),
+    "human genes": with_organism(of(by_id(counts(20)).drop(columns="arm") * 1.0), "human"),
 }
 
 
@@ -134,7 +137,7 @@ def test_a_fit_that_does_not_converge_in_a_resample_is_shown(monkeypatch):
 
 
 @pytest.mark.parametrize("case", ["learned", "own past"])
-@pytest.mark.parametrize("view", ["Table", "Heatmap", "Activity", "Lists to copy"])
+@pytest.mark.parametrize("view", ["Table", "Heatmap", "Lists to copy"])
 def test_every_view_of_a_regulator(case, view):
     names = CASES[case].table.data.columns
     analysis = CASES[case].knowing(known=tuple((names[0], name, 0) for name in names[1:5]))
@@ -144,6 +147,18 @@ def test_every_view_of_a_regulator(case, view):
     app = opened("Regulators", visit)
     assert not any("notice error" in part.proto.body for part in app.get("html"))
     assert len(app.dataframe) + len(app.code) + len(app.get("plotly_chart")) > 1
+
+
+@pytest.mark.parametrize("tab", ["Ranking", "Their targets", "In each sample", "Table"])
+def test_small_groups_open_on_activity_with_any_names(tab):
+    known = [(HOSTILE_NAMES[at % 2], f"g{at}", 0) for at in range(20)]
+    table = as_table(NOISE.assign(arm=np.repeat(HOSTILE_NAMES[:3], 2)))
+    analysis = Analysis("test", table).knowing(known=tuple(known))
+    analysis = analysis.comparing(of_groups=True, label="arm", baseline=HOSTILE_NAMES[0])
+    analysis = replace(analysis, comparison=analysis.comparison.of(HOSTILE_NAMES[1:3]))
+    app = opened("Compare", Visit({"own": analysis}, "own"), activity_tab=tab)
+    assert [one.label for one in app.tabs][0] == "Ranking" and app.selectbox("groups_shown")
+    assert "may be noise" in notices(app)[0] and "notice error" not in str(notices(app))
 
 
 def test_a_prediction_that_is_no_better_than_counting_says_so_first():

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from experiments import triplicates
+from genes import by_id
+from genes import counts as gene_counts
 from support import HOSTILE_NAMES, correlated
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -27,6 +29,7 @@ def _tables():
         "counts.csv": counts.T.to_csv(index_label="gene"),
         "european.csv": small.T.to_csv(sep=";", decimal=","),
         "gaps.csv": small.mask(rng.random(small.shape) < 0.03).assign(flat=1).to_csv(),
+        "genes.csv": by_id(gene_counts(24)).to_csv(index_label="sample"),
         "two.csv": small.iloc[:, :2].to_csv(index=False),
         "few.csv": wide.iloc[:5].to_csv(),
         "markup.csv": small.iloc[:, :6].set_axis(HOSTILE_NAMES, axis=1).to_csv(index=False),
