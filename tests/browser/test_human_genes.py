@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from data_steps import step
-from genes import RISEN, by_id, counts
+from genes import RISEN, by_id, counts, human_genes
 
 REAL = Path(__file__).parents[3] / "shared/data/real"
 real = pytest.mark.skipif(not REAL.is_dir(), reason="The real data sets are not in ../shared/data")
@@ -21,7 +21,8 @@ def to_activity(visit, *files):
 
 def saved_ranking(visit, folder):
     figure = visit.download("Save SVG", folder).read_text(encoding="utf-8")
-    return re.findall(r'class="ytick".*?<text[^>]*>(.*?)<', figure)
+    ticks = re.findall(r'class="ytick"><text[^>]*translate\(0,([\d.]+)\)[^>]*>(.*?)<', figure)
+    return [name for _, name in sorted(ticks, key=lambda tick: float(tick[0]))]
 
 
 def test_from_ids_to_the_regulator_that_changed(visit, tmp_path):
@@ -43,7 +44,8 @@ def test_symbols_outlast_a_sheet_and_can_be_given_up(visit, tmp_path):
     visit.go("Data").upload("table", tmp_path / "genes.csv").click("Accept")
     visit.click("Use what is known of human genes").upload("table", tmp_path / "sheet.csv")
     step(visit, "Experiment").click("Accept").go("Network")
-    assert RISEN in visit.node_names() and "Previously reported" in visit.scores()
+    assert {*visit.node_names()} <= {*human_genes().index}
+    assert "Previously reported" in visit.scores()
     visit.click("Layout").choose("change_in", "drug against control")
     assert "log2 fold change from control to drug" in visit.text()
     step(visit, "Prior knowledge").click("Stop using it")
@@ -64,7 +66,7 @@ def test_real_counts_reach_a_figure_in_six_clicks(visit, tmp_path):
 def test_a_real_time_course_shows_a_gene_by_its_symbol(visit):
     visit.go("Data").upload("table", REAL / "k562_course.tsv.gz").click("Accept")
     visit.click("Use what is known of human genes").go("Network").click("One variable", "tab")
-    visit.choose("effect_source", "GATA1")
+    visit.enter("effect_source_typed", "GATA1")
     assert "GATA binding protein 1; ENSG00000102145" in visit.text() and visit.problems() == []
     plot = visit.page.locator(".st-key-variable_values")
     assert plot.locator(".point").count() == 24 and "time_points" in plot.inner_text()

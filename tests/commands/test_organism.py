@@ -25,10 +25,10 @@ FIT = "fit", "linked.csv", "--organism=human"
 @pytest.fixture(autouse=True)
 def tables(run):
     by_id(counts()).to_csv("genes.csv", index_label="sample")
-    names, rng = ["TP53", "MYC", "CDKN1A", "MDM2", "ACTB", "ALB"], np.random.default_rng(0)
-    ids = "ENSG00000" + pd.Index(["141510", "136997", "124762", "135679", "075624", "163631"])
+    names, rng = ["TP53", "MYC", "CDKN1A", "MDM2", "ACTB", "TTR"], np.random.default_rng(0)
+    ids = "ENSG00000" + pd.Index(["141510", "136997", "124762", "135679", "075624", "118271"])
     data = pd.DataFrame(rng.normal(size=(200, 6)), columns=names)
-    data[["CDKN1A", "ALB"]] += data[["TP53", "MYC"]].to_numpy() * [1, 0.7]
+    data[["CDKN1A", "TTR"]] += data[["TP53", "MYC"]].to_numpy() * [1, 0.7]
     data.set_axis(ids, axis=1).to_csv("linked.csv", index=False)
 
 
@@ -68,7 +68,7 @@ def test_edges_keep_their_ids_and_none_is_called_false(run):
     edges = printed(result := run(*FIT)).set_index(["source", "target"])
     assert edges.status.to_dict() == {
         ("TP53", "CDKN1A"): "previously reported",
-        ("MYC", "ALB"): "not previously reported",
+        ("MYC", "TTR"): "not previously reported",
     }
     assert edges.source_id.tolist() == ["ENSG00000141510", "ENSG00000136997"]
     assert edges.pubmed.notna().tolist() == [True, False]
@@ -80,19 +80,19 @@ def test_edges_keep_their_ids_and_none_is_called_false(run):
         text = Path(name).read_text(encoding="utf-8")
         assert "not previously reported" in text and "false positive" not in text.lower()
     targets = networkx.get_edge_attributes(networkx.read_graphml("a.graphml"), "target_id")
-    assert sorted(targets.values()) == ["ENSG00000124762", "ENSG00000163631"]
+    assert sorted(targets.values()) == ["ENSG00000124762", "ENSG00000118271"]
     assert printed(run(*FIT, "--known=a.csv")).status.tolist() == ["found", "found"]
 
 
 @pytest.mark.parametrize(
     ("source", "target"),
-    [("MYC", "ALB"), ("P01106", "213"), ("ENSG00000136997.4", "P02768"), ("4609", "alb")],
+    [("MYC", "TTR"), ("P01106", "7276"), ("ENSG00000136997.4", "P02766"), ("4609", "ttr")],
 )
 def test_the_users_files_win_under_any_kind_of_name(run, source, target):
     Path("tfs.txt").write_text(f"{source}\n")
     Path("known.csv").write_text(f"source,target\n{source},{target}\n")
     edges = printed(run(*FIT, "--regulators=tfs.txt", "--known=known.csv"))
-    assert edges[["source", "target", "status"]].to_numpy().tolist() == [["MYC", "ALB", "found"]]
+    assert edges[["source", "target", "status"]].to_numpy().tolist() == [["MYC", "TTR", "found"]]
 
 
 def test_without_the_flag_it_is_only_suggested(run):
