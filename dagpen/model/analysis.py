@@ -84,9 +84,7 @@ class Comparison:
     fdr: float = 0.1
     more_groups: tuple[str, ...] = ()  # each meets the baseline, as `group` does
     no_donor: bool = False  # the user has said that a label which looks like donors is not
-    regulators: tuple[
-        Hashable, ...
-    ] = ()  # whose targets are drawn; none leaves it to their activity
+    drawn_regulators: tuple[Hashable, ...] = ()  # none leaves the choice to their activity
 
     def __post_init__(self) -> None:
         Settings(alpha=self.fdr)

@@ -194,7 +194,7 @@ def regulators_on_show(bench: Workbench, group: int) -> list[Hashable]:
     """Those that the user chose; or else the one that rose most and the one that fell most."""
     ranked = ranking(bench, group)
     names = ranked.regulator.tolist()
-    chosen = [name for name in bench.analysis.comparison.regulators if name in names]
+    chosen = [name for name in bench.analysis.comparison.drawn_regulators if name in names]
     return chosen or [*dict.fromkeys([names[0], names[-1]])]
 
 

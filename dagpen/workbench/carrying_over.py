@@ -87,7 +87,7 @@ def _renamed(
             interventions=tuple((label, new(name)) for label, name in protocol.interventions),
         ),
         questions=within(analysis.questions, "source", "regulator", "changes"),
-        comparison=within(analysis.comparison, "path_target", "label", "regulators"),
+        comparison=within(analysis.comparison, "path_target", "label", "drawn_regulators"),
         appearance=replace(
             within(appearance, "around", "listed", "values_by"),
             arrangements=tuple(within(one, "around", "places") for one in appearance.arrangements),

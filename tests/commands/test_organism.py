@@ -80,7 +80,7 @@ def test_edges_keep_their_ids_and_none_is_called_false(run):
         text = Path(name).read_text(encoding="utf-8")
         assert "not previously reported" in text and "false positive" not in text.lower()
     targets = networkx.get_edge_attributes(networkx.read_graphml("a.graphml"), "target_id")
-    assert sorted(targets.values()) == ["ENSG00000124762", "ENSG00000118271"]
+    assert sorted(targets.values()) == ["ENSG00000118271", "ENSG00000124762"]
     assert printed(run(*FIT, "--known=a.csv")).status.tolist() == ["found", "found"]
 
 
@@ -136,4 +136,4 @@ def test_a_version_4_file_of_genes_opens_whole():
     opened = open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-4-genes.dagpen"))
     assert (opened.table.organism, opened.table.identifiers[RISEN]) == ("human", "ENSG00000102145")
     assert opened.knowledge.factors_first and opened.knowledge.from_literature
-    assert (opened.comparison.regulators, opened.appearance.change_in) == ((RISEN,), "drug")
+    assert (opened.comparison.drawn_regulators, opened.appearance.change_in) == ((RISEN,), "drug")

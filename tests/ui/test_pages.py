@@ -157,7 +157,7 @@ def test_small_groups_open_on_activity_with_any_names(tab):
     analysis = analysis.comparing(of_groups=True, label="arm", baseline=HOSTILE_NAMES[0])
     analysis = replace(analysis, comparison=analysis.comparison.of(HOSTILE_NAMES[1:3]))
     app = opened("Compare", Visit({"own": analysis}, "own"), activity_tab=tab)
-    assert [one.label for one in app.tabs][0] == "Ranking" and app.selectbox("groups_shown")
+    assert app.tabs[0].label == "Ranking" and app.selectbox("groups_shown")
     assert "may be noise" in notices(app)[0] and "notice error" not in str(notices(app))
 
 

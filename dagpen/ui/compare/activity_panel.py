@@ -47,7 +47,9 @@ def _targets(bench: Workbench, group: int) -> None:
         st.multiselect,
         "Regulators",
         activity.regulators_on_show(bench, group)[:MOST_REGULATORS],
-        lambda names: state.change(lambda analysis: analysis.comparing(regulators=tuple(names))),
+        lambda names: state.change(
+            lambda analysis: analysis.comparing(drawn_regulators=tuple(names))
+        ),
         key="activity_regulators",
         options=activity.ranking(bench, group).regulator.tolist(),
         max_selections=MOST_REGULATORS,
