@@ -8,9 +8,10 @@ from dagpen.model.network import sign_of, strongest_first
 from dagpen.model.prior import as_pairs
 from dagpen.questions.prediction import Prediction
 
-BOTH, ESTIMATED, KNOWN, PREDICTED = TARGET_KINDS = (
+BOTH, ESTIMATED, UNREPORTED, KNOWN, PREDICTED = TARGET_KINDS = (
     "known and estimated",
     "estimated",
+    "not previously reported",  # in place of the last, beside the literature
     "known",
     "predicted",
 )

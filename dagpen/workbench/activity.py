@@ -211,7 +211,7 @@ def noise_warning(bench: Workbench, group: int) -> str:
     some = f"Only {count(changed, 'variable')}" if changed else "No variable"
     return (
         f"{some} clearly {'differ' if changed > 1 else 'differs'} between {other} and {baseline}, "
-        "so this ranking may be noise. Even groups drawn at random get scores of 3 to 5."
+        "so this ranking may be noise. Even groups drawn at random can get scores of 3 to 5."
     )
 
 

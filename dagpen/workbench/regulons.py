@@ -17,6 +17,7 @@ from dagpen.workbench.support import best_supported
 KIND_WORDS = {
     regulators.BOTH: "known, and found",
     regulators.ESTIMATED: "found, not known",
+    regulators.UNREPORTED: regulators.UNREPORTED,
     regulators.KNOWN: "known, but missed",
     regulators.PREDICTED: "predicted",
 }
@@ -67,9 +68,12 @@ def table(bench: Workbench) -> pd.DataFrame:
 
 
 def targets(bench: Workbench, regulator: Hashable) -> pd.DataFrame:
-    return regulators.targets_of(
+    found = regulators.targets_of(
         regulator, bench.estimated_edges, known_in_use(bench), bench.predicted
     )
+    if bench.analysis.knowledge.from_literature:
+        found["kind"] = found.kind.replace(regulators.ESTIMATED, regulators.UNREPORTED)
+    return found
 
 
 def top_targets(

@@ -12,7 +12,7 @@ from genes import RISEN, by_id, counts, human_genes
 import dagpen
 from dagpen.io.results.saved import open_analysis
 from dagpen.io.source import Source
-from dagpen.workbench import organism
+from dagpen.workbench import organism, regulons
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.recipe import python_lines
 
@@ -82,6 +82,9 @@ def test_edges_keep_their_ids_and_none_is_called_false(run):
     targets = networkx.get_edge_attributes(networkx.read_graphml("a.graphml"), "target_id")
     assert sorted(targets.values()) == ["ENSG00000118271", "ENSG00000124762"]
     assert printed(run(*FIT, "--known=a.csv")).status.tolist() == ["found", "found"]
+    run(*FIT, "--output=a.dagpen")
+    targets = regulons.targets(Workbench(open_analysis(Source.of("a.dagpen"))), "MYC")
+    assert targets.set_index("target").kind["TTR"] == "not previously reported"
 
 
 @pytest.mark.parametrize(

@@ -14,13 +14,14 @@ from dagpen.figures.plots.heatmaps import short_name
 from dagpen.figures.plots.sample_figures import heading
 from dagpen.model.network import RESTS_ON
 from dagpen.questions.prediction import Recovery
-from dagpen.questions.regulators import BOTH, ESTIMATED, KNOWN, PREDICTED
+from dagpen.questions.regulators import BOTH, ESTIMATED, KNOWN, PREDICTED, UNREPORTED
 from dagpen.text import count
 from dagpen.workbench.regulons import KIND_WORDS
 
 _BY_KIND = {
     BOTH: (KIND_WORDS[BOTH], AGREES, "circle", "solid"),
     ESTIMATED: (KIND_WORDS[ESTIMATED], UNEXPECTED, "diamond", "dash"),
+    UNREPORTED: (KIND_WORDS[UNREPORTED], UNEXPECTED, "diamond", "dash"),
     KNOWN: (KIND_WORDS[KNOWN], ABSENT, "x", "dot"),
     PREDICTED: (KIND_WORDS[PREDICTED], SERIES[1], "star", "dashdot"),
 }

@@ -62,7 +62,8 @@ def references(bench: Workbench, source: Hashable, target: Hashable) -> None:
     links["search for more" if papers else "search"] = f"?term={quote(' AND '.join(pair))}"
     human = html.escape(f" for the human homologues {pair[0]} → {pair[1]}")
     anchors = ", ".join(
-        f'<a href="{PUBMED}{to}" target="_blank">{text}</a>' for text, to in links.items()
+        f'<a href="{PUBMED}{to}" target="_blank" style="color: inherit">{text}</a>'
+        for text, to in links.items()
     )
     st.html(f"<p>Previously reported{human * (table.organism == 'mouse')}. PubMed: {anchors}</p>")
 
