@@ -12,6 +12,8 @@ def walk_tabs(visit, key):
     """Open every tab, let its run finish, and see that it draws something."""
     for label in visit.page.locator(f".st-key-{key}").get_by_role("tab").all_inner_texts():
         visit.click(label, "tab").finish()
+        if "The highest share is" in visit.text():
+            visit.slide("least_persistence", -4)
         drawn = visit.page.locator(f".st-key-{key}").locator(PICTURES)
         drawn.filter(visible=True).first.wait_for()
         assert visit.problems() == [], label

@@ -135,13 +135,15 @@ def shares_graph(
         width=420,
         help="Higher keeps only the most stable edges.",
     )
+    highest = table[column].max()
     table = table[table[column] >= least / 100 - 1e-9]
     text = f"{were(len(table), 'edge')} found in at least {least}% of the repeats"
     if bench.known is not None:
         skeleton = bench.skeleton or not directed
         table = table.assign(status=statuses(table, bench.problem.scope, bench.known, skeleton))
         text += f" ({(table.status == FOUND).sum():,} in the known network)"
-    remark(f"{text}.")
+    lower = f" The highest share is {highest:.0%}." * bool(table.empty and highest > 0)
+    remark(f"{text}.{lower}")
     if table.empty:
         return
     view = view_panel.current_view(bench)
