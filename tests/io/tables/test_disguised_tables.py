@@ -142,8 +142,12 @@ def test_a_disguised_table_is_read_rightly_or_doubted(seed):
     read = read_sources(sources, Reading())
     assert is_right(read.table, maker.truth) or read.table.doubts
     assert read_sources(sources, read.file_map.marked).table.data.equals(read.table.data)
-    for doubt in read.doubts:
-        settled = read_sources(sources, Reading(**doubt.as_read.options))
+    # In the order asked: a later answer alone may rightly tip an earlier, open doubt.
+    settled, answers = read, {}
+    while settled.doubts:
+        doubt = settled.doubts[0]
+        answers |= doubt.as_read.options
+        settled = read_sources(sources, Reading(**answers))
         assert settled.table.data.equals(read.table.data)
         assert doubt.cause not in [later.cause for later in settled.doubts]
 

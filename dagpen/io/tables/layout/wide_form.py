@@ -8,7 +8,7 @@ import numpy as np
 
 from dagpen.io.tables.annotations import as_channels, with_times, without_decoys, without_unwanted
 from dagpen.io.tables.cell_grid import Grid
-from dagpen.io.tables.doubts import Doubt
+from dagpen.io.tables.doubts import Answer, Doubt
 from dagpen.io.tables.draft import IGNORED_ROLE, ROW_NAMES_ROLE, Draft
 from dagpen.io.tables.file_map import LABELS, SAMPLE_NAMES, VALUES, VARIABLE_NAMES, Parts
 from dagpen.io.tables.judging.not_measurements import refuse_symmetric
@@ -76,6 +76,18 @@ def _parts(
     ]
 
 
+def _under_its_header(doubt: Doubt, header_line: int, rows: Collection[int]) -> Doubt:
+    """Lines that are pointed to take the nearest heading, which may not be the one in use."""
+    if header_line in (0, min(rows, default=0)):
+        return doubt
+
+    def pinned(answer: Answer) -> Answer:
+        header = {"header_line": header_line} if "data_lines" in answer.options else {}
+        return replace(answer, options={**header, **answer.options})
+
+    return Doubt(doubt.cause, pinned(doubt.as_read), doubt.other and pinned(doubt.other))
+
+
 def read_wide(
     grid: Grid,
     layout: Layout,
@@ -130,5 +142,5 @@ def read_wide(
         },
         offered,
         _parts(layout, way, rows, columns, labels),
-        doubts,
+        [_under_its_header(doubt, layout.header_line, rows) for doubt in doubts],
     )
