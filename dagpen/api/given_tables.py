@@ -13,7 +13,7 @@ from dagpen.questions.time_course import TABLE
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.protocol import Protocol
-from dagpen.tables.table import Table, as_table, label_column
+from dagpen.tables.table import Table, as_table, label_column, provenance
 from dagpen.text import listing
 
 
@@ -36,9 +36,7 @@ def _strict_table(data: Any) -> Table:
 
 def _plain(table: Table, data: pd.DataFrame, labels: pd.DataFrame) -> Table:
     """With all that is known of how it was read."""
-    kind, doubts, blocks = table.value_kind, table.doubts, table.blocks
-    plain = Table(data, labels, table.notes, value_kind=kind, doubts=doubts, blocks=blocks)
-    return replace(plain, organism=table.organism, identifiers=table.identifiers)
+    return Table(data, labels, table.notes, value_kind=table.value_kind, **provenance(table))
 
 
 def unprepared(table: Table, how: Preparation) -> Prepared:
@@ -46,10 +44,7 @@ def unprepared(table: Table, how: Preparation) -> Prepared:
     return Prepared(
         table.data,
         table.labels,
-        doubts=table.doubts,
-        blocks=table.blocks,
-        organism=table.organism,
-        identifiers=table.identifiers,
+        **provenance(table),
         source=table,
         how=how,
         protocol=Protocol(),

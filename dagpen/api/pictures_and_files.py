@@ -17,7 +17,7 @@ from dagpen.model.analysis import Analysis, KnownEdge
 from dagpen.model.network import RESTS_ON, Look, Network, oriented_only, strongest_first
 from dagpen.model.prior import Pair, Pairs, as_pairs
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
-from dagpen.tables.table import Table
+from dagpen.tables.table import Table, provenance
 from dagpen.text import count, listing_with_near_matches
 from dagpen.workbench import cautions
 from dagpen.workbench.bench import Workbench
@@ -46,10 +46,7 @@ def _as_prepared(analysis: Analysis, prepared: Prepared) -> Analysis:
         prepared.data,
         prepared.labels.rename(columns=renamed),
         prepared.notes,
-        doubts=prepared.doubts,
-        blocks=prepared.blocks,
-        organism=prepared.organism,
-        identifiers=prepared.identifiers,
+        **provenance(prepared),
     )
     covariates = tuple("log depth" if name == DEPTH else name for name in how.covariates)
     adjustments = Preparation(
@@ -77,12 +74,7 @@ class Origin:
     def __reduce__(self) -> tuple[Any, ...]:
         source, prepared = self.analysis.table, self.prepared
         table = Table(
-            source.data.iloc[:0].copy(),
-            source.labels.iloc[:0].copy(),
-            doubts=source.doubts,
-            blocks=source.blocks,
-            organism=source.organism,
-            identifiers=source.identifiers,
+            source.data.iloc[:0].copy(), source.labels.iloc[:0].copy(), **provenance(source)
         )
         data, labels = prepared.data.iloc[:0].copy(), prepared.labels.iloc[:0].copy()
         empty = replace(

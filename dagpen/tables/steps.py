@@ -27,7 +27,7 @@ from dagpen.tables.screening import (
 )
 from dagpen.tables.selection import Selection, selected
 from dagpen.tables.sparse_frames import dense
-from dagpen.tables.table import Table, sample_names
+from dagpen.tables.table import Table, provenance, sample_names
 from dagpen.tables.transforms import transformed
 from dagpen.text import Step, count
 
@@ -270,14 +270,13 @@ def apply(
     sizes = labels[DEPTH].to_numpy() if normalized else None
     if sizes is not None and DEPTH not in how.covariates:
         labels = labels.drop(columns=DEPTH)
+    inherited = provenance(source)
+    inherited["blocks"] = tuple(replace(block, value_kind=None) for block in source.blocks)
     return Prepared(
         data,
         labels,
         tuple(notes),
-        doubts=source.doubts,
-        blocks=tuple(replace(block, value_kind=None) for block in source.blocks),
-        organism=source.organism,
-        identifiers=source.identifiers,
+        **inherited,
         source=source,
         how=how,
         protocol=protocol,

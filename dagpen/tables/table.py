@@ -70,6 +70,11 @@ class Table:
         return [[*block.variables] for block in dict.fromkeys(blocks)]
 
 
+def provenance(table: Table) -> dict[str, Any]:
+    """The fields that every table made from this one inherits."""
+    return {name: getattr(table, name) for name in ("doubts", "blocks", "organism", "identifiers")}
+
+
 def blocks_of(table: Table) -> tuple[Block, ...]:
     """As its columns are now. Any that a caller has added form a table of their own."""
     if not table.blocks:
