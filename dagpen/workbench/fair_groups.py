@@ -49,11 +49,14 @@ class Outcome(NamedTuple):
         return [one.found for one in self.comparisons]
 
 
-def comparisons(bench: Workbench) -> list[Groups]:
-    asked = bench.analysis.comparison
-    if asked.label is None:
+def _group_label(bench: Workbench) -> pd.Series:
+    if (label := bench.analysis.comparison.label) is None:
         raise DagpenError("Name the label that holds the groups (--groups).")
-    return split_groups(label_column(bench.prepared, asked.label), asked.between)
+    return label_column(bench.prepared, label)
+
+
+def comparisons(bench: Workbench) -> list[Groups]:
+    return split_groups(_group_label(bench), bench.analysis.comparison.between)
 
 
 def too_small_for_edges(bench: Workbench) -> bool:
@@ -196,9 +199,10 @@ def _compared(
 
 def outcome(bench: Workbench) -> Outcome:
     bench.needs_ordering("Comparing groups")
-    asked, prepared, chosen = bench.analysis.comparison, bench.prepared, comparisons(bench)
+    asked, prepared, column = bench.analysis.comparison, bench.prepared, _group_label(bench)
 
     def compute() -> Outcome:
+        chosen = split_groups(column, asked.between)
         label, counts = donor_label(bench), _counts(bench)
         donor = None if label is None else label.name
         pairing = _pairing(prepared, chosen, donor)
