@@ -248,7 +248,7 @@ def activity(flags: Namespace, client: Any) -> None:
 
             drawing = journal.drawn(activity_scene(bench), bench, ending)
             _write_file(path, drawing.content, drawing.cautions)
-    tell(activities.summary(bench, group) for group in range(len(activities.compared(bench))))
+    tell(activities.summaries(bench))
     unit = f"own_change is the {activities.changes(bench, 0).unit}."
     tell([*activities.all_notes(bench), f"{activities.READS_ONLY} {unit}"])
 

@@ -57,11 +57,10 @@ def _activity_part(bench: Workbench) -> dict[str, Any] | None:
         table = activity.table(bench)
     except DagpenError as error:
         return {"notes": [str(error)]}
-    groups = range(len(activity.compared(bench)))
     return {
         "notes": [
             activity.READS_ONLY,
-            *(activity.summary(bench, group) for group in groups),
+            *activity.summaries(bench),
             *map(for_dashboard, activity.all_notes(bench)),
         ],
         "table": _as_html(organism.annotated(table, bench.analysis)),

@@ -253,6 +253,10 @@ def notes(bench: Workbench, group: int) -> list[str]:
     return [*filter(None, [preparation_note(bench)]), *_on_design(bench, group)]
 
 
+def summaries(bench: Workbench) -> list[str]:
+    return [summary(bench, group) for group in range(len(compared(bench)))]
+
+
 def all_notes(bench: Workbench) -> list[str]:
     groups = range(len(compared(bench)))
     each = (one for at in groups for one in (noise_warning(bench, at), *notes(bench, at)))

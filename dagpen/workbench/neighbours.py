@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dagpen.model.network import RESTS_ON, sign_of, strongest_first
+from dagpen.questions.regulators import UNREPORTED
 from dagpen.text import count
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.organism import UNREPORTED
 from dagpen.workbench.row_words import row_noun
 
 REGULATORS, TARGETS, LINKED = "Regulators", "Targets", "Linked with"

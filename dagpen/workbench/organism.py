@@ -11,13 +11,13 @@ from dagpen.io.genes.catalogue import catalogue
 from dagpen.io.genes.recognition import recognised
 from dagpen.model.analysis import Analysis
 from dagpen.model.tier_edits import regulators_first
+from dagpen.questions.regulators import UNREPORTED
 from dagpen.tables.table import Table
 from dagpen.text import count, in_words
 from dagpen.workbench import explain
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.carrying_over import with_renamed_table
 
-UNREPORTED = explain.UNREPORTED.lower()
 INCOMPLETE = (
     "The known network is the published literature, which is far from complete and mixes all cell "
     "types. An edge that it lacks may be real, and one that it has may be inactive here."

@@ -230,4 +230,7 @@ def show(bench: Workbench) -> None:
             help="Activity is read from the known network, and needs two samples in a group. "
             f"Edges are estimated in each group, and need at least {FEWEST_IN_A_GROUP}.",
         )
-    activity_panel.show(bench, choices) if question == ACTIVITY else _edges(bench)
+    if question == ACTIVITY:
+        activity_panel.show(bench, choices)
+    else:
+        _edges(bench)

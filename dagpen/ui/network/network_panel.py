@@ -21,7 +21,6 @@ from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 
 _IN_WORDS = {
-    "Edges": "estimated",
     "FP": "but not known",
     "FN": "though known",
     "Precision": "of edges are known",
@@ -88,6 +87,11 @@ def summary(bench: Workbench) -> None:
         ordering_editor.show(bench)
 
 
+def _edges_tile(edges: int) -> None:
+    help = "The number of estimated edges."
+    st.metric("Edges", f"{edges:,}", width="content", delta_description="estimated", help=help)
+
+
 def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
     titles = {
         "TP": "Found, either way (TP)" if skeleton else "Found (TP)",
@@ -97,25 +101,20 @@ def score_tiles(score: Score, edges: int, skeleton: bool) -> None:
     words = _IN_WORDS | {"TP": f"{explain.chance_figure(score)} by chance"}
     sentences = explain.SCORE_SENTENCES
     helps = sentences | {"TP": f"{sentences['TP']}\n\nBy chance: {sentences['TP by chance']}"}
-    for name, figure in ({"Edges": f"{edges:,}"} | explain.score_figures(score)).items():
+    _edges_tile(edges)
+    for name, figure in explain.score_figures(score).items():
         st.metric(
             titles.get(name, name),
             figure,
             width="content",
             delta_description=words[name],
-            help=helps.get(name, "The number of estimated edges."),
+            help=helps[name],
         )
 
 
 def _literature_tiles(bench: Workbench, score: Score) -> None:
     figures = explain.figures_with_chance(score, bench)
-    st.metric(
-        "Edges",
-        f"{len(bench.network.edges):,}",
-        width="content",
-        delta_description="estimated",
-        help="The number of estimated edges.",
-    )
+    _edges_tile(len(bench.network.edges))
     words = {
         explain.REPORTED: f"{explain.chance_figure(score)} by chance",
         explain.UNREPORTED: "new, or false",

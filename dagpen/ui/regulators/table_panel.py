@@ -5,7 +5,7 @@ import streamlit as st
 from dagpen.figures.plots import regulators_overview
 from dagpen.figures.plots.regulators_overview import FEW_REGULATORS, MOST_REGULATORS
 from dagpen.text import count
-from dagpen.ui.compare import group_choices
+from dagpen.ui.compare import activity_panel, group_choices
 from dagpen.ui.data import organism_offer
 from dagpen.ui.frame.addresses import link, step_link
 from dagpen.ui.network.network_panel import edge_table
@@ -76,7 +76,7 @@ def table_and_targets(bench: Workbench) -> None:
 
     def picked() -> None:
         for row in st.session_state.regulator_table.selection.rows:
-            targets_panel.choose(names[row])
+            activity_panel.choose(names[row])
 
     edge_table(
         table.rename(columns=_HEADINGS),

@@ -30,10 +30,6 @@ _TOP_CHOICES = 5, 10, 15, 20, 30, 50, 100
 _COLUMNS = EDGE_COLUMNS | {"sign": "1 is activated, −1 repressed, and 0 not known."}
 
 
-def choose(name: Hashable) -> None:
-    state.change(lambda analysis: analysis.asking(regulator=name))
-
-
 def _top_control() -> None:
     top = state.analysis().appearance.top_targets or 0
     bound(
@@ -136,7 +132,7 @@ def show(bench: Workbench, names: list[Any]) -> None:
             st.selectbox,
             "Targets of",
             regulator,
-            choose,
+            activity_panel.choose,
             key="regulator",
             options=names,
             width=150,
