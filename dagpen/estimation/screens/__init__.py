@@ -1,0 +1,1 @@
+"""Networks from perturbation screens. docs/screens.md gives the method."""
