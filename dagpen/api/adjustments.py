@@ -15,7 +15,7 @@ from dagpen.estimation.arrays import Mask
 from dagpen.estimation.settings import check_hidden_factors
 from dagpen.model.analysis import Protocol
 from dagpen.model.problem import Intervened, condition_numbers
-from dagpen.questions.roles import targets_of
+from dagpen.questions.guides import targets_of
 from dagpen.tables.covariates import as_covariates, group_numbers, informative
 from dagpen.tables.preparation import Prepared
 from dagpen.tables.table import label_column

@@ -1,7 +1,7 @@
 """What each label of the samples probably stands for, from its name and its values."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dagpen.errors import DagpenError
+from dagpen.questions.guides import targets_of
 from dagpen.tables.covariates import as_quantity
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.tables.sparse_frames import dense_frame
@@ -36,13 +37,10 @@ _WORDS = {
 }
 _BESIDE = r"( (id|name|no|nr|number|s|sec|min|h|hr|hrs|hours|d|days))?"
 _LIKE_A_GENE = re.compile(r"\w{1,4}|minute", re.IGNORECASE)  # run, rep, Hrs and hpf are genes
-_BEFORE_A_TARGET = re.compile(r"^(si|sh|sg|del|kd|ko|oe|Δ)")  # SIX1 and Shc1 are whole names
-_AFTER_A_TARGET = re.compile(r"(kd|ko|oe|Δ)$", re.IGNORECASE)
 _PERTURBED = re.compile(
     r"(?<![A-Za-z])(si|sh|sg)[-_ ]?[A-Z]|K[DO](?![A-Za-z])|Δ|-/-|"
     r"(?i:(?<![a-z])(k[do]|oe|s[hig]rna)(?![a-z])|knock|crispr)"
 )
-_INTACT = re.compile(r"\+/\+|(?<![a-z])(wt|wild)(?![a-z])", re.IGNORECASE)
 
 
 def _as_words(name: Hashable) -> str:
@@ -58,33 +56,6 @@ def named_as(name: Hashable, whole: bool = False) -> str | None:
         if found := re.match(sought, words):
             ends[role] = found.end()
     return max(ends, key=ends.__getitem__, default=None)
-
-
-def _readings(text: str) -> Iterator[str]:
-    """Each run of words, the longest first as in HLA-A; then those without si, KO and the like."""
-    spans = [word.span() for word in re.finditer(r"[^\W_]+", text)]
-    sizes = range(min(len(spans), 3), 0, -1)
-    runs = [text[a[0] : b[1]] for n in sizes for a, b in zip(spans, spans[n - 1 :], strict=False)]
-    yield from (text, *runs)
-    yield from (_BEFORE_A_TARGET.sub("", run) for run in runs)
-    yield from (_AFTER_A_TARGET.sub("", run) for run in runs)
-
-
-def targets_of(values: Iterable[str], variables: Iterable[Hashable]) -> list[tuple[str, Any]]:
-    """Each value with the variables that it names, as siSTAT1, STAT1_g2 and "KO of stat1" do."""
-    spelled = {str(name): name for name in variables}
-    # A guide's number, as in g2, must not be taken for a variable G2.
-    known = {text.casefold(): name for text, name in spelled.items() if len(text) > 2} | spelled
-    pairs: dict[tuple[str, Any], None] = {}
-    for value in values:
-        if value not in known and _INTACT.search(value):
-            continue
-        for part in [value] if value in known else re.split(r"[+,;&|]", value):
-            readings = list(_readings(part.strip()))
-            forms = [*readings, *(text.casefold() for text in readings if len(text) > 2)]
-            if (form := next((form for form in forms if form in known), None)) is not None:
-                pairs[value, known[form]] = None
-    return list(pairs)
 
 
 def times_in(label: pd.Series) -> np.ndarray | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dagpen.errors import DagpenError
 from dagpen.model.analysis import Analysis
-from dagpen.questions import roles
+from dagpen.questions import guides, roles
 from dagpen.questions.checks.run import usual_preparation
 from dagpen.tables import blocks
 from dagpen.tables.covariates import group_numbers, informative
@@ -172,7 +172,7 @@ def matching_targets(analysis: Analysis) -> Analysis:
     """Each perturbation sets the variables that its label names."""
     table = analysis.table
     values = values_of_label(table, analysis.protocol.intervention_column)
-    return analysis.following(interventions=tuple(roles.targets_of(values, table.data.columns)))
+    return analysis.following(interventions=tuple(guides.targets_of(values, table.data.columns)))
 
 
 def with_targets(analysis: Analysis, value: str, variables: list[Any]) -> Analysis:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagpen.questions import roles
+from dagpen.questions import guides, roles
 from dagpen.tables.table import NAME_STEM, as_table
 
 GENES = ["STAT1", "IRF1", "TNF", "IL6", "CD4", "CD14", "CD8A", "HLA-A", "T", "X1", "G2"]
@@ -133,4 +133,4 @@ def test_the_variables_that_a_perturbation_names():
         "non-targeting_g2": [],
     }
     expected = [(value, name) for value, names in named.items() for name in names]
-    assert roles.targets_of(named, GENES) == expected
+    assert guides.targets_of(named, GENES) == expected

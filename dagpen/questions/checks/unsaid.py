@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dagpen.estimation.adjusting.adjustment import leading_components
-from dagpen.questions import roles
+from dagpen.questions import guides, roles
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Components, Finding, changed
 from dagpen.questions.checks.labels import CHANCE, effect_of
@@ -114,7 +114,7 @@ def perturbations(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     if name not in excerpt.labels or prepared.protocol.roles.get(name, "nothing") != "nothing":
         return None
     values = excerpt.labels[name].dropna().astype(str).unique()
-    if not (pairs := roles.targets_of(values, prepared.data.columns)):
+    if not (pairs := guides.targets_of(values, prepared.data.columns)):
         return None
     return Finding(
         "perturbations",
