@@ -83,7 +83,16 @@ _CONTROLS = {
     "--adjust-for": "in the Check step of the Data page",
     "--values": "in the Experiment step of the Data page",
 } | dict.fromkeys(
-    ("--specimen", "--donor", "--treatment", "--intervention-column", "--time-column"),
+    (
+        "--specimen",
+        "--donor",
+        "--treatment",
+        "--intervention-column",
+        "--time-column",
+        "--screen",
+        "--control",
+        "--intervene",
+    ),
     "in the Experiment step of the Data page",
 )
 MORE_CHOICES = "More ways to read the file"

@@ -7,7 +7,9 @@ from dagpen.ui.parts.widgets import show_tabs
 with page(
     "Compare", "What differs between two methods, or two groups of samples?", controls="data"
 ) as bench:
-    if choices.choose_subject():
+    if bench.screened:
+        choices.not_for_a_screen()
+    elif choices.choose_subject():
         group_choices.choose(bench)
         groups_panel.show(bench)
     else:

@@ -3,6 +3,7 @@
 from dagpen.api.genes import regulator_activity, with_organism
 from dagpen.api.networks import estimate, estimate_lagged, learn_order
 from dagpen.api.questions import compare_groups, downstream_effects, predict_edges, rank_edges
+from dagpen.api.screens import estimate_screen
 from dagpen.api.tables import prepare, read_table
 from dagpen.api.trust import (
     check_data,
@@ -20,6 +21,7 @@ __all__ = [
     "edge_inclusion",
     "estimate",
     "estimate_lagged",
+    "estimate_screen",
     "learn_order",
     "negative_control",
     "order_sensitivity",

@@ -74,7 +74,7 @@ class Call(NamedTuple):
         """The data are checked here, and the notes on them are issued."""
         analysis = replace(self.analysis, settings=settings, questions=questions)
         bench = Workbench(analysis, workers=workers, prepared=self.prepared)
-        warn(*analysis.table.doubts, *bench.problem.notes)
+        warn(*analysis.table.doubts, *bench.posed.notes)
         return bench
 
 

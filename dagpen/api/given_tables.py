@@ -13,6 +13,7 @@ from dagpen.questions.time_course import TABLE
 from dagpen.tables.frames import as_frame, as_values
 from dagpen.tables.preparation import DEPTH, Preparation, Prepared
 from dagpen.tables.protocol import Protocol
+from dagpen.tables.sparse_frames import is_sparse
 from dagpen.tables.table import Table, as_table, label_column, provenance
 from dagpen.text import listing
 
@@ -54,14 +55,19 @@ def unprepared(table: Table, how: Preparation) -> Prepared:
     )
 
 
-def taken_as_given(data: Any, labels: Collection[Hashable] = ()) -> Prepared:
-    """Nothing is dropped, filled or transformed. The named columns become labels."""
+def taken_as_given(data: Any, labels: Collection[Hashable] = (), sparse: bool = False) -> Prepared:
+    """Nothing is dropped, filled or transformed. The named columns become labels.
+
+    With `sparse`, a table that is sparse stays so.
+    """
     table = _strict_table(data)
     named = {name: label_column(table, name) for name in labels}
     frame, numeric = as_frame(table.data), [name for name in named if name in table.data]
     if numeric:
         frame = frame.drop(columns=numeric)
-    values = pd.DataFrame(as_values(frame), frame.index, frame.columns, copy=False)
+    values = frame
+    if not (sparse and is_sparse(frame)):
+        values = pd.DataFrame(as_values(frame), frame.index, frame.columns, copy=False)
     if not isinstance(table, Prepared):
         table = unprepared(_plain(table, values, table.labels), Preparation())
     prepared = replace(table, data=values)

@@ -21,6 +21,7 @@ from dagpen.tables.reading import Reading
 from dagpen.tables.steps import apply
 from dagpen.tables.table import Table
 from dagpen.text import as_names, listing, listing_with_near_matches
+from dagpen.workbench import screens
 from dagpen.workbench.usual_steps import with_own_steps, with_usual_steps
 
 
@@ -137,6 +138,7 @@ def prepare(
     specimen: Hashable | None = None,
     donor: Hashable | None = None,
     treatment: Iterable[Hashable] = (),
+    screen: Hashable | None = None,
     usual: bool = True,
     labels: Iterable[Hashable] = (),
     always_keep: Iterable[Hashable] = (),
@@ -155,7 +157,7 @@ def prepare(
         normalize: "none", "depth" (size factors, for counts), "median" (equal medians, for
             intensities or their logarithms) or "ratios" (to the typical sample, for proportions).
         min_detected: Drop variables that are zero or missing in all but under this share of rows.
-        transform: "none", "log", "log1p", "arcsinh" or "rank-normal".
+        transform: "none", "log", "log1p", "sqrt", "arcsinh" or "rank-normal".
         cofactor: The divisor inside arcsinh.
         missing: "auto", "drop-rows", "drop-variables" or "impute".
         keep_rows: For each label column, the values whose rows are kept.
@@ -173,6 +175,8 @@ def prepare(
         donor: The column whose rows with one value come from one individual. Donors are resampled
             and compared whole, and are adjusted for if they have ten rows or more each.
         treatment: The columns that the experiment varied on purpose.
+        screen: The label of a screen's perturbations. What they hit is kept however rare it is,
+            and sparse counts stay sparse, for `estimate_screen`.
         usual: False adds no step for `values` and `donor`.
         labels: Further numeric columns, such as the time, to keep as labels.
         always_keep: Variables, such as regulators, that stay beside the `most_variable`.
@@ -207,6 +211,9 @@ def prepare(
         treatments=as_names(treatment),
         labels=as_names(labels),
     )
+    if screen is not None:
+        protocol = screens.as_screen(Analysis("", table, protocol=protocol), screen).protocol
+        spared = tuple(dict.fromkeys([*spared, *(name for _, name in protocol.interventions)]))
     if table.blocks or per_table or (usual and (values is not None or donor is not None)):
         named = [name for name, value in asdict(how).items() if value != getattr(Preparation, name)]
         analysis = Analysis("", table, preparation=how, protocol=protocol)

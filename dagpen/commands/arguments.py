@@ -201,6 +201,17 @@ def _add_protocol(parser: argparse.ArgumentParser) -> None:
     add("--series-column", metavar="COLUMN", help="the replicate or subject; no lag crosses it")
     add("--max-lag", type=int, metavar="L", help="look back 1 to L steps (default: 1)")
     add(
+        "--screen",
+        metavar="COLUMN",
+        help="the label of what each row's perturbation hit; these then give the directions",
+    )
+    add(
+        "--control",
+        action="append",
+        metavar="VALUE",
+        help="in a screen, the label of the rows that were left alone; may repeat",
+    )
+    add(
         "--intervention-column",
         metavar="COLUMN",
         help="the label of what was perturbed; its values may name the variables",
@@ -216,7 +227,12 @@ def _add_protocol(parser: argparse.ArgumentParser) -> None:
 def _add_method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
     add("--method", choices=METHODS, help="default: adaptive")
-    add("--alpha", type=float, metavar="A", help="the error rate; for fdr, the false share (0.1)")
+    add(
+        "--alpha",
+        type=float,
+        metavar="A",
+        help="the error rate; for fdr or a screen, the false share (0.1)",
+    )
     add("--gamma", type=float, metavar="G", help="the power of the adaptive weights (1)")
     add("--initial-alpha", type=float, metavar="A", help="the first stage's rate (5 × alpha)")
 
@@ -269,6 +285,12 @@ def add_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None
         ".tsv picks that format; may repeat",
     )
     fit.add_argument("--adjacency", metavar="FILE", help="also write the matrix, as CSV or TSV")
+    fit.add_argument(
+        "--perturbations", metavar="FILE", help="of a screen, also write whether each one worked"
+    )
+    fit.add_argument(
+        "--total-effects", metavar="FILE", help="of a screen, also write all that each one moved"
+    )
     _add_method(fit)
     _add_analysis(fit)
 

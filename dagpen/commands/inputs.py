@@ -23,7 +23,14 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.reading import Reading
 from dagpen.tables.table import label_column
 from dagpen.text import as_flag, listing
-from dagpen.workbench import experiment, experiment_words, from_files, organism
+from dagpen.workbench import (
+    experiment,
+    experiment_words,
+    from_files,
+    organism,
+    screen_words,
+    screens,
+)
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.usual_steps import matches_note, with_own_steps, with_usual_steps
 
@@ -83,7 +90,41 @@ def _base_analysis(flags: Namespace, hints: set[str]) -> Analysis:
     return from_files.from_sources([*map(Source.of, paths)], Reading(**reading), hints, samples)[0]
 
 
+def _matches(analysis: Analysis, column: Any, flags: Namespace) -> tuple[tuple[str, str], ...]:
+    labels = label_column(analysis.table, column).unique()
+    pairs = [text.rpartition("=")[::2] for text in flags.intervene or ()]
+    for (label, variable), text in zip(pairs, flags.intervene or (), strict=True):
+        if label not in labels or variable not in analysis.table.data.columns:
+            raise DagpenError(
+                f"--intervene takes LABEL=VARIABLE, and {text} does not fit. The labels are "
+                f"{listing(labels, 12)}; the variables are {listing(analysis.table.data.columns)}."
+            )
+    return tuple(pairs)
+
+
+def _as_screen(analysis: Analysis, flags: Namespace) -> Analysis:
+    others = "order", "tier", "learn_order", "time_column", "series_column", "max_lag"
+    for name in (*others, "intervention_column"):
+        if getattr(flags, name):
+            flag = f"--{name.replace('_', '-')}"
+            raise DagpenError(f"In a screen, the perturbations give the directions. Drop {flag}.")
+    analysis = analysis.following(**_given_for(flags, Protocol))
+    if not (flags.screen or flags.control or flags.intervene):
+        return analysis
+    protocol = analysis.protocol
+    column = screens.column_named(analysis.table, flags.screen or protocol.intervention_column)
+    controls = flags.control or protocol.control_labels * (column == protocol.intervention_column)
+    return screens.as_screen(analysis, column, controls, _matches(analysis, column, flags))
+
+
 def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
+    if flags.screen or (analysis.protocol.screened and not flags.intervention_column):
+        return _as_screen(analysis, flags)
+    if flags.control:
+        raise DagpenError("--control needs --screen.")
+    if analysis.protocol.screened:  # a saved one, whose perturbations are now to be interventions
+        column = screens.column_named(analysis.table, flags.intervention_column)
+        analysis = experiment.with_perturbations(analysis, column, screened=False)
     earlier = analysis.protocol.intervention_column
     analysis = analysis.following(**_given_for(flags, Protocol))
     if analysis.protocol.time_column is None and _given(flags, ["series_column", "max_lag"]):
@@ -100,15 +141,9 @@ def _with_protocol(analysis: Analysis, flags: Namespace) -> Analysis:
     column = analysis.protocol.intervention_column or analysis.preparation.condition
     if column is None:
         raise DagpenError("--intervene needs --intervention-column.")
-    labels = label_column(analysis.table, column).unique()
-    pairs = [text.rpartition("=")[::2] for text in flags.intervene]
-    for (label, variable), text in zip(pairs, flags.intervene, strict=True):
-        if label not in labels or variable not in analysis.table.data.columns:
-            raise DagpenError(
-                f"--intervene takes LABEL=VARIABLE, and {text} does not fit. The labels are "
-                f"{listing(labels, 12)}; the variables are {listing(analysis.table.data.columns)}."
-            )
-    return analysis.following(intervention_column=column, interventions=tuple(pairs))
+    return analysis.following(
+        intervention_column=column, interventions=_matches(analysis, column, flags)
+    )
 
 
 def _lists(analysis: Analysis) -> dict[str, list[str]]:
@@ -173,7 +208,9 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     if flags.adjust_for:
         analysis = analysis.adjusting_for(flags.adjust_for)
     analysis = _with_protocol(analysis, flags)
-    if not flags.intervene and analysis.protocol.interventions != base.protocol.interventions:
+    if analysis.protocol.screened:
+        notes.append(f"The screen: {screen_words.design(analysis.protocol)}")
+    elif not flags.intervene and analysis.protocol.interventions != base.protocol.interventions:
         notes.append(matches_note(analysis.protocol))
     analysis = replace(analysis, skeleton=flags.skeleton or analysis.skeleton)
     in_rows = {"rows": True, "columns": False}.get(flags.matrix_sources)
@@ -203,7 +240,7 @@ def analysis_from(flags: Namespace) -> tuple[Analysis, list[str]]:
     if (
         analysis.table.blocks
         and analysis.knowledge.tiers is None
-        and not (flags.learn_order or analysis.protocol.time_column)
+        and not (flags.learn_order or analysis.protocol.time_column or analysis.protocol.screened)
     ):
         example = as_flag("tier", analysis.table.blocks[-1].name)
         notes.append(f"To make each table a tier, name the one that comes first, as in {example}.")

@@ -43,6 +43,7 @@ from dagpen.workbench import (
     organism,
     preview,
     reordering,
+    screen_words,
     two_groups,
     verdict,
 )
@@ -55,6 +56,7 @@ _GIVE_AN_ORDERING = (
     "For directions, give --order or --regulators. If causes come first in the table, give its "
     "variables as --order."
 )
+_FOR_SCREENS = "fit", "rank", "check", "control"
 _ONE_CELL_EACH = "Each edge stands in the row of its earlier variable, which is no direction."
 _EFFECTS_UNORDERED = (
     "Warning: with no ordering, these predictions take the table's order for that of cause and "
@@ -85,6 +87,8 @@ def _open_bench(
     analysis, notes = analysis_from(flags)
     tell(f"Doubt: {doubt}" for doubt in analysis.table.doubts)
     bench = Workbench(analysis, workers=workers)
+    if flags.command not in _FOR_SCREENS:
+        bench.needs_regressions(f"dagpen {flags.command}")
     vet(bench)
     if flags.apply_remedies:
         applied = [*filter(None, remedies.as_flags(bench, bench.check.findings))]
@@ -100,6 +104,8 @@ def _open_bench(
     notes = [*cautions.on_data(bench), *notes, *idle_flags.notes_on(flags, bench)]
     if flags.command != "activity":  # which fits no network
         notes += [*cautions.on_problem(bench), *[_GIVE_AN_ORDERING] * bench.unordered]
+    if bench.screened:
+        notes += filter(None, [screen_words.worked(bench), screen_words.lead_on(bench)])
     if name := organism.on_offer(bench):
         notes.append(
             f"These look like {name} genes. --organism {name} adds their symbols, the "
@@ -115,14 +121,17 @@ def _verdict(bench: Workbench) -> str:
 
 def _summary(bench: Workbench) -> list[str]:
     edges, noun = bench.network.edges, row_noun(bench.analysis)
+    rows = len(bench.screen.layout.rows if bench.screened else bench.prepared.data)
     lines = [
-        f"{explain.settings_text(bench.analysis.settings)}: {count(len(edges), 'edge')} among "
+        f"{explain.method_text(bench)}: {count(len(edges), 'edge')} among "
         f"{count(len(bench.variables), 'variable')}, from "
-        f"{count(len(bench.prepared.data), noun)}."
+        f"{count(rows, noun)}."
     ]
     lines += filter(None, [convergence_note(bench.network._violation)])
     lines += filter(None, [few_samples_note(bench.estimated_edges, noun)])
     lines += filter(None, [_verdict(bench), verdict.why_few_edges(bench), bolder.advice_on(bench)])
+    if bench.screened:
+        lines += screen_words.meaning(bench)
     if bench.score and bench.analysis.knowledge.from_literature:
         lines += [organism.agreement(bench.score), *organism.score_remarks(bench)]
     elif bench.score:
@@ -130,7 +139,7 @@ def _summary(bench: Workbench) -> list[str]:
         lines.append("  ".join(f"{name} {figure}" for name, figure in figures.items()))
         lines.append(explain.chance_remark(bench.score))
         lines += ["These scores ignore direction."] * bench.skeleton
-        lines += explain.score_remarks(bench.score)
+        lines += organism.score_remarks(bench)
     return lines
 
 
@@ -141,8 +150,18 @@ def _write_file(path: str, content: bytes, cautions: Sequence[str]) -> None:
 
 def fit(flags: Namespace, client: Any) -> None:
     check_outputs(flags, flags.output or [], NETWORK_FORMATS)
-    check_outputs(flags, [flags.adjacency], TABLE_FORMATS)
-    bench = _open_bench(flags, client)
+    check_outputs(flags, [flags.adjacency, flags.perturbations, flags.total_effects], TABLE_FORMATS)
+
+    def has_those_tables(bench: Workbench) -> None:
+        if (flags.perturbations or flags.total_effects) and not bench.screened:
+            raise DagpenError("--perturbations and --total-effects need --screen.")
+
+    bench = _open_bench(flags, client, vet=has_those_tables)
+    alpha = bench.analysis.settings.alpha
+    if flags.perturbations:
+        write_table(bench.screen_results.perturbations(alpha), flags.perturbations, bench)
+    if flags.total_effects:
+        write_table(bench.screen_results.total_effects(alpha), flags.total_effects, bench)
     for path in flags.output or [None]:
         if (ending := format_of(path)) not in TABLE_FORMATS:
             from dagpen.figures import outputs  # the figure libraries are slow to import
@@ -180,7 +199,7 @@ def rank(flags: Namespace, client: Any) -> None:
     write_pairs(ranked, flags.output, bench)
     if bench.known is None:
         return
-    if curves := ranking_curves(ranked, bench.problem.scope, bench.known, bench.skeleton):
+    if curves := ranking_curves(ranked, bench.posed.scope, bench.known, bench.skeleton):
         precision = f"{curves.average_precision:.3f} (chance {curves.chance:.3f})"
         tell([f"Average precision {precision}; area under the ROC curve {curves.roc_area:.3f}."])
         tell(["These scores ignore direction."] * bench.skeleton)
@@ -304,7 +323,7 @@ def check(flags: Namespace, client: Any) -> None:
 
 def control(flags: Namespace, client: Any) -> None:
     bench = _open_bench(flags, client)
-    if not bench.timed:
+    if not bench.self_directed:
         found = advice.control_work(bench, CONTROLS if flags.controls is None else flags.controls)(
             bench.workers
         )

@@ -17,6 +17,7 @@ from dagpen.model.prior import Pair, Pairs, Prior, as_pairs
 from dagpen.text import listing
 
 FOUND, EXTRA, MISSED, RULED_OUT = "found", "extra", "missed", "ruled out by the ordering"
+NOT_PERTURBED = "not testable: its source was not perturbed"
 OWN_PAST = "own past (not scored)"
 OPPOSITE_SIGN = "opposite_sign"
 _NULLABLE = {"lag": "Int64", "oriented": "boolean", OPPOSITE_SIGN: "boolean"}

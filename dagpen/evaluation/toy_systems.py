@@ -37,6 +37,28 @@ def pooled(shift: float, samples: int = 200) -> tuple[pd.DataFrame, np.ndarray]:
     return pd.DataFrame(values, columns=["Gene A", "Gene B"]), treated
 
 
+def knocked_down(story: str, samples: int = 40) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
+    """A and B, left alone and with each knocked down; and the true edges.
+
+    Left alone, they correlate equally in every story.
+    """
+    rng, hit = np.random.default_rng(2), np.repeat(["control", "A-KO", "B-KO"], samples)
+    cause, first, second = rng.standard_normal((3, len(hit)))
+    source, target = "BA" if story == "backward" else "AB"
+    fall = {name: 3.0 * (hit == f"{name}-KO") for name in "AB"}
+    if story == "hidden":
+        values = {
+            "A": 0.9 * cause + 0.45 * first - fall["A"],
+            "B": 0.9 * cause + 0.45 * second - fall["B"],
+        }
+    else:
+        values = {source: cause - fall[source]}
+        values[target] = 0.8 * values[source] + 0.6 * first - fall[target]
+    return pd.DataFrame(values)[["A", "B"]].assign(hit=hit), [(source, target)] * (
+        story != "hidden"
+    )
+
+
 def sequenced(depth: float) -> Simulated:
     """Counts of 200 genes, of which the first eight are drawn. They have the only three links."""
     rng = np.random.default_rng(0)

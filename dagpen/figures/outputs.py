@@ -29,11 +29,12 @@ from dagpen.workbench import (
     explain,
     methods_text,
     organism,
+    screen_words,
     two_groups,
     verdict,
 )
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.evidence import EDGE_COLUMNS, few_samples_note
+from dagpen.workbench.evidence import few_samples_note
 from dagpen.workbench.recipe import SAVED_NAME, python_lines
 from dagpen.workbench.reordering import follows_known
 from dagpen.workbench.row_words import row_noun
@@ -67,6 +68,14 @@ def _activity_part(bench: Workbench) -> dict[str, Any] | None:
     }
 
 
+def _screen_part(bench: Workbench) -> dict[str, str] | None:
+    if not bench.screened:
+        return None
+    table = bench.screen_results.perturbations(bench.analysis.settings.alpha)
+    text = f"{screen_words.worked(bench)} {for_dashboard(screen_words.lead_on(bench))}"
+    return {"text": text, "table": _as_html(table)}
+
+
 def _comparison_part(bench: Workbench) -> dict[str, Any] | None:
     if not two_groups.is_set_up(bench):
         return None
@@ -97,8 +106,8 @@ def report(bench: Workbench) -> bytes:
     scene = result_scene(bench.edges, bench.known, view, analysis.appearance.missed)
     page = TEMPLATES.get_template("report.html").render(
         title=analysis.title,
-        settings=explain.settings_text(analysis.settings),
-        promise=advice.alpha_promise(analysis.settings, advice.flaws(bench)),
+        settings=explain.method_text(bench),
+        promise=advice.promise_for(bench, advice.flaws(bench)),
         verdict=judged,
         bars=bars_html(judged.bars),
         cautions=[*map(for_dashboard, cautions.on_reading(bench)), *cautions.to_act_on(bench)],
@@ -111,11 +120,15 @@ def report(bench: Workbench) -> bytes:
         skeleton=bench.skeleton,
         flattered=follows_known(bench),
         methods=methods_text.paragraph(bench),
-        citation=methods_text.CITATION,
-        ordering="none was given" if bench.unordered else described(bench.tiers, 100),
+        citation=methods_text.citation(bench),
+        ordering=not bench.self_directed
+        and ("none was given" if bench.unordered else described(bench.tiers, 100)),
+        screen=_screen_part(bench),
         notes=[*map(for_dashboard, cautions.on_data(bench))],
         python=python_lines(bench),
-        columns={name: text for name, text in EDGE_COLUMNS.items() if name in bench.edges},
+        columns={
+            name: text for name, text in explain.edge_columns(bench).items() if name in bench.edges
+        },
         recovery=found and [found.recovery.caution, found.recovery.sentence, MEANING],
         edges=_as_html(organism.annotated(bench.edges, analysis)),
         activity=_activity_part(bench),

@@ -165,7 +165,7 @@ class Analysis:
             protocol = replace(protocol, treatments=(*protocol.treatments, groups))
         numeric = groups in self.table.data.columns and groups not in protocol.columns
         labels = (*protocol.labels, *[groups] * numeric)
-        return replace(protocol, max_lag=1, interventions=(), labels=labels)
+        return replace(protocol, max_lag=1, interventions=(), control_labels=(), labels=labels)
 
     def tuned(self, **changes: Any) -> Self:
         return replace(self, settings=replace(self.settings, **changes))

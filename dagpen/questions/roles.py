@@ -14,7 +14,7 @@ from dagpen.tables.covariates import as_quantity
 from dagpen.tables.protocol import ON_PURPOSE
 from dagpen.tables.sparse_frames import dense_frame
 from dagpen.tables.specimens import numbered
-from dagpen.tables.table import NAME_STEM, Table, label_column, name_stems
+from dagpen.tables.table import MOST_NAMED, NAME_STEM, WHOLE_NAME, Table, label_column, name_stems
 from dagpen.tables.time_points import as_times
 
 MOST_REPEATS, FEWEST_SPECIMENS, FEWEST_TIMES, MOST_LEVELS, MOST_CODES = 10, 8, 3, 5000, 50
@@ -93,12 +93,27 @@ def _numbered_labels(table: Table) -> list[Hashable]:
     return [name for name in names if _is_label(name, table)]
 
 
+def _names_say_what_was_hit(table: Table, labels: dict[Hashable, pd.Series]) -> bool:
+    """As in a set of deletion strains with one sample each, unless a label says so too."""
+    index, variables = table.data.index, table.data.columns
+    if index.inferred_type != "string" or not FEWEST_SPECIMENS <= len(index) <= MOST_NAMED:
+        return False
+
+    def naming(values: Any) -> bool:
+        some = [*map(str, values[:TARGETS_TRIED])]
+        return 2 * len(dict(targets_of(some, variables))) > len(some)
+
+    return naming(index) and not any(naming(label.unique()) for label in labels.values())
+
+
 def candidates(table: Table) -> dict[Hashable, pd.Series]:
     """The labels, columns of numbers that are named like labels, and groups among the names."""
     found = {name: label_column(table, name) for name in (*table.labels, *_numbered_labels(table))}
     grouped = any(1 < label.nunique() < len(label) for label in found.values())
     if not grouped and (stems := name_stems(table)) is not None:
         found[NAME_STEM] = stems
+    elif _names_say_what_was_hit(table, found):
+        found[WHOLE_NAME] = label_column(table, WHOLE_NAME)
     return found
 
 
@@ -123,7 +138,11 @@ def _are_perturbations(values: list[str], label: pd.Series, table: Table, said: 
 
 
 def _role(name: Hashable, label: pd.Series, table: Table) -> str:
-    said, rows, groups = None if name == NAME_STEM else named_as(name), len(label), label.nunique()
+    said, rows, groups = (
+        None if name in (NAME_STEM, WHOLE_NAME) else named_as(name),
+        len(label),
+        label.nunique(),
+    )
     if groups < 2:
         return "nothing"
     values = label.drop_duplicates().dropna().astype(str).tolist()

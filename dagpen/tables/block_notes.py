@@ -4,10 +4,11 @@ from dagpen.tables.preparation import Preparation
 from dagpen.tables.protocol import Protocol
 from dagpen.text import Step, count, in_words
 
-_TRANSFORMED = {
+TRANSFORMED = {
     "none": "not transformed",
     "log": "log-transformed",
     "log1p": "transformed by log(1 + x)",
+    "sqrt": "replaced by their square roots",
     "arcsinh": "transformed by arcsinh(x/{:g})",
     "rank-normal": "replaced by normal scores of their ranks",
 }
@@ -38,7 +39,7 @@ def on_transforms(setups: dict[str, tuple[int, Preparation, Protocol]]) -> Step:
     parts = []
     for name, (variables, how, protocol) in setups.items():
         kind = protocol.values and _KINDS.get(protocol.values, protocol.values)
-        done = _TRANSFORMED[how.transform].format(how.cofactor)
+        done = TRANSFORMED[how.transform].format(how.cofactor)
         parts.append(
             f"{name} ({', '.join(filter(None, (count(variables, 'variable'), kind, done)))})"
         )

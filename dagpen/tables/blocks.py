@@ -14,7 +14,7 @@ _PLAIN = {"values": None} | {
     step: getattr(Preparation, step)
     for step in ("normalize", "transform", "cofactor", "min_detected")
 }
-_NOT_FOR_LOGARITHMS = {"depth", "log", "log1p", "arcsinh", *VALUE_KINDS} - {"logs"}
+_NOT_FOR_LOGARITHMS = {"depth", "log", "log1p", "sqrt", "arcsinh", *VALUE_KINDS} - {"logs"}
 
 
 def table_of(source: Table, block: Block, labels: Collection[Any] = ()) -> Table:

@@ -15,7 +15,10 @@ ON_PURPOSE = ("treatment", "time", "perturbation")
 
 @dataclass(frozen=True)
 class Protocol:
-    """Only what the user has said. With a time column it is a time course."""
+    """Only what the user has said. With a time column it is a time course.
+
+    In a screen, the interventions give the edges their directions, and no ordering is used.
+    """
 
     time_column: str | None = None
     series_column: str | None = None
@@ -29,11 +32,17 @@ class Protocol:
     sampling_time: Hashable | None = None  # a time at which other individuals were measured
     labels: tuple[Hashable, ...] = ()  # further columns that are no variables
     measured: tuple[Hashable, ...] = ()  # variables, although they are named like labels
+    screened: bool = False
+    control_labels: tuple[str, ...] = ()  # of a screen's rows that were left alone
 
     def __post_init__(self) -> None:
         if self.values not in (None, *VALUE_KINDS):
             kinds = in_words(VALUE_KINDS, "or")
             raise DagpenError(f"values must be {kinds}, not {self.values!r}.")
+        if self.screened and self.time_column is not None:
+            raise DagpenError("An experiment cannot be both a screen and a time course.")
+        if self.screened and self.intervention_column is None:
+            raise DagpenError("A screen needs a label that names its perturbations.")
         if self.donor is not None and self.donor in self.treatments:
             raise DagpenError(f"{self.donor} cannot be both the donor and a treatment.")
 
@@ -66,6 +75,7 @@ class Protocol:
         }
         if self.intervention_column == column:
             changes |= {"intervention_column": None, "interventions": ()}
+            changes |= {"screened": False, "control_labels": ()}
         for name in ("treatments", "labels", "measured"):
             changes[name] = tuple(other for other in getattr(self, name) if other != column)
         return replace(self, **changes)

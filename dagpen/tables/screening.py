@@ -22,8 +22,15 @@ def check_chosen(source: Table, how: Preparation) -> None:
 
 
 def chosen_variables(
-    values: Matrix, names: pd.Index, source: Table, how: Preparation, noun: str, notes: list[str]
+    values: Matrix,
+    names: pd.Index,
+    source: Table,
+    how: Preparation,
+    noun: str,
+    notes: list[str],
+    spared: Collection[Hashable] = (),
 ) -> Mask:
+    """The `spared` stay however seldom they are detected."""
     keep = np.ones(len(names), bool)
     if how.variables is not None:
         check_chosen(source, how)
@@ -33,7 +40,7 @@ def chosen_variables(
             detected = count_in_columns(values, np.isfinite(values.data)) / values.shape[0]
         else:
             detected = (np.isfinite(values) & (values != 0)).mean(axis=0)
-        if (rare := keep & (detected < how.min_detected - 1e-9)).any():
+        if (rare := keep & (detected < how.min_detected - 1e-9) & ~names.isin(spared)).any():
             rule = f"detected in under {how.min_detected * 100:g}% of the {noun}s"
             notes.append(
                 Step(

@@ -142,13 +142,15 @@ def finished(
     how: Preparation,
     always_keep: Collection[Hashable],
     notes: list[str],
+    may_stay_sparse: bool = False,
 ) -> pd.DataFrame:
-    """The variables that stay, transformed and dense. `chosen` has no gaps."""
+    """The variables that stay, transformed. `chosen` has no gaps."""
     matrix, zeros = _transformed(chosen, how)
     samples = matrix.shape[0]
     spread = _Spread(matrix, zeros, groups, covariates)
     room, varying = sparse_frames.DENSE_CELLS // samples, np.count_nonzero(spread.scale)
-    if how.most_variable is None and how.variables is None and varying > room:
+    stays_sparse = may_stay_sparse and not zeros.any()
+    if how.most_variable is None and how.variables is None and varying > room and not stays_sparse:
         how = replace(how, most_variable=max(2, min(USUAL_VARIABLES, room - len(always_keep))))
         notes.append(
             f"All {varying:,} variables are too many to hold in memory for {samples:,} rows, so "
@@ -166,6 +168,9 @@ def finished(
     keep = np.flatnonzero(
         varying_most(chosen.names, spread.scale, how, always_keep, notes, judged_by)
     )
+    if stays_sparse:
+        kept = matrix if len(keep) == matrix.shape[1] else matrix[:, keep]
+        return sparse_frames.to_frame(kept, chosen.labels.index, chosen.names[keep])
     check_dense(
         (samples, len(keep)),
         f"Keep at most {room:,} variables, regulators included, or fewer rows.",

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ from dagpen.tables.screening import (
     varying_most,
 )
 from dagpen.tables.selection import Selection, selected
-from dagpen.tables.sparse_frames import dense
+from dagpen.tables.sparse_frames import dense, is_sparse
 from dagpen.tables.table import Table, provenance, sample_names
 from dagpen.tables.transforms import transformed
 from dagpen.text import Step, count
@@ -38,21 +39,28 @@ FEWEST_FOR_FACTORS = 50  # variables of a joined table, whose gaps are refilled 
 
 
 def _normalized(
-    chosen: Selection, source: Table, how: Preparation, protocol: Protocol, notes: list[str]
+    chosen: Selection,
+    source: Table,
+    how: Preparation,
+    protocol: Protocol,
+    always_keep: Collection[Hashable],
+    notes: list[str],
 ) -> Selection:
     """The chosen variables. Sizes come from all, so that they do not depend on that choice."""
     (values, variables, labels), noun = chosen, noun_for(source, protocol)
+    spared = always_keep if protocol.screened else ()  # a rare gene that was hit still has effects
+    wanted = partial(chosen_variables, values, variables, source, how, noun, notes, spared)
     if how.normalize == "none":
         if DEPTH in how.covariates:
             raise DagpenError(_DEPTH_UNKNOWN)
-        return chosen.of_variables(chosen_variables(values, variables, source, how, noun, notes))
+        return chosen.of_variables(wanted())
     names = sample_names(source)
     samples = [names[row] for row in labels.index]
     sizes = normalizing.sizes_of(
         values, variables, samples, how.normalize, how.transform, protocol.values, noun
     )
     notes.append(normalizing.describe(sizes, noun))
-    chosen = chosen.of_variables(chosen_variables(values, variables, source, how, noun, notes))
+    chosen = chosen.of_variables(wanted())
     return Selection(
         sizes.removed_from(chosen.values),
         chosen.names,
@@ -128,12 +136,18 @@ def _check_samples(samples: int, noun: str, notes: list[str]) -> None:
 _Cleaned = Selection | tuple[Table, Mask | None]  # sparse, or else with the cells that were filled
 
 
-def _cleaned(source: Table, how: Preparation, protocol: Protocol, notes: list[str]) -> _Cleaned:
+def _cleaned(
+    source: Table,
+    how: Preparation,
+    protocol: Protocol,
+    always_keep: Collection[Hashable],
+    notes: list[str],
+) -> _Cleaned:
     """After the steps that can leave out rows, indexed by the rows' places in `source`."""
     chosen = selected(source, how, protocol, notes)
     if not len(chosen.labels):
         _check_samples(0, noun_for(source, protocol), notes)
-    chosen = _normalized(chosen, source, how, protocol, notes)
+    chosen = _normalized(chosen, source, how, protocol, always_keep, notes)
     if sparse.issparse(chosen.values):
         chosen = sparse_steps.ready_for_gaps(chosen, how, notes)
     if sparse.issparse(chosen.values) and len(chosen.names) >= 2:
@@ -159,11 +173,17 @@ def _with_labels(cleaned: _Cleaned, labels: pd.DataFrame) -> _Cleaned:
 
 
 def _scaled(
-    cleaned: _Cleaned, how: Preparation, always_keep: Collection[Hashable], notes: list[str]
+    cleaned: _Cleaned,
+    how: Preparation,
+    protocol: Protocol,
+    always_keep: Collection[Hashable],
+    notes: list[str],
 ) -> pd.DataFrame:
     if isinstance(cleaned, Selection):
         adjustments = _adjustments(cleaned.labels, how, notes)
-        return sparse_steps.finished(cleaned, *adjustments, how, always_keep, notes)
+        return sparse_steps.finished(
+            cleaned, *adjustments, how, always_keep, notes, protocol.screened
+        )
     table, filled = cleaned
     return _finished(table, filled, how, always_keep, notes) if table.data.shape[1] else table.data
 
@@ -183,13 +203,13 @@ def _stepped(
     notes: list[str],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The data and labels after every step, indexed by the rows' places in `source`."""
-    cleaned = _cleaned(source, how, protocol, notes)
+    cleaned = _cleaned(source, how, protocol, always_keep, notes)
     labels = _labels_of(cleaned)
     _check_samples(len(labels), noun_for(source, protocol), notes)
     if not isinstance(cleaned, Selection) and cleaned[0].data.shape[1] < 2:
         return cleaned[0].data, labels
-    data = _scaled(cleaned, how, always_keep, notes)
-    if isinstance(cleaned, Selection):
+    data = _scaled(cleaned, how, protocol, always_keep, notes)
+    if isinstance(cleaned, Selection) and not is_sparse(data):
         del cleaned  # makes room for the standardised copy
         _note_copies(data, labels, how, notes)
     return data, labels
@@ -226,7 +246,9 @@ def _each_stepped(
     for name, (table, own, said) in tables.items():
         with _naming(name):
             covariates = tuple(one for one in own.covariates if one != DEPTH)
-            cleaned[name] = _cleaned(table, replace(own, covariates=covariates), said, told[name])
+            cleaned[name] = _cleaned(
+                table, replace(own, covariates=covariates), said, always_keep, told[name]
+            )
     counts_first = sorted(tables, key=lambda name: tables[name][1].normalize != "depth")
     labels = _shared_labels([_labels_of(cleaned[name]) for name in counts_first], how)
     _check_samples(len(labels), noun_for(source, protocol), block_notes.merged(told))
@@ -237,7 +259,7 @@ def _each_stepped(
         ):
             own = replace(own, hidden_factors=0)
         with _naming(name):
-            data[name] = _scaled(_with_labels(part, labels), own, always_keep, told[name])
+            data[name] = _scaled(_with_labels(part, labels), own, protocol, always_keep, told[name])
     setups = {name: (data[name].shape[1], own, said) for name, (_, own, said) in tables.items()}
     notes += [*block_notes.merged(told), block_notes.on_transforms(setups)]
     return pd.concat(data.values(), axis=1), labels

@@ -15,6 +15,7 @@ from dagpen.text import listing, listing_with_near_matches
 
 ORGANISMS = "human", "mouse"
 NAME_STEM = "(sample name)"  # as a label: see `name_stems`
+WHOLE_NAME = "(whole sample name)"  # as a label, where each name says what was perturbed
 # Longer lists of samples are cells or events, whose names are not searched for meaning.
 MOST_NAMED = 5000
 _NUMBERING = re.compile(
@@ -137,6 +138,8 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
     """A label, or a numeric column read as one."""
     if name == NAME_STEM and (stems := name_stems(table)) is not None:
         return stems
+    if name == WHOLE_NAME:
+        return pd.Series(sample_names(table), table.data.index)
     if name in table.labels.columns:
         return table.labels[name]
     if name in table.data.columns:
@@ -145,6 +148,12 @@ def label_column(table: Table, name: Hashable) -> pd.Series:
     columns = [*table.labels.columns, *table.data.columns]
     known = f" The labels are {listing(table.labels.columns)}." * bool(table.labels.shape[1])
     raise DagpenError(f"There is no column {listing_with_near_matches([name], columns)}.{known}")
+
+
+def values_of_label(table: Table, column: Hashable) -> list[str]:
+    """In the order of their first rows, without blanks."""
+    values = label_column(table, column).drop_duplicates().dropna().astype(str)
+    return [value for value in values if value]
 
 
 def is_given(label: pd.Series) -> pd.Series:

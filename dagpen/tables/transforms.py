@@ -8,15 +8,23 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.arrays import Floats
 from dagpen.text import listing
 
-TRANSFORMS = ("none", "log", "log1p", "arcsinh", "rank-normal")
-FLOORS = {"log": 0, "log1p": -1}
+TRANSFORMS = ("none", "log", "log1p", "sqrt", "arcsinh", "rank-normal")
+# What a transform needs, and the highest value that it cannot take.
+_FLOORS = {
+    "log": ("above 0", 0.0),
+    "log1p": ("above -1", -1.0),
+    "sqrt": ("of 0 or more", -np.finfo(float).tiny),
+}
+FLOORS = {transform: floor for transform, (_, floor) in _FLOORS.items()}
+_FUNCTIONS = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
 
 
 def check_floor(transform: str, outside: pd.Index) -> None:
     if len(outside):
         raise DagpenError(
-            f"{transform} needs values above {FLOORS[transform]}, and these variables have others: "
-            f"{listing(outside)}. Use log1p for zeros, or arcsinh for negative values."
+            f"{transform} needs values {_FLOORS[transform][0]}, and these variables have others: "
+            f"{listing(outside)}. Use {'log1p for zeros, or ' * (transform != 'sqrt')}arcsinh for "
+            "negative values."
         )
 
 
@@ -27,7 +35,7 @@ def normal_scores(ranks: Floats, samples: int) -> Floats:
 def cell_by_cell(values: Floats, transform: str, cofactor: float) -> Floats:
     if transform == "arcsinh":
         return np.arcsinh(values / cofactor)
-    return np.log(values) if transform == "log" else np.log1p(values)
+    return _FUNCTIONS[transform](values)
 
 
 def transformed(data: pd.DataFrame, transform: str, cofactor: float) -> pd.DataFrame:

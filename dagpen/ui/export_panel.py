@@ -140,8 +140,9 @@ def other_pictures(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(width="content"):
             remark("Every other picture has its own Save buttons, for example:")
-        link("Inclusion heatmap", "Inclusion heatmap")
-        link("Compare", "Two methods")
+        if not bench.screened:
+            link("Inclusion heatmap", "Inclusion heatmap")
+            link("Compare", "Two methods")
         link("One variable", "One variable")
         if not bench.unordered:
             link("Regulators", "A regulator's targets")
@@ -163,7 +164,7 @@ def downloads(bench: Workbench) -> None:
 def methods(bench: Workbench) -> None:
     st.subheader("For your methods section")
     with st.spinner("Testing the edges…"):
-        text = f"{methods_text.paragraph(bench)}\n\n{methods_text.CITATION}"
+        text = f"{methods_text.paragraph(bench)}\n\n{methods_text.citation(bench)}".strip()
     st.container(key="prose").code(text, language=None, wrap_lines=True)
 
 

@@ -80,7 +80,8 @@ def regulons(bench: Workbench) -> pd.DataFrame:
 
 
 def is_readable(bench: Workbench) -> bool:
-    return bool(bench.analysis.knowledge.known) and not regulons(bench).empty
+    known = bool(bench.analysis.knowledge.known) and not bench.screened
+    return known and not regulons(bench).empty
 
 
 def check_readable(bench: Workbench) -> None:

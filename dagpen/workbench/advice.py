@@ -15,6 +15,7 @@ from dagpen.questions.checks import power
 from dagpen.questions.checks.finding import Finding, Setup, with_remedies
 from dagpen.questions.control import CONTROLS, Control, fit_controls
 from dagpen.text import count, in_words
+from dagpen.workbench import screen_words
 from dagpen.workbench.bench import Workbench
 
 ONE_LINE = 110  # characters, above the graph
@@ -26,6 +27,8 @@ def flaws(bench: Workbench) -> list[Finding]:
 
 
 def findings(bench: Workbench) -> list[Finding]:
+    if bench.screened:
+        return list(bench.check.findings)
     few = power.too_few_samples(bench.problem, bench.analysis.settings, bench.prepared.row_noun)
     return [*bench.check.findings, *filter(None, [few])]
 
@@ -77,6 +80,12 @@ def alpha_promise(settings: Settings, voided_by: Sequence[Finding] = ()) -> str:
     return f"{risk} at most {settings.alpha * 100:g}%."
 
 
+def promise_for(bench: Workbench, voided_by: Sequence[Finding]) -> str:
+    if bench.screened and not voided_by:
+        return screen_words.promise(bench.analysis.settings.alpha)
+    return alpha_promise(bench.analysis.settings, voided_by)
+
+
 def rows_in_use(bench: Workbench) -> str:
     noun = "usable time point" if bench.timed else bench.prepared.row_noun
     return count(len(bench.problem.design.values), noun)
@@ -101,6 +110,8 @@ def _what_would_help(bench: Workbench) -> str:
 
 def why_empty(bench: Workbench) -> str:
     """What was seen, what it does not mean, and what to do."""
+    if bench.screened:
+        return screen_words.why_empty(bench)
     problem, settings = bench.problem, bench.analysis.settings
     if not len(needed := power.needed_correlations(problem, settings)):
         if bench.unordered:
@@ -128,6 +139,8 @@ def why_empty(bench: Workbench) -> str:
 
 def why_thin(bench: Workbench) -> str:
     """Empty unless the samples are too few, or most variables have no parent for a high bar."""
+    if bench.screened:
+        return ""
     problem, settings, edges = bench.problem, bench.analysis.settings, bench.network.edges
     if edges.empty:
         return ""
@@ -153,6 +166,7 @@ def why_no_effects(bench: Workbench) -> str:
 
 
 def control_work(bench: Workbench, resamples: int = CONTROLS) -> Callable[[Workers], Control]:
+    bench.needs_regressions("The negative control")
     if bench.timed:
         raise DagpenError(
             "The negative control does not apply to a time course: its false edges come from "

@@ -9,12 +9,15 @@ from dagpen.workbench.bench import Workbench
 
 
 def inclusion(bench: Workbench) -> pd.DataFrame:
+    bench.needs_regressions("Resampling")
     analysis = bench.analysis
     settings, plan = analysis.settings, analysis.questions.plan
     return stability.inclusion(bench.problem, [settings], plan, bench.workers)[0]
 
 
 def ranking(bench: Workbench) -> pd.DataFrame:
+    if bench.screened:
+        return bench.screen_results.ranking()
     asked = bench.analysis.questions
     return rankings.ranks(bench.problem, asked.ranking or "stability", asked.plan, bench.workers)
 
@@ -38,5 +41,5 @@ def downstream_effects(bench: Workbench) -> pd.DataFrame:
 
 def decoy_figures(bench: Workbench) -> pd.Series:
     tests = bench.awaited(bench.decoy_request())
-    spread = tests.spread.value if tests.spread else math.nan
+    spread = tests.spread.value if not bench.screened and tests.spread else math.nan
     return pd.Series({"false_share": tests.false_share, "spread": spread}, dtype=float)

@@ -16,16 +16,25 @@ from dagpen.estimation.lasso.estimators import Fit
 from dagpen.estimation.resampling import FEWEST_DONORS
 from dagpen.estimation.running.workers import ALL_THREADS, Workers
 from dagpen.evaluation.baselines import Choice, fit_choices
-from dagpen.evaluation.scores import OPPOSITE_SIGN, Reference, Score, can_be_scored
+from dagpen.evaluation.scores import (
+    NOT_PERTURBED,
+    OPPOSITE_SIGN,
+    RULED_OUT,
+    Reference,
+    Score,
+    can_be_scored,
+)
 from dagpen.model.analysis import Analysis
 from dagpen.model.network import RESTS_ON, Network, oriented_only
 from dagpen.model.prior import Pair, Prior, Tiers, Unordered
 from dagpen.model.problem import Problem
 from dagpen.model.tier_edits import restricted
-from dagpen.questions.checks.run import Check, run_checks
+from dagpen.questions.checks.run import Check, check_screen, run_checks
 from dagpen.questions.checks.trials import tried
 from dagpen.questions.decoys.run import run_tests
 from dagpen.questions.prediction import Prediction, learn_from_known
+from dagpen.questions.screen import Screen
+from dagpen.questions.screen_results import ScreenResults
 from dagpen.questions.settled_directions import settled_pairs
 from dagpen.questions.time_course import LaggedProblem, lagged_problem, too_many_for_regulators
 from dagpen.tables import steps
@@ -67,9 +76,10 @@ class Workbench:
     def always_keep(self) -> tuple[Any, ...]:
         """What the user singled out, and so stays beside the most variable."""
         analysis, knowledge = self.analysis, self.analysis.knowledge
-        if analysis.preparation.most_variable is None and not is_sparse(analysis.table.data):
+        choosing = analysis.preparation.most_variable is not None or is_sparse(analysis.table.data)
+        if not (choosing or self.screened):
             return ()
-        named = {*analysis.regulators, *chain(*knowledge.required)}
+        named = {*analysis.regulators * (not self.screened), *chain(*knowledge.required)}
         named |= {variable for _, variable in analysis.protocol.interventions}
         return tuple(name for name in analysis.table.data.columns.tolist() if name in named)
 
@@ -85,6 +95,9 @@ class Workbench:
     def check(self) -> Check:
         """Of the data, with the remedies that do this network no harm."""
         analysis, method = self.analysis, self.analysis.settings.method
+        if self.screened:
+            said = self.prepared, analysis.protocol
+            return self.memo.get("check", said, lambda: check_screen(*said))
         given = self.prepared, analysis.regulators
         found = self.memo.get("check", given, lambda: run_checks(*given))
 
@@ -99,13 +112,22 @@ class Workbench:
         return self.analysis.protocol.time_column is not None
 
     @property
+    def screened(self) -> bool:
+        return self.analysis.protocol.screened
+
+    @property
+    def self_directed(self) -> bool:
+        """Whether time or the perturbations give the directions, so that no ordering is used."""
+        return self.timed or self.screened
+
+    @property
     def learned(self) -> bool:
-        return self.analysis.knowledge.learned_within is not None and not self.timed
+        return self.analysis.knowledge.learned_within is not None and not self.self_directed
 
     @property
     def unordered(self) -> bool:
         """Whether the variables are fitted in the table's order only for want of another."""
-        return self.analysis.knowledge.tiers is None and not self.timed
+        return self.analysis.knowledge.tiers is None and not self.self_directed
 
     @property
     def skeleton(self) -> bool:
@@ -115,7 +137,7 @@ class Workbench:
     @cached_property
     def omitted(self) -> list[str]:
         """The variables that the given ordering does not mention."""
-        if self.analysis.knowledge.tiers is None or self.timed:
+        if self.analysis.knowledge.tiers is None or self.self_directed:
             return []
         listed = {name for tier in self.analysis.knowledge.tiers for name in tier}
         return [name for name in self.prepared.data.columns.tolist() if name not in listed]
@@ -123,7 +145,7 @@ class Workbench:
     @cached_property
     def tiers(self) -> Tiers:
         knowledge, names = self.analysis.knowledge, self.prepared.data.columns.tolist()
-        if knowledge.tiers is None or self.timed:
+        if knowledge.tiers is None or self.self_directed:
             return tuple(zip(names))
         last = (tuple(self.omitted),) if knowledge.unlisted_last and self.omitted else ()
         return restricted(knowledge.tiers, set(names)) + last
@@ -145,7 +167,7 @@ class Workbench:
     def regulators(self) -> list[Any] | None:
         """The named regulators that are in use; None if none were named."""
         named, present = self.analysis.regulators, set(self.variables)
-        if not named or self.why_factors_wait:
+        if not named or self.why_factors_wait or self.screened:
             return None
         return [name for name in named if name in present]
 
@@ -162,7 +184,7 @@ class Workbench:
     def intervened(self) -> dict[str, list[str]]:
         """For each variable in use that was set from outside, the labels of those rows."""
         protocol, labels = self.analysis.protocol, defaultdict(list)
-        if protocol.intervention_column is not None and not self.timed:
+        if protocol.intervention_column is not None and not self.self_directed:
             for label, variable in protocol.interventions:
                 if variable in self.variables:
                     labels[variable].append(label)
@@ -220,10 +242,34 @@ class Workbench:
 
     @cached_property
     def problem(self) -> Problem:
+        self.needs_regressions("This")
         key = self.prepared, self.tiers, self.regulators, self._fixed_edges, self.analysis.protocol
         return self.memo.get("problem", key, lambda: self._by_donor(self._build_problem()))
 
+    @cached_property
+    def screen(self) -> Screen:
+        key = self.prepared, self.analysis.protocol, *self._fixed_edges
+        return self.memo.get("problem", key, lambda: Screen.of(*key))
+
+    @property
+    def posed(self) -> Problem | Screen:
+        """The checked data, whatever the kind of experiment."""
+        return self.screen if self.screened else self.problem
+
+    @property
+    def screen_results(self) -> ScreenResults:
+        work = partial(ScreenResults.of, self.screen)
+        return self.awaited(Request("screen", self.screen.identity, work))
+
+    def needs_regressions(self, what: str) -> None:
+        if self.screened:
+            raise DagpenError(
+                f"{what} does not apply to a screen, whose edges come from tests of the "
+                "perturbations, and not from an ordering or from regressions among the variables."
+            )
+
     def needs_ordering(self, what: str) -> None:
+        self.needs_regressions(what)
         if self.timed:
             raise DagpenError(
                 f"{what} does not apply to a time course, where time gives the order."
@@ -233,7 +279,7 @@ class Workbench:
         self, stage: str, key: Any, compute: Callable[[], Value], keep: int = 1
     ) -> Value:
         """A result that depends on the problem and on `key`."""
-        return self.memo.get(stage, (self.problem.identity, key), compute, keep)
+        return self.memo.get(stage, (self.posed.identity, key), compute, keep)
 
     def solution(self, choice: Choice) -> Fit:
         def compute() -> Fit:
@@ -257,6 +303,9 @@ class Workbench:
 
     @property
     def network(self) -> Network:
+        if self._network is None and self.screened:
+            alpha = self.analysis.settings.alpha
+            return self.remembered("network", alpha, lambda: self.screen_results.network(alpha))
         return self._network or self.fit(self.analysis.settings)
 
     @cached_property
@@ -288,6 +337,9 @@ class Workbench:
         if reference is None:
             return network.edges
         edges = reference.judged_edges(network)
+        if self.screened:
+            untested = ~edges.source.isin(network._prior.tiers[0]) & (edges.status == RULED_OUT)
+            edges = edges.assign(status=edges.status.mask(untested, NOT_PERTURBED))
         if self.unordered and "oriented" in edges:  # missed pairs follow the table's order too
             edges = edges.assign(oriented=edges.oriented.eq(True).fillna(False).astype(bool))
         return edges
@@ -306,6 +358,7 @@ class Workbench:
         return self.score_of(self.network)
 
     def inclusion_request(self) -> Request:
+        self.needs_regressions("Resampling")
         analysis = self.analysis
         return evidence.inclusion(self.problem, analysis.settings, analysis.questions.plan)
 
@@ -322,6 +375,11 @@ class Workbench:
         return Request("prediction", key, partial(learn_from_known, problem, self.known, seed))
 
     def decoy_request(self) -> Request:
+        """The tests behind the verdict."""
+        if self.screened:
+            asked = self.analysis.settings.alpha, self.analysis.questions.seed
+            shuffle = partial(self.screen_results.shuffled, *asked)
+            return Request("decoys", (self.screen.identity, asked), shuffle)
         problem, settings, seed = self.problem, self.analysis.settings, self.analysis.questions.seed
         work = partial(run_tests, problem, self.solution(settings), settings, seed)
         return Request("decoys", (problem.identity, settings, seed), work)
@@ -339,7 +397,7 @@ class Workbench:
 
     @property
     def predicted(self) -> Prediction | None:
-        if self.timed or self.known is None or not self.computed:
+        if self.self_directed or self.known is None or not self.computed:
             return None
         return self.result_of(self.prediction_request())
 
@@ -349,7 +407,7 @@ class Workbench:
         network = self.network
         # A pickled network has left its samples behind, and a caller may have edited the names.
         ends = {*network.edges.source.unique(), *network.edges.target.unique()}
-        if self.prepared.data.empty or not ends.issubset(self.variables):
+        if self.screened or self.prepared.data.empty or not ends.issubset(self.variables):
             return np.empty((0, 0), np.int64)
         return self.remembered("rows", network, lambda: self.problem.rows_behind(network.edges))
 
@@ -357,7 +415,8 @@ class Workbench:
     def edges(self) -> pd.DataFrame:
         """As `edges_of` the estimate, with whatever has been computed for each."""
         edges = evidence.with_few_samples(self.edges_of(self.network), self.rows_behind)
-        if self.computed and (tables := self.result_of(self.inclusion_request())):
+        resampled = self.computed and not self.screened
+        if resampled and (tables := self.result_of(self.inclusion_request())):
             edges = evidence.with_inclusion(edges, tables[self.analysis.settings.method])
         if self.predicted:
             edges = edges.assign(probability=self.predicted.of_pairs(edges))
@@ -371,7 +430,9 @@ class Workbench:
 
     def check_knowledge(self) -> None:
         """Raise if the prior knowledge contradicts itself, without fitting anything."""
-        if self.timed:
+        if self.screened:
+            Unordered.among(pd.Index(self.variables), None, *self._fixed_edges)
+        elif self.timed:
             Unordered.among(pd.Index(self.variables), self.regulators, *self._fixed_edges)
         else:
             self._check_required_unordered()

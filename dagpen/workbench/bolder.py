@@ -8,6 +8,7 @@ from dagpen.estimation.running.workers import Workers
 from dagpen.estimation.settings import Settings
 from dagpen.questions.checks import power
 from dagpen.questions.decoys.run import DecoyTests, run_tests
+from dagpen.questions.screen_results import ShuffledLabels
 from dagpen.text import count
 from dagpen.workbench import advice, verdict
 from dagpen.workbench.bench import Workbench
@@ -29,8 +30,10 @@ def _is_borne(tests: DecoyTests, timed: bool) -> bool:
     return tested and not verdict.by_tests(tests)[0].is_bad
 
 
-def request(bench: Workbench, tests: DecoyTests) -> Request | None:
+def request(bench: Workbench, tests: verdict.Tests) -> Request | None:
     """None unless the network is thin, and nothing speaks against the data."""
+    if isinstance(tests, ShuffledLabels):
+        return None
     current, problem, seed = bench.analysis.settings, bench.problem, bench.analysis.questions.seed
     settings = replace(current, method="fdr", alpha=USUAL_RATE)
     if (

@@ -13,8 +13,17 @@ from dagpen.tables import blocks
 from dagpen.tables.preparation import DEPTH, OWN_STEPS, Preparation
 from dagpen.tables.sparse_frames import is_sparse, to_matrix
 from dagpen.tables.specimens import specimen_names
-from dagpen.tables.table import NAME_STEM, Block, Table, label_frame, name_stems, sample_names
+from dagpen.tables.table import (
+    NAME_STEM,
+    WHOLE_NAME,
+    Block,
+    Table,
+    label_frame,
+    name_stems,
+    sample_names,
+)
 from dagpen.text import in_words, listing
+from dagpen.workbench import screens
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.memo import Memo
 
@@ -137,7 +146,7 @@ def _samples_and_specimens(analysis: Analysis) -> set[str]:
 def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
     """Prior knowledge may name what is absent, and the network's cautions then say so."""
     table, how, protocol = analysis.table, analysis.preparation, analysis.protocol
-    columns = {*table.data.columns, *table.labels.columns, DEPTH, None}
+    columns = {*table.data.columns, *table.labels.columns, DEPTH, WHOLE_NAME, None}
     columns |= {NAME_STEM} if name_stems(table) is not None else set()
     lost = []
 
@@ -161,7 +170,9 @@ def _without_absent_names(analysis: Analysis) -> tuple[Analysis, list[str]]:
     if present(timing, columns, "the time course by") != timing:
         analysis = analysis.following(time_column=None, series_column=None)
     if not present((protocol.intervention_column,), columns, "the interventions in"):
-        analysis = analysis.following(intervention_column=None, interventions=())
+        analysis = replace(
+            analysis, protocol=analysis.protocol.without(protocol.intervention_column)
+        )
     answered = (*analysis.protocol.columns, *protocol.measured)
     for name in set(answered) - set(present(answered, columns, "what you said of")):
         analysis = replace(analysis, protocol=analysis.protocol.without(name))
@@ -247,6 +258,8 @@ def carried_over(earlier: Analysis, new: Analysis, memo: Memo) -> tuple[Analysis
             sample_sheet=new.sample_sheet,
         )
     )
+    if analysis.protocol.screened:
+        analysis = screens.with_new_labels(analysis, before)
     if lost:
         cautions.append(f"Not kept, as the table no longer has those names: {'; '.join(lost)}.")
     if objection := _objection(analysis, memo):

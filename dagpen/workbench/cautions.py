@@ -29,14 +29,18 @@ def _facts_on_ordering(bench: Workbench) -> Iterator[str]:
         yield COLUMN_ORDER_NOTE
     if bench.timed and analysis.knowledge.tiers is not None and not analysis.regulators:
         yield "The ordering is not used, because in a time course time gives the order."
+    if bench.screened and analysis.knowledge.tiers and not analysis.knowledge.factors_first:
+        yield "The ordering is not used, because in a screen the perturbations give the directions."
     if bench.learned:
         yield LEARNED_NOTE
     if reordering.follows_known(bench):
         yield FLATTERED_NOTE
     if why := bench.why_factors_wait:
         yield f"The transcription factors are not yet used as the regulators. {why}"
-    elif analysis.knowledge.factors_first and (
-        lost := len(analysis.regulators) - len(bench.regulators or ())
+    elif (
+        analysis.knowledge.factors_first
+        and not bench.screened
+        and (lost := len(analysis.regulators) - len(bench.regulators or ()))
     ):
         yield f"The preparation left out {lost:,} of the transcription factors."
     if bench.omitted and analysis.knowledge.unlisted_last:
@@ -52,7 +56,7 @@ def to_act_on(bench: Workbench) -> list[str]:
     """What the user gave and is not being used, each with what would mend that."""
     knowledge, present, notes = bench.analysis.knowledge, set(bench.variables), []
     # Of all transcription factors, many are silent in any one tissue.
-    named = () if knowledge.factors_first else bench.analysis.regulators
+    named = () if knowledge.factors_first or bench.screened else bench.analysis.regulators
     if lost := [name for name in named if name not in present]:
         notes.append(
             f"Preparing the data removed {count(len(lost), 'regulator')} ({listing(lost)}). The "
@@ -75,7 +79,7 @@ def to_act_on(bench: Workbench) -> list[str]:
             "There is no score, because no known edge joins two of the variables in use. Check "
             "whether the preparation or the ordering left them out."
         )
-    if not bench.timed and (ignored := _ignored_interventions(bench)):
+    if not bench.self_directed and (ignored := _ignored_interventions(bench)):
         notes.append(
             f"Interventions on {ignored} are ignored, because those variables are not in the "
             "analysis. Check whether the preparation or the ordering left them out."
@@ -103,7 +107,7 @@ def on_knowledge(bench: Workbench) -> list[str]:
 
 def on_problem(bench: Workbench) -> list[str]:
     """Those that hold whatever the method."""
-    return [*on_knowledge(bench), *bench.problem.notes]
+    return [*on_knowledge(bench), *bench.posed.notes]
 
 
 def on_trust(bench: Workbench) -> list[str]:
@@ -115,7 +119,7 @@ def on_trust(bench: Workbench) -> list[str]:
 
 def facts(bench: Workbench) -> list[str]:
     """All that stands beside the verdict and is not `to_act_on`."""
-    plain = [note for note in bench.problem.notes if not isinstance(note, Step)]
+    plain = [note for note in bench.posed.notes if bench.screened or not isinstance(note, Step)]
     return [*facts_on_knowledge(bench), *plain]
 
 

@@ -15,9 +15,10 @@ from dagpen.tables import blocks
 from dagpen.tables.covariates import group_numbers, informative
 from dagpen.tables.preparation import DEPTH, Preparation
 from dagpen.tables.specimens import specimen_numbers
-from dagpen.tables.table import Table, label_column, label_frame
+from dagpen.tables.table import label_column, label_frame, values_of_label
 from dagpen.tables.time_points import restarts
 from dagpen.tables.value_kinds import kind_of
+from dagpen.workbench import screens
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.memo import Memo
 
@@ -162,22 +163,38 @@ def adjusting_if_sound(analysis: Analysis, column: Hashable, rows_each: int) -> 
     return replace(analysis, preparation=replace(wider, covariates=tuple(kept)))
 
 
-def values_of_label(table: Table, column: Hashable) -> list[str]:
-    """In the order of their first rows, without blanks."""
-    values = label_column(table, column).drop_duplicates().dropna().astype(str)
-    return [value for value in values if value]
-
-
 def matching_targets(analysis: Analysis) -> Analysis:
     """Each perturbation sets the variables that its label names."""
     table = analysis.table
     values = values_of_label(table, analysis.protocol.intervention_column)
-    return analysis.following(interventions=tuple(guides.targets_of(values, table.data.columns)))
+    pairs = tuple(guides.targets_of(values, table.data.columns))
+    return analysis.following(interventions=pairs, screened=False, control_labels=())
+
+
+def with_perturbations(analysis: Analysis, column: Any, screened: bool) -> Analysis:
+    """They give the directions, as in a screen; or else they only help an ordering."""
+    if (earlier := analysis.protocol.intervention_column) not in (None, column):
+        analysis = _as_plain_label(analysis, earlier)
+    if not screened:
+        matched = analysis.protocol.interventions  # some perhaps by hand
+        analysis = matching_targets(analysis.following(intervention_column=column))
+        others = (pair for pair in analysis.protocol.interventions if pair[0] not in dict(matched))
+        return analysis.following(interventions=(*matched, *others))
+    if (time := analysis.protocol.time_column) is not None:
+        analysis = with_time(analysis, time, followed=False)
+    values, names = values_of_label(analysis.table, column), analysis.table.data.columns
+    usual = guides.targets_of(values, names)
+    by_hand = [pair for pair in analysis.protocol.interventions if pair not in usual]
+    return screens.as_screen(analysis, column, corrections=by_hand)
 
 
 def with_targets(analysis: Analysis, value: str, variables: list[Any]) -> Analysis:
     others = (pair for pair in analysis.protocol.interventions if pair[0] != value)
-    return analysis.following(interventions=(*others, *((value, name) for name in variables)))
+    controls = tuple(
+        one for one in analysis.protocol.control_labels if one != value or not variables
+    )
+    pairs = (*others, *((value, name) for name in variables))
+    return analysis.following(interventions=pairs, control_labels=controls)
 
 
 def without_role(analysis: Analysis, column: Hashable) -> Analysis:
@@ -216,7 +233,9 @@ def with_role(analysis: Analysis, column: Hashable, role: str) -> Analysis:
         if protocol.time_column is not None and analysis.protocol.series_column is None:
             analysis = analysis.following(series_column=column)
         return adjusting_if_sound(analysis, column, ROWS_TO_ADJUST[role])
-    return matching_targets(analysis) if role == "perturbation" else analysis
+    if role == "perturbation":
+        return with_perturbations(analysis, column, screens.seems_a_screen(analysis, column))
+    return analysis
 
 
 def _series(analysis: Analysis, time: Hashable) -> Any:
@@ -233,7 +252,8 @@ def seems_followed(analysis: Analysis, time: Hashable) -> bool:
     """Whether the same individuals were probably measured again. Replicates often were not,
     nor single cells."""
     times = roles.times_in(label_column(analysis.table, time))
-    if times is None or (analysis.knowledge.tiers and not analysis.regulators):
+    ordered = analysis.knowledge.tiers and not analysis.regulators
+    if times is None or ordered or analysis.protocol.screened:
         return False
     points = len(np.unique(times))
     if (series := _series(analysis, time)) is not None:
@@ -251,6 +271,8 @@ def with_time(analysis: Analysis, time: Any, followed: bool) -> Analysis:
     if not followed:
         return analysis
     series = _series(analysis, time)
+    if analysis.protocol.screened:
+        analysis = with_perturbations(analysis, analysis.protocol.intervention_column, False)
     return analysis.following(sampling_time=None, time_column=time, series_column=series)
 
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Hashable
 
 from dagpen.model.analysis import Analysis
+from dagpen.questions.screen import single_hits
 from dagpen.tables.blocks import setup_of
-from dagpen.tables.table import Table
+from dagpen.tables.table import Table, values_of_label
 from dagpen.text import count, in_words, listing
-from dagpen.workbench import advice, experiment
+from dagpen.workbench import advice, experiment, screen_words
 from dagpen.workbench.bench import Workbench
 
 KINDS = {
@@ -53,7 +54,7 @@ def _shortened(value: str) -> str:
 
 def label_line(table: Table, name: Hashable) -> str:
     """The label with a few of its values."""
-    values = experiment.values_of_label(table, name)
+    values = values_of_label(table, name)
     few = [_shortened(value) for value in values[:3]]
     rest = f" … ({len(values):,})" * (len(values) > len(few))
     return f"{name}: {', '.join(few)}{rest}"
@@ -72,7 +73,10 @@ def summary(analysis: Analysis) -> str:
         if names := [name for name in declared if declared[name] == role]:
             course = role == "time" and protocol.time_column is not None
             parts.append(("a time course by {}" if course else words).format(listing(names, 3)))
-            if role == "perturbation":
+            if role == "perturbation" and protocol.screened:
+                hit = count(len(set(single_hits(protocol).values())), "variable")
+                parts[-1] = f"a screen of {hit} by {names[0]}"
+            elif role == "perturbation":
                 parts[-1] += f" ({len(dict(protocol.interventions)):,} matched)"
     text = "; ".join(parts)
     return f"{text[0].upper()}{text[1:]}." if text else ""
@@ -81,10 +85,15 @@ def summary(analysis: Analysis) -> str:
 def matches(analysis: Analysis) -> str:
     """Which perturbations set a variable, and which do not."""
     pairs = analysis.protocol.interventions
-    values = experiment.values_of_label(analysis.table, analysis.protocol.intervention_column)
+    values = values_of_label(analysis.table, analysis.protocol.intervention_column)
     matched = dict(pairs)
     if not pairs:
         return "None of its values names a variable, so none is matched yet."
+    if analysis.protocol.screened:
+        used = {*single_hits(analysis.protocol), *analysis.protocol.control_labels}
+        rest = [value for value in values if value not in used]
+        unused = f" Left out, as they do not name just one variable: {listing(rest, 3)}."
+        return screen_words.design(analysis.protocol) + unused * bool(rest)
     text = f"{len(matched):,} matched: {listing((f'{a} sets {b}' for a, b in pairs), 3)}."
     rest = [value for value in values if value not in matched]
     return text + f" Not matched to any variable: {listing(rest, 5)}." * bool(rest)
@@ -102,7 +111,9 @@ def deeds(before: Analysis, after: Analysis) -> list[str]:
     ] or [(old, new)]
     changes = {
         "merge repeats": has.specimen != had.specimen,
-        f"match {count(matched, 'perturbation')}": has.interventions != had.interventions,
+        "analyse it as a screen": has.screened and not had.screened,
+        f"match {count(matched, 'perturbation')}": has.interventions != had.interventions
+        and not has.screened,
         "follow the time course": has.time_column != had.time_column,
         f"set {count(numeric, 'label')} aside": numeric,
         "leave out empty samples": new.drop_samples != old.drop_samples,

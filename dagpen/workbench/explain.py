@@ -5,7 +5,9 @@ from dagpen.evaluation.baselines import Choice
 from dagpen.evaluation.pc import DEPTH_LIMIT
 from dagpen.evaluation.scores import Score
 from dagpen.text import count
+from dagpen.workbench import screen_words
 from dagpen.workbench.bench import Workbench
+from dagpen.workbench.evidence import EDGE_COLUMNS
 
 METHOD_NAMES = {
     "lasso": "Lasso",
@@ -57,6 +59,16 @@ def settings_text(settings: Choice) -> str:
     return text
 
 
+def method_text(bench: Workbench) -> str:
+    settings = bench.analysis.settings
+    return f"A screen, α = {settings.alpha:g}" if bench.screened else settings_text(settings)
+
+
+def edge_columns(bench: Workbench) -> dict[str, str]:
+    """What each means."""
+    return EDGE_COLUMNS | (screen_words.EDGE_COLUMNS if bench.screened else {})
+
+
 def score_figures(score: Score) -> dict[str, str]:
     return {
         "TP": f"{score.tp:,}",
@@ -92,7 +104,7 @@ def chance_remark(score: Score) -> str:
     )
 
 
-def score_remarks(score: Score) -> list[str]:
+def score_remarks(score: Score, screened: bool = False) -> list[str]:
     remarks = []
     if score.opposite_sign:
         remarks.append(
@@ -100,7 +112,9 @@ def score_remarks(score: Score) -> list[str]:
             f"{score.tp:,}."
         )
     if score.ruled_out:
-        remarks.append(f"Missed because the ordering rules them out: {score.ruled_out:,}.")
+        untested = "their source was not perturbed, or they are forbidden"
+        why = untested if screened else "the ordering rules them out"
+        remarks.append(f"Missed because {why}: {score.ruled_out:,}.")
     if score.set_aside:
         remarks.append(
             "Known edges set aside (from a variable to itself, or of variables not in use): "

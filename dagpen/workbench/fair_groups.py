@@ -56,6 +56,7 @@ def _group_label(bench: Workbench) -> pd.Series:
 
 
 def comparisons(bench: Workbench) -> list[Groups]:
+    bench.needs_regressions("Comparing groups")
     return split_groups(_group_label(bench), bench.analysis.comparison.between)
 
 

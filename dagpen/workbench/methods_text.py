@@ -6,14 +6,24 @@ from dagpen.errors import DagpenError
 from dagpen.estimation.settings import TWO_STAGE_METHODS
 from dagpen.io.tables.single_cells.chosen_cells import by_label, described
 from dagpen.model.analysis import Analysis
+from dagpen.tables.block_notes import TRANSFORMED
 from dagpen.tables.preparation import DEPTH
 from dagpen.text import Step, count, in_words, listing, were
 from dagpen.version import __version__
-from dagpen.workbench import activity, advice, explain, organism, reordering, two_groups, verdict
+from dagpen.workbench import (
+    activity,
+    advice,
+    explain,
+    organism,
+    reordering,
+    screen_words,
+    two_groups,
+    verdict,
+)
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 
-CITATION = (
+_CITATION = (
     "Shojaie A, Michailidis G (2010). Penalized likelihood methods for estimation of sparse "
     "high-dimensional directed acyclic graphs. Biometrika 97(3), 519–538."
 )
@@ -33,6 +43,11 @@ _VARIANTS = {
     "correction over the allowed pairs, and their strengths were fitted by least squares. This "
     "step is dagpen's own and not part of that paper.",
 }
+
+
+def citation(bench: Workbench) -> str:
+    """A screen does not use the paper's method."""
+    return _CITATION * (not bench.screened)
 
 
 def _cells(analysis: Analysis) -> list[str]:
@@ -60,14 +75,8 @@ def _experiment(bench: Workbench) -> list[str]:
 
 
 def _scaling(bench: Workbench) -> str:
-    how, factors = bench.analysis.preparation, bench.problem.factors
-    steps = {
-        "none": [],
-        "log": ["log-transformed"],
-        "log1p": ["transformed by log(1 + x)"],
-        "arcsinh": [f"transformed by arcsinh(x/{how.cofactor:g})"],
-        "rank-normal": ["replaced by normal scores of their ranks"],
-    }[how.transform]
+    how, factors = bench.analysis.preparation, 0 if bench.screened else bench.problem.factors
+    steps = [TRANSFORMED[how.transform].format(how.cofactor)] * (how.transform != "none")
     steps.append(
         "centred" + ("" if how.condition is None else f" within each level of {how.condition}")
     )
@@ -83,7 +92,7 @@ def _scaling(bench: Workbench) -> str:
     )
 
 
-def _estimator(bench: Workbench) -> str:
+def _estimator(bench: Workbench) -> list[str]:
     settings, timed = bench.analysis.settings, bench.timed
     rate = "a false discovery rate" if settings.method == "fdr" else "an error rate"
     tuning = f"{rate} of α = {settings.alpha:g}"
@@ -93,12 +102,13 @@ def _estimator(bench: Workbench) -> str:
             f"rate of α₀ = {settings.first_alpha:g} for the first pass"
         )
     method = "lasso" if settings.method == "lasso" else "adaptive lasso"
-    return (
+    return [
         f"A {'directed ' * (not bench.unordered)}network was estimated with dagpen {__version__} "
         f"by {method} regression of "
         f"each variable on {'earlier time points' if timed else 'those before it'} (Shojaie and "
-        f"Michailidis 2010), with {tuning}."
-    )
+        f"Michailidis 2010), with {tuning}.",
+        _VARIANTS.get(settings.method, ""),
+    ]
 
 
 def _ordering(bench: Workbench) -> str:
@@ -138,7 +148,7 @@ def _directions(bench: Workbench) -> str:
 
 
 def _prior_knowledge(bench: Workbench) -> list[str]:
-    prior, sentences = bench.problem.scope, [_directions(bench)]
+    prior, sentences = bench.posed.scope, [] if bench.screened else [_directions(bench)]
     fixed = {"forbade": prior.forbidden, "required": prior.required}
     if parts := [f"{verb} {count(len(pairs), 'edge')}" for verb, pairs in fixed.items() if pairs]:
         sentences.append(f"Prior knowledge {in_words(parts)}.")
@@ -159,9 +169,8 @@ def paragraph(bench: Workbench) -> str:
         "Spillover was compensated with the files' own matrix." * bool(analysis.reading.compensate),
         *(note.prose for note in bench.prepared.notes if isinstance(note, Step)),
         _scaling(bench),
-        *(note.prose for note in bench.problem.notes if isinstance(note, Step)),
-        _estimator(bench),
-        _VARIANTS.get(analysis.settings.method, ""),
+        *(note.prose for note in bench.posed.notes if isinstance(note, Step)),
+        *(screen_words.methods(bench) if bench.screened else _estimator(bench)),
         *_prior_knowledge(bench),
         f"The estimate has {count(len(bench.network.edges), 'edge')}.",
         verdict.of(bench).methods,

@@ -55,6 +55,8 @@ def variable_on_show(bench: Workbench) -> Hashable:
     ends = pd.concat([edges.source, edges.target]) if bench.unordered else edges.source
     if len(ends):
         return ends.mode()[0]
+    if bench.screened:
+        return bench.screen.sources[0]
     # A time course has the past of each variable ahead of these.
     return bench.variables[bench.problem.standardized.scale[-len(bench.variables) :].argmax()]
 

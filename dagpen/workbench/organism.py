@@ -140,7 +140,7 @@ def score_remarks(bench: Workbench) -> list[str]:
     if bench.score is None:
         return []
     if not bench.analysis.knowledge.from_literature:
-        return explain.score_remarks(bench.score)
+        return explain.score_remarks(bench.score, bench.screened)
     return [INCOMPLETE, *[BY_HOMOLOGY] * (bench.analysis.table.organism == "mouse")]
 
 
@@ -153,7 +153,7 @@ def methods_sentences(bench: Workbench) -> list[str]:
         "Gene identifiers were converted to symbols (org.Hs.eg.db 3.16, Ensembl 100)."
         * bool(table.identifiers),
         f"The regulators were the genes annotated as transcription factors (GO:0003700){homology}."
-        * (knowledge.factors_first and not bench.why_factors_wait),
+        * (knowledge.factors_first and not (bench.why_factors_wait or bench.screened)),
         "The known network was the openly licensed part of CollecTRI (Müller-Dott et al. 2023), "
         f"by way of OmniPath{homology}." * knowledge.from_literature,
     ]

@@ -1,14 +1,16 @@
 """The Python lines that reproduce an analysis."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pprint import pformat
 from typing import Any
 
 from dagpen.model.tier_edits import regulators_first
+from dagpen.questions.screen import single_hits
 from dagpen.tables.blocks import tables_in_order
 from dagpen.tables.preparation import Preparation
-from dagpen.tables.protocol import ON_PURPOSE
-from dagpen.workbench import activity, two_groups
+from dagpen.tables.protocol import ON_PURPOSE, Protocol
+from dagpen.workbench import activity, screens, two_groups
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.examples import example_analysis
 from dagpen.workbench.reordering import follows_known
@@ -39,6 +41,35 @@ def _reading_line(bench: Workbench) -> str:
     )
 
 
+def _by_name(bench: Workbench, controls: Sequence[str] = ()) -> Protocol:
+    """The screen as its labels alone would give it."""
+    analysis = bench.analysis
+    return screens.as_screen(analysis, analysis.protocol.intervention_column, controls).protocol
+
+
+def _screen_lines(bench: Workbench, fixed: dict[str, Any]) -> list[str]:
+    protocol, controls = bench.analysis.protocol, None
+    if set(protocol.control_labels) != set(_by_name(bench).control_labels):
+        controls = list(protocol.control_labels)
+    hits, usual = single_hits(protocol), _by_name(bench, controls or ())
+    read = single_hits(usual) | dict.fromkeys(
+        set(usual.control_labels) - {*protocol.control_labels}, ""
+    )
+    matches = {
+        label: hits.get(label) for label in read | hits if hits.get(label) != read.get(label)
+    }
+    call = _call(
+        "dagpen.estimate_screen",
+        "prepared",
+        repr(protocol.intervention_column),
+        control=controls or None,
+        matches=matches or None,
+        alpha=bench.analysis.settings.alpha,
+        **fixed,
+    )
+    return [f"net = {call}", "print(net.perturbations)"]
+
+
 def _preparing_line(bench: Workbench) -> str:
     analysis = bench.analysis
     how, usual = asdict(analysis.preparation), asdict(Preparation())
@@ -59,7 +90,10 @@ def _preparing_line(bench: Workbench) -> str:
         if role in apart or name in (*protocol.treatments, protocol.sampling_time)
     ]
     donor = protocol.donor or (protocol.series_column if apart and bench.timed else None)
-    named = protocol.specimen, donor, *treatments
+    screen = protocol.intervention_column if bench.screened else None
+    treatments = [name for name in treatments if name != screen]
+    named = protocol.specimen, donor, screen, *treatments
+    by_name = {name for _, name in _by_name(bench).interventions} if bench.screened else ()
     return "prepared = " + _call(
         "dagpen.prepare",
         "table",
@@ -68,9 +102,10 @@ def _preparing_line(bench: Workbench) -> str:
         specimen=protocol.specimen,
         donor=donor,
         treatment=treatments or None,
+        screen=screen,
         usual=False if protocol.values or donor or "per_table" in changes else None,
         labels=[name for name in protocol.columns if name not in named] or None,
-        always_keep=list(bench.always_keep) or None,
+        always_keep=[name for name in bench.always_keep if name not in by_name] or None,
     )
 
 
@@ -102,8 +137,10 @@ def _donor_argument(bench: Workbench) -> bool | None:
 
 
 def _estimating_lines(bench: Workbench) -> list[str]:
-    analysis, scope, protocol = bench.analysis, bench.problem.scope, bench.analysis.protocol
+    analysis, scope, protocol = bench.analysis, bench.posed.scope, bench.analysis.protocol
     fixed = {"forbidden": list(scope.forbidden) or None, "required": list(scope.required) or None}
+    if bench.screened:
+        return _screen_lines(bench, fixed)
     options = asdict(analysis.settings) | fixed
     if bench.timed:
         call = _call(

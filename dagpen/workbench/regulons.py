@@ -9,6 +9,7 @@ import pandas as pd
 from dagpen.errors import DagpenError
 from dagpen.model.problem import Problem
 from dagpen.questions import activity, regulators
+from dagpen.tables.sparse_frames import dense_frame
 from dagpen.text import count
 from dagpen.workbench import variable_values
 from dagpen.workbench.bench import Workbench
@@ -60,7 +61,7 @@ def table(bench: Workbench) -> pd.DataFrame:
     found = regulators.regulator_table(
         edges, known, [name for name in bench.variables if name in sources]
     )
-    if known is not None:
+    if known is not None and not bench.screened:
         key, compute = bench.analysis.knowledge.known, partial(_following, bench, known)
         if len(following := bench.remembered("following", key, compute)):
             found["activity_follows_expression"] = found.regulator.map(following)
@@ -87,7 +88,7 @@ def top_targets(
     best = edges.target[(edges.source == regulator) & (edges.target != regulator)].unique()
     found = targets.iloc[pd.Index(targets.target).get_indexer(best)]
     others = targets[~targets.target.isin(best)]
-    data = bench.prepared.data
+    data = dense_frame(bench.prepared.data[[regulator, *others.target]])
     following = data[others.target.tolist()].corrwith(data[regulator]).abs().to_numpy(float)
     others = others.iloc[np.argsort(-others.get("probability", following), kind="stable")]
     shown = pd.concat([found, others]).iloc[: max(top or len(targets), 1)]

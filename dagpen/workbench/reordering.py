@@ -49,7 +49,7 @@ def follows_known(bench: Workbench) -> bool:
     It is recognised, not recorded, so that this holds in a reopened analysis and from Python too.
     """
     knowledge = bench.analysis.knowledge
-    if knowledge.tiers is None or bench.timed or bench.learned or bench.known is None:
+    if knowledge.tiers is None or bench.self_directed or bench.learned or bench.known is None:
         return False
     if len(knowledge.tiers) == 2 and knowledge.tiers == knowledge.given_tiers:
         return False  # a list of regulators, which may well be those of the known network

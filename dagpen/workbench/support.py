@@ -63,7 +63,12 @@ def statistics(problem: Problem, edges: pd.DataFrame) -> pd.DataFrame:
 def best_supported(bench: Workbench) -> pd.DataFrame:
     """The estimated edges with their `support`, best first: by inclusion, and else by `z`."""
     edges, network = bench.estimated_edges, bench.network
-    if edges.empty or len(bench.rows_behind) != len(edges):  # a pickled network has no samples
+    if bench.screened:
+        support, last = (
+            -np.log(edges.p_value.to_numpy(float).clip(1e-300)),
+            np.zeros(len(edges), bool),
+        )
+    elif edges.empty or len(bench.rows_behind) != len(edges):  # a pickled network has no samples
         support, last = edges.refit.abs().to_numpy(float), np.zeros(len(edges), bool)
     else:
         found = bench.remembered(

@@ -33,7 +33,7 @@ def sachs_example(analysis: Analysis) -> Analysis:
 
 
 def is_set_up(bench: Workbench) -> bool:
-    return bench.analysis.comparison.label is not None and not bench.timed
+    return bench.analysis.comparison.label is not None and not bench.self_directed
 
 
 def edges_can_be_compared(bench: Workbench) -> bool:

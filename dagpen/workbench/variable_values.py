@@ -30,6 +30,7 @@ _MOST_TELLING_FIRST = "time", "perturbation", "treatment", "donor", "batch"
 _TRANSFORMED = {
     "log": "natural log",
     "log1p": "log(1 + x)",
+    "sqrt": "square root",
     "arcsinh": "arcsinh",
     "rank-normal": "ranks on a normal scale",
 }
@@ -241,6 +242,32 @@ def of_numbers(bench: Workbench, name: str, values: pd.Series, unit: str) -> Val
     notes = _adjustments_note(bench.prepared.how)
     rows = _placed(bench, _arranged(bench, bench.prepared, values), notes)
     return Values(name, rows, unit, chosen_label(bench), notes)
+
+
+def beside_controls(bench: Workbench, source: Hashable, name: Hashable) -> Values:
+    """In the rows of a screen that hit `source`, guide by guide, and in the controls."""
+    prepared, layout, column = (
+        bench.prepared,
+        bench.screen.layout,
+        bench.analysis.protocol.intervention_column,
+    )
+    hit, controlled = layout.condition == bench.screen.sources.get_loc(source), layout.sizes[-1] > 1
+    shown = hit | (layout.condition == len(layout.hit)) | (not controlled)
+    rows, baseline = layout.rows[shown], "controls" if controlled else "all others"
+    guides = _texts(_label(prepared, column)).to_numpy()[rows]
+    if len(set(guides[hit[shown]])) > min(FEW_GROUPS, hit.sum() / 3):
+        guides = np.full(len(rows), f"{source} hit")
+    groups = np.where(hit[shown], guides, baseline)
+    table = pd.DataFrame(
+        {
+            "value": prepared.data[name].to_numpy(float)[rows],
+            "names": np.array(prepared.samples, object)[rows],
+            "group": pd.Categorical(groups, [baseline, *sorted({*groups} - {baseline})]),
+        }
+    )
+    return Values(
+        name, table, _unit(_own_steps(prepared, name)), column, _adjustments_note(prepared.how)
+    )
 
 
 def of(bench: Workbench, name: Hashable) -> Values | None:

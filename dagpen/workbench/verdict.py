@@ -8,8 +8,9 @@ from typing import NamedTuple
 from dagpen.estimation.lasso.estimators import convergence_note
 from dagpen.questions.checks import power
 from dagpen.questions.decoys.run import DecoyTests
+from dagpen.questions.screen_results import ShuffledLabels
 from dagpen.text import Step, count
-from dagpen.workbench import advice, cautions, decoy_words
+from dagpen.workbench import advice, cautions, decoy_words, screen_words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar, about
 
@@ -17,6 +18,7 @@ from dagpen.workbench.decoy_words import Bar, about
 FEW_FALSE, MOSTLY_FALSE, NO_BETTER_THAN_DECOYS = 0.2, 0.55, 0.85
 FEWEST_FOR_A_SHARE = 5
 IN_DOUBT = "The table may have been misread: settle that before you trust any edge."
+Tests = DecoyTests | ShuffledLabels
 
 
 class Trust(Enum):
@@ -83,8 +85,23 @@ def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
     return trust, "These edges could not be tested, so dagpen cannot tell how many are false"
 
 
+def _by_shuffled_labels(bench: Workbench, tests: ShuffledLabels) -> tuple[Trust, str]:
+    """Only where nearly every variable was hit does the test vouch for direct edges."""
+    share, text = tests.false_share, screen_words.sentence(bench, tests)
+    if share >= FEW_FALSE:
+        return Trust.MOSTLY_FALSE if share >= MOSTLY_FALSE else Trust.DOUBTFUL, text
+    if math.isnan(share):
+        return Trust.UNTESTED, text
+    if tests.edges < FEWEST_FOR_A_SHARE:
+        return (
+            Trust.UNTESTED,
+            "These few edges pass the test, but too few to count how many are chance",
+        )
+    return Trust.SOUND if screen_words.covers_nearly_all(bench) else Trust.UNTESTED, text
+
+
 def _too_few_samples(bench: Workbench) -> str:
-    if (needed := power.samples_needed(bench.problem)) is None:
+    if bench.screened or (needed := power.samples_needed(bench.problem)) is None:
         return ""
     rows = advice.rows_in_use(bench)
     size = count(len(bench.variables), "variable")
@@ -93,9 +110,11 @@ def _too_few_samples(bench: Workbench) -> str:
 
 def _other_doubts(bench: Workbench) -> list[str]:
     """What the check and the fit itself found. The tests do not see all of it."""
-    steps = (note.doubt for note in bench.problem.notes if isinstance(note, Step))
+    steps = (note.doubt for note in bench.posed.notes if isinstance(note, Step))
     unconverged = ["a fit that did not converge"] * bool(convergence_note(bench.network._violation))
-    return [*(flaw.title for flaw in advice.flaws(bench)), *filter(None, steps), *unconverged]
+    failed = screen_words.doubts(bench) if bench.screened else []
+    flaws = (flaw.title for flaw in advice.flaws(bench))
+    return [*flaws, *filter(None, steps), *unconverged, *failed]
 
 
 def while_waiting(bench: Workbench) -> str:
@@ -105,12 +124,17 @@ def while_waiting(bench: Workbench) -> str:
     return _too_few_samples(bench) or advice.may_be_false(_other_doubts(bench))
 
 
-def _if_rightly_read(
-    bench: Workbench, tests: DecoyTests, others: Sequence[str]
-) -> tuple[Trust, str]:
+def _if_rightly_read(bench: Workbench, tests: Tests, others: Sequence[str]) -> tuple[Trust, str]:
     few = _too_few_samples(bench)
     if bench.network.edges.empty:
         return Trust.UNTESTED, f"{few} No edges were found.".strip()
+    if isinstance(tests, ShuffledLabels):
+        trust, text = _by_shuffled_labels(bench, tests)
+        return (
+            (Trust.DOUBTFUL, advice.may_be_false(others))
+            if others and not trust.is_bad
+            else (trust, f"{text}.")
+        )
     trust, text = by_tests(tests, bench.timed)
     if few and trust.is_bad:
         return trust, f"{few} {text}."
@@ -125,9 +149,7 @@ def _if_rightly_read(
     return Trust.DOUBTFUL, advice.on_one_line(f"{text}, but ", others, " may add more.")
 
 
-def sentence_on(
-    bench: Workbench, tests: DecoyTests, others: Sequence[str] = ()
-) -> tuple[Trust, str]:
+def sentence_on(bench: Workbench, tests: Tests, others: Sequence[str] = ()) -> tuple[Trust, str]:
     """`others` name further grounds for doubt."""
     trust, sentence = _if_rightly_read(bench, tests, others)
     if not bench.analysis.table.doubts:
@@ -140,9 +162,13 @@ def why_few_edges(bench: Workbench) -> str:
     return advice.why_empty(bench) if bench.network.edges.empty else advice.why_thin(bench)
 
 
-def given(bench: Workbench, tests: DecoyTests) -> Verdict:
+def given(bench: Workbench, tests: Tests) -> Verdict:
     trust, sentence = sentence_on(bench, tests, _other_doubts(bench))
     judged = not bench.network.edges.empty
+    if isinstance(tests, ShuffledLabels):
+        said = [*screen_words.reasons(bench, tests), *(flaw.text for flaw in advice.flaws(bench))]
+        prose = screen_words.tests_for_methods(tests) * judged
+        return Verdict(trust, sentence, said, screen_words.bars(tests), prose)
     reasons = [
         *decoy_words.reasons(tests, bench.timed) * judged,
         *(flaw.text for flaw in advice.flaws(bench)),

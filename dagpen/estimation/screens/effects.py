@@ -117,7 +117,7 @@ def _between_conditions(z: Floats, noise: Floats) -> float:
 def _against_the_unmoved(
     levels: Floats, noise: Floats, variance: Floats, layout: Layout
 ) -> tuple[Floats, Floats, float]:
-    """The controls may be few, or odd. So every condition that leaves a variable alone joins them."""
+    """The controls may be few, or odd. So conditions that leave a variable alone join them."""
     sizes, hit = layout.sizes, layout.hit
     present, own = sizes > 0, np.r_[hit, -1][:, None] == np.arange(levels.shape[1])
     shares = sizes / sizes.sum()

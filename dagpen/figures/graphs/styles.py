@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, OWN_PAST, RULED_OUT
+from dagpen.evaluation.scores import EXTRA, FOUND, MISSED, NOT_PERTURBED, OWN_PAST, RULED_OUT
 from dagpen.figures.palette import ABSENT, AGREES, DOWN, PLAIN, SERIES, SUPPORT, UNEXPECTED, UP
 from dagpen.questions.groups.differences import GAINED, LOST, REVERSED, STRONGER, UNCHANGED, WEAKER
 
@@ -21,6 +21,7 @@ STYLES = {
     EXTRA: Style("extra (false positive)", UNEXPECTED, (7, 4)),
     MISSED: Style("missed", ABSENT, (2, 4), 0.8),
     RULED_OUT: Style(RULED_OUT, ABSENT, (9, 4, 2, 4), 0.8),
+    NOT_PERTURBED: Style(NOT_PERTURBED, ABSENT, (9, 4, 2, 4), 0.8),
     OWN_PAST: Style(OWN_PAST, PLAIN),
     "known": Style("known", PLAIN),
     "unmeasured": Style("true, from a hidden cause", PLAIN, (2, 4)),

@@ -65,10 +65,10 @@ def scatter(data: pd.DataFrame) -> go.Figure:
 
 
 def grouped_scatter(data: pd.DataFrame, groups: np.ndarray) -> go.Figure:
-    """The two columns of `data`, with a marker for each of two groups."""
+    """The two columns of `data`, with a marker for each of up to three groups."""
     figure, (x, y) = go.Figure(), data.columns
-    markers = {"color": SERIES[0], "symbol": "circle-open"}, {"color": SERIES[1], "symbol": "x"}
-    for (name, part), marker in zip(data.groupby(groups), markers, strict=True):
+    for number, (name, part) in enumerate(data.groupby(groups)):
+        marker = {"color": SERIES[number], "symbol": ("circle-open", "x", "square-open")[number]}
         figure.add_scatter(x=part[x], y=part[y], mode="markers", name=plain(name), marker=marker)
     return framed(figure, 320, xaxis_title=plain(x), yaxis_title=plain(y))
 

@@ -1,5 +1,6 @@
 """Source × target heatmaps of weights, and of how often each edge is found."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ def faded(colour: str, opacity: float) -> str:
 _NOTHING = faded(ABSENT, 0.12)
 SHARE_SCALE = [(0, _NOTHING), (0.002, faded(SUPPORT, 0.1)), (1, faded(SUPPORT, 1))]
 # However weak, an edge must differ from none, and show its sign.
-_WEIGHT_SCALE = [
+SIGNED_SCALE = [
     (0, faded(DOWN, 1)),
     (0.5 - 1e-6, faded(DOWN, 0.25)),
     (0.5 - 1e-6, _NOTHING),
@@ -50,7 +51,9 @@ class _Measure(NamedTuple):
 
 _WEIGHT = _Measure(
     "weight",
-    lambda weight: f"{weight:.{2 + (abs(weight) < 0.005)}f}".replace("-", "−").replace("0.", "."),
+    lambda weight: re.sub(r"\b0\.", ".", f"{weight:.{2 + (abs(weight) < 0.005)}f}").replace(
+        "-", "−"
+    ),
     26,
     lambda weight: f"weight {weight:+.3f}" if weight else "no edge",
     1e-300,
@@ -131,7 +134,7 @@ def short_name(name: object) -> str:
     return plain(text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…")
 
 
-def _axis(names: Any, title: str | None) -> dict[str, Any]:
+def named_axis(names: Any, title: str | None) -> dict[str, Any]:
     return {
         "tickvals": [*range(len(names))],
         "ticktext": [*map(short_name, names)],
@@ -184,9 +187,9 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
                 traces.append(_frames(known & marked, half, name, line, name not in listed))
                 listed.add(name)
         figure.add_traces(traces, panel // across + 1, panel % across + 1)
-    figure.update_xaxes(_axis(shown.columns, None), tickangle=-90 * upright)
+    figure.update_xaxes(named_axis(shown.columns, None), tickangle=-90 * upright)
     figure.update_xaxes(range=[-0.55, columns - 0.45])
-    figure.update_yaxes(_axis(shown.rows, None), range=[rows - 0.45, -0.55])
+    figure.update_yaxes(named_axis(shown.rows, None), range=[rows - 0.45, -0.55])
     if shown.directed:
         figure.update_xaxes(title_text="to (target)", row=down)
         figure.update_yaxes(title_text="from (source)", col=1)
@@ -209,7 +212,7 @@ def _heatmaps(tables: dict[str, pd.DataFrame], measure: _Measure, shown: Window)
 
 def adjacency(edges: pd.DataFrame, shown: Window) -> go.Figure:
     figure = _heatmaps({"": edges}, _WEIGHT, shown)
-    colours = {"colorscale": _WEIGHT_SCALE, "cmin": -figure.layout.coloraxis.cmax}
+    colours = {"colorscale": SIGNED_SCALE, "cmin": -figure.layout.coloraxis.cmax}
     return figure.update_layout(coloraxis=colours | {"colorbar_title": "weight"}, meta="weights")
 
 

@@ -12,6 +12,7 @@ from dagpen.figures.palette import ABSENT, DOWN, PLAIN, SERIES, UP
 from dagpen.figures.plots.charts import framed, plain, points_with_line
 from dagpen.figures.plots.heatmaps import faded, short_name
 from dagpen.questions.regulators import TARGET_KINDS
+from dagpen.tables.sparse_frames import dense_frame
 from dagpen.text import count
 from dagpen.workbench.regulons import KIND_WORDS
 from dagpen.workbench.variable_values import Values
@@ -109,7 +110,7 @@ def expression_heatmap(
     groups, regulator = _groups(values), values.name
     order = np.lexsort([values.rows.value, groups.cat.codes])
     groups, rows = groups.iloc[order], values.rows.iloc[order]
-    shown = data[[regulator, *targets.target]].iloc[rows.index]
+    shown = dense_frame(data[[regulator, *targets.target]]).iloc[rows.index]
     shown = (shown - shown.mean()) / shown.std()
     columns, lines = _columns(groups.cat.codes.to_numpy()), _row_order(shown, targets)
     samples = rows.names.str.partition("\n")[0]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import zip_longest
 
-from dagpen.evaluation.scores import MISSED, RULED_OUT
+from dagpen.evaluation.scores import MISSED, NOT_PERTURBED, RULED_OUT
 from dagpen.io.knowledge.links import sign_in
 from dagpen.io.knowledge.matching import is_numeric
 from dagpen.io.knowledge.sheet import as_number
@@ -37,7 +37,7 @@ def _of_own_table(columns: dict[str, list[str]], notes: list[str]) -> Signs:
     signs: Signs = [0 if a * b < 0 else a for a, b in zip(weights, refits, strict=True)]
     _note_unreadable((cell for cell in columns["weight"] if cell), notes)
     for at, status in enumerate(columns.get("status", ())):
-        if status in (MISSED, RULED_OUT):
+        if status in (MISSED, RULED_OUT, NOT_PERTURBED):
             signs[at] = None
     if absent := signs.count(None):
         notes.append(f"left out {count(absent, 'row')} whose status says that it was not estimated")

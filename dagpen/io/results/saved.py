@@ -24,7 +24,7 @@ from dagpen.tables.table import ORGANISMS, Block, Table, blocks_of
 from dagpen.version import __version__
 
 # It rises with every new field or value, so that an older release says why it cannot open a file.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _DESCRIPTION, _VALUES = "analysis.json", "values.f64"
 _ROWS, _STARTS = "rows.i32", "starts.i32"
 _PARTS = [part.name for part in fields(Analysis) if part.name != "table"]

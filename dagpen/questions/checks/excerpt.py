@@ -1,5 +1,6 @@
 """As much of a prepared table as a check needs, with its adjustments taken out."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,18 +20,19 @@ from dagpen.questions.roles import candidates
 from dagpen.tables import blocks
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
-from dagpen.tables.sparse_frames import dense, values_of
+from dagpen.tables.sparse_frames import Matrix, dense, is_sparse, values_of
 from dagpen.tables.table import NAME_STEM, name_stems
 from dagpen.tables.value_kinds import evenly
 
 MOST_COLUMNS = 500
 MOST_ROWS, FEWEST_ROWS, MOST_CELLS = 1000, 400, 3_000_000
+MOST_DENSE_CELLS = 10_000_000
 
 
-def with_zeros(prepared: Prepared) -> Floats:
+def with_zeros(prepared: Prepared) -> Matrix:
     """The values, in which a zero still means not detected. Ranks would hide that."""
     if prepared.how.transform != "rank-normal":
-        return prepared.data.to_numpy()
+        return values_of(prepared.data)
     return dense(values_of(prepared.source.data[prepared.data.columns])[prepared.rows])
 
 
@@ -77,8 +79,24 @@ class Part:
         return project_out(data, self._basis).z[0]
 
 
+def _dense_part(prepared: Prepared) -> Prepared:
+    """A screen stays sparse, so a random part of its rows stands for it."""
+    if not is_sparse(data := prepared.data):
+        return prepared
+    most = max(MOST_DENSE_CELLS // data.shape[1], MOST_ROWS)
+    rows = np.sort(np.random.default_rng(0).permutation(len(data))[:most])
+    return replace(
+        prepared,
+        data=pd.DataFrame(dense(values_of(data)[rows]), data.index[rows], data.columns, copy=False),
+        labels=prepared.labels.iloc[rows],
+        rows=prepared.rows[rows],
+        sizes=None if prepared.sizes is None else prepared.sizes[rows],
+    )
+
+
 class Excerpt:
-    def __init__(self, prepared: Prepared) -> None:
+    def __init__(self, whole: Prepared) -> None:
+        self.whole, prepared = whole, _dense_part(whole)
         self.prepared, self.how, self.noun = prepared, prepared.how, prepared.row_noun
         self.values = prepared.data.to_numpy()
         samples, variables = self.values.shape

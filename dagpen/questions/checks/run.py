@@ -8,12 +8,20 @@ from typing import NamedTuple
 from dagpen.errors import DagpenError
 from dagpen.estimation.running.threads import serial_blas
 from dagpen.questions import roles
-from dagpen.questions.checks import distributions, factors, labels, sample_sizes, scales, unsaid
+from dagpen.questions.checks import (
+    batches,
+    distributions,
+    factors,
+    labels,
+    sample_sizes,
+    scales,
+    unsaid,
+)
 from dagpen.questions.checks.excerpt import Excerpt
 from dagpen.questions.checks.finding import Finding, Setup
 from dagpen.tables import blocks, steps
 from dagpen.tables.preparation import Preparation, Prepared
-from dagpen.tables.protocol import ON_PURPOSE
+from dagpen.tables.protocol import ON_PURPOSE, Protocol
 from dagpen.tables.table import blocks_of
 from dagpen.tables.value_kinds import evenly
 from dagpen.text import listing
@@ -43,7 +51,7 @@ def _by_table(prepared: Prepared, looks: list[Look], only: str | None = None) ->
 
 def _on_values(regulators: Collection[Hashable]) -> list[Look]:
     return [
-        lambda excerpt: sample_sizes.empty(excerpt.prepared),
+        lambda excerpt: sample_sizes.empty(excerpt.whole),
         lambda excerpt: sample_sizes.constant_sum(excerpt.prepared),
         lambda excerpt: sample_sizes.unequal_sizes(excerpt.prepared, regulators),
         distributions.mostly_zero,
@@ -112,6 +120,25 @@ def run_checks(prepared: Prepared, regulators: Collection[Hashable] = ()) -> Che
     ]
     remedied = _in_turn(prepared, looks, findings)
     return Check(findings, guessed, _for_trials(remedied, regulators))
+
+
+def check_screen(prepared: Prepared, protocol: Protocol) -> Check:
+    """Only the perturbations' means carry a screen, so hidden causes and odd rows do no harm."""
+    findings: list[Finding] = []
+    said = {name: role for name, role in protocol.roles.items() if role != "nothing"}
+    guessed = roles.proposed(prepared.source) | said
+
+    def batch(excerpt: Excerpt) -> Finding | None:
+        return batches.unadjusted(excerpt, protocol, guessed, [found.label for found in findings])
+
+    unsaid_labels = {name: role for name, role in guessed.items() if name not in protocol.measured}
+    looks: list[Look] = [
+        partial(unsaid.numbered_labels, guessed=unsaid_labels),
+        *_by_table(prepared, _on_values(())),
+        *[batch] * MOST_LABELS_FOUND,
+    ]
+    remedied = _in_turn(prepared, looks, findings)
+    return Check([*map(batches.for_a_screen, findings)], guessed, remedied)
 
 
 def usual_preparation(

@@ -247,7 +247,8 @@ def empty(prepared: Prepared) -> Finding | None:
     # Among a few sparse variables a row of zeros is ordinary, as it is where zero is the baseline.
     if (
         not nothing.any()
-        or (values == 0).mean(axis=0).prod() * len(values) > 0.01 * nothing.sum()
+        or (1 - (values != 0).sum(axis=0) / len(nothing)).prod() * len(nothing)
+        > 0.01 * nothing.sum()
         or values.min() < 0
     ):
         return None

@@ -14,9 +14,9 @@ from dagpen.io.genes.symbols import description
 from dagpen.text import count
 from dagpen.ui.compare import group_choices
 from dagpen.ui.network import edge_data, variable_panel
-from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import bound, csv_button, notice, notices, remark, show_tabs
 from dagpen.ui.visit import state
 from dagpen.workbench import activity, organism, variable_values

@@ -10,7 +10,8 @@ from dagpen.evaluation import comparison
 from dagpen.evaluation.baselines import BASELINES, Choice, choice
 from dagpen.ui.compare.group_choices import with_first_groups
 from dagpen.ui.frame import sidebar
-from dagpen.ui.parts.widgets import bound, remark
+from dagpen.ui.frame.addresses import link, step_link
+from dagpen.ui.parts.widgets import bound, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import activity, explain
 
@@ -67,6 +68,16 @@ def _set_subject(of_groups: bool) -> None:
     state.adopt(
         (with_first_groups(bench) if ready else bench.analysis).comparing(of_groups=of_groups)
     )
+
+
+def not_for_a_screen() -> None:
+    notice(
+        "This page does not apply to a screen, which has one method and already compares each "
+        "perturbation with the controls. To compare methods or groups, say under Experiment that "
+        "an ordering gives the directions."
+    )
+    link("Network", "See what each perturbation moved")
+    step_link("Experiment", "Change what the experiment was")
 
 
 def choose_subject() -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from dagpen.model.analysis import Analysis
-from dagpen.tables.table import label_column
+from dagpen.tables.table import label_column, values_of_label
 from dagpen.text import listing
 from dagpen.ui.data.preparation_panel import MOST_VALUES, label_choices
 from dagpen.ui.frame import sidebar
@@ -68,7 +68,7 @@ def with_first_groups(bench: Workbench) -> Analysis:
         return analysis
     for label in (*protocol.treatments, protocol.intervention_column, protocol.sampling_time):
         sizes = {} if label is None else _sizes(analysis, label)
-        order = [] if label is None else experiment.values_of_label(analysis.table, label)
+        order = [] if label is None else values_of_label(analysis.table, label)
         if len(values := [value for value in order if sizes[value] > 1]) > 1:
             baseline = next(filter(_CONTROL.fullmatch, values), values[0])
             others = [value for value in values if value != baseline][:MOST_GROUPS_AT_FIRST]
@@ -90,7 +90,7 @@ def activity_button(
     first: Callable[[], object] | None = None,
 ) -> None:
     """Where there are groups, and a known network to read or else `first` brings one."""
-    if not (first or activity.is_readable(bench)):
+    if bench.screened or not (first or activity.is_readable(bench)):
         return
     help = "Ranks the regulators by how their known targets moved between your groups."
     if with_first_groups(bench).comparison.label is not None and st.button(label, help=help):

@@ -13,9 +13,9 @@ from dagpen.ui.compare import activity_panel, group_choices
 from dagpen.ui.compare.group_choices import ACTIVITY, EDGES
 from dagpen.ui.data import check_panel, organism_offer
 from dagpen.ui.frame.addresses import link, step_link
-from dagpen.ui.network import network_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import csv_button, kept, notice, notices, remark, show_tabs
 from dagpen.workbench import activity, cautions, two_groups
 from dagpen.workbench.bench import Workbench
@@ -116,7 +116,7 @@ def _table(bench: Workbench) -> None:
         csv_button(
             "Download differences", table, "differences.csv", "Every edge that was compared."
         )
-    network_panel.edge_table(table.drop(columns="standard_error"), _COLUMNS)
+    edge_table(table.drop(columns="standard_error"), _COLUMNS)
 
 
 def _scatter(bench: Workbench) -> None:

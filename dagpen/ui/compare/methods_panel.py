@@ -18,10 +18,11 @@ from dagpen.figures.plots.group_figures import READABLE_IN_A_THIRD, difference_s
 from dagpen.text import count, were
 from dagpen.ui.frame.addresses import link
 from dagpen.ui.frame.draw_order import last
-from dagpen.ui.network import edge_data, network_panel, verdict_panel, view_panel
+from dagpen.ui.network import edge_data, verdict_panel, view_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.long_runs import is_quick, long_run
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import bound, csv_button, notice, notices, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import cautions, explain, organism
@@ -183,7 +184,7 @@ def differences(bench: Workbench, choices: dict[str, Choice]) -> None:
         words = {"left": "only in the first", "right": "only in the second"}
         apart = apart.assign(status=apart.status.map(words))
         csv_button("Download these edges", apart, "disputed-edges.csv", "Found by only one method.")
-        network_panel.edge_table(apart)
+        edge_table(apart)
 
 
 def sweeps(bench: Workbench, choices: dict[str, Choice]) -> None:

@@ -11,11 +11,12 @@ from dagpen.questions.checks.finding import Finding
 from dagpen.ui.data import preparation_panel, step_lines
 from dagpen.ui.data.remedy_dialog import remedy_button
 from dagpen.ui.frame.addresses import PAGES
+from dagpen.ui.network import screen_panel
 from dagpen.ui.parts.long_runs import long_run, start_job
 from dagpen.ui.parts.pictures import small_picture
-from dagpen.ui.parts.widgets import button, notice, remark
+from dagpen.ui.parts.widgets import button, headline, notice, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import advice
+from dagpen.workbench import advice, screen_words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 
@@ -56,7 +57,9 @@ def _finding(number: int, finding: Finding, picture: bytes) -> None:
 def _findings(bench: Workbench) -> None:
     with st.spinner("Checking the data…", show_time=True):
         found = step_lines.findings(bench)
-    if not found:
+    if not found and bench.screened:
+        remark("The check found no unequal depth, skew or strong batches.")
+    elif not found:
         remark(
             "The check found no unequal depth, skew, outliers, strong labels or hidden factors. It "
             "cannot see every flaw: the verdict on the Network page tests the edges themselves."
@@ -70,6 +73,12 @@ def _findings(bench: Workbench) -> None:
         )
     for number, (finding, picture) in enumerate(zip(found, pictures, strict=True)):
         _finding(number, finding, picture)
+
+
+def _did_it_work(bench: Workbench) -> None:
+    screen_panel.run_tests(bench)
+    headline(screen_words.worked(bench))
+    screen_panel.perturbations(bench)
 
 
 def _error(bench: Workbench) -> str:
@@ -87,6 +96,8 @@ def show(bench: Workbench) -> None:
         if error := _error(bench):
             notice(error, "error")
         else:
+            if bench.screened:
+                _did_it_work(bench)
             _findings(bench)
     preparation_panel.controls(unfold=bool(error))
     if not error:
@@ -109,11 +120,11 @@ def way_on(bench: Workbench) -> None:
 
 
 def _control_key(bench: Workbench) -> tuple[object, ...]:
-    return bench.problem.identity, bench.analysis.settings, bench.analysis.questions.seed
+    return bench.posed.identity, bench.analysis.settings, bench.analysis.questions.seed
 
 
 def control_button(bench: Workbench) -> None:
-    if not bench.timed:
+    if not bench.self_directed:
         button(
             "Negative control",
             lambda: start_job("control", _control_key(bench), advice.control_work(bench)),

@@ -8,13 +8,14 @@ import streamlit as st
 
 from dagpen.model.analysis import Analysis
 from dagpen.questions.roles import MOST_LEVELS
+from dagpen.tables.table import values_of_label
 from dagpen.text import count, in_words, listing
 from dagpen.ui.data import open_step
 from dagpen.ui.data.preparation_panel import label_choices
 from dagpen.ui.data.step_lines import EXPERIMENT, asks_about_experiment
 from dagpen.ui.parts.widgets import bound, button, kept, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import experiment
+from dagpen.workbench import experiment, screens
 from dagpen.workbench import experiment_words as words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.experiment import Answer
@@ -22,13 +23,13 @@ from dagpen.workbench.row_words import row_noun
 
 IN_A_ROW, MOST_SHOWN = 4, 8
 _FOLLOWED = {"yes": "Yes: a time course", "no": "No: others each time"}
+_DIRECTIONS = {"screen": "The perturbations: it is a screen", "ordering": "An ordering"}
 _ROLE_HELP = """
 - **Treatment or group:** what you varied on purpose, or the kind of sample.
 - **Specimen:** rows with the same value are technical repeats, and are merged.
 - **Donor or animal:** rows with the same value are different samples or cells of one individual.
 - **Batch:** a nuisance, such as the plate or the day. What it explains is taken out.
-- **Knock-down or the like:** it sets a variable from outside, so those rows are left out when \
-that variable's own causes are sought.
+- **Knock-down or the like:** its values name the variable that was set from outside in each row.
 """
 
 
@@ -219,13 +220,52 @@ def _time(accepted: Analysis, time: Hashable, given: bool) -> None:
         )
 
 
+def _screen(accepted: Analysis, column: Hashable, given: bool) -> None:
+    def answer(choice: str | None) -> None:
+        if choice is None:
+            return _set_role(column, None)
+        state.change(lambda now: experiment.with_perturbations(now, column, choice == "screen"))
+
+    def set_controls(labels: list[str]) -> None:
+        if not state.analysis().protocol.screened:
+            answer("screen")
+        state.change(lambda now: screens.with_controls(now, labels))
+
+    protocol, (question, controls) = accepted.protocol, st.columns(2)
+    with question:
+        _ask(
+            "What should give the edges their direction?",
+            Answer("screen" if protocol.screened else "ordering", given),
+            _DIRECTIONS,
+            answer,
+            key="answer_screen",
+            help="In a screen, an edge means that hitting one variable moved another. That takes "
+            "many perturbations which change their targets' levels. With few, or with inhibitors "
+            "of activity, use an ordering: they can then help to learn it.",
+        )
+    if protocol.screened:
+        with controls:
+            values = values_of_label(accepted.table, column)[:MOST_LEVELS]
+            bound(
+                st.multiselect,
+                "Which are the controls?",
+                list(protocol.control_labels),
+                set_controls,
+                key="control_labels",
+                options=list(dict.fromkeys([*protocol.control_labels, *values])),
+                select_all=False,
+                placeholder="None",
+                help="Non-targeting guides, the wild type, or whatever else was left alone.",
+            )
+
+
 def _perturbations(accepted: Analysis, column: Hashable) -> None:
     def set_targets(value: str, variables: list[Any]) -> None:
         if state.analysis().protocol.intervention_column != column:
             _set_role(column, "perturbation")
         state.change(lambda analysis: experiment.with_targets(analysis, value, variables))
 
-    values = experiment.values_of_label(accepted.table, column)[:MOST_LEVELS]
+    values = values_of_label(accepted.table, column)[:MOST_LEVELS]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         remark(f"{column}: {words.matches(accepted)}")
         popover = st.popover(
@@ -250,7 +290,7 @@ def _perturbations(accepted: Analysis, column: Hashable) -> None:
             key="intervention_variables",
             options=list(dict.fromkeys([*accepted.table.data.columns.tolist(), *targets])),
             select_all=False,
-            placeholder="None, as for a control",
+            placeholder="None",
             help="What it acts on directly.",
         )
 
@@ -270,6 +310,7 @@ def show(bench: Workbench) -> None:
     if (time := protocol.time_column or protocol.sampling_time) is not None:
         _time(accepted, time, labels[time].given)
     if protocol.intervention_column is not None:
+        _screen(accepted, protocol.intervention_column, labels[protocol.intervention_column].given)
         _perturbations(accepted, protocol.intervention_column)
 
 

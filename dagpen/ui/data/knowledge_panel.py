@@ -195,6 +195,8 @@ def _edges(bench: Workbench, kind: str) -> None:
 
 
 def _ordering(bench: Workbench) -> None:
+    if bench.screened:
+        return remark("A screen needs no ordering: each edge runs from what was perturbed.")
     parts: list[Callable[[], None]] = [partial(ordering_editor.show, bench), ordering_files]
     if not bench.timed:
         remark("Put causes first. Edges run only from an earlier step to a later one.")

@@ -97,7 +97,7 @@ def known_network(bench: Workbench, label: str) -> None:
         step_link("Prior knowledge", "Load a known network", "Known network")
 
 
-def _start_search(bench: Workbench) -> None:
+def start_search(bench: Workbench) -> None:
     search = reordering.order_search(bench)
     start_job("order", bench.analysis, lambda workers: search(workers.progress))
 
@@ -109,7 +109,7 @@ def search(bench: Workbench, label: str) -> None:
         "one variable in each step is replaced."
     )
     if not (obstacle := reordering.why_no_search(bench)):
-        button(label, partial(_start_search, bench), help=help, key="search_order")
+        button(label, partial(start_search, bench), help=help, key="search_order")
         return
     with st.popover(label, help="Too many variables."), st.container(width=_POPOVER_WIDTH):
         remark(obstacle)

@@ -23,6 +23,7 @@ _TRANSFORMS = {
     "none": "None",
     "log": "Logarithm",
     "log1p": "log(1 + x), for counts",
+    "sqrt": "Square root, for values near 0",
     "arcsinh": "arcsinh, for cytometry",
     "rank-normal": "Ranks made normal",
 }
@@ -319,7 +320,7 @@ def outcome(bench: Workbench) -> None:
     data, how, noun = bench.prepared.data, bench.prepared.how, row_noun(bench.analysis)
     notices(preparation_notes(bench))
     text = f"Ready: {count(len(data), noun)} and {count(data.shape[1], 'variable')}."
-    if not bench.timed and (how.adjusted_for or how.hidden_factors):
+    if not bench.self_directed and (how.adjusted_for or how.hidden_factors):
         cost = len(data) - bench.problem.standardized.samples
         text += f" The adjustments cost as much as {count(cost, noun)}."
     remark(text)

@@ -25,7 +25,13 @@ TABLE, EXPERIMENT, KNOWLEDGE, CHECK = "Table", "Experiment", "Prior knowledge", 
 DONE, TO_DO, BROKEN, WAITING = "done", "to-do", "broken", "waiting"
 FLAWED = "flawed"  # nothing is left to do, but a tick would say that all is well
 _USED_AS_THEY_ARE = "logs", "other"
-_TRANSFORMED = {"log": "logged", "log1p": "logged", "arcsinh": "arcsinh", "rank-normal": "ranked"}
+_TRANSFORMED = {
+    "log": "logged",
+    "log1p": "logged",
+    "sqrt": "square roots",
+    "arcsinh": "arcsinh",
+    "rank-normal": "ranked",
+}
 _GAPS = {
     "drop-rows": "rows with gaps dropped",
     "drop-variables": "variables with gaps dropped",
@@ -92,6 +98,8 @@ def _experiment(bench: Workbench) -> Line:
 def _ordering(bench: Workbench) -> str:
     if bench.unordered:
         return "no ordering yet"
+    if bench.screened:
+        return "the perturbations give the directions"
     regulators = bench.regulators
     named = f"{count(len(regulators), 'regulator')}: {listing(regulators, 3)}" if regulators else ""
     if bench.timed:
@@ -123,7 +131,9 @@ def _knowledge(bench: Workbench) -> Line:
     text = _sentence(_ordering(bench), ", ".join(edges))
     notes = len(knowledge_facts(bench)) + len(cautions.to_act_on(bench))
     if offer := bench.analysis.knowledge.tiers is None and organism.on_offer(bench):
-        return Line(TO_DO, f"{text}; these look like {offer} genes", notes)
+        return Line(
+            DONE if bench.screened else TO_DO, f"{text}; these look like {offer} genes", notes
+        )
     return Line(TO_DO if bench.unordered else DONE, text, notes)
 
 
@@ -151,8 +161,8 @@ def _preparation(analysis: Analysis) -> str:
 def preparation_notes(bench: Workbench) -> list[str]:
     """Raises if the data cannot be prepared, or cannot be adjusted as asked."""
     how = bench.prepared.how
-    adjusted = bench.timed or how.adjusted_for or how.hidden_factors
-    return [*bench.prepared.notes, *(bench.problem.notes if adjusted else ())]
+    adjusted = bench.self_directed or how.adjusted_for or how.hidden_factors
+    return [*bench.prepared.notes, *(bench.posed.notes if adjusted else ())]
 
 
 def _check(bench: Workbench) -> Line:
@@ -161,6 +171,8 @@ def _check(bench: Workbench) -> Line:
     left = f"{count(len(found), 'finding')} left" if found else "no flaw found"
     status = FLAWED if any(finding.serious for finding in found) else DONE
     status = TO_DO if any(finding.remedy for finding in found) else status
+    if bench.screened and status == DONE:
+        left += "; see whether the perturbations worked"
     return Line(status, _sentence(prepared, left), notes)
 
 

@@ -165,6 +165,19 @@ def _flaws() -> list[Finding]:
         return []
 
 
+def _screen_method(settings: Settings) -> None:
+    stepped(
+        "Error rate α",
+        settings.alpha,
+        ALPHAS,
+        partial(_tune, "alpha"),
+        key="alpha",
+        help="The share of the edges that may be chance (the false discovery rate).",
+    )
+    remark(f"Higher gives more edges. {advice.promise_for(state.bench(), _flaws())}")
+    remark("A screen tests what each perturbation moved, so there is no method or γ to choose.")
+
+
 def _method(settings: Settings) -> None:
     bound(
         st.selectbox,
@@ -218,4 +231,5 @@ def show(data: bool, method: bool, invite: bool) -> None:
     if data:
         _data_set(invite)
     if method:
-        _method(state.analysis().settings)
+        analysis = state.analysis()
+        (_screen_method if analysis.protocol.screened else _method)(analysis.settings)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dagpen.evaluation.experiments import Experiment, Outcome, run_experiment
 from dagpen.evaluation.lag_simulation import simulate_time_course
+from dagpen.evaluation.screen_simulation import GUIDE, ScreenScenario, simulate_screen
 from dagpen.figures.plots import lab
 from dagpen.model.analysis import Analysis, Protocol, known_edges
 from dagpen.model.prior import as_tiers
@@ -18,7 +19,8 @@ from dagpen.ui.parts.long_runs import long_run
 from dagpen.ui.parts.pictures import chart
 from dagpen.ui.parts.widgets import button, csv_button, kept, notices, remark, show_tabs
 from dagpen.ui.visit import state
-from dagpen.workbench import explain, lab_words
+from dagpen.workbench import explain, lab_words, screens
+from dagpen.workbench.experiment import with_values
 
 QUICK_WORK = 1e8
 _SHUFFLED = " Direction is ignored."
@@ -126,19 +128,41 @@ def _send_replicate(experiment: Experiment, size: int) -> None:
     _send(analysis.ordered(as_tiers(simulated.order)), simulated.known)
 
 
-def time_course(seed: int) -> None:
-    def number(label: str, value: int, least: int, most: int, help: str) -> int:
-        return kept(
-            st.number_input,
-            label,
-            key=f"course_{label}",
-            value=value,
-            min_value=least,
-            max_value=most,
-            help=help,
-            width=150,
-        )
+def _number(kind: str, label: str, value: int, least: int, most: int, help: str) -> int:
+    return kept(
+        st.number_input,
+        label,
+        key=f"{kind}_{label}",
+        value=value,
+        min_value=least,
+        max_value=most,
+        help=help,
+        width=150,
+    )
 
+
+def screen(seed: int) -> None:
+    number = partial(_number, "screen")
+    with st.expander("Simulate a screen instead"):
+        remark("Perturb-seq counts with hidden factors, partial knock-down and unequal depth.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            genes = number("Genes", 25, 4, 200, "The network has half as many edges again.")
+            share = number("Genes hit (%)", 100, 10, 100, "With fewer, more edges are indirect.")
+            cells = number("Cells for each", 100, 5, 300, "There are ten times as many controls.")
+            loops = kept(st.toggle, "Loops", key="screen_loops", value=True, help="Allow feedback.")
+
+            def send() -> None:
+                hit = max(genes * share // 100, 1)
+                scenario = ScreenScenario(genes, hit, cells, 10 * cells, 3 * genes // 2, loops)
+                table, known = simulate_screen(scenario, seed)
+                analysis = screens.as_screen(Analysis("Simulated screen", table), GUIDE)
+                _send(with_values(analysis, "counts"), known)
+
+            button("Use this screen", send, help="Sends it to the other pages.")
+
+
+def time_course(seed: int) -> None:
+    number = partial(_number, "course")
     with st.expander("Simulate a time course instead"):
         remark("Edges act after one or two time points, and X1 → X2 → X3 → X1 is a feedback loop.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -189,3 +213,4 @@ def show() -> None:
         show_tabs(tabs, "lab_tab", outcome)
     take_away(experiment, outcome)
     time_course(experiment.seed)
+    screen(experiment.seed)

@@ -38,6 +38,12 @@ _FLAWS = {
     "cause": "Hide a cause that moves regulators most",
 }
 
+_STORIES = {
+    "forward": "A drives B",
+    "backward": "B drives A",
+    "hidden": "A hidden cause drives both",
+}
+
 LESSON_CONTROLS: dict[str, dict[str, Control]] = {
     "Correlation has no arrow": {
         "flipped": _switch("learn_flipped", "In truth, B drives A", "Reverses the simulated cause.")
@@ -87,5 +93,10 @@ LESSON_CONTROLS: dict[str, dict[str, Control]] = {
             _FLAWS,
         ),
         "amount": Control("learn_badly", "How badly", (1, 2, 3, 4), 3, "The size of the flaw."),
+    },
+    "An experiment settles the direction": {
+        "story": Control(
+            "learn_story", "In truth", tuple(_STORIES), "forward", "What links A and B.", _STORIES
+        )
     },
 }

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dagpen.api import estimate
+from dagpen.api import estimate, estimate_screen
 from dagpen.estimation.settings import Settings
 from dagpen.evaluation import designs, flawed_data, toy_systems
 from dagpen.evaluation.baselines import choice, fit_choices
@@ -283,6 +283,30 @@ def fooling_decoys(ask: Ask) -> None:
     notice(f"{truly} {outcome}", "warning" if abs(error) > _FOOLED_BEYOND else "note")
 
 
+def experiment(ask: Ask) -> None:
+    st.markdown(
+        "In all three stories A and B correlate just as strongly, so watching cannot tell them "
+        "apart. But *you* choose which samples get a knock-down, so nothing else can be its cause. "
+        "If B falls when A is knocked down, A acts on B. A screen does this for every gene."
+    )
+    data, edges = toy_systems.knocked_down(ask("story"))
+    truth = Simulated(data, pd.DataFrame(edges, columns=["source", "target"]).assign(sign=1), [])
+    network, view = (
+        estimate_screen(data, "hit"),
+        _view(["A", "B"], toy_systems.system((("A", "B"),), 0.8, 3)),
+    )
+    left, right = st.columns(2)
+    with left:
+        _chart(charts.grouped_scatter(data[["A", "B"]], data.hit.to_numpy()))
+    with right:
+        _draw(truth, view, [_panel("From the knock-downs", network, truth, view)], 0.49)
+    found = [
+        f"Knocking down {edge.source} lowers {edge.target}, but not the reverse."
+        for edge in network.edges.itertuples()
+    ]
+    notice(" ".join(found) or "Neither knock-down moves the other gene, so there is no edge.")
+
+
 STEPS: dict[str, Callable[[Ask], None]] = {
     "Correlation has no arrow": correlation,
     "An ordering makes it regression": regressions,
@@ -293,4 +317,5 @@ STEPS: dict[str, Callable[[Ask], None]] = {
     "Sequencing depth links every gene": depth,
     "One false edge, or a false share": error_rates,
     "Try to fool the decoys": fooling_decoys,
+    "An experiment settles the direction": experiment,
 }

@@ -15,11 +15,12 @@ from dagpen.figures.plots import curves, heatmaps
 from dagpen.questions import rankings, stability
 from dagpen.questions.rankings import RANKINGS
 from dagpen.text import were
-from dagpen.ui.network import network_panel, view_panel
+from dagpen.ui.network import view_panel
 from dagpen.ui.network.edge_panel import choose_window
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.long_runs import is_quick, long_run, requested
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import bound, csv_button, kept, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import explain
@@ -151,7 +152,7 @@ def shares_graph(
     panels = [share_panel(title, table, column, view, "unsigned" if arrows else "none")]
     known_panels = [] if bench.known is None else [known_panel(bench.known, view)]
     live_graph.draw(Scene(view, panels + known_panels), 440, key="shares_graph", bench=bench)
-    network_panel.edge_table(table)
+    edge_table(table)
 
 
 def consensus(bench: Workbench) -> None:
@@ -164,6 +165,12 @@ def consensus(bench: Workbench) -> None:
 
 
 def _ranked(bench: Workbench) -> pd.DataFrame | None:
+    if bench.screened:
+        remark(
+            "Every tested pair is scored by how clearly its target moved directly. A source with "
+            "many targets, and a pair that moves together anyway, count for more. α plays no part."
+        )
+        return bench.remembered("ranking", None, bench.screen_results.ranking)
     offered = RANKINGS[::-1] if bench.regulators else RANKINGS
     problem, method = bench.problem, bench.analysis.questions.ranking or offered[0]
     bound(
@@ -188,7 +195,7 @@ def _ranked(bench: Workbench) -> pd.DataFrame | None:
 
 
 def ranking(bench: Workbench) -> None:
-    problem, ranked = bench.problem, _ranked(bench)
+    problem, ranked = bench.posed, _ranked(bench)
     if ranked is None:
         return
     if bench.known is not None:
@@ -196,7 +203,7 @@ def ranking(bench: Workbench) -> None:
             chart(
                 curves.precision_and_roc(scored),
                 "Going down the ranking, how quickly do known edges turn up? Above the dashed line "
-                "is better than chance. Only edges that the ordering allows are counted.",
+                "is better than chance. Only the edges that could be found are counted.",
             )
         else:
             remark("There are no curves, because all or none of the allowed edges are known.")
@@ -204,7 +211,7 @@ def ranking(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(f"The best {min(len(ranked), RANKS_ON_SHOW):,} of {len(ranked):,} allowed edges.")
         csv_button("Download the ranking", ranked, "ranking.csv", "All allowed edges, best first.")
-    network_panel.edge_table(ranked.head(RANKS_ON_SHOW))
+    edge_table(ranked.head(RANKS_ON_SHOW))
 
 
 def ordering_sensitivity(bench: Workbench) -> None:

@@ -9,13 +9,14 @@ import streamlit as st
 from dagpen.estimation.regression.influence import NO_ROW
 from dagpen.figures.graphs.dressing import worded
 from dagpen.figures.graphs.scene import estimate_line
-from dagpen.figures.plots import charts
+from dagpen.figures.plots import charts, values
 from dagpen.io.genes import literature
 from dagpen.questions.time_course import lagged_name
 from dagpen.text import count
 from dagpen.ui.parts.live_graph import Picked
 from dagpen.ui.parts.pictures import chart
-from dagpen.ui.parts.widgets import notice
+from dagpen.ui.parts.widgets import notice, remark
+from dagpen.workbench import variable_values
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.row_words import row_noun
 
@@ -30,8 +31,22 @@ def _rows_behind(bench: Workbench, source: Hashable, target: Hashable) -> list[i
     return [row for row in rows.get(source, ()) if row != NO_ROW]
 
 
+def _perturbed_and_control(bench: Workbench, source: Hashable, target: Hashable, key: str) -> None:
+    if source not in bench.screen.sources:
+        return remark(f"{source} was not perturbed, so this screen cannot test the edge.")
+    asked = f"Did the perturbation change {source}?", f"Did {target} follow?"
+    for column, name, question in zip(st.columns(2), (source, target), asked, strict=True):
+        shown = variable_values.beside_controls(bench, source, name)
+        figure, text = values.plot(shown, row_noun(bench.analysis))
+        with column:
+            chart(figure, question, f"{key}_{asked.index(question)}")
+    remark(text)
+
+
 def scatter(bench: Workbench, source: Hashable, target: Hashable, key: str) -> None:
     """In a time course, `source` names its lag."""
+    if bench.screened:
+        return _perturbed_and_control(bench, source, target, key)
     measured, adjusted = bench.problem.evidence(bench.network, source, target)
     noun = "time point" if bench.timed else row_noun(bench.analysis)
     others = "other links" if bench.unordered else "other regulators"
@@ -83,5 +98,5 @@ def dialog(bench: Workbench, edge: Picked) -> None:
         notice(f"{source} {joint} {target} was not found with the current settings.")
     references(bench, source, target)
     regressor = lagged_name(source, lag or 1) if bench.timed else source
-    if regressor in bench.problem.prior.position:
+    if bench.screened or regressor in bench.problem.prior.position:
         scatter(bench, regressor, target, "clicked_edge")

@@ -9,9 +9,10 @@ from dagpen.figures.plots.heatmaps import Window
 from dagpen.model.network import strongest_first
 from dagpen.text import count
 from dagpen.ui.network import edge_data
-from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import csv_button, kept, remark
+from dagpen.workbench import explain, screen_words
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.organism import annotated
 from dagpen.workbench.support import best_supported
@@ -20,8 +21,10 @@ from dagpen.workbench.support import best_supported
 def table(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(
-            "Weights are in standard deviations. The method shrinks them to be cautious; the full "
-            "weight is not shrunk. The effect is in the data's own units."
+            screen_words.ON_WEIGHTS
+            if bench.screened
+            else "Weights are in standard deviations. The method shrinks them to be cautious; the "
+            "full weight is not shrunk. The effect is in the data's own units."
         )
         csv_button("Download CSV", bench.estimated_edges, "edges.csv", "The estimated edges.")
     edges, around = bench.edges, centre_of(bench)
@@ -30,7 +33,8 @@ def table(bench: Workbench) -> None:
         remark(f"Only the {count(len(edges), 'edge')} of {around}. The download has all.")
     if bench.analysis.knowledge.from_literature and around is None:
         edges = bench.estimated_edges  # and not the thousands that are only in the literature
-    edge_table(annotated(strongest_first(edges), bench.analysis))
+    edges = edges.drop(columns="refit") if bench.screened else strongest_first(edges)
+    edge_table(annotated(edges, bench.analysis), explain.edge_columns(bench))
 
 
 def choose_window(pairs: pd.DataFrame, value: str, bench: Workbench, key: str) -> Window:
@@ -73,7 +77,7 @@ def scatter(bench: Workbench) -> None:
         right.selectbox,
         "Source",
         key="scatter_source",
-        options=bench.problem.source_names(edges[edges.target == target]),
+        options=bench.posed.source_names(edges[edges.target == target]),
         help="A variable with an edge to that target.",
     )
     edge_data.references(bench, source, target)

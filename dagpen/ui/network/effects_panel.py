@@ -14,10 +14,11 @@ from dagpen.questions.decoys.run import DecoyTests
 from dagpen.questions.effects import Changes
 from dagpen.text import count, listing
 from dagpen.ui.frame.addresses import link
-from dagpen.ui.network import edge_data, network_panel
+from dagpen.ui.network import edge_data, screen_panel
 from dagpen.ui.parts import live_graph
 from dagpen.ui.parts.long_runs import is_quick, long_run, when_ready
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import bound, button, csv_button, headline, notice, remark
 from dagpen.ui.visit import state
 from dagpen.workbench import verdict
@@ -170,7 +171,7 @@ def _results(bench: Workbench, changes: Changes, table: pd.DataFrame) -> None:
         chart(bars, text, "effect_bars")
         with st.expander("As a table", expanded=len(table) <= MOST_BARS // 2):
             shown = [name for name in _TABLE_COLUMNS if name in table]
-            network_panel.edge_table(table[shown].rename(columns=_INTERVAL_NAMES), _MEANINGS)
+            edge_table(table[shown].rename(columns=_INTERVAL_NAMES), _MEANINGS)
         csv_button("Download effects", table, "effects.csv", "Every variable that would change.")
 
 
@@ -193,7 +194,9 @@ def _prediction(bench: Workbench, source: Hashable) -> None:
 
 def show(bench: Workbench, source: Hashable) -> None:
     headline(f"What would changing {source} do?")
-    if bench.timed:
+    if bench.screened:
+        screen_panel.measured_effects(bench, source)
+    elif bench.timed:
         remark(
             "dagpen does not predict this for a time course: variables there can feed back on one "
             "another, so the answer depends on how long the change lasts and when you look."

@@ -1,24 +1,19 @@
 """Graphs and scores."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dagpen.evaluation.scores import Score
-from dagpen.model.network import RESTS_ON
 from dagpen.model.tier_edits import described
 from dagpen.text import count
 from dagpen.ui.compare import group_choices
 from dagpen.ui.data import check_panel, ordering_editor
-from dagpen.ui.network import colour_control, verdict_panel, view_panel
+from dagpen.ui.network import colour_control, screen_panel, verdict_panel, view_panel
 from dagpen.ui.parts.widgets import bound, kept, notices, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import cautions, explain, organism, reordering
+from dagpen.workbench import cautions, explain, organism, reordering, screen_words
 from dagpen.workbench.bench import Workbench
-from dagpen.workbench.evidence import EDGE_COLUMNS
 
 _IN_WORDS = {
     "FP": "but not known",
@@ -28,14 +23,17 @@ _IN_WORDS = {
     "SHD": "extra + missed",
     "MCC": "0 none, 1 perfect",
 }
-_HEADINGS = {"refit": "full weight"}
 
 
 def judged_estimate(bench: Workbench) -> None:
     with st.container():
+        if bench.screened:
+            screen_panel.run_tests(bench)
         with st.spinner("Estimating the network…", show_time=True):
             bench.network  # noqa: B018 (fitted under the spinner)
         verdict_panel.show(bench)
+        if bench.screened:
+            screen_panel.lead_on(bench)
 
 
 def _facts(bench: Workbench) -> list[str]:
@@ -64,8 +62,26 @@ def _notes(bench: Workbench) -> None:
             notices(notes)
 
 
+def _screen_summary(bench: Workbench) -> None:
+    screen_panel.run_tests(bench)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        each = kept(
+            st.toggle,
+            "Show each perturbation",
+            key="each_perturbation",
+            value=False,
+            help="Whether it changed its own variable, and how many others it moved.",
+        )
+        remark(screen_words.worked(bench))
+        _notes(bench)
+    if each:
+        screen_panel.perturbations(bench)
+
+
 def summary(bench: Workbench) -> None:
     """A line on the ordering, with the editor and the notes on the data behind it."""
+    if bench.screened:
+        return _screen_summary(bench)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         editing = kept(
             st.toggle,
@@ -170,7 +186,7 @@ def _controls(bench: Workbench) -> None:
                 "is shuffled or uncertain.",
             )
         remarks = (
-            explain.score_remarks(bench.score)
+            organism.score_remarks(bench)
             if bench.score and not bench.analysis.knowledge.from_literature
             else []
         )
@@ -179,7 +195,8 @@ def _controls(bench: Workbench) -> None:
             "Layout", type="tertiary", help="Which variables are drawn, where, and in what colour."
         ):
             view_panel.layout_controls()
-            colour_control.show(bench)
+            if not bench.screened:
+                colour_control.show(bench)
         check_panel.control_button(bench)
 
 
@@ -190,27 +207,3 @@ def options(bench: Workbench) -> None:
     with st.container(key="under_graph"):
         check_panel.control_result(bench)
         verdict_panel.more_edges(bench)
-
-
-def edge_table(
-    edges: pd.DataFrame, meanings: Mapping[str, str] = EDGE_COLUMNS, **options: Any
-) -> Any:
-    """`meanings` are the help texts of the columns of numbers."""
-    columns = {
-        name: st.column_config.NumberColumn(
-            _HEADINGS.get(str(name), str(name).replace("_", " ")),
-            help=meanings.get(str(name)),
-            format="%.3g" if dtype.kind == "f" else "%d",
-        )
-        for name, dtype in edges.dtypes.items()
-        if dtype.kind in "fi"
-    }
-    columns["opposite_sign"] = st.column_config.CheckboxColumn(
-        "opposite sign", help=EDGE_COLUMNS["opposite_sign"]
-    )
-    columns["oriented"] = st.column_config.CheckboxColumn(
-        "direction known", help="If not, the source and the target could as well swap places."
-    )
-    if RESTS_ON in edges and edges[RESTS_ON].isna().all():
-        edges = edges.drop(columns=RESTS_ON)
-    return st.dataframe(edges, hide_index=True, column_config=columns, placeholder="", **options)

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from dagpen.questions.decoys.run import DecoyTests
 from dagpen.ui.data import check_panel
 from dagpen.ui.frame.addresses import step_link
 from dagpen.ui.frame.draw_order import unhurried
@@ -43,7 +42,7 @@ def show(bench: Workbench) -> None:
         known = verdict.while_waiting(bench)
         say(f"{known} Testing the edges…".strip(), bool(known))
 
-    def ready(tests: DecoyTests) -> None:
+    def ready(tests: verdict.Tests) -> None:
         found = verdict.given(bench, tests)
         say(found.sentence, found.trust.is_bad or bench.network.edges.empty)
 
@@ -51,7 +50,7 @@ def show(bench: Workbench) -> None:
         with st.popover("Why?", help="The tests behind this verdict."), st.container(width=560):
             reasons = st.empty()
 
-        def explain(tests: DecoyTests) -> None:
+        def explain(tests: verdict.Tests) -> None:
             with reasons.container():
                 _reasons(verdict.given(bench, tests))
 
@@ -72,7 +71,7 @@ def more_edges(bench: Workbench) -> None:
         with place:
             remark(f"{thin} {more}".strip())
 
-    def try_bolder(tests: DecoyTests) -> None:
+    def try_bolder(tests: verdict.Tests) -> None:
         if request := bolder.request(bench, tests):
             when_ready(request, lambda trial: say(bolder.recommendation(bench, trial)))
 

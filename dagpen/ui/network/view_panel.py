@@ -141,7 +141,7 @@ def _no_edges(bench: Workbench, why: str) -> None:
         remark(why)
         organism_offer.show(bench)
         with st.container(horizontal=True, vertical_alignment="center"):
-            if not bench.timed:
+            if not bench.self_directed:
                 link("Prior knowledge", "Name regulators, or change the ordering")
             step_link("Check", "Check the data, or keep fewer variables")
 

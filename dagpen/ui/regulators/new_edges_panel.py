@@ -7,9 +7,9 @@ from dagpen.figures.plots import regulon_figures
 from dagpen.questions.prediction import MEANING
 from dagpen.text import count
 from dagpen.ui.frame.addresses import link
-from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import csv_button, kept, notice, notices, remark
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
@@ -36,7 +36,7 @@ def show(bench: Workbench) -> None:
         found = requested(bench, request, doing, quick, "Predict new edges")
     except DagpenError as error:
         notice(str(error))
-        if not bench.timed:
+        if not bench.self_directed:
             link("Prior knowledge", "Add a known network")
         return
     if found is None:

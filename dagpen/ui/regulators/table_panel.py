@@ -8,9 +8,9 @@ from dagpen.text import count
 from dagpen.ui.compare import activity_panel, group_choices
 from dagpen.ui.data import organism_offer
 from dagpen.ui.frame.addresses import link, step_link
-from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts.long_runs import is_quick, requested
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import csv_button, notice
 from dagpen.ui.regulators import targets_panel
 from dagpen.workbench import advice, regulons
@@ -89,7 +89,7 @@ def table_and_targets(bench: Workbench) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button("Download regulators", table, "regulators.csv", "This table.")
-        if has_edges:
+        if has_edges and not bench.screened:
             quick = is_quick(bench, bench.analysis.questions.resamples)
             label = "Test the edges by resampling"
             requested(bench, bench.inclusion_request(), "Resampling", quick, label)

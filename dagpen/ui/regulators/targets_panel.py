@@ -14,12 +14,12 @@ from dagpen.questions.regulators import LIKELY, PREDICTED, TARGET_KINDS
 from dagpen.text import count
 from dagpen.ui.compare import activity_panel
 from dagpen.ui.network import view_panel
-from dagpen.ui.network.network_panel import edge_table
 from dagpen.ui.parts import graph_export
 from dagpen.ui.parts.pictures import chart
+from dagpen.ui.parts.tables import edge_table
 from dagpen.ui.parts.widgets import bound, csv_button, kept, remark
 from dagpen.ui.visit import state
-from dagpen.workbench import activity, regulons, variable_values
+from dagpen.workbench import activity, explain, regulons, variable_values
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.evidence import EDGE_COLUMNS
 from dagpen.workbench.regulons import KIND_WORDS
@@ -68,7 +68,8 @@ def _in_words(bench: Workbench, targets: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
-    edge_table(_in_words(bench, targets.drop(columns="source")), _COLUMNS)
+    meanings = _COLUMNS | explain.edge_columns(bench)
+    edge_table(_in_words(bench, targets.drop(columns="source")), meanings)
 
 
 def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None:
@@ -85,7 +86,12 @@ def _graph(bench: Workbench, regulator: Hashable, targets: pd.DataFrame) -> None
         with right:
             columns = shown.columns.intersection(["target", "kind", "weight", "inclusion"])
             height = min(28 * len(shown) + 38, figure.layout.height + 30)
-            edge_table(_in_words(bench, shown[columns]), _COLUMNS, height=height, row_height=28)
+            edge_table(
+                _in_words(bench, shown[columns]),
+                explain.edge_columns(bench),
+                height=height,
+                row_height=28,
+            )
     if (shown.kind != PREDICTED).any() and st.button(
         "Make a figure for a journal",
         help=f"Up to {MOST_TARGETS} of these targets, at a journal's width, as SVG, PDF or PNG.",
