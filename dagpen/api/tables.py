@@ -217,7 +217,7 @@ def prepare(
     if table.blocks or per_table or (usual and (values is not None or donor is not None)):
         named = [name for name, value in asdict(how).items() if value != getattr(Preparation, name)]
         analysis = Analysis("", table, preparation=how, protocol=protocol)
-        if spared:
+        if spared and screen is None:
             analysis = analysis.ordered(regulators_first(spared, table.data.columns.tolist()))
         own = tuple(
             (name, *step) for name, its in (per_table or {}).items() for step in its.items()

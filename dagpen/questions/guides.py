@@ -10,7 +10,7 @@ _GUIDE_NUMBER = re.compile(r"(?<=[^\W_]{2})[-_. ]s?g\d+$")  # which is no variab
 _INTACT = re.compile(r"\+/\+|(?<![a-z])(wt|wild)(?![a-z])", re.IGNORECASE)
 _BETWEEN_GUIDES = re.compile(r"[,;&|]|(?<!_)\+")  # in STAT1_+_1918, the sign is a strand
 _REAGENT = r"(s[ghi]|g)([-_. ]?rna)?|guide"
-_NUMBERED = rf"([-_. #]*({_REAGENT}|rep|no)?[-_. ]?\d+|[-_. ]+({_REAGENT}|[a-h]))*"
+_NUMBERED = rf"([-_. #]*+({_REAGENT}|rep|no)?[-_. ]?\d++|[-_. ]+({_REAGENT}|[a-h]))*"
 _CONTROL = (
     r"non?[-_. ]?(target(ing)?|site)|ntc?|neg(ative)?|co?n?tro?l|ctl|none|wt|wild[-_. ]?type|mock|"
     r"scr(ambled?)?|safe[-_. ]?(harbou?r|target(ing)?)?|aavs1|rosa26|lacz|luc(iferase)?|e?gfp|"
@@ -78,7 +78,7 @@ def _control_pattern(given: Sequence[str]) -> re.Pattern[str]:
     words = (re.findall(r"[^\W_]+", name) for name in given)
     # The number of a guide must not lengthen the name itself, as from AAVS1 to AAVS12.
     own = [r"[-_. ]?".join(some) + r"(?!\d)" * some[-1][-1].isdigit() for some in words if some]
-    name = "|".join(own) if given else rf"({_CONTROL})([-_. ]?({_CONTROL}))*"
+    name = "|".join(own) if given else rf"({_CONTROL})(\d*+[-_. ]*+({_CONTROL}))*"
     return re.compile(rf"(({_REAGENT})[-_. ]?)?({name}){_NUMBERED}", re.IGNORECASE)
 
 

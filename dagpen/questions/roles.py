@@ -204,7 +204,11 @@ def proposed(table: Table) -> dict[Hashable, str]:
     for single in ("specimen", "donor", "time", "perturbation"):
         rivals = [name for name in roles if roles[name] == single]
         rivals.sort(key=lambda name: (named_as(name) != single, -labels[name].nunique()))
-        roles |= dict.fromkeys(rivals[1:], "treatment" if single in ON_PURPOSE else "nothing")
+        for name in rivals[1:]:  # which may only say the same again, as a guide's gene does
+            first = labels[rivals[0]]
+            adds = _combinations(first, labels[name]) > _combinations(first)
+            twin = single == "perturbation" and not adds
+            roles[name] = "treatment" if single in ON_PURPOSE and not twin else "nothing"
     return {name: "nothing" if role == COUNTER else role for name, role in roles.items()}
 
 

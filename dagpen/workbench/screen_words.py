@@ -58,11 +58,11 @@ COLUMNS = {
 
 
 def design(protocol: Protocol) -> str:
-    hits, quoted = single_hits(protocol), [f"“{label}”" for label in protocol.control_labels]
-    example = f", as {next(iter(hits))} does {next(iter(hits.values()))}" if hits else ""
-    example *= any(label != str(name) for label, name in list(hits.items())[:1])
-    text = f"{count(len(hits), 'label')} hit {count(len({*hits.values()}), 'variable')}{example}."
-    return f"{text} " + (f"Controls: {listing(quoted, 3)}." if quoted else "No controls.")
+    hits, quoted = single_hits(protocol), [f"“{one}”" for one in sorted(protocol.control_labels)]
+    example = [f" ({label} hits {name})" for label, name in hits.items() if label != str(name)][:1]
+    text = f"{count(len(hits), 'label')} for {count(len({*hits.values()}), 'variable')}"
+    controls = f"Controls: {listing(quoted, 3)}." if quoted else "No controls."
+    return f"{text}{''.join(example)}. {controls}"
 
 
 def worked(bench: Workbench) -> str:
@@ -127,7 +127,7 @@ def doubts(bench: Workbench) -> list[str]:
     """What shuffling cannot see, in a few words each."""
     edges, did = bench.network.edges, bench.screen_results.tests.worked
     failed = 2 * did.sum() < len(did) or (~edges[SOURCE_MOVED]).mean() > 0.2
-    return ["perturbations that left their own variable unchanged"] * bool(failed)
+    return ["perturbations that did not clearly work"] * bool(failed)
 
 
 def sentence(bench: Workbench, tests: ShuffledLabels) -> str:

@@ -46,6 +46,7 @@ VALUES = {
     **{"--data-lines": "2-60", "--data-columns": "2-9", "--label-lines": 2, "--label-columns": 2},
     **{"--sample-column": "arm", "--cells": "arm=x", "--most-cells": 50, "--cell-seed": 1},
     **{"--per-table": "data:transform=log1p", "--tier": "data", "--organism": "human"},
+    **{"--screen": "arm", "--control": "x", "--perturbations": "p.csv", "--total-effects": "t.csv"},
 }
 # These choose who computes, and must not change the result. The rest state what is guessed.
 HARMLESS = {"--help", "--threads", "--scheduler", "--no-transpose", "--no-compensate", "--no-join"}

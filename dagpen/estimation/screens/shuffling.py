@@ -18,7 +18,7 @@ from dagpen.estimation.screens.effects import (
 from dagpen.estimation.screens.layout import Layout
 from dagpen.estimation.screens.testing import Tests, two_sided
 
-SHUFFLES, MOST_VARIABLES = 10, 500
+SHUFFLES, MOST_VARIABLES = 20, 300
 
 
 def _within(batch: Ints, rng: np.random.Generator) -> Ints:

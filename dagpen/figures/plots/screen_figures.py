@@ -12,6 +12,12 @@ from dagpen.figures.plots.heatmaps import SIGNED_SCALE, named_axis
 from dagpen.text import count
 
 MOST_NAMED, MOST_ROWS, MOST_COLUMNS = 60, 24, 48
+_MARKS = {
+    "rose directly": (True, True, "triangle-up", 12),
+    "fell directly": (True, False, "triangle-down", 12),
+    "rose, perhaps indirectly": (False, True, "cross-thin", 6),
+    "fell, perhaps indirectly": (False, False, "line-ew", 6),
+}
 
 
 def own_changes(perturbations: pd.DataFrame, noun: str) -> go.Figure:
@@ -90,17 +96,18 @@ def total_effects(effects: pd.DataFrame, rows: list[Hashable]) -> tuple[go.Figur
     squares = go.Heatmap(
         z=change, hovertext=hover, hoverinfo="text", coloraxis="coloraxis", xgap=2, ygap=2
     )
-    direct = effects.direct.to_numpy()
-    marker = {"color": "#111", "size": 7, "line": {"color": "#fff", "width": 1}}
-    dots = go.Scatter(
-        x=x[direct],
-        y=y[direct],
-        mode="markers",
-        marker=marker,
-        name="direct: an edge",
-        hoverinfo="skip",
-    )
-    figure = go.Figure([squares, dots])
+    figure = go.Figure([squares])
+    for name, (direct, rose, symbol, size) in _MARKS.items():
+        chosen = ((effects.direct == direct) & ((effects.change > 0) == rose)).to_numpy()
+        marker = {"color": "#111", "symbol": symbol, "size": size, "line_color": "#fff"}
+        marker |= (
+            {"line_width": 1}
+            if direct
+            else {"color": ABSENT, "line_color": "#444", "line_width": 1.2}
+        )
+        figure.add_scatter(
+            x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=name, hoverinfo="skip"
+        )
     figure.update_xaxes(
         named_axis(columns, "variable that moved"), range=[-0.5, len(columns) - 0.5]
     )
@@ -117,7 +124,5 @@ def total_effects(effects: pd.DataFrame, rows: list[Hashable]) -> tuple[go.Figur
         meta="total effects",
     )
     part = f" It shows {len(columns)} of the {moved:,} variables that these moved."
-    text = (
-        "Orange rose and purple fell; grey is within chance. A square with no dot may be indirect."
-    )
+    text = "What moved when each variable was hit. A triangle is an edge; grey is within chance."
     return figure, text + part * (len(columns) < moved)

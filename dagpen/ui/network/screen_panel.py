@@ -70,7 +70,10 @@ def perturbations(bench: Workbench) -> None:
     left, right = st.columns(2)
     with left:
         chart(
-            screen_figures.own_changes(table, noun), "Did each change what it aimed at?", "worked"
+            screen_figures.own_changes(table, noun),
+            "Did each change what it aimed at?",
+            "worked",
+            tools=False,
         )
     with right:
         csv_button("Download perturbations", table, "perturbations.csv", "This table.")

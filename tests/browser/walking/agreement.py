@@ -28,7 +28,7 @@ def _key(edge):
 def _head(row):
     if not row.get("oriented", True):
         return "none"
-    if row["weight"] * row["refit"] < 0:
+    if row["weight"] * row.get("refit", 0) < 0:
         return "unsigned"
     return "activation" if row["weight"] > 0 else "inhibition"
 

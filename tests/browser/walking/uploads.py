@@ -9,8 +9,14 @@ from genes import by_id
 from genes import counts as gene_counts
 from support import HOSTILE_NAMES, correlated
 
+from dagpen.evaluation.screen_simulation import ScreenScenario, simulate_screen
+
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 SAMPLES = [f"s{number}" for number in range(48)]
+
+
+def _numbered(name):
+    return name.replace("Gene", "g")
 
 
 def _tables():
@@ -23,6 +29,7 @@ def _tables():
         series[:, time] = 0.8 * np.roll(series[:, time - 1], 1, axis=1) + rng.normal(size=(4, 5))
     course = pd.DataFrame(series.reshape(80, 5), columns=small.columns[:5])
     course = course.assign(time=np.tile(range(20), 4), replicate=np.repeat(list("ABCD"), 20))
+    guided = simulate_screen(ScreenScenario(12, 11, 40, 200, 14, loops=True, knock_down=2.5))[0]
     return {
         "small.csv": small.assign(**labels).to_csv(index_label="sample"),
         "wide.tsv": wide.assign(**labels).to_csv(sep="\t", index_label="sample"),
@@ -36,6 +43,9 @@ def _tables():
         "course.csv": course.to_csv(index=False),
         "triplicates.csv": triplicates(16).to_csv(index=False),
         "screen.csv": np.exp(small).assign(siRNA=["sig0", "sig3", "siCtrl"] * 16).to_csv(),
+        "guides.csv": guided.data.rename(columns=_numbered)
+        .join(guided.labels.map(_numbered))
+        .to_csv(),
         "sheet.csv": pd.DataFrame({"sample": SAMPLES, **labels, "age": range(48)}).to_csv(
             index=False
         ),
