@@ -123,7 +123,7 @@ def write_file(path: Path) -> None:
     import anndata
 
     table = simulate_screen(LARGE)[0]
-    counts = values_of(table.data).tocsr().astype(np.float32)
+    counts = sparse.csr_array(values_of(table.data), dtype=np.float32)
     anndata.AnnData(
         counts, table.labels.rename(index=str), table.data.columns.to_frame()[[]]
     ).write_h5ad(path)

@@ -114,6 +114,8 @@ def test_a_batch_that_holds_most_of_a_perturbation(run):
     assert (
         "\nC,D," in output and "Many edges may be false, because of differences by plate" in notes
     )
+    found = dagpen.check_data(dagpen.prepare(data, screen="guide"))
+    assert found.remedy.tolist() == [{"condition": "plate"}]
     output = run("fit", "s.csv", "--screen", "guide", "--apply-remedies")[1]
     assert pairs(pd.read_csv(io.StringIO(output))) == {("A", "B"), ("B", "C")}
 
@@ -189,6 +191,7 @@ def test_the_command_python_the_recipe_and_a_saved_file_agree(run, screen_file, 
     scope = {}
     exec(python_lines(Workbench(reopened)), scope)
     net = scope["net"]
+    assert "own_change" in capsys.readouterr().out
     pd.testing.assert_frame_equal(net.edges, edges.drop(columns="status"), check_dtype=False)
     pd.testing.assert_frame_equal(net.perturbations, pd.read_csv("p.csv"), check_dtype=False)
     pd.testing.assert_frame_equal(net.total_effects, pd.read_csv("t.csv"), check_dtype=False)

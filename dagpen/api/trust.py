@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from dagpen.api.adjustments import Adjustments
+from dagpen.api.adjustments import Adjustments, adjusted_as
 from dagpen.api.analyses import Ordering, ordered, ordered_or_timed
 from dagpen.api.given_tables import table_of
 from dagpen.estimation.running.workers import Workers
@@ -14,7 +14,8 @@ from dagpen.estimation.settings import Settings
 from dagpen.model.analysis import Questions
 from dagpen.model.prior import Order, Pairs
 from dagpen.model.problem import Intervened
-from dagpen.questions.checks.finding import Setup
+from dagpen.questions.checks.finding import Finding, Setup
+from dagpen.questions.checks.run import check_screen
 from dagpen.questions.control import CONTROLS
 from dagpen.tables import steps
 from dagpen.tables.preparation import Preparation, Prepared
@@ -148,6 +149,15 @@ def _as_arguments(setup: Setup) -> dict[str, Any]:
     return asdict(setup.how) | told | {"treatment": told["treatments"], "treatments": None}
 
 
+def _findings_table(prepared: Prepared, findings: Iterable[Finding]) -> pd.DataFrame:
+    setup, rows = Setup(prepared.how, prepared.protocol), []
+    for found in findings:
+        before, setup = _as_arguments(setup), found.applied_to(setup, prepared.source)
+        remedy = {name: now for name, now in _as_arguments(setup).items() if now != before[name]}
+        rows.append((found.kind, found.text, found.serious, remedy))
+    return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+
+
 def check_data(
     table: Any,
     order: Order | None = None,
@@ -175,6 +185,7 @@ def check_data(
     The other arguments are those of `estimate` or, for a time course, of `estimate_lagged`. With
     them, a regulator is not taken for a hidden factor, nor time or an intervention for a batch.
     Given an ordering or a time column, it also says if the samples are too few for that fit.
+    A table that was prepared as a screen is checked as one.
     """
     settings = Settings(method, alpha, gamma, initial_alpha)
     given = Adjustments(conditions, covariates, hidden_factors, intervened)
@@ -182,6 +193,9 @@ def check_data(
         columns = time_column, series_column, *given.named_columns
         roles = tuple(name for name in columns if name is not None)
         table = steps.apply(table_of(table), Preparation(), Protocol(labels=roles))
+    if table.protocol.screened and order is None and regulators is None:
+        prepared = adjusted_as(table, given)
+        return _findings_table(prepared, check_screen(prepared, table.protocol).findings)
     call = ordered_or_timed(
         table,
         Ordering(order, regulators, forbidden, required),
@@ -194,12 +208,7 @@ def check_data(
         findings = Workbench(call.analysis, prepared=call.prepared).check.findings
     else:
         findings = advice.findings(call.bench(settings))
-    setup, rows = Setup(call.prepared.how, call.prepared.protocol), []
-    for found in findings:
-        before, setup = _as_arguments(setup), found.applied_to(setup, call.prepared.source)
-        remedy = {name: now for name, now in _as_arguments(setup).items() if now != before[name]}
-        rows.append((found.kind, found.text, found.serious, remedy))
-    return pd.DataFrame(rows, columns=["kind", "text", "serious", "remedy"])
+    return _findings_table(call.prepared, findings)
 
 
 def decoy_control(

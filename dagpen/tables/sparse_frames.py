@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Floats
+from dagpen.estimation.arrays import Floats, Ints
 
 Matrix = Any  # samples in rows: a NumPy array, or a SciPy sparse array by columns
 
@@ -99,6 +99,17 @@ def dense_frame(data: pd.DataFrame) -> pd.DataFrame:
     if not is_sparse(data):
         return data
     return pd.DataFrame(to_matrix(data).toarray(), data.index, data.columns, copy=False)
+
+
+def dense_rows(data: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+    """Some rows of a sparse table, without a copy of the whole."""
+    place, values = np.full(len(data), -1), np.zeros((len(rows), data.shape[1]), order="F")
+    place[rows] = np.arange(len(rows))
+    for target, (_, column) in zip(values.T, data.items(), strict=True):
+        stored, entries = _entries(column)
+        at = place[stored]
+        target[at[at >= 0]] = entries[at >= 0]
+    return pd.DataFrame(values, data.index[rows], data.columns, copy=False)
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

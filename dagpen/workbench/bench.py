@@ -256,7 +256,7 @@ class Workbench:
         """The checked data, whatever the kind of experiment."""
         return self.screen if self.screened else self.problem
 
-    @property
+    @cached_property
     def screen_results(self) -> ScreenResults:
         work = partial(ScreenResults.of, self.screen)
         return self.awaited(Request("screen", self.screen.identity, work))

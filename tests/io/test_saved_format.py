@@ -129,3 +129,15 @@ def test_a_version_4_file_of_joined_tables_opens_whole():
     assert opened.reading.data_lines == "2-19" and opened.regulators == ("pERK", "pAKT", "pS6")
     first = Workbench(opened).prepared.data.loc["S1"]
     assert (first.TP53, first.pERK) == pytest.approx((math.log(876), -0.61))
+
+
+def test_a_version_5_file_of_a_screen_opens_whole():
+    """The fixture is never regenerated."""
+    opened = saved.open_analysis(Source.of(Path(__file__).parents[1] / "fixtures/version-5.dagpen"))
+    protocol, how = opened.protocol, opened.preparation
+    assert protocol.screened and protocol.control_labels == ("NTC",)
+    assert ("second", "B") in protocol.interventions
+    assert (how.transform, how.condition) == ("sqrt", "plate")
+    assert Workbench(opened).network.edges.weight.tolist() == pytest.approx(
+        [-2.760311, 2.330295], abs=1e-5
+    )

@@ -20,7 +20,7 @@ from dagpen.questions.roles import candidates
 from dagpen.tables import blocks
 from dagpen.tables.covariates import covariate_matrix, group_numbers
 from dagpen.tables.preparation import Prepared
-from dagpen.tables.sparse_frames import Matrix, dense, is_sparse, values_of
+from dagpen.tables.sparse_frames import Matrix, dense, dense_rows, is_sparse, values_of
 from dagpen.tables.table import NAME_STEM, name_stems
 from dagpen.tables.value_kinds import evenly
 
@@ -87,7 +87,7 @@ def _dense_part(prepared: Prepared) -> Prepared:
     rows = np.sort(np.random.default_rng(0).permutation(len(data))[:most])
     return replace(
         prepared,
-        data=pd.DataFrame(dense(values_of(data)[rows]), data.index[rows], data.columns, copy=False),
+        data=dense_rows(data, rows),
         labels=prepared.labels.iloc[rows],
         rows=prepared.rows[rows],
         sizes=None if prepared.sizes is None else prepared.sizes[rows],
