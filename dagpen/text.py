@@ -76,6 +76,7 @@ _CONTROLS = {
     "--method fdr": "in the sidebar",
     "--organism": "in the Prior knowledge step of the Data page",
     "--known": "in the Prior knowledge step of the Data page",
+    "--learn-order": "from “Suggest an ordering”",
     "--groups": "on the Compare page",
     "--matrix-sources": "beside the upload, in the Prior knowledge step",
     "--variables": "under “More ways to prepare” in the Check step of the Data page",

@@ -191,7 +191,7 @@ def test_the_command_python_the_recipe_and_a_saved_file_agree(run, screen_file, 
     scope = {}
     exec(python_lines(Workbench(reopened)), scope)
     net = scope["net"]
-    assert "own_change" in capsys.readouterr().out
+    assert "variables_moved" in capsys.readouterr().out
     pd.testing.assert_frame_equal(net.edges, edges.drop(columns="status"), check_dtype=False)
     pd.testing.assert_frame_equal(net.perturbations, pd.read_csv("p.csv"), check_dtype=False)
     pd.testing.assert_frame_equal(net.total_effects, pd.read_csv("t.csv"), check_dtype=False)

@@ -25,8 +25,8 @@ from dagpen.text import Step, count, listing, were
 MOST_PAIRS, MOST_PERTURBATIONS = 20_000_000, 4000
 FEWEST_SINGLE_ROWS = 8  # in a batch, if no perturbation is repeated
 USE_AS_INTERVENTIONS = (
-    "Use the perturbations as interventions, with a learned ordering, instead "
-    "(--intervention-column COLUMN --learn-order)."
+    "They would serve better as interventions (--intervention-column), with a learned ordering "
+    "(--learn-order)."
 )
 
 
@@ -75,7 +75,7 @@ def _layout(labels: pd.Series, prepared: Prepared, protocol: Protocol) -> Layout
         raise DagpenError(
             f"No value of {protocol.intervention_column} ({listing(filter(None, values), 5)}) "
             f"names just one variable in use ({listing(prepared.data.columns, 3)}). Match them "
-            "by hand (--intervene LABEL=VARIABLE), or check that both use the same identifiers. "
+            "by hand (--intervene), or check that both use the same identifiers. "
             f"Are they drugs, which change an activity and not a level? {USE_AS_INTERVENTIONS}"
         )
     rows = np.flatnonzero((column >= 0) | labels.isin(protocol.control_labels).to_numpy())

@@ -38,5 +38,8 @@ def test_thirty_knock_downs(new_visit, tmp_path):
     values.T.to_csv(tmp_path / "proteins.csv", index_label="protein")
     sheet.to_csv(tmp_path / "sheet.csv", index=False)
     visit = new_visit("data").upload("table", tmp_path / "proteins.csv", tmp_path / "sheet.csv")
+    assert "30 labels for 30 variables" in visit.text() and "Controls: “siCtrl”" in visit.text()
+    # Four samples each are few for a screen. As interventions, the correlations count too.
+    visit.choose("answer_screen", "An ordering")
     assert "30 matched" in visit.text() and "any variable: siCtrl" in visit.text()
-    assert network_after(visit, tmp_path, "Accept: match 30 perturbations") == planted
+    assert network_after(visit, tmp_path, "Accept") == planted

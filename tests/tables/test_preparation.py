@@ -88,7 +88,7 @@ def test_rows_are_filtered_and_a_numeric_column_can_be_the_condition():
         (DATA, {"condition": "g0"}, "40 different values"),
         (DATA.assign(t="a"), {"keep_rows": {"t": "b"}}, "No row has t = b. There are a"),
         (DATA, {"variables": ["g11"]}, "g11"),
-        (DATA, {"transform": "sqrt"}, "transform must be"),
+        (DATA, {"transform": "cube"}, "transform must be"),
     ],
 )
 def test_bad_requests(data, options, message):

@@ -50,7 +50,9 @@ def test_triplicates_are_averaged_and_their_numbers_are_no_variables():
 
 
 def test_knock_downs_are_matched_and_a_match_can_be_corrected():
-    analysis = accepted(screen()[0])
+    as_screen = accepted(screen()[0])
+    assert as_screen.protocol.screened and as_screen.protocol.control_labels == ("siCtrl",)
+    analysis = experiment.with_perturbations(as_screen, "condition", screened=False)
     names = analysis.table.data.columns
     assert analysis.protocol.interventions == tuple((f"si{name}", name) for name in names)
     assert "Not matched to any variable: siCtrl." in experiment_words.matches(analysis)
