@@ -156,10 +156,37 @@ def test_only_a_screen_of_nearly_everything_is_called_sound():
     assert any("“affects”" in reason for reason in part.reasons)
 
 
+def test_edges_from_perturbations_that_left_their_variable_alone_are_doubted():
+    data = chain(60)
+    data.loc[data.guide == "sgA", "A"] += 4  # as if its protein had been inhibited
+    net = dagpen.estimate_screen(data, "guide")
+    edges = net.edges.set_index(["source", "target"])
+    assert edges.source_moved.to_dict() == {("A", "B"): False, ("B", "C"): True}
+    assert edges.weight["A", "B"] > 0 and np.isnan(edges.effect["A", "B"])
+    assert "1 edge was found with no clear change in the source" in net.verdict
+
+
 def test_inhibitors_lead_to_interventions(run):
     flags = "fit", "sachs", "--screen", "condition", "--control", "CD3/CD28", "--transform", "log"
     _, _, notes = run(*flags, "--intervene", "CD3/CD28 + U0126=Mek")
-    assert "--learn-order" in notes
+    assert "2 labels for 2 variables" in notes and "--learn-order" in notes
+    assert "its signs may be wrong" in notes and "are chance, but" in notes
+
+
+def test_knocking_down_an_abundant_gene_does_not_raise_the_rest():
+    rng, hit = np.random.default_rng(0), np.repeat(["NTC", "sgA", "sgB"], 300)
+    means = np.r_[300, [20] * 11] * np.where(hit[:, None] == ["sgA", "sgB", *"?" * 10], 0.2, 1)
+    counts = rng.poisson(means * rng.lognormal(0, 0.4, (900, 1)))
+    data = pd.DataFrame(counts, columns=[*"ABCDEFGHIJKL"]).assign(guide=hit)
+    ready = dagpen.prepare(data, normalize="depth", transform="log1p", screen="guide")
+    net = dagpen.estimate_screen(ready, "guide")
+    assert net.edges.empty and net.perturbations.worked.all()
+
+
+def test_a_small_screen_whose_wells_differ_is_not_called_sound():
+    small = replace(SMALL, genes=14, hit=14, edges=10, cells=100, loops=False)
+    assert "nearly everything moved" in estimated(replace(small, wells=0.15))[0].verdict
+    assert "nearly everything moved" not in estimated(small)[0].verdict
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def _control_pattern(given: Sequence[str]) -> re.Pattern[str]:
     """The given names, or else the usual ones, with any guide's prefix and number."""
     words = (re.findall(r"[^\W_]+", name) for name in given)
     # The number of a guide must not lengthen the name itself, as from AAVS1 to AAVS12.
-    own = [r"[-_. ]?".join(some) + r"(?!\d)" * some[-1][-1].isdigit() for some in words if some]
+    own = [r"[\W_]*".join(some) + r"(?!\d)" * some[-1][-1].isdigit() for some in words if some]
     name = "|".join(own) if given else rf"({_CONTROL})(\d*+[-_. ]*+({_CONTROL}))*"
     return re.compile(rf"(({_REAGENT})[-_. ]?)?({name}){_NUMBERED}", re.IGNORECASE)
 

@@ -25,7 +25,7 @@ from dagpen.text import Step, count, listing, were
 MOST_PAIRS, MOST_PERTURBATIONS = 20_000_000, 4000
 FEWEST_SINGLE_ROWS = 8  # in a batch, if no perturbation is repeated
 USE_AS_INTERVENTIONS = (
-    "They would serve better as interventions (--intervention-column), with a learned ordering "
+    "Interventions (--intervention-column) would serve better, with a learned ordering "
     "(--learn-order)."
 )
 

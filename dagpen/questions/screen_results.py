@@ -65,6 +65,9 @@ class ScreenResults:
     def edges(self, alpha: float) -> Mask:
         return self._found(alpha) | self.screen.marked(self.screen.scope.required)
 
+    def _moved(self, alpha: float) -> Mask:
+        return self.edges(alpha) | (self.tests.total_q <= alpha)
+
     def _pairs(self, source: Ints, target: Ints, **columns: np.ndarray) -> pd.DataFrame:
         ends = {"source": self.screen.sources[source], "target": self.screen.names[target]}
         return pd.DataFrame(ends | {name: one[source, target] for name, one in columns.items()})
@@ -93,7 +96,7 @@ class ScreenResults:
                 "own_change": self.change[own],
                 "z": self.effects.z[own],
                 "worked": self.tests.worked,
-                "variables_moved": (self.tests.total_q <= alpha).sum(axis=1),
+                "variables_moved": self._moved(alpha).sum(axis=1),
                 "edges": self.edges(alpha).sum(axis=1),
             }
         )
@@ -101,7 +104,7 @@ class ScreenResults:
     def total_effects(self, alpha: float) -> pd.DataFrame:
         """Those that stand clear of chance, and every edge's; the largest first."""
         direct = self.edges(alpha)
-        source, target = np.nonzero(direct | (self.tests.total_q <= alpha))
+        source, target = np.nonzero(self._moved(alpha))
         columns = {"change": self.change, "total_q_value": self.tests.total_q, "direct": direct}
         table = self._pairs(source, target, **columns)
         return table.sort_values("change", key=abs, ascending=False, ignore_index=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from dagpen.errors import DagpenError
-from dagpen.estimation.arrays import Floats, Mask
+from dagpen.estimation.arrays import Floats, Ints, Mask
 from dagpen.tables.sparse_frames import Matrix, check_dense, count_in_columns, dense, with_entries
 from dagpen.text import Step, listing
 
@@ -17,6 +17,7 @@ NORMALIZATIONS = ("none", "depth", "median", "ratios")
 # The median of ratios needs this share of the expressed genes to be counted in every sample.
 COMPLETE_SHARE, FEWEST_COMPLETE = 0.1, 5
 LARGEST_LOGARITHM = 64
+MOST_POOLED, WELL_COUNTED = 500, 20  # genes; counts in the rows of one perturbation
 
 
 class Sizes(NamedTuple):
@@ -64,6 +65,25 @@ def size_factors(counts: Matrix) -> Sizes:
         )
     else:
         factors, method = totals, "the total counts"
+    return Sizes(factors / factors.mean(), False, method)
+
+
+def evened_by_perturbation(counts: Matrix, sizes: Sizes, groups: Ints) -> Sizes:
+    """Knocking down an abundant gene lowers the total, so that every other seems to rise. Here the
+    median gene stays level instead, among those that a perturbation's rows count well."""
+    rows = np.bincount(groups)
+    pooling = sparse.csr_array((1 / sizes.factors / rows[groups], (groups, np.arange(len(groups)))))
+    abundant = np.argsort(-np.nan_to_num(counts.sum(axis=0)), kind="stable")[:MOST_POOLED]
+    means = dense(pooling @ counts[:, abundant])
+    typical = np.median(means, axis=0)
+    well = np.outer(rows, typical) >= WELL_COUNTED
+    ratios = pd.DataFrame(np.divide(means, typical, where=well, out=np.full(well.shape, np.nan)))
+    shift = ratios.median(axis=1).to_numpy()
+    factors = (
+        sizes.factors
+        * np.where((well.sum(axis=1) >= FEWEST_COMPLETE) & (shift > 0), shift, 1)[groups]
+    )
+    method = f"{sizes.method}, corrected for each perturbation by its median gene"
     return Sizes(factors / factors.mean(), False, method)
 
 

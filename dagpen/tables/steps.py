@@ -59,6 +59,9 @@ def _normalized(
     sizes = normalizing.sizes_of(
         values, variables, samples, how.normalize, how.transform, protocol.values, noun
     )
+    if protocol.screened and how.normalize == "depth":
+        perturbations = pd.factorize(labels[protocol.intervention_column], use_na_sentinel=False)[0]
+        sizes = normalizing.evened_by_perturbation(values, sizes, perturbations)
     notes.append(normalizing.describe(sizes, noun))
     chosen = chosen.of_variables(wanted())
     return Selection(

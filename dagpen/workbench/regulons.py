@@ -101,6 +101,8 @@ def top_targets(
 
 
 def levels(bench: Workbench, regulator: Hashable) -> variable_values.Values:
+    if bench.screened and regulator in bench.screen.sources:
+        return variable_values.beside_controls(bench, regulator, regulator)
     if (values := variable_values.of(bench, regulator)) is None:
         raise DagpenError(f"{regulator} is not among the variables in use.")
     return values

@@ -9,13 +9,13 @@ from dagpen.estimation.screens.testing import WORKED_FROM
 from dagpen.questions.screen import USE_AS_INTERVENTIONS, single_hits
 from dagpen.questions.screen_results import SOURCE_MOVED, ShuffledLabels
 from dagpen.tables.protocol import Protocol
-from dagpen.text import count, listing
+from dagpen.text import count, listing, were
 from dagpen.version import __version__
 from dagpen.workbench import screens
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar, about
 
-NEARLY_ALL, CLEARLY_WIDER = 0.9, 1.3
+NEARLY_ALL, CLEARLY_WIDER, MOST_SHAKY = 0.9, 1.3, 0.2
 DIRECT = (
     "“Direct” means that the effect does not pass through another variable that was successfully "
     "perturbed. It does not mean binding: anything that was not perturbed may lie between."
@@ -53,7 +53,6 @@ COLUMNS = {
     "edges": "How many it moved directly.",
     "change": "How far the target moved when the source was hit, in standard deviations.",
     "total_q_value": "The share of chance findings among the effects at least as clear as this.",
-    "score": "Only its order matters. It is not the probability of an edge.",
 }
 
 
@@ -100,10 +99,10 @@ def unsuited(bench: Workbench) -> str:
             "Most perturbations did not change their own variable. Inhibitors of activity do not, "
             "and then a screen can tell neither signs nor direct from indirect effects."
         )
-    few = screens.are_few(len(did), len(bench.variables))
     return (
-        f"With only {count(len(did), 'perturbation')}, a screen sees little of the network." * few
-    )
+        f"With only {count(len(did), 'perturbation')}, a screen sees little of the network; and "
+        "for inhibitors of activity, its signs may be wrong."
+    ) * screens.are_few(len(did), len(bench.variables))
 
 
 def lead_on(bench: Workbench, how: str = USE_AS_INTERVENTIONS) -> str:
@@ -123,19 +122,25 @@ def why_empty(bench: Workbench) -> str:
     )
 
 
-def doubts(bench: Workbench) -> list[str]:
-    """What shuffling cannot see, in a few words each."""
-    edges, did = bench.network.edges, bench.screen_results.tests.worked
-    failed = 2 * did.sum() < len(did) or (~edges[SOURCE_MOVED]).mean() > 0.2
-    return ["perturbations that did not clearly work"] * bool(failed)
+def doubt(bench: Workbench) -> str:
+    """What shuffled labels cannot see, to follow their result; empty if there is no sign of it."""
+    shaky = ~bench.network.edges[SOURCE_MOVED]
+    if bench.screen_results.tests.too_wide:
+        return "nearly everything moved, which wells or batches can cause"
+    if shaky.mean() > MOST_SHAKY:
+        return f"{were(shaky.sum(), 'edge')} found with no clear change in the source"
+    return "these perturbations may not suit a screen" * bool(unsuited(bench))
 
 
 def sentence(bench: Workbench, tests: ShuffledLabels) -> str:
     """It has no full stop."""
     if math.isnan(tests.false_share):
-        return "With no repeats, shuffled labels cannot test these edges; some will be indirect"
+        text = "With no repeats, shuffled labels cannot test these edges"
+        return f"{text}, and {doubt(bench) or 'some will be indirect'}"
     text = f"Shuffled labels suggest that {about(tests.false_share)} of the edges are chance"
-    return text if covers_nearly_all(bench) else f"{text}; many more may be indirect"
+    if but := doubt(bench):
+        return f"{text}, but {but}"
+    return text + "; many more may be indirect" * (not covers_nearly_all(bench))
 
 
 def bars(tests: ShuffledLabels) -> list[Bar]:
@@ -161,6 +166,12 @@ def reasons(bench: Workbench, tests: ShuffledLabels) -> list[str]:
             f"passed as edges, where you have {tests.edges:,}."
         )
     lines += meaning(bench)
+    if results.tests.too_wide:
+        lines.append(
+            "Even the typical pair moved more than chance would have it. Either the effects are "
+            f"that widespread, or the {noun}s of one perturbation share something else, such as a "
+            "well. Then many edges are false. Repeat the perturbations in several batches."
+        )
     if results.effects.widened > CLEARLY_WIDER:
         lines.append(
             f"The perturbations differ {results.effects.widened:.1f} times as much as the {noun}s "
@@ -169,8 +180,9 @@ def reasons(bench: Workbench, tests: ShuffledLabels) -> list[str]:
         )
     if unsure := int((~edges[SOURCE_MOVED]).sum()):
         lines.append(
-            f"{unsure:,} of the edges come from perturbations that left their own variable "
-            "unchanged. Their signs assume that those act as the others do."
+            f"{unsure:,} of the edges come from perturbations that did not clearly change "
+            "their own variable, perhaps as it is hard to measure, or they hit another. Their "
+            "signs assume that those pushed as most did."
         )
     return [*lines, "No shuffle can reveal that a guide also hits another gene."]
 

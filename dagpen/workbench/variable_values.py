@@ -263,7 +263,8 @@ def beside_controls(bench: Workbench, source: Hashable, name: Hashable) -> Value
             "value": prepared.data[name].to_numpy(float)[rows],
             "names": np.array(prepared.samples, object)[rows],
             "group": pd.Categorical(groups, [baseline, *sorted({*groups} - {baseline})]),
-        }
+        },
+        rows,
     )
     return Values(
         name, table, _unit(_own_steps(prepared, name)), column, _adjustments_note(prepared.how)

@@ -88,7 +88,7 @@ def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
 def _by_shuffled_labels(bench: Workbench, tests: ShuffledLabels) -> tuple[Trust, str]:
     """Only where nearly every variable was hit does the test vouch for direct edges."""
     share, text = tests.false_share, screen_words.sentence(bench, tests)
-    if share >= FEW_FALSE:
+    if share >= FEW_FALSE or screen_words.doubt(bench):
         return Trust.MOSTLY_FALSE if share >= MOSTLY_FALSE else Trust.DOUBTFUL, text
     if math.isnan(share):
         return Trust.UNTESTED, text
@@ -112,9 +112,7 @@ def _other_doubts(bench: Workbench) -> list[str]:
     """What the check and the fit itself found. The tests do not see all of it."""
     steps = (note.doubt for note in bench.posed.notes if isinstance(note, Step))
     unconverged = ["a fit that did not converge"] * bool(convergence_note(bench.network._violation))
-    failed = screen_words.doubts(bench) if bench.screened else []
-    flaws = (flaw.title for flaw in advice.flaws(bench))
-    return [*flaws, *filter(None, steps), *unconverged, *failed]
+    return [*(flaw.title for flaw in advice.flaws(bench)), *filter(None, steps), *unconverged]
 
 
 def while_waiting(bench: Workbench) -> str:

@@ -14,7 +14,7 @@ from dagpen.estimation.screens.mediators import Direct, direct_effects
 from dagpen.estimation.screens.outliers import usual
 
 WORKED_FROM = 3  # standard errors
-VARIABLES_FOR_A_SHIFT = 50
+VARIABLES_FOR_A_SHIFT, FEWEST_PAIRS, WIDE = 30, 10, 1.15
 SCALE_ERROR = 0.62  # the variance of the logarithm of `usual`'s spread, times the values
 REAL_Z, RANKING_ROUNDS = 3.5, 30  # the scale of real effects, which have a t distribution on 3
 
@@ -30,6 +30,7 @@ class Tests(NamedTuple):
     priority: Floats  # what `p` is divided by
     q: Floats
     log_odds: Floats
+    too_wide: bool  # see `_is_too_wide`
 
 
 def two_sided(z: Floats, freedom: float) -> Floats:
@@ -60,6 +61,14 @@ def _recalibrated(effects: Effects, z: Floats) -> tuple[Floats, Floats, float]:
         scale[live] = np.maximum(np.exp(shrunk), 1 / effects.widened)
         doubt += 2 * real * error / (real + error)
     return z / scale, scale, 1 / doubt
+
+
+def _is_too_wide(z: Floats) -> bool:
+    """Whether the typical direct effect is beyond chance: all are real, or the wells differ."""
+    if len(z) < FEWEST_PAIRS:
+        return False
+    centre, spread, _ = usual(z[:, None], np.zeros((len(z), 1), bool), least_spread=1.0)
+    return bool(np.hypot(centre, spread)[0] > WIDE + 3 * np.sqrt(SCALE_ERROR / len(z)))
 
 
 def _priority(linked: Mask, tested: Mask) -> Floats:
@@ -103,4 +112,5 @@ def run_tests(effects: Effects, allowed: Mask, required: Mask, workers: Workers)
         priority,
         _q(p / priority, tested),
         _log_odds(agreed, effects.linked, tested),
+        _is_too_wide(z[tested & np.isfinite(effects.variance)]),
     )

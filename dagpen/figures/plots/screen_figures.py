@@ -103,7 +103,7 @@ def total_effects(effects: pd.DataFrame, rows: list[Hashable]) -> tuple[go.Figur
         marker |= (
             {"line_width": 1}
             if direct
-            else {"color": ABSENT, "line_color": "#444", "line_width": 1.2}
+            else {"color": ABSENT, "line_color": "#707070", "line_width": 1.2}
         )
         figure.add_scatter(
             x=x[chosen], y=y[chosen], mode="markers", marker=marker, name=name, hoverinfo="skip"

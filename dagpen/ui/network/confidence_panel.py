@@ -211,7 +211,9 @@ def ranking(bench: Workbench) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(f"The best {min(len(ranked), RANKS_ON_SHOW):,} of {len(ranked):,} allowed edges.")
         csv_button("Download the ranking", ranked, "ranking.csv", "All allowed edges, best first.")
-    edge_table(ranked.head(RANKS_ON_SHOW))
+    edge_table(
+        ranked.head(RANKS_ON_SHOW), {"score": "Only its order matters. It is no probability."}
+    )
 
 
 def ordering_sensitivity(bench: Workbench) -> None:

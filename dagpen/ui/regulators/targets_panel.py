@@ -156,7 +156,7 @@ def show(bench: Workbench, names: list[Any]) -> None:
             many = len(targets) > min(_TOP_CHOICES) or bench.analysis.appearance.top_targets
             if view in ("Graph", "Heatmap") and many:
                 _top_control()
-            if view == "Heatmap":
+            if view == "Heatmap" and not bench.screened:
                 _label_control(bench)
             every = f"All its {count(len(targets), 'target')}."
             csv_button("Download targets", targets, "targets.csv", every)
