@@ -47,7 +47,7 @@ class Pointed(NamedTuple):
 
 def summary(table: Table) -> str:
     def some(names: pd.Index, noun: str) -> str:
-        named = len(names) and names.inferred_type == "string"
+        named = len(names) and names.inferred_type == "string" and names[0] not in ("0", "1")
         return count(len(names), noun) + (f", like {names[0]}," if named else "")
 
     rows = some(table.data.index, noun_for(table, Protocol()))

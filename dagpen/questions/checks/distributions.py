@@ -118,6 +118,6 @@ def outlying_samples(excerpt: Excerpt) -> Finding | None:
         f"{count(len(names), excerpt.noun)} ({listing(names, 4)}) {verb} far from the rest in many "
         "variables at once, which makes those variables look linked.",
         Bars(np.sqrt(distance / usual), f"distance from the typical {excerpt.noun}", far),
-        "Leave it out" if len(names) == 1 else "Leave them out",
+        f"Leave out the outlying {excerpt.noun}{'s' * (len(names) > 1)}",
         {"drop_samples": names},
     )

@@ -234,7 +234,7 @@ def way_on(bench: Workbench) -> None:
         )
         return
     if offer := organism.on_offer(bench):
-        organism_offer.use_button(offer)
+        organism_offer.use_button(offer, not organism_offer.may_mislead(bench))
         group_choices.activity_button(
             bench, "Use it, and see which regulators changed", partial(organism_offer.take, offer)
         )

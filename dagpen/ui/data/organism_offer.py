@@ -9,6 +9,8 @@ from dagpen.ui.visit import state
 from dagpen.workbench import organism
 from dagpen.workbench.bench import Workbench
 
+SMALL_PANEL = 20
+
 
 def offered(bench: Workbench) -> str | None:
     with st.spinner("Looking up the names…"):
@@ -20,12 +22,17 @@ def take(name: str) -> None:
         state.change(partial(organism.with_organism, organism=name))
 
 
-def use_button(name: str) -> None:
+def may_mislead(bench: Workbench) -> bool:
+    """A small panel is often a cascade, which ends with its transcription factor."""
+    return bench.unordered and len(bench.variables) <= SMALL_PANEL
+
+
+def use_button(name: str, primary: bool = True) -> None:
     button(
         f"Use what is known of {name} genes",
         partial(take, name),
         key="use_organism",
-        type="primary",
+        type="primary" if primary else "secondary",
         help="Shows symbols for ids. Unless you have given your own, it makes the transcription "
         "factors the regulators, and the literature the known network. Nothing is downloaded.",
     )
@@ -34,6 +41,10 @@ def use_button(name: str) -> None:
 def sentence(bench: Workbench, name: str) -> None:
     knowledge = bench.analysis.knowledge
     yours = " What you have given stays." * bool(knowledge.tiers or knowledge.known)
+    if may_mislead(bench):
+        yours += (
+            " It would put the factors first. For a cascade, give your own ordering before that."
+        )
     notice(
         f"These look like {name} genes. dagpen knows their symbols, which of them are "
         f"transcription factors, and the targets that have been published.{yours}"
@@ -44,7 +55,7 @@ def show(bench: Workbench) -> bool:
     """Whether there is anything to offer."""
     if name := offered(bench):
         sentence(bench, name)
-        use_button(name)
+        use_button(name, not may_mislead(bench))
     return bool(name)
 
 

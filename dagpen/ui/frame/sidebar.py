@@ -63,7 +63,8 @@ def _kao_offer() -> None:
 def _size_in_use() -> str:
     """An example's description gives its size, until some of it is left out."""
     bench = state.bench()
-    all_samples, all_variables = bench.analysis.table.data.shape
+    data, protocol = bench.analysis.table.data, bench.analysis.protocol
+    all_samples, all_variables = len(data), int((~data.columns.isin(protocol.columns)).sum())
     try:
         with st.container(), st.spinner("Preparing the data…"):
             samples, variables = len(bench.prepared.data), len(bench.variables)
@@ -78,10 +79,10 @@ def _size_in_use() -> str:
     def part(used: int, whole: int, noun: str) -> str:
         return f"{used:,} of " * (used < whole) + count(whole, noun)
 
-    return (
-        f"In use: {part(variables, all_variables, 'variable')} in "
-        f"{part(samples, all_samples, noun)}."
-    )
+    rows = part(samples, all_samples, noun)
+    if protocol.specimen is not None:
+        rows = f"{count(samples, noun)}, from {count(all_samples, 'row')}"
+    return f"In use: {part(variables, all_variables, 'variable')} in {rows}."
 
 
 def _data_set(invite: bool) -> None:
@@ -165,16 +166,14 @@ def _flaws() -> list[Finding]:
         return []
 
 
-def _screen_method(settings: Settings) -> None:
-    stepped(
-        "Error rate α",
-        settings.alpha,
-        ALPHAS,
-        partial(_tune, "alpha"),
-        key="alpha",
-        help="The share of the edges that may be chance (the false discovery rate).",
-    )
+def _alpha(help: str) -> None:
+    alpha, store = state.analysis().settings.alpha, partial(_tune, "alpha")
+    stepped("Error rate α", alpha, ALPHAS, store, key="alpha", help=help)
     remark(f"Higher gives more edges. {advice.promise_for(state.bench(), _flaws())}")
+
+
+def _screen_method() -> None:
+    _alpha("The share of the edges that may be chance (the false discovery rate).")
     remark("A screen tests what each perturbation moved, so there is no method or γ to choose.")
 
 
@@ -190,18 +189,12 @@ def _method(settings: Settings) -> None:
         help="The rule that decides which edges are kept. Compare shows two side by side.",
     )
     remark(explain.METHOD_SENTENCES[settings.method])
-    stepped(
-        "Error rate α",
-        settings.alpha,
-        ALPHAS,
-        partial(_tune, "alpha"),
-        key="alpha",
-        help="How much risk of false edges you accept. It limits the chance of any edge between "
+    _alpha(
+        "How much risk of false edges you accept. It limits the chance of any edge between "
         "unrelated variables: neither is upstream of the other, and nothing is upstream of both. "
         "It does not say how likely one edge is to be real. For the method “False discovery rate”, "
-        "α is the share of the edges that may be false.",
+        "α is the share of the edges that may be false."
     )
-    remark(f"Higher gives more edges. {advice.alpha_promise(settings, _flaws())}")
     one_stage = settings.method not in TWO_STAGE_METHODS
     stepped(
         "Adaptivity γ",
@@ -232,4 +225,4 @@ def show(data: bool, method: bool, invite: bool) -> None:
         _data_set(invite)
     if method:
         analysis = state.analysis()
-        (_screen_method if analysis.protocol.screened else _method)(analysis.settings)
+        _screen_method() if analysis.protocol.screened else _method(analysis.settings)

@@ -19,6 +19,9 @@ from dagpen.workbench.support import best_supported
 
 
 def table(bench: Workbench) -> None:
+    literature = bench.analysis.knowledge.from_literature and centre_of(bench) is None
+    if bench.network.edges.empty and (literature or bench.edges.empty):
+        return remark("There are no edges to show.")
     with st.container(horizontal=True, vertical_alignment="center"):
         remark(
             screen_words.ON_WEIGHTS
@@ -31,7 +34,7 @@ def table(bench: Workbench) -> None:
     if around is not None:
         edges = edges[(edges.source == around) | (edges.target == around)]
         remark(f"Only the {count(len(edges), 'edge')} of {around}. The download has all.")
-    if bench.analysis.knowledge.from_literature and around is None:
+    if literature:
         edges = bench.estimated_edges  # and not the thousands that are only in the literature
     edges = edges.drop(columns="refit") if bench.screened else strongest_first(edges)
     edge_table(annotated(edges, bench.analysis), explain.edge_columns(bench))
