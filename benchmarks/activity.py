@@ -9,21 +9,16 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from common import header, in_new_process, median_seconds, row, timed
+from common import ROOT, header, in_new_process, median_seconds, row, timed
 from scipy import stats
 
 import dagpen
 from dagpen.io.genes.catalogue import bundled
 
+sys.path.append(str(ROOT / "tests"))
+from genes import DELETIONS
+
 warnings.simplefilter("ignore")
-DELETIONS = [
-    ("fur", "fur__wt_fe", "fur__delfur_fe2"),
-    *((f"gad{x}", "acid__wt_ph5", f"acid__delgad{x.lower()}_ph5") for x in "XWE"),
-    *((n, "oxidative__wt_pq", f"oxidative__del{n.lower()}_pq") for n in ("oxyR", "soxR", "soxS")),
-    ("ompR", "ompr__wt_nacl", "ompr__bw_delompr_nacl"),
-    *(("cra", f"cra_crp__wt_{food}", f"cra_crp__delcra_{food}") for food in ("ac", "fru")),
-    ("crp", "crp__wt_glyc", "crp__delcrp_glyc"),
-]
 
 
 def ranking(data, known, groups, between):

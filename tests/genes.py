@@ -1,4 +1,4 @@
-"""Made-up counts of real human and mouse genes."""
+"""Made-up counts of real human and mouse genes, and real deletions."""
 
 from functools import cache
 
@@ -8,6 +8,15 @@ import pandas as pd
 from dagpen.io.genes.catalogue import bundled
 
 RISEN = "GATA1"
+# In the example ecoli-genome: a factor, its wild type, and the strain that lacks it.
+DELETIONS = [
+    ("fur", "fur__wt_fe", "fur__delfur_fe2"),
+    *((f"gad{x}", "acid__wt_ph5", f"acid__delgad{x.lower()}_ph5") for x in "XWE"),
+    *((n, "oxidative__wt_pq", f"oxidative__del{n.lower()}_pq") for n in ("oxyR", "soxR", "soxS")),
+    ("ompR", "ompr__wt_nacl", "ompr__bw_delompr_nacl"),
+    *(("cra", f"cra_crp__wt_{food}", f"cra_crp__delcra_{food}") for food in ("ac", "fru")),
+    ("crp", "crp__wt_glyc", "crp__delcrp_glyc"),
+]
 
 
 @cache

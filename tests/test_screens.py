@@ -259,6 +259,13 @@ def test_a_screen_is_proposed_unless_it_is_small_or_there_is_an_ordering():
     assert not proposed(Analysis("", as_table(data[data.guide < "sgC"]))).screened
 
 
+def test_regulators_play_no_part_in_a_screens_preparation():
+    plain = screens.as_screen(Analysis("", simulate_screen(SMALL)[0]), "guide")
+    names = tuple(plain.table.data.columns)
+    for analysis in (plain, plain.ordered((names[:12], names[12:]))):
+        assert experiment.with_values(analysis, "counts").preparation.normalize == "depth"
+
+
 def test_another_reading_brings_its_new_guides():
     data = chain()
     earlier = screens.as_screen(Analysis("", as_table(data[data.guide != "sgA"])), "guide")

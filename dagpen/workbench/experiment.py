@@ -116,7 +116,8 @@ def with_values(
     else:
         analysis = for_table(analysis, table, values=kind, **dict.fromkeys(steps))
     analysis = without_idle_depth(analysis)
-    usual = usual_preparation(Workbench(analysis, memo).prepared, analysis.regulators, table)
+    regulators = () if analysis.protocol.screened else analysis.regulators
+    usual = usual_preparation(Workbench(analysis, memo).prepared, regulators, table)
     return replace(analysis, preparation=usual)
 
 

@@ -107,15 +107,20 @@ def summary(analysis: Analysis) -> str:
     knowledge, organism = analysis.knowledge, analysis.table.organism
     factors = f"{count(len(analysis.regulators), 'transcription factor')} as the regulators"
     edges = f"{count(len(knowledge.known), 'published edge')} as the known network"
-    used = [*[factors] * knowledge.factors_first, *[edges] * knowledge.from_literature]
+    ordering = not analysis.protocol.screened
+    used = [
+        *[factors] * (knowledge.factors_first and ordering),
+        *[edges] * knowledge.from_literature,
+    ]
     sentences = [
         f"From what is known of {organism} genes: {in_words(used)}." * bool(used),
         BY_HOMOLOGY * (organism == "mouse" and bool(used)),
         f"Your own regulators or ordering stand in place of the {organism} transcription factors."
-        * (knowledge.tiers is not None and not knowledge.factors_first),
+        * (ordering and knowledge.tiers is not None and not knowledge.factors_first),
         "Your own known network stands in place of the literature."
         * (bool(knowledge.known) and not knowledge.from_literature),
-        "No transcription factors are in use as regulators." * (knowledge.tiers is None),
+        "No transcription factors are in use as regulators."
+        * (ordering and knowledge.tiers is None),
         "No published edges are in use." * (not knowledge.known),
     ]
     return " ".join(filter(None, sentences))

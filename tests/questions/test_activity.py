@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from genes import DELETIONS
 from scipy import stats
 
 import dagpen
@@ -19,14 +20,6 @@ PEERS = pd.read_csv(Path(__file__).parents[1] / "fixtures/activity-limma-decoupl
 GENOME = dagpen.datasets.load("ecoli-genome")
 STRAINS = pd.Series(GENOME.data.index.str.rsplit("__", n=1).str[0])
 FOODS = STRAINS.str.rsplit("_", n=1).str[1].rename("food")
-DELETIONS = [
-    ("fur", "fur__wt_fe", "fur__delfur_fe2"),
-    *((f"gad{x}", "acid__wt_ph5", f"acid__delgad{x.lower()}_ph5") for x in "XWE"),
-    *((n, "oxidative__wt_pq", f"oxidative__del{n.lower()}_pq") for n in ("oxyR", "soxR", "soxS")),
-    ("ompR", "ompr__wt_nacl", "ompr__bw_delompr_nacl"),
-    *(("cra", f"cra_crp__wt_{food}", f"cra_crp__delcra_{food}") for food in ("ac", "fru")),
-    ("crp", "crp__wt_glyc", "crp__delcrp_glyc"),
-]
 KNOWN = pd.DataFrame(
     [(f"tf{n // 10}", f"g{n}", -1 if n % 5 == 0 else 1) for n in range(100)],
     columns=["source", "target", "sign"],

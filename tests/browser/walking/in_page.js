@@ -54,7 +54,8 @@ globalThis.walk = (() => {
   }
 
   function panelOf(graph, { heading, network, box }) {
-    const name = (node) => network.body.nodes[node]?.options.title, painted = [];
+    // A gene's tooltip goes on with its full name.
+    const name = (node) => network.body.nodes[node]?.options.title.split("\n")[0], painted = [];
     graph.drawEdge = (...parts) => {
       const { from, to, lag, head, title, tint, pattern } = parts[2];
       painted.push({ source: name(from), target: name(to), lag, head, title, look: `${tint} ${pattern}` });
