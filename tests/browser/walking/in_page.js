@@ -54,8 +54,8 @@ globalThis.walk = (() => {
   }
 
   function panelOf(graph, { heading, network, box }) {
-    // A gene's tooltip goes on with its full name.
-    const name = (node) => network.body.nodes[node]?.options.title.split("\n")[0], painted = [];
+    // Not from its tooltip, which for a gene goes on with the full name.
+    const name = (node) => graph.data.nodes.find(({ id }) => String(id) === String(node))?.title, painted = [];
     graph.drawEdge = (...parts) => {
       const { from, to, lag, head, title, tint, pattern } = parts[2];
       painted.push({ source: name(from), target: name(to), lag, head, title, look: `${tint} ${pattern}` });
