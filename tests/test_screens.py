@@ -273,6 +273,17 @@ def test_another_reading_brings_its_new_guides():
     assert ("A", "B") in pairs(Workbench(analysis).network.edges)
 
 
+def test_numbers_as_names_and_labels():
+    codes = {"NTC": 0, "sgA": 10, "sgB": 11, "sgC": 12, "sgD": 13}
+    data = chain().set_axis([10, 11, 12, 13, "guide"], axis=1)
+    net = dagpen.estimate_screen(data.assign(guide=data.guide.map(codes)), "guide", 0)
+    assert pairs(net.edges) == {(10, 11), (11, 12)}
+
+
+def test_unsaid_perturbations_point_to_a_screen(run, screen_file):
+    assert "say so (--screen)" in run("fit", "s.csv")[2]
+
+
 def test_square_roots():
     data = pd.DataFrame({"a": [0.0, 1, 4, 9], "b": [16.0, 0, 1, 25]})
     assert dagpen.prepare(data, transform="sqrt").data.equals(data**0.5)

@@ -21,7 +21,7 @@ from dagpen.model.prior import Order, Pairs, Unordered
 from dagpen.questions.screen import with_guides
 from dagpen.tables.protocol import Protocol
 from dagpen.tables.table import label_column, values_of_label
-from dagpen.text import as_names, listing, listing_with_near_matches
+from dagpen.text import listing, listing_with_near_matches
 from dagpen.workbench import screen_words, screens, verdict
 
 
@@ -101,7 +101,9 @@ def estimate_screen(
         raise DagpenError(f"No row has {column} = {listing(unknown)}, which matches names.")
     if absent := [name for name in matches.values() if name is not None and name not in names]:
         raise DagpenError(f"There is no variable {listing_with_near_matches(absent, names)}.")
-    controls = [*map(str, () if control is None else as_names(control))]
+    several = isinstance(control, Iterable) and not isinstance(control, str)
+    named: Any = control if several else [control] * (control is not None)
+    controls = [*map(str, named)]
     protocol = with_guides(Protocol(intervention_column=column), values, names, controls)
     scope = Unordered.among(names, None, forbidden, required)
     knowledge = Knowledge(forbidden=scope.forbidden, required=scope.required)

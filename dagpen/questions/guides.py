@@ -17,6 +17,8 @@ _CONTROL = (
     r"un(treated|perturbed)|empty([-_. ]?vector)?|intergenic"
 )
 _UNASSIGNED = re.compile(r"|nan|n/?a|unassigned|unknown|no[-_. ]?(guide|call)|\*", re.IGNORECASE)
+# A screen tests only what was hit. With less than this of a small panel, an ordering does better.
+FEW_PERTURBATIONS, NEARLY_ALL, PANEL = 10, 0.8, 100
 
 
 class Guides(NamedTuple):
@@ -111,3 +113,7 @@ def read_guides(
         else:
             kinds["unassigned" if _UNASSIGNED.fullmatch(value) else "unmeasured"].append(value)
     return Guides(*map(tuple, kinds.values()))
+
+
+def are_few(hit: int, variables: int) -> bool:
+    return hit < FEW_PERTURBATIONS and hit < NEARLY_ALL * variables and variables <= PANEL

@@ -92,6 +92,8 @@ def _layout(labels: pd.Series, prepared: Prepared, protocol: Protocol) -> Layout
 
 
 def _check_size(layout: Layout, variables: int) -> None:
+    if variables < 2:
+        raise DagpenError(f"A network needs at least 2 variables; the data have {variables}.")
     if len(layout.hit) > MOST_PERTURBATIONS or len(layout.hit) * variables > MOST_PAIRS:
         raise DagpenError(
             f"{count(len(layout.hit), 'perturbation')} of {count(variables, 'variable')} are more "

@@ -119,7 +119,6 @@ class ScreenResults:
         found, tests, screen = self._found(alpha), self.tests, self.screen
         if not (found.any() and self.effects.repeated):
             return ShuffledLabels(int(found.sum()), np.nan)
-        # The bar that Benjamini and Hochberg's step set, which the weakest edge may be far within.
-        bar = alpha * found.sum() / tests.tested.sum()
+        bar = float((tests.p / tests.priority)[found].max())  # that of the weakest edge
         given = screen.values, screen.layout, self.effects, tests
         return ShuffledLabels(int(found.sum()), passing_by_chance(*given, bar, seed, workers))

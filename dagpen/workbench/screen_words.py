@@ -6,12 +6,12 @@ import numpy as np
 
 from dagpen.estimation.screens.shuffling import SHUFFLES
 from dagpen.estimation.screens.testing import WORKED_FROM
+from dagpen.questions.guides import are_few
 from dagpen.questions.screen import USE_AS_INTERVENTIONS, single_hits
 from dagpen.questions.screen_results import SOURCE_MOVED, ShuffledLabels
 from dagpen.tables.protocol import Protocol
 from dagpen.text import count, listing, were
 from dagpen.version import __version__
-from dagpen.workbench import screens
 from dagpen.workbench.bench import Workbench
 from dagpen.workbench.decoy_words import Bar, about
 
@@ -102,7 +102,7 @@ def unsuited(bench: Workbench) -> str:
     return (
         f"With only {count(len(did), 'perturbation')}, a screen sees little of the network; and "
         "for inhibitors of activity, its signs may be wrong."
-    ) * screens.are_few(len(did), len(bench.variables))
+    ) * are_few(len(did), len(bench.variables))
 
 
 def lead_on(bench: Workbench, how: str = USE_AS_INTERVENTIONS) -> str:

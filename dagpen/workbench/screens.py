@@ -5,12 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from dagpen.model.analysis import Analysis
-from dagpen.questions.guides import read_guides
+from dagpen.questions.guides import are_few, read_guides
 from dagpen.questions.screen import with_guides
 from dagpen.tables.table import WHOLE_NAME, Table, values_of_label
-
-# A screen tests only what was hit. With less than this of a small panel, an ordering does better.
-FEW_PERTURBATIONS, NEARLY_ALL, PANEL = 10, 0.8, 100
 
 
 def column_named(table: Table, name: Hashable) -> Hashable:
@@ -40,10 +37,6 @@ def with_controls(analysis: Analysis, labels: Sequence[str]) -> Analysis:
     pairs = (*protocol.interventions, *read_guides(freed, analysis.table.data.columns).hits)
     hits = tuple(pair for pair in pairs if pair[0] not in labels)
     return analysis.following(control_labels=tuple(labels), interventions=hits)
-
-
-def are_few(hit: int, variables: int) -> bool:
-    return hit < FEW_PERTURBATIONS and hit < NEARLY_ALL * variables and variables <= PANEL
 
 
 def seems_a_screen(analysis: Analysis, column: Hashable) -> bool:

@@ -88,14 +88,15 @@ def by_tests(tests: DecoyTests, timed: bool = False) -> tuple[Trust, str]:
 def _by_shuffled_labels(bench: Workbench, tests: ShuffledLabels) -> tuple[Trust, str]:
     """Only where nearly every variable was hit does the test vouch for direct edges."""
     share, text = tests.false_share, screen_words.sentence(bench, tests)
-    if share >= FEW_FALSE or screen_words.doubt(bench):
+    few = tests.edges < FEWEST_FOR_A_SHARE
+    if share >= (MOSTLY_FALSE if few else FEW_FALSE) or screen_words.doubt(bench):
         return Trust.MOSTLY_FALSE if share >= MOSTLY_FALSE else Trust.DOUBTFUL, text
     if math.isnan(share):
         return Trust.UNTESTED, text
-    if tests.edges < FEWEST_FOR_A_SHARE:
+    if few:
         return (
             Trust.UNTESTED,
-            "These few edges pass the test, but too few to count how many are chance",
+            "The edges pass the test, but are too few for shuffled labels to judge",
         )
     return Trust.SOUND if screen_words.covers_nearly_all(bench) else Trust.UNTESTED, text
 

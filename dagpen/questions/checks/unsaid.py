@@ -116,12 +116,18 @@ def perturbations(excerpt: Excerpt, guessed: Roles) -> Finding | None:
     values = excerpt.labels[name].dropna().astype(str).unique()
     if not (pairs := guides.targets_of(values, prepared.data.columns)):
         return None
+    hit = len({target for _, target in pairs})
+    way = (
+        "(--intervention-column). Their edges are then easier to find."
+        if guides.are_few(hit, prepared.data.shape[1])
+        else "(--screen). They then give the directions, and no ordering is needed."
+    )
     return Finding(
         "perturbations",
         "possible knock-downs",
-        f"The values of “{name}” name {count(len({target for _, target in pairs}), 'variable')}, "
+        f"The values of “{name}” name {count(hit, 'variable')}, "
         f"as {pairs[0][0]} does. If you knocked those down or otherwise changed them on purpose, "
-        "say so (--intervention-column). Their edges are then easier to find.",
+        f"say so {way}",
         _picture(excerpt, excerpt.labels[name]),
         serious=False,
     )
