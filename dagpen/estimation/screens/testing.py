@@ -59,7 +59,8 @@ def _recalibrated(effects: Effects, z: Floats) -> tuple[Floats, Floats, float]:
         real = max(logs.var() - error, 0)
         shrunk = logs.mean() + (logs - logs.mean()) * real / (real + error)
         scale[live] = np.maximum(np.exp(shrunk), 1 / effects.widened)
-        doubt += 2 * real * error / (real + error)
+        # Twice what normal logarithms would give, since a few variables' scales lie far above.
+        doubt += 4 * real * error / (real + error)
     return z / scale, scale, 1 / doubt
 
 
