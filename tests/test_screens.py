@@ -266,6 +266,13 @@ def test_regulators_play_no_part_in_a_screens_preparation():
         assert experiment.with_values(analysis, "counts").preparation.normalize == "depth"
 
 
+def test_choosing_the_controls_reads_the_labels_that_hold_them():
+    data = chain().replace({"NTC": "DMSO", "sgA": "DMSO+sgA"})
+    analysis = screens.as_screen(Analysis("", as_table(data)), "guide", ["sgD"])
+    protocol = screens.with_controls(analysis, ["DMSO"]).protocol
+    assert dict(protocol.interventions) == {"DMSO+sgA": "A", "sgB": "B", "sgC": "C", "sgD": "D"}
+
+
 def test_another_reading_brings_its_new_guides():
     data = chain()
     earlier = screens.as_screen(Analysis("", as_table(data[data.guide != "sgA"])), "guide")

@@ -31,10 +31,13 @@ def as_screen(
 
 
 def with_controls(analysis: Analysis, labels: Sequence[str]) -> Analysis:
-    """A label that is no longer a control hits whatever it names."""
-    protocol = analysis.protocol
-    freed = [label for label in protocol.control_labels if label not in labels]
-    pairs = (*protocol.interventions, *read_guides(freed, analysis.table.data.columns).hits)
+    """A label that is no longer a control hits whatever it names, as does one of a gene beside
+    a new control."""
+    protocol, names = analysis.protocol, analysis.table.data.columns
+    values = values_of_label(analysis.table, protocol.intervention_column)
+    unread = (*protocol.control_labels, *read_guides(values, names).several)
+    again = [label for label in unread if label not in dict(protocol.interventions)]
+    pairs = (*protocol.interventions, *read_guides(again, names, labels).hits)
     hits = tuple(pair for pair in pairs if pair[0] not in labels)
     return analysis.following(control_labels=tuple(labels), interventions=hits)
 

@@ -72,5 +72,5 @@ def test_the_lab_simulates_a_screen_and_few_perturbations_lead_to_an_ordering(ne
     visit.page.get_by_label("Genes hit (%)", exact=True).fill("20")
     visit.page.keyboard.press("Enter")
     visit.settle().click("Use this screen").go("Network")
-    assert "With only 5 perturbations" in visit.text()
+    assert "With only 4 perturbations" in visit.text()
     visit.click("Learn an ordering instead").page.get_by_text("Learned from the data").wait_for()

@@ -146,14 +146,23 @@ def screen(seed: int) -> None:
     with st.expander("Simulate a screen instead"):
         remark("Perturb-seq counts with hidden factors, partial knock-down and unequal depth.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            genes = number("Genes", 25, 4, 200, "The network has half as many edges again.")
+            genes = number("Genes", 20, 4, 200, "The network has half as many edges again.")
             share = number("Genes hit (%)", 100, 10, 100, "With fewer, more edges are indirect.")
             cells = number("Cells for each", 100, 5, 300, "There are ten times as many controls.")
             loops = kept(st.toggle, "Loops", key="screen_loops", value=True, help="Allow feedback.")
 
             def send() -> None:
                 hit = max(genes * share // 100, 1)
-                scenario = ScreenScenario(genes, hit, cells, 10 * cells, 3 * genes // 2, loops)
+                scenario = ScreenScenario(
+                    genes,
+                    hit,
+                    cells,
+                    10 * cells,
+                    3 * genes // 2,
+                    loops,
+                    knock_down=2.0,
+                    usual_count=10,
+                )
                 table, known = simulate_screen(scenario, seed)
                 analysis = screens.as_screen(Analysis("Simulated screen", table), GUIDE)
                 _send(with_values(analysis, "counts"), known)
