@@ -59,9 +59,7 @@ def test_a_guess_can_be_changed_and_an_empty_graph_says_why(new_visit, tmp_path)
     assert (
         "60 samples, like g0," in step(visit, "Table").choose("read_transpose", "a sample").text()
     )
-    assert (
-        "5 samples, like 0, × 60 variables" in visit.choose("read_transpose", "a variable").text()
-    )
+    assert "5 samples × 60 variables" in visit.choose("read_transpose", "a variable").text()
     assert "With 60 variables and only 5 samples" in visit.go("Network").text()
 
 
