@@ -77,8 +77,8 @@ def check_estimate(shown, table):
 
 def _check_network_page(shown, table):
     painted = shown["graphs"][0][0]["painted"]
-    counted = shown["edges"] or "0" * shown["empty"]
-    counted = counted or _said(shown, r"^([\d,]+) edges?\. For scores")[1]
+    remarked = _said(shown, r"^([\d,]+) edges?\. For scores")
+    counted = shown["edges"] or (remarked[1] if remarked else "0" * shown["empty"])
     part = _said(shown, r"^Showing .*\(([\d,]+) of ([\d,]+) edges\)")
     stated = [*map(_number, part.groups() if part else [counted, counted])]
     assert [len(_estimated(painted)), _number(counted)] == stated, f"the page states {stated}"

@@ -112,7 +112,7 @@ globalThis.walk = (() => {
         tables: graphs.length ? all(id("stDataFrame")).map(arrowOf) : [],
         remarks: all(".remark, body > p").map((remark) => remark.textContent),
         edges: edges?.querySelector(id("stMetricValue")).textContent,
-        empty: all(".notice").some((notice) => notice.textContent.includes("No edges were found")),
+        empty: all(".st-key-verdict .notice").some((notice) => notice.textContent.includes("No edges were found")),
         missed: document.querySelector(".st-key-missed input")?.checked ?? true,
         stopped: Boolean(document.querySelector(".notice.error, .st-key-doubt_as_read")),
         page: document.title.split(" · ")[0],
