@@ -297,7 +297,7 @@ def experiment(ask: Ask) -> None:
     )
     left, right = st.columns(2)
     with left:
-        _chart(charts.grouped_scatter(data[["A", "B"]], data.hit.to_numpy()))
+        _chart(charts.grouped_scatter(data[["A", "B"]], data.hit.to_numpy()), HEIGHT - 60)
     with right:
         _draw(truth, view, [_panel("From the knock-downs", network, truth, view)], 0.49)
     found = [
