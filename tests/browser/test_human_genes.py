@@ -67,6 +67,7 @@ def test_a_real_time_course_shows_a_gene_by_its_symbol(visit):
     visit.go("Data").upload("table", REAL / "k562_course.tsv.gz").click("Accept")
     visit.click("Use what is known of human genes").go("Network").click("One variable", "tab")
     visit.enter("effect_source_typed", "GATA1")
-    assert "GATA binding protein 1; ENSG00000102145" in visit.text() and visit.problems() == []
+    visit.page.get_by_text("GATA binding protein 1; ENSG00000102145").wait_for()
+    assert visit.settle().problems() == []
     plot = visit.page.locator(".st-key-variable_values")
     assert plot.locator(".point").count() == 24 and "time_points" in plot.inner_text()
