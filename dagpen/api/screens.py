@@ -1,7 +1,7 @@
 """The public function for perturbation screens."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -44,13 +44,6 @@ class ScreenNetwork(Network):
     def oriented(self, tiers: Order | None = None) -> pd.Series:
         """A perturbation settles the direction of every edge from it."""
         return pd.Series(True, self.edges.index, name="oriented")
-
-
-def _corrected(protocol: Protocol, matches: Mapping[str, Any]) -> Protocol:
-    pairs = (pair for pair in protocol.interventions if pair[0] not in matches)
-    named = ((label, name) for label, name in matches.items() if name is not None)
-    controls = tuple(label for label in protocol.control_labels if label not in matches)
-    return replace(protocol, interventions=(*pairs, *named), control_labels=controls)
 
 
 def estimate_screen(
@@ -104,10 +97,12 @@ def estimate_screen(
     several = isinstance(control, Iterable) and not isinstance(control, str)
     named: Any = control if several else [control] * (control is not None)
     controls = [*map(str, named)]
-    protocol = with_guides(Protocol(intervention_column=column), values, names, controls)
+    protocol = with_guides(
+        Protocol(intervention_column=column), values, names, controls, [*matches.items()]
+    )
     scope = Unordered.among(names, None, forbidden, required)
     knowledge = Knowledge(forbidden=scope.forbidden, required=scope.required)
-    call = Call.of(prepared, knowledge, _corrected(protocol, matches))
+    call = Call.of(prepared, knowledge, protocol)
     bench = call.bench(settings, asked, Workers(progress=progress))
     results, network = bench.screen_results, bench.network
     warn(*filter(None, [screen_words.lead_on(bench, screen_words.IN_PYTHON)]))

@@ -219,7 +219,10 @@ def with_guides(
     controls: Sequence[str] = (),
     corrections: Sequence[tuple[str, Any]] = (),
 ) -> Protocol:
-    """As a screen, with the values of its label matched by name, except for the `corrections`."""
+    """As a screen, with the values of its label matched by name, except for the `corrections`.
+
+    A label that is corrected to None hits nothing.
+    """
     guides, by_hand = read_guides(values, variables, controls), dict(corrections)
     for name in controls:
         if name not in values and not read_guides(values, variables, [name]).controls:
@@ -231,6 +234,6 @@ def with_guides(
     return replace(
         protocol,
         screened=True,
-        interventions=(*pairs, *corrections),
+        interventions=(*pairs, *(pair for pair in corrections if pair[1] is not None)),
         control_labels=tuple(label for label in guides.controls if label not in by_hand),
     )

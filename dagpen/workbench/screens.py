@@ -62,7 +62,8 @@ def with_new_labels(analysis: Analysis, before: Table) -> Analysis:
         *(values_of_label(before, column) if same else ()),
     }
     new = [value for value in values_of_label(table, column) if value not in known]
+    guides = read_guides(new, table.data.columns)
     return analysis.following(
-        interventions=(*protocol.interventions, *read_guides(new, table.data.columns).hits),
-        control_labels=(*controls, *read_guides(new, table.data.columns).controls),
+        interventions=(*protocol.interventions, *guides.hits),
+        control_labels=(*controls, *guides.controls),
     )

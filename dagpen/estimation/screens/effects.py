@@ -106,12 +106,8 @@ def against(noise: Floats, baseline: Floats) -> Floats:
 
 def _between_conditions(z: Floats, noise: Floats) -> float:
     """The further noise, as of wells or guides, under which most effects look like chance."""
-    low, high, squares = 0.0, 1e6, z**2 * noise
-    for _ in range(40):
-        middle = (low + high) / 2
-        beyond = np.count_nonzero(squares > MEDIAN_DEVIATION**2 * (noise + middle))
-        low, high = (middle, high) if 2 * beyond > len(z) else (low, middle)
-    return low
+    excess = noise * ((z / MEDIAN_DEVIATION) ** 2 - 1)
+    return max(float(np.quantile(excess, 0.5, method="lower")), 0.0) if len(z) else 0.0
 
 
 def _against_the_unmoved(
